@@ -1,0 +1,155 @@
+//! Verification on request: what can be proved is, and the rest is simulated.
+
+use std::fmt;
+
+use super::bdd::{self, Outcome};
+use super::vectors::{self, Counterexample, Vector, from_bits};
+use crate::circuit::Circuit;
+use crate::error::{Error, Result};
+use crate::function::Function;
+use crate::netlist::Netlist;
+
+const EXHAUSTIVE_BITS: usize = 16;
+const RANDOM_VECTORS: usize = 20_000;
+/// Fewer vectors are run on a netlist so large that gates times vectors would pass this.
+const MAX_EVALUATIONS: usize = 1 << 34;
+
+/// What was proved about a circuit and what was only simulated. It prints as a line for each.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[must_use]
+pub struct Verdict {
+    proofs: Vec<&'static str>,
+    complete: bool,
+    vectors: u64,
+    counterexample: Option<Counterexample>,
+}
+
+impl Verdict {
+    /// Whether nothing wrong was found.
+    pub fn passed(&self) -> bool {
+        self.counterexample.is_none()
+    }
+
+    /// Whether the circuit is right on every input, by proof or by trying them all.
+    pub fn is_proved(&self) -> bool {
+        self.passed() && self.complete
+    }
+
+    /// How many vectors were simulated.
+    pub fn vectors(&self) -> u64 {
+        self.vectors
+    }
+
+    /// Inputs on which the circuit is wrong, if any were found.
+    pub fn counterexample(&self) -> Option<&Counterexample> {
+        self.counterexample.as_ref()
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(counterexample) = &self.counterexample {
+            return write!(f, "wrong: {counterexample}");
+        }
+        let mut lines: Vec<String> = self.proofs.iter().map(|proof| format!("proved: {proof}")).collect();
+        if self.vectors > 0 {
+            lines.push(format!("simulated: the whole circuit on {} vectors, against big integers", self.vectors));
+        }
+        if !self.complete {
+            lines.push("not proved: the inputs that were not simulated".to_string());
+        }
+        f.write_str(&lines.join("\n"))
+    }
+}
+
+impl Netlist {
+    /// Checks the gates alone, with no knowledge of how they were made.
+    ///
+    /// An adder of up to 1024 bits is proved with BDDs. Anything else is simulated: on every input
+    /// up to 16 input bits, and otherwise on corner cases and seeded random vectors.
+    ///
+    /// ```
+    /// # use adder_runtime::{Gate, Options};
+    /// let adder = Options::new().width(32).build()?;
+    /// assert!(adder.netlist().verify()?.is_proved());
+    ///
+    /// let a = adder.netlist().inputs()[0].nets();
+    /// let broken = adder.netlist().with_gate(40, Gate::And(a[0], a[1]))?;
+    /// assert!(broken.verify()?.counterexample().is_some());
+    /// # Ok::<(), adder_runtime::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// For the circuit of a bare prefix graph, which states no arithmetic.
+    pub fn verify(&self) -> Result<Verdict> {
+        let function =
+            self.function().ok_or_else(|| Error::usage("a bare prefix circuit states no arithmetic to verify"))?;
+        Ok(verify(self, function))
+    }
+}
+
+impl Circuit {
+    /// [`Netlist::verify`], together with the structural proof that every circuit has passed.
+    pub fn verify(&self) -> Verdict {
+        let function = &self.spec().function;
+        let mut verdict = verify(self.netlist(), function);
+        if function.op.compresses() {
+            verdict.proofs.push("the compressor keeps the weighted sum of its bits, cell by cell");
+            verdict.proofs.push("the final adder adds the two rows that leave it, by the meaning of each net");
+        } else {
+            verdict.proofs.push("each output is the sum or carry that it should be, by the meaning of each net");
+        }
+        Verdict { complete: true, ..verdict }
+    }
+}
+
+pub(crate) fn verify(netlist: &Netlist, function: &Function) -> Verdict {
+    if !function.op.compresses() && function.widths[0] <= bdd::MAX_WIDTH {
+        match bdd::compare(netlist, function) {
+            Outcome::Equal => {
+                let proofs = vec!["each output equals that of a ripple adder on every input, by BDDs"];
+                return Verdict { proofs, complete: true, ..Verdict::default() };
+            }
+            Outcome::Differs(inputs) => return simulate(netlist, function, [inputs].into_iter()),
+            Outcome::TooLarge => {}
+        }
+    }
+    match vectors::all(function, EXHAUSTIVE_BITS) {
+        Some(all) => {
+            let proofs = vec!["the whole circuit, by trying every input"];
+            Verdict { proofs, complete: true, ..simulate(netlist, function, all) }
+        }
+        None => {
+            let affordable = MAX_EVALUATIONS / (netlist.net_count() + 16 * netlist.first_gate());
+            simulate(netlist, function, vectors::sample(function, RANDOM_VECTORS, 0).take(affordable))
+        }
+    }
+}
+
+fn simulate(netlist: &Netlist, function: &Function, mut vectors: impl Iterator<Item = Vector>) -> Verdict {
+    let mut verdict = Verdict::default();
+    loop {
+        let batch: Vec<Vector> = vectors.by_ref().take(64).collect();
+        if batch.is_empty() {
+            return verdict;
+        }
+        let lane = |port: usize, bit: usize| {
+            batch.iter().rev().fold(0, |lane, vector| lane << 1 | u64::from(vector[port].bit(bit as u64)))
+        };
+        let ports = netlist.inputs().iter().enumerate();
+        let lanes: Vec<u64> =
+            ports.flat_map(|(index, port)| (0..port.width()).map(move |bit| lane(index, bit))).collect();
+        let values = netlist.simulate(&lanes);
+        for (index, inputs) in batch.iter().enumerate() {
+            let read = |port: &crate::netlist::Port| {
+                from_bits(port.nets().iter().map(|net| values[net.index()] >> index & 1 == 1))
+            };
+            verdict.vectors += 1;
+            verdict.counterexample =
+                Counterexample::unless_right(function, inputs, netlist.outputs().iter().map(read).collect());
+            if !verdict.passed() {
+                return verdict;
+            }
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! BLIF, with the arrival times in the circuit's own unit.
+
+use std::fmt::{Formatter, Result};
+
+use super::names::NetNames;
+use crate::circuit::Circuit;
+use crate::netlist::{Gate, Net, Port};
+
+pub(super) fn write(f: &mut Formatter<'_>, circuit: &Circuit, name: &str) -> Result {
+    let netlist = circuit.netlist();
+    let bits = |port: &Port| (0..port.width()).map(|bit| port.bit_name(bit)).collect::<Vec<_>>();
+    writeln!(f, ".model {name}")?;
+    for (keyword, ports) in [(".inputs", netlist.inputs()), (".outputs", netlist.outputs())] {
+        for port in ports {
+            writeln!(f, "{keyword} {}", bits(port).join(" "))?;
+        }
+    }
+    for (bit, time) in netlist.inputs().iter().flat_map(bits).zip(circuit.arrivals().into_iter().flatten()) {
+        writeln!(f, ".input_arrival {bit} {time} {time}")?;
+    }
+    // Constants fold away, so only an output can be one.
+    let names = NetNames::new(netlist, ["", ""], Port::bit_name);
+    for (net, gate) in netlist.driven() {
+        let net = names.of(net);
+        match gate.map(|input| names.of(input)) {
+            Gate::And(x, y) => writeln!(f, ".names {x} {y} {net}\n11 1"),
+            Gate::Or(x, y) => writeln!(f, ".names {x} {y} {net}\n1- 1\n-1 1"),
+            Gate::Xor(x, y) => writeln!(f, ".names {x} {y} {net}\n10 1\n01 1"),
+            Gate::Not(x) => writeln!(f, ".names {x} {net}\n0 1"),
+            Gate::Repeater(x) => writeln!(f, ".names {x} {net}\n1 1"),
+        }?;
+    }
+    for (bit, net) in netlist.outputs().iter().flat_map(bits).zip(netlist.output_nets()) {
+        match net {
+            Net::ZERO => writeln!(f, ".names {bit}"),
+            Net::ONE => writeln!(f, ".names {bit}\n1"),
+            _ => writeln!(f, ".names {} {bit}\n1 1", names.of(net)),
+        }?;
+    }
+    writeln!(f, ".end")
+}

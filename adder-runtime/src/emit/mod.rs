@@ -1,0 +1,106 @@
+//! Writes circuits as text.
+
+mod blif;
+pub(crate) mod names;
+mod testbench;
+mod verilog;
+mod vhdl;
+
+use std::fmt::{self, Display, Formatter};
+
+use crate::circuit::Circuit;
+use crate::error::Result;
+use crate::options::Model;
+
+#[cfg(feature = "liberty")]
+pub(crate) use testbench::write as write_testbench;
+#[cfg(feature = "rust-hdl")]
+pub(crate) use verilog::{repeater_module, write_gates as write_verilog_gates};
+
+/// A kind of text that a circuit can be written as.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// Verilog-2001, one operator for each gate.
+    #[default]
+    Verilog,
+    /// VHDL-93, likewise.
+    Vhdl,
+    /// BLIF, with the arrival times.
+    Blif,
+    /// A self-checking Verilog testbench for the module of the same name.
+    Testbench,
+}
+
+impl Circuit {
+    /// Verilog-2001, in a module named after the macro for this kind of circuit.
+    pub fn verilog(&self) -> String {
+        Export { circuit: self, format: Format::Verilog, name: names::default(&self.spec().function).into() }
+            .to_string()
+    }
+
+    /// The circuit as text in `format`, under `name` or else the name that [`verilog`](Self::verilog) gives.
+    ///
+    /// ```
+    /// # use adder_runtime::{Format, Options};
+    /// let vhdl = Options::new().width(8).build()?.export(Format::Vhdl, Some("final_adder"))?.to_string();
+    /// assert!(vhdl.contains("entity final_adder is"));
+    /// # Ok::<(), adder_runtime::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// For a name that is no identifier in that format, is a keyword, or is taken by a port or net.
+    pub fn export(&self, format: Format, name: Option<&str>) -> Result<impl Display + use<'_>> {
+        let name = names::checked(&self.spec().function, format, name)?;
+        Ok(Export { circuit: self, format, name })
+    }
+}
+
+struct Export<'a> {
+    circuit: &'a Circuit,
+    format: Format,
+    name: String,
+}
+
+impl Display for Export<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let Self { circuit, format, name } = self;
+        let size = if circuit.model() == Model::Levels { "prefix nodes" } else { "gates" };
+        let summary = format!("Delay {}, {} {size}.", circuit.delay(), circuit.size());
+        write_header(f, *format, &summary, circuit.spec().flags(), name)?;
+        match format {
+            Format::Verilog => verilog::write(f, circuit.netlist(), name),
+            Format::Vhdl => vhdl::write(f, circuit.netlist(), name),
+            Format::Blif => blif::write(f, circuit, name),
+            Format::Testbench => testbench::write(f, &circuit.spec().function, name),
+        }
+    }
+}
+
+/// A comment with the figures and the command that writes the file again.
+pub(crate) fn write_header(
+    f: &mut Formatter<'_>,
+    format: Format,
+    summary: &str,
+    mut flags: Vec<String>,
+    name: &str,
+) -> fmt::Result {
+    /// Some tools cannot scan a much longer line.
+    const LINE: usize = 4000;
+    let (mark, word) = match format {
+        Format::Verilog => ("//", "verilog"),
+        Format::Vhdl => ("--", "vhdl"),
+        Format::Blif => ("#", "blif"),
+        Format::Testbench => ("//", "testbench"),
+    };
+    writeln!(f, "{mark} {summary} Made by timing-adder {} with:", env!("CARGO_PKG_VERSION"))?;
+    flags.push(format!("--format {word} --name {name}"));
+    let command = format!("timing-adder generate {}", flags.join(" "));
+    let mut rest = command.as_str();
+    while rest.len() > LINE {
+        let (line, more) = rest.split_at(rest.floor_char_boundary(LINE));
+        writeln!(f, "{mark} {line}")?;
+        rest = more;
+    }
+    writeln!(f, "{mark} {rest}")
+}

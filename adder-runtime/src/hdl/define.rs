@@ -1,0 +1,98 @@
+//! The macros that define a block type, for this crate's own types and for the item form.
+
+/// Implements `Logic` and `Block` for a type that implements `Ports`.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __block_traits {
+    ($name:ident $(<$($width:ident),+>)?) => {
+        impl$(<$(const $width: usize),+>)? $crate::__private::Logic for $name$(<$($width),+>)? {
+            fn update(&mut self) {
+                $crate::__private::update(self);
+            }
+
+            fn connect(&mut self) {
+                $crate::__private::connect(self);
+            }
+
+            fn hdl(&self) -> $crate::__private::Verilog {
+                $crate::__private::Ports::engine(self).hdl()
+            }
+        }
+
+        impl$(<$(const $width: usize),+>)? $crate::__private::Block for $name$(<$($width),+>)? {
+            fn connect_all(&mut self) {
+                $crate::__private::connect(self);
+            }
+
+            fn update_all(&mut self) {
+                $crate::__private::update_all(self);
+            }
+
+            fn has_changed(&self) -> bool {
+                $crate::__private::has_changed(self)
+            }
+
+            fn accept(&self, name: &str, probe: &mut dyn $crate::__private::Probe) {
+                $crate::__private::accept(self, name, probe);
+            }
+        }
+    };
+}
+
+/// Defines a block type with the given ports; one with no width is a single `Bit`.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __block {
+    (@value) => { $crate::__private::Bit };
+    (@value $bits:tt) => { $crate::__private::Bits<$bits> };
+    (
+        $(#[$meta:meta])* $vis:vis struct $name:ident $(<$($width:ident),+>)?
+        ($($input:ident $([$input_bits:tt])?),+) -> ($($output:ident $([$output_bits:tt])?),+)
+    ) => {
+        $(#[$meta])*
+        $vis struct $name$(<$(const $width: usize),+>)? {
+            $(
+                #[doc = ::core::concat!("The input `", ::core::stringify!($input), "`.")]
+                pub $input: $crate::__private::Signal<$crate::__private::In, $crate::__block!(@value $($input_bits)?)>,
+            )+
+            $(
+                #[doc = ::core::concat!("The output `", ::core::stringify!($output), "`.")]
+                pub $output: $crate::__private::Signal<$crate::__private::Out, $crate::__block!(@value $($output_bits)?)>,
+            )+
+            engine: $crate::__private::Engine,
+        }
+
+        impl$(<$(const $width: usize),+>)? $crate::__private::Ports for $name$(<$($width),+>)? {
+            fn holding(engine: $crate::__private::Engine) -> Self {
+                Self { $($input: ::core::default::Default::default(),)+ $($output: ::core::default::Default::default(),)+ engine }
+            }
+
+            fn engine(&self) -> &$crate::__private::Engine {
+                &self.engine
+            }
+
+            fn pins(&self) -> ::std::vec::Vec<(&str, &dyn $crate::__private::Pin)> {
+                ::std::vec![$((::core::stringify!($input), &self.$input),)+ $((::core::stringify!($output), &self.$output),)+]
+            }
+
+            fn parts(&mut self) -> (&mut $crate::__private::Engine, ::std::vec::Vec<&mut dyn $crate::__private::Pin>) {
+                (&mut self.engine, ::std::vec![$(&mut self.$input,)+ $(&mut self.$output,)+])
+            }
+        }
+
+        /// A copy has signals of its own, as a second instance needs.
+        impl$(<$(const $width: usize),+>)? ::core::clone::Clone for $name$(<$($width),+>)? {
+            fn clone(&self) -> Self {
+                <Self as $crate::__private::Ports>::holding(self.engine.another())
+            }
+        }
+
+        impl$(<$(const $width: usize),+>)? ::core::fmt::Debug for $name$(<$($width),+>)? {
+            fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                f.debug_struct(::core::stringify!($name)).finish_non_exhaustive()
+            }
+        }
+
+        $crate::__block_traits!($name $(<$($width),+>)?);
+    };
+}

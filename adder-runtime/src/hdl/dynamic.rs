@@ -1,0 +1,187 @@
+//! A block whose ports are not in its type.
+
+use rust_hdl_core::ast::VerilogLiteral;
+use rust_hdl_core::atom::{Atom, AtomKind};
+use rust_hdl_core::prelude::{Block, Logic, PinConstraint, Probe, TypeDescriptor, TypeKind, VCDValue};
+use rust_hdl_core::signal::get_signal_id;
+
+use super::{Engine, Pin, Ports};
+use crate::error::{Error, Result, counted, quoted};
+use crate::netlist::Port;
+
+/// A block for any circuit, where even the widths are known only at run time.
+///
+/// It simulates and gives Verilog like any other. A parent's `#[hdl_gen]` code needs ports that
+/// are fields, so inside a design use one of the other block types.
+///
+/// ```
+/// # use adder_runtime::{Options, hdl::DynamicBlock};
+/// let mut adder: DynamicBlock = Options::new().width(2).build()?.block()?;
+/// adder.set("a", &[true, true])?;
+/// adder.set("b", &[false, true])?;
+/// assert!(rust_hdl_core::prelude::simulate(&mut adder, 10));
+/// assert_eq!(adder.get("sum")?, [true, false]);
+/// # Ok::<(), adder_runtime::Error>(())
+/// ```
+pub struct DynamicBlock {
+    ports: Vec<DynamicPort>,
+    engine: Engine,
+}
+
+impl DynamicBlock {
+    /// Sets the value that an input takes next, bit 0 first.
+    ///
+    /// # Errors
+    /// Where there is no such input, or it has another width.
+    pub fn set(&mut self, input: &str, bits: &[bool]) -> Result<()> {
+        let port = self.ports.iter_mut().find(|port| port.name == input && port.kind == AtomKind::InputParameter);
+        let port = port.ok_or_else(|| Error::usage(format!("there is no input {}", quoted(input))))?;
+        if bits.len() != port.width() {
+            return Err(Error::usage(format!(
+                "port {input} has {}, but {} were given",
+                counted(port.width(), "bit"),
+                bits.len()
+            )));
+        }
+        port.write(bits);
+        Ok(())
+    }
+
+    /// The value of a port, bit 0 first.
+    ///
+    /// # Errors
+    /// Where there is no such port.
+    pub fn get(&self, port: &str) -> Result<&[bool]> {
+        let found = self.ports.iter().find(|candidate| candidate.name == port);
+        found
+            .map(|port| port.value.as_slice())
+            .ok_or_else(|| Error::usage(format!("there is no port {}", quoted(port))))
+    }
+}
+
+impl std::fmt::Debug for DynamicBlock {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_map().entries(self.ports.iter().map(|port| (&port.name, &port.value))).finish()
+    }
+}
+
+impl Ports for DynamicBlock {
+    fn holding(engine: Engine) -> Self {
+        let inputs = engine.netlist().inputs().iter().map(|port| DynamicPort::new(port, AtomKind::InputParameter));
+        let outputs = engine.netlist().outputs().iter().map(|port| DynamicPort::new(port, AtomKind::OutputParameter));
+        Self { ports: inputs.chain(outputs).collect(), engine }
+    }
+
+    fn engine(&self) -> &Engine {
+        &self.engine
+    }
+
+    fn pins(&self) -> Vec<(&str, &dyn Pin)> {
+        self.ports.iter().map(|port| (port.name.as_str(), port as &dyn Pin)).collect()
+    }
+
+    fn parts(&mut self) -> (&mut Engine, Vec<&mut dyn Pin>) {
+        (&mut self.engine, self.ports.iter_mut().map(|port| port as &mut dyn Pin).collect())
+    }
+}
+
+crate::__block_traits!(DynamicBlock);
+
+/// What `Signal` is for a width that is a constant.
+struct DynamicPort {
+    name: String,
+    kind: AtomKind,
+    id: usize,
+    next: Vec<bool>,
+    value: Vec<bool>,
+    changed: bool,
+    connected: bool,
+}
+
+impl DynamicPort {
+    fn new(port: &Port, kind: AtomKind) -> Self {
+        let (name, value) = (port.name().to_string(), vec![false; port.width()]);
+        Self { name, kind, id: get_signal_id(), next: value.clone(), value, changed: false, connected: false }
+    }
+}
+
+impl Pin for DynamicPort {
+    fn width(&self) -> usize {
+        self.value.len()
+    }
+
+    fn read(&self, bits: &mut Vec<bool>) {
+        bits.extend(&self.next);
+    }
+
+    fn write(&mut self, bits: &[bool]) {
+        self.next.copy_from_slice(bits);
+    }
+}
+
+impl Logic for DynamicPort {
+    fn update(&mut self) {}
+
+    fn connect(&mut self) {
+        self.connected = true;
+    }
+}
+
+impl Block for DynamicPort {
+    fn connect_all(&mut self) {}
+
+    fn update_all(&mut self) {
+        self.changed = self.value != self.next;
+        self.value.clone_from(&self.next);
+    }
+
+    fn has_changed(&self) -> bool {
+        self.changed
+    }
+
+    fn accept(&self, name: &str, probe: &mut dyn Probe) {
+        probe.visit_atom(name, self);
+    }
+}
+
+impl Atom for DynamicPort {
+    fn bits(&self) -> usize {
+        self.width()
+    }
+
+    fn connected(&self) -> bool {
+        self.connected
+    }
+
+    fn changed(&self) -> bool {
+        self.changed
+    }
+
+    fn kind(&self) -> AtomKind {
+        self.kind
+    }
+
+    fn descriptor(&self) -> TypeDescriptor {
+        TypeDescriptor { name: format!("Bits::<{}>", self.width()), kind: TypeKind::Bits(self.width()) }
+    }
+
+    fn vcd(&self) -> VCDValue {
+        match self.value[..] {
+            [bit] => bit.into(),
+            _ => VCDValue::Vector(self.value.iter().rev().map(|&bit| bit.into()).collect()),
+        }
+    }
+
+    fn id(&self) -> usize {
+        self.id
+    }
+
+    /// RustHDL reads this of constants alone.
+    fn verilog(&self) -> VerilogLiteral {
+        false.into()
+    }
+
+    fn constraints(&self) -> Vec<PinConstraint> {
+        Vec::new()
+    }
+}

@@ -1,0 +1,148 @@
+//! Drives a block through RustHDL's own simulator, against big-integer arithmetic.
+
+use std::fmt;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rust_hdl_core::prelude::{Sim, Simulation};
+
+use super::CircuitBlock;
+use crate::check::vectors::{self, Counterexample, Vector, from_bits, to_bits};
+use crate::error::{Error, ErrorKind, Result};
+
+const EXHAUSTIVE_BITS: usize = 16;
+/// Picoseconds between vectors in a trace.
+const PERIOD: u64 = 1000;
+
+/// A simulation of a generated block.
+///
+/// Up to 16 input bits it tries every input. Beyond, it tries the longest carry chain from each
+/// bit and other corner cases, then seeded random vectors. It stops at the first wrong one.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Testbench {
+    random_vectors: usize,
+    seed: u64,
+    vcd: Option<PathBuf>,
+}
+
+/// What a [`Testbench`] found.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[must_use]
+pub struct TestbenchReport {
+    vectors: u64,
+    exhaustive: bool,
+    first_wrong: Option<Counterexample>,
+}
+
+impl Default for Testbench {
+    fn default() -> Self {
+        Self { random_vectors: 1000, seed: 0, vcd: None }
+    }
+}
+
+impl Testbench {
+    /// 1000 random vectors, and no trace.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// How many random vectors follow the corner cases.
+    pub fn random_vectors(self, random_vectors: usize) -> Self {
+        Self { random_vectors, ..self }
+    }
+
+    /// The seed of the random vectors.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Write a VCD trace of the ports and of every gate.
+    pub fn vcd(self, path: impl Into<PathBuf>) -> Self {
+        Self { vcd: Some(path.into()), ..self }
+    }
+
+    /// Runs the simulation. A wrong vector is no error: see [`TestbenchReport::passed`].
+    ///
+    /// # Errors
+    /// Where RustHDL refuses the block, or the trace cannot be written.
+    pub fn run<B: CircuitBlock>(&self, block: B) -> Result<TestbenchReport> {
+        let function = block.netlist().function().cloned();
+        let function = function.ok_or_else(|| Error::usage("a bare prefix circuit states no arithmetic to test"))?;
+        let (count, seed) = (self.random_vectors, self.seed);
+        let finished = Arc::new(Mutex::new(None));
+        let mut simulation = Simulation::new();
+        simulation.add_testbench({
+            let finished = Arc::clone(&finished);
+            move |mut sim: Sim<B>| {
+                let all = vectors::all(&function, EXHAUSTIVE_BITS);
+                let mut report = TestbenchReport { exhaustive: all.is_some(), ..TestbenchReport::default() };
+                let sample = all.is_none().then(|| vectors::sample(&function, count, seed));
+                let mut block = sim.init()?;
+                for inputs in all.into_iter().flatten().chain(sample.into_iter().flatten()) {
+                    for (pin, value) in block.parts().1.into_iter().zip(&inputs) {
+                        pin.write(&to_bits(value, pin.width()));
+                    }
+                    block = sim.wait(PERIOD, block)?;
+                    report.vectors += 1;
+                    report.first_wrong = Counterexample::unless_right(&function, &inputs, outputs(&*block));
+                    if report.first_wrong.is_some() {
+                        break;
+                    }
+                }
+                *finished.lock().unwrap_or_else(PoisonError::into_inner) = Some(report);
+                sim.done(block)
+            }
+        });
+
+        // RustHDL panics where a write fails, so the trace is made in memory.
+        let mut trace = Vec::new();
+        let outcome = match self.vcd {
+            Some(_) => simulation.run_traced(Box::new(block), u64::MAX, &mut trace),
+            None => simulation.run(Box::new(block), u64::MAX),
+        };
+        outcome.map_err(|error| Error::new(ErrorKind::Check, format!("RustHDL's simulation failed: {error:?}")))?;
+        if let Some(path) = &self.vcd {
+            let cannot = |error| Error::new(ErrorKind::File, format!("cannot write {}: {error}", path.display()));
+            std::fs::write(path, trace).map_err(cannot)?;
+        }
+        let report = finished.lock().unwrap_or_else(PoisonError::into_inner).take();
+        report.ok_or_else(|| Error::new(ErrorKind::Check, "RustHDL's simulation ended before the last vector"))
+    }
+}
+
+fn outputs(block: &impl CircuitBlock) -> Vector {
+    let value = |(_, pin): (&str, &dyn super::Pin)| {
+        let mut bits = Vec::new();
+        pin.read(&mut bits);
+        from_bits(bits)
+    };
+    block.pins().into_iter().skip(block.netlist().inputs().len()).map(value).collect()
+}
+
+impl TestbenchReport {
+    /// Whether every vector gave the right result.
+    pub fn passed(&self) -> bool {
+        self.first_wrong.is_none()
+    }
+
+    /// How many vectors were checked, a wrong one included.
+    pub fn vectors(&self) -> u64 {
+        self.vectors
+    }
+
+    /// The vector that ended the run, if one was wrong.
+    pub fn first_wrong(&self) -> Option<&Counterexample> {
+        self.first_wrong.as_ref()
+    }
+}
+
+impl fmt::Display for TestbenchReport {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.first_wrong {
+            Some(wrong) => write!(f, "vector {} is wrong: {wrong}", self.vectors),
+            None if self.exhaustive => write!(f, "all {} possible inputs are right", self.vectors),
+            None => write!(f, "{} vectors are right", self.vectors),
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! Adds gates to a netlist, folding constants on the way.
+
+use super::{Gate, Net, Netlist, Port};
+use crate::function::{Function, PortShape};
+
+#[derive(Clone)]
+pub(crate) struct Builder(Netlist);
+
+impl Builder {
+    pub fn new(inputs: Vec<PortShape>) -> Self {
+        let inputs = Port::split(inputs, (2..).map(Net));
+        let first_gate = 2 + inputs.iter().map(Port::width).sum::<usize>();
+        Self(Netlist { function: None, inputs, outputs: Vec::new(), first_gate, gates: Vec::new() })
+    }
+
+    /// The gates so far, with no outputs.
+    pub fn so_far(&self) -> &Netlist {
+        &self.0
+    }
+
+    pub fn input(&self, port: usize) -> Vec<Net> {
+        self.0.inputs[port].nets.clone()
+    }
+
+    /// The net that the next gate will drive.
+    pub fn next_net(&self) -> Net {
+        Net(self.0.net_count() as u32)
+    }
+
+    pub fn reserve(&mut self, gates: usize) {
+        self.0.gates.reserve_exact(gates);
+    }
+
+    fn push(&mut self, gate: Gate) -> Net {
+        let net = self.next_net();
+        self.0.gates.push(gate);
+        net
+    }
+
+    pub fn and(&mut self, x: Net, y: Net) -> Net {
+        match (x, y) {
+            (Net::ZERO, _) | (_, Net::ZERO) => Net::ZERO,
+            (Net::ONE, other) | (other, Net::ONE) => other,
+            _ => self.push(Gate::And(x, y)),
+        }
+    }
+
+    pub fn or(&mut self, x: Net, y: Net) -> Net {
+        match (x, y) {
+            (Net::ONE, _) | (_, Net::ONE) => Net::ONE,
+            (Net::ZERO, other) | (other, Net::ZERO) => other,
+            _ => self.push(Gate::Or(x, y)),
+        }
+    }
+
+    pub fn xor(&mut self, x: Net, y: Net) -> Net {
+        match (x, y) {
+            (Net::ZERO, other) | (other, Net::ZERO) => other,
+            (Net::ONE, other) | (other, Net::ONE) => self.not(other),
+            _ => self.push(Gate::Xor(x, y)),
+        }
+    }
+
+    pub fn not(&mut self, x: Net) -> Net {
+        if x.is_constant() { Net(1 - x.0) } else { self.push(Gate::Not(x)) }
+    }
+
+    pub fn finish(self, outputs: Vec<PortShape>, nets: impl IntoIterator<Item = Net>) -> Netlist {
+        Netlist { outputs: Port::split(outputs, nets.into_iter()), ..self.0 }
+    }
+
+    pub fn finish_as(self, function: Function, nets: impl IntoIterator<Item = Net>) -> Netlist {
+        let netlist = self.finish(function.outputs(), nets);
+        Netlist { function: Some(function), ..netlist }
+    }
+}

@@ -1,0 +1,181 @@
+//! The one definition of each option, which serves the macros, the runtime and the command.
+
+mod choices;
+mod operands;
+mod spec;
+mod value;
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+pub use choices::{Algorithm, Effort, Model, Op};
+pub(crate) use spec::{Deadlines, Spec, Unit};
+pub use value::{Form, Time, Value};
+
+/// The longest list that any option takes: a deadline for each output of the widest adder.
+pub(crate) const MAX_LIST: usize = Algorithm::HeldSpirkl.max_width() + 2;
+
+/// What to build. Each method is the macro key, and the command's flag, of the same name.
+///
+/// Nothing is checked until [`build`](Self::build). Bit 0 is the least significant, and comes
+/// first in every list.
+///
+/// ```
+/// # use adder_runtime::Options;
+/// let adder = Options::new().arrivals([0, 0, 1, 2, 3, 3, 2, 1]).max_delay(11).build()?;
+/// assert!(adder.delay() <= 11);
+/// # Ok::<(), adder_runtime::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq)]
+#[must_use]
+pub struct Options {
+    values: BTreeMap<Key, Value>,
+}
+
+macro_rules! options {
+    ($(#[doc = $help:literal] $key:ident: $form:expr, fn $name:ident($arg:ident: $type:ty) $value:block)*) => {
+        /// One option.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+        pub enum Key { $(#[doc = $help] $key,)* }
+
+        impl Key {
+            /// Every option, in the order of the manual.
+            pub const ALL: &'static [Key] = &[$(Key::$key),*];
+
+            /// The macro key.
+            pub fn name(self) -> &'static str {
+                match self { $(Key::$key => stringify!($name),)* }
+            }
+
+            /// One line of help.
+            pub fn help(self) -> &'static str {
+                match self { $(Key::$key => $help.trim(),)* }
+            }
+
+            /// The form of its value.
+            pub fn form(self) -> Form {
+                match self { $(Key::$key => $form,)* }
+            }
+        }
+
+        impl Options {$(
+            #[doc = $help]
+            pub fn $name(self, $arg: $type) -> Self {
+                self.with(Key::$key, $value)
+            }
+        )*}
+    };
+}
+
+options! {
+    /// What the circuit computes.
+    Op: Form::Word(Op::WORDS), fn op(op: Op) { Value::Word(op.word()) }
+    /// Bits of each operand. May be left out where the arrival times give it.
+    Width: Form::Count, fn width(bits: usize) { Value::Count(bits) }
+    /// Bits of a multiplier's operand b, where they differ from a's.
+    WidthB: Form::Count, fn width_b(bits: usize) { Value::Count(bits) }
+    /// Bits of the addend c in a * b + c.
+    WidthC: Form::Count, fn width_c(bits: usize) { Value::Count(bits) }
+    /// Bits of each operand of a sum.
+    Widths: Form::Counts, fn widths(bits: impl IntoIterator<Item = usize>) {
+        Value::Counts(bits.into_iter().take(MAX_LIST + 1).collect())
+    }
+    /// Keep only this many low bits of a product or a sum, so that it wraps.
+    WidthOut: Form::Count, fn width_out(bits: usize) { Value::Count(bits) }
+    /// Read the operands of a product or a sum as two's complement.
+    Signed: Form::Flag, fn signed(on: bool) { Value::Flag(on) }
+    /// Add the input cin. In a subtraction it takes the place of the 1 in a + !b + 1.
+    CarryIn: Form::Flag, fn carry_in(on: bool) { Value::Flag(on) }
+    /// Add the output overflow: two's-complement overflow.
+    Overflow: Form::Flag, fn overflow(on: bool) { Value::Flag(on) }
+    /// When each bit of the operands is ready, bit 0 first. All 0 where left out.
+    Arrivals: Form::Times, fn arrivals(times: impl IntoIterator<Item: Into<Time>>) { Value::Times(list(times)) }
+    /// The arrival times of a alone.
+    ArrivalsA: Form::Times, fn arrivals_a(times: impl IntoIterator<Item: Into<Time>>) { Value::Times(list(times)) }
+    /// The arrival times of b alone.
+    ArrivalsB: Form::Times, fn arrivals_b(times: impl IntoIterator<Item: Into<Time>>) { Value::Times(list(times)) }
+    /// The arrival times of c alone.
+    ArrivalsC: Form::Times, fn arrivals_c(times: impl IntoIterator<Item: Into<Time>>) { Value::Times(list(times)) }
+    /// A list of arrival times for each operand of a sum.
+    OperandArrivals: Form::TimeLists,
+    fn operand_arrivals(lists: impl IntoIterator<Item: IntoIterator<Item: Into<Time>>>) {
+        Value::TimeLists(lists.into_iter().take(operands::MAX_OPERANDS + 1).map(list).collect())
+    }
+    /// When cin is ready.
+    CinArrival: Form::Time, fn cin_arrival(time: impl Into<Time>) { Value::Time(time.into().0) }
+    /// When sub is ready.
+    SubArrival: Form::Time, fn sub_arrival(time: impl Into<Time>) { Value::Time(time.into().0) }
+    /// Read the arrival times from a list, a CSV or TSV table, an SDC file or an OpenSTA endpoint report.
+    ArrivalsFile: Form::Path, fn arrivals_file(path: impl Into<PathBuf>) { Value::Path(path.into()) }
+    /// The names that the operands have in that file.
+    Ports: Form::Names, fn ports(names: impl IntoIterator<Item: Into<String>>) {
+        Value::Names(names.into_iter().take(operands::MAX_OPERANDS + 1).map(Into::into).collect())
+    }
+    /// The ns of one gate. Arrival times are then in ns, and are divided exactly and rounded up; deadlines stay in gates.
+    GateDelay: Form::Time, fn gate_delay(ns: f64) { Value::Time(ns) }
+    /// How the carries are computed.
+    Algorithm: Form::Word(Algorithm::WORDS), fn algorithm(algorithm: Algorithm) { Value::Word(algorithm.word()) }
+    /// How delay and size are counted.
+    Model: Form::Word(Model::WORDS), fn model(model: Model) { Value::Word(model.word()) }
+    /// Build the smallest circuit that meets this deadline.
+    MaxDelay: Form::Time, fn max_delay(time: impl Into<Time>) { Value::Time(time.into().0) }
+    /// The same with a deadline for each output: the result's bits, then cout, then overflow.
+    Required: Form::Times, fn required(times: impl IntoIterator<Item: Into<Time>>) { Value::Times(list(times)) }
+    /// At most this many gate inputs on any net; 2 or more.
+    MaxFanout: Form::Count, fn max_fanout(inputs: usize) { Value::Count(inputs) }
+    /// How long to search. The result is the same on every machine.
+    Effort: Form::Word(Effort::WORDS), fn effort(effort: Effort) { Value::Word(effort.word()) }
+}
+
+/// Stops one past the limit, so that an endless iterator is refused and not collected.
+fn list(times: impl IntoIterator<Item: Into<Time>>) -> Vec<f64> {
+    times.into_iter().take(MAX_LIST + 1).map(|time| time.into().0).collect()
+}
+
+impl Key {
+    /// The command's flag, without its dashes.
+    pub fn flag(self) -> String {
+        self.name().replace('_', "-")
+    }
+}
+
+impl Options {
+    /// No option set.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets an option by its key, for the macros and the command.
+    #[doc(hidden)]
+    pub fn with(mut self, key: Key, value: Value) -> Self {
+        self.values.insert(key, value);
+        self
+    }
+
+    /// Unsets an option.
+    #[doc(hidden)]
+    pub fn without(mut self, key: Key) -> Self {
+        self.values.remove(&key);
+        self
+    }
+
+    fn has(&self, key: Key) -> bool {
+        self.values.get(&key).is_some_and(|value| *value != Value::Flag(false))
+    }
+
+    fn count(&self, key: Key) -> Option<usize> {
+        if let Some(Value::Count(count)) = self.values.get(&key) { Some(*count) } else { None }
+    }
+
+    fn time(&self, key: Key) -> Option<f64> {
+        if let Some(Value::Time(time)) = self.values.get(&key) { Some(*time) } else { None }
+    }
+
+    fn times(&self, key: Key) -> Option<&[f64]> {
+        if let Some(Value::Times(times)) = self.values.get(&key) { Some(times) } else { None }
+    }
+
+    fn word<T: Default>(&self, key: Key, read: fn(&str) -> Option<T>) -> T {
+        if let Some(Value::Word(word)) = self.values.get(&key) { read(word) } else { None }.unwrap_or_default()
+    }
+}

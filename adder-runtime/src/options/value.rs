@@ -1,0 +1,64 @@
+//! The values that options take.
+
+use std::path::PathBuf;
+
+/// A time: whole gates, or nanoseconds with `gate_delay` or a cell library.
+///
+/// Any integer or `f64` converts into it. Its range is checked when the circuit is built.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub struct Time(pub(crate) f64);
+
+macro_rules! time_from {
+    ($($number:ty),*) => {$(
+        impl From<$number> for Time {
+            fn from(time: $number) -> Self {
+                Self(time as f64)
+            }
+        }
+
+        impl From<&$number> for Time {
+            fn from(time: &$number) -> Self {
+                Self::from(*time)
+            }
+        }
+    )*};
+}
+time_from!(u8, u16, u32, u64, usize, i32, i64, f64);
+
+/// The form of an option's value, which tells the macros and the command how to parse it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    /// On or off.
+    Flag,
+    /// A whole number.
+    Count,
+    /// A list of whole numbers.
+    Counts,
+    /// One time.
+    Time,
+    /// A list of times.
+    Times,
+    /// A list of times for each operand.
+    TimeLists,
+    /// One of these words.
+    Word(&'static [&'static str]),
+    /// A file.
+    Path,
+    /// A list of names.
+    Names,
+}
+
+/// A value in the [`Form`] of the same name.
+#[derive(Clone, Debug, PartialEq)]
+#[allow(missing_docs)]
+pub enum Value {
+    Flag(bool),
+    Count(usize),
+    Counts(Vec<usize>),
+    Time(f64),
+    Times(Vec<f64>),
+    TimeLists(Vec<Vec<f64>>),
+    Word(&'static str),
+    Path(PathBuf),
+    Names(Vec<String>),
+}

@@ -1,0 +1,92 @@
+//! RustHDL adders and multipliers, built at compile time for the times at which their inputs arrive.
+//!
+//! ```
+//! use timing_adder::hdl::{Adder, Testbench};
+//! use timing_adder::timing_adder;
+//!
+//! // An expression, whose type can be named.
+//! let adder: Adder<8> = timing_adder!(width = 8, arrivals = [0, 0, 1, 2, 3, 3, 2, 1]);
+//! assert!(Testbench::new().run(adder)?.passed());
+//!
+//! // An item: a block type with `Default`, and its delay and gate count as constants.
+//! timing_adder!(pub struct Wide, width = 65, arrivals = [0; 65]);
+//! const _: () = assert!(Wide::DELAY <= 12 && Wide::GATES > 0);
+//! # Ok::<(), timing_adder::Error>(())
+//! ```
+//!
+//! The macros are [`timing_adder!`], [`timing_multiplier!`] and [`timing_sum!`]. Their keys are the
+//! methods of [`Options`], which builds the same gates at run time. [`hdl`] has the block types
+//! and the testbench, and [`paper`] the algorithms of Held and Spirkl on their own.
+//!
+//! The feature `verify` adds proofs with BDDs, and `liberty` adds mapping onto a cell library.
+
+pub use adder_runtime::*;
+/// The version of RustHDL that the blocks are for, so that this crate can be the only dependency.
+pub use rust_hdl;
+
+#[doc(hidden)]
+pub mod __private {
+    pub use adder_macros::generate;
+    pub use adder_runtime::__block as block;
+    pub use adder_runtime::__private::*;
+}
+
+/// Builds an adder, a subtractor or a carry at compile time: by default the fastest prefix adder
+/// that there is for the arrival times, and then the smallest that the search finds.
+///
+/// The options are `key = value` pairs with literal values; see [`Options`] for each. A flag may
+/// stand alone, and a list may be written `[time; count]`.
+///
+/// ```
+/// use timing_adder::{hdl::AddSubOverflow, timing_adder};
+///
+/// let alu: AddSubOverflow<16> = timing_adder!(width = 16, op = add_sub, overflow, sub_arrival = 2);
+///
+/// timing_adder! {
+///     /// The smallest adder that is ready at time 14.
+///     pub struct Relaxed,
+///     arrivals = [0, 1, 2, 3, 4, 4, 3, 2, 1, 0],
+///     max_delay = 14,
+/// }
+/// assert!(Relaxed::DELAY <= 14);
+/// ```
+///
+/// As an expression it gives one of the types of [`hdl`]. After `struct Name`, it defines a block
+/// type with `Default` and the constants `DELAY: u64` and `GATES: usize`.
+#[macro_export]
+macro_rules! timing_adder {
+    ($($options:tt)*) => { $crate::__private::generate! { $crate timing_adder $($options)* } };
+}
+
+/// Builds `a * b`, or `a * b + c` where `width_c` or `arrivals_c` is given, at compile time.
+///
+/// The final adder is built for the times at which the two rows really leave the compressor. The
+/// forms and the other options are those of [`timing_adder!`].
+///
+/// ```
+/// use timing_adder::hdl::{Multiplier, MultiplyAdd};
+/// use timing_adder::timing_multiplier;
+///
+/// let product: Multiplier<8, 6, 14> = timing_multiplier!(width = 8, width_b = 6, signed);
+/// let wrapping: MultiplyAdd<8, 8, 20, 20> = timing_multiplier!(width = 8, width_c = 20, width_out = 20);
+/// ```
+#[macro_export]
+macro_rules! timing_multiplier {
+    ($($options:tt)*) => { $crate::__private::generate! { $crate timing_multiplier $($options)* } };
+}
+
+/// Builds the sum of 2 to 32 operands, `a + b + c + ...`, with one carry-propagate adder.
+///
+/// The forms and the other options are those of [`timing_adder!`]. The expression form takes up
+/// to 8 operands.
+///
+/// ```
+/// use timing_adder::{hdl::Sum3, timing_sum};
+///
+/// let sum: Sum3<4, 4, 2, 6> = timing_sum!(operand_arrivals = [[0; 4], [0, 1, 2, 3], [5, 5]]);
+/// timing_sum!(struct Votes, widths = [1; 15]);
+/// ```
+#[macro_export]
+macro_rules! timing_sum {
+    ($($options:tt)*) => { $crate::__private::generate! { $crate timing_sum $($options)* } };
+}
