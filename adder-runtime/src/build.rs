@@ -179,6 +179,20 @@ impl<'a> Plan<'a> {
         Ok(graph.pruned(|top| needed[top] != RELAXED))
     }
 
+    /// A graph to start mapping from: the algorithm's own, or for `auto` the smallest that is within
+    /// `slack` of the fastest.
+    #[cfg(feature = "liberty")]
+    pub fn graph_with_slack(&self, slack: Option<u32>) -> Result<PrefixGraph> {
+        if self.spec.algorithm != Algorithm::Auto {
+            return self.fixed_graph();
+        }
+        let usual = search(&self.problem(None, false), Some(self.spec.effort));
+        let Some(slack) = slack else { return Ok(usual) };
+        let end = self.finish(usual)?.output_ticks().max().unwrap_or(0) + Ticks::from(slack) * self.costs.unit;
+        let deadlines = vec![end; self.spec.function.output_bits()];
+        Ok(search(&self.problem((slack > 0).then_some(&deadlines), true), Some(self.spec.effort)))
+    }
+
     fn automatic(&self) -> Result<Circuit> {
         let effort = Some(self.spec.effort);
         let Some(deadlines) = &self.deadlines else { return self.searched(None, effort, false) };
@@ -218,17 +232,20 @@ impl<'a> Plan<'a> {
         self.hold(&best, "the least found").map(|()| best)
     }
 
-    /// With no `deadlines`, as fast as it can be.
     fn searched(&self, deadlines: Option<&Vec<Ticks>>, effort: Option<Effort>, at_any_size: bool) -> Result<Circuit> {
-        let problem = Problem {
+        self.finish(search(&self.problem(deadlines, at_any_size), effort))
+    }
+
+    /// With no `deadlines`, to be as fast as it can.
+    fn problem(&self, deadlines: Option<&Vec<Ticks>>, at_any_size: bool) -> Problem {
+        Problem {
             costs: self.costs,
             arrivals: self.input_times.clone(),
             deadlines: self.adder.carry_deadlines(&self.costs, deadlines.unwrap_or(&self.relative_deadlines())),
             earliest_end: deadlines.is_none().then_some(self.earliest_sums),
             max_fanout: self.spec.max_fanout,
             at_any_size,
-        };
-        self.finish(search(&problem, effort))
+        }
     }
 
     fn lateness(&self, circuit: &Circuit) -> Ticks {

@@ -22,6 +22,8 @@
 
 mod arrivals;
 mod build;
+#[cfg(feature = "liberty")]
+pub mod cells;
 mod check;
 mod circuit;
 mod datapath;
@@ -29,6 +31,7 @@ mod diagram;
 mod emit;
 mod error;
 mod function;
+mod glob;
 #[cfg(feature = "rust-hdl")]
 pub mod hdl;
 mod netlist;

@@ -98,12 +98,18 @@ impl FinalAdder {
         (inputs.collect(), self.halves.iter().enumerate().take(self.sums()).map(sum).max().unwrap_or(0))
     }
 
+    /// The columns' half sums that are outputs, each with the input whose prefix is its carry.
+    #[cfg(feature = "liberty")]
+    pub fn sum_bits(&self) -> impl Iterator<Item = (Net, Option<usize>)> {
+        (0..self.sums()).map(|column| (self.halves[column], self.carry_input(column)))
+    }
+
     fn sums(&self) -> usize {
         if self.function.op == Op::Carry { 0 } else { self.halves.len() }
     }
 
     /// The input whose prefix is the carry into `column`.
-    fn carry_input(&self, column: usize) -> Option<usize> {
+    pub fn carry_input(&self, column: usize) -> Option<usize> {
         column.checked_sub(self.first_carry).filter(|_| self.inputs[0].generate != Net::ZERO)
     }
 

@@ -10,7 +10,6 @@ use crate::function::{Function, full_width, operand_name};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Unit {
     Gates,
-    #[cfg_attr(not(feature = "liberty"), expect(dead_code))]
     Nanoseconds,
 }
 

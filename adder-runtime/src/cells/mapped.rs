@@ -1,0 +1,243 @@
+//! A finished netlist of cells, and the figures measured on it.
+
+use super::Target;
+use super::library::VARIABLES;
+use super::mapper::{Constraints, Kind, Network, Signal, Timer};
+use crate::check::verdict::{Verdict, verify};
+use crate::diagram::{Diagram, Point};
+use crate::error::{Error, Result};
+use crate::netlist::{Builder, Net, Netlist};
+use crate::options::Spec;
+
+/// Times are rounded up to this many ns.
+pub(super) const RESOLUTION: f64 = 1e-4;
+
+/// A checked netlist of library cells with its timing, from [`Options::map`](crate::Options::map).
+///
+/// Times are before layout, with the library's default wire load.
+#[derive(Clone, Debug)]
+pub struct Mapped {
+    pub(super) spec: Spec,
+    pub(super) library: String,
+    pub(super) dont_use: Vec<String>,
+    pub(super) instances: Vec<Instance>,
+    driver: String,
+    load: f64,
+    area: f64,
+    max_fanout: usize,
+    output_times: Vec<f64>,
+    critical_path: Vec<(String, String, f64)>,
+    logic: Netlist,
+    verdict: Verdict,
+    diagram: Diagram,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Instance {
+    pub cell: String,
+    /// Each pin with its net, the output last.
+    pub pins: Vec<(String, String)>,
+    pub drives_port: bool,
+}
+
+fn rounded(ns: f64) -> f64 {
+    (ns.max(0.0) / RESOLUTION).ceil() / (1.0 / RESOLUTION).round()
+}
+
+impl Mapped {
+    pub(super) fn new(spec: &Spec, target: &Target, mut network: Network, first_bit: isize) -> Result<Self> {
+        let order = network.order();
+        let plain = Constraints { arrivals: spec.arrivals.concat(), leads: vec![0.0; network.outputs.len()], scale: 0.0 };
+        Timer { constraints: &plain, softness: 0.0, reference: 0.0 }.forward(&mut network, &order);
+        let logic = logic(spec, &network, &order);
+        let verdict = verify(&logic, &spec.function);
+        if !verdict.passed() {
+            return Err(Error::defect(verdict));
+        }
+
+        let (catalog, gates) = (network.catalog, &network.gates);
+        let names = net_names(&network, &order, &logic);
+        let cell_of = |gate: usize| if let Kind::Cell(cell) = gates[gate].wiring.kind { Some(catalog.cells[cell]) } else { None };
+        let (mut instances, mut area) = (Vec::new(), 0.0);
+        let mut place = |cell: &super::library::Cell, inputs: Vec<String>, output: &String| {
+            let pins = cell.pins.iter().map(|pin| pin.name.clone()).zip(inputs).chain([(cell.output.clone(), output.clone())]);
+            instances.push(Instance { cell: cell.name.clone(), pins: pins.collect(), drives_port: !output.starts_with('n') });
+            area += cell.area;
+        };
+        for (gate, cell) in order.iter().filter_map(|&gate| Some((gate, cell_of(gate)?))) {
+            place(cell, gates[gate].wiring.sources().iter().map(|&source| names[source].clone()).collect(), &names[gate]);
+        }
+        for &output in network.outputs.iter().filter(|&&output| gates[output].wiring.pins == 0) {
+            // Not every library has tie cells, and a flow adds its own for constants on pins.
+            let constant = if gates[output].literal.is_inverted() { "1'b0" } else { "1'b1" };
+            place(catalog.cells[catalog.families[catalog.inverters][0]], vec![constant.to_string()], &names[output]);
+        }
+
+        let time = |gate: usize| rounded(gates[gate].timing.latest());
+        let end = network.outputs.iter().copied().max_by(|&x, &y| time(x).total_cmp(&time(y)));
+        let path = end.map_or_else(Vec::new, |end| Timer::path_to(&network, end));
+        let step = |&(gate, ns): &(usize, f64)| {
+            let kind = if gates[gate].wiring.pins == 0 { "input" } else { "output" };
+            (names[gate].clone(), cell_of(gate).map_or(kind, |cell| &cell.name).to_string(), rounded(ns))
+        };
+        Ok(Self {
+            spec: spec.clone(),
+            library: target.library.path.clone().unwrap_or_else(|| format!("{}.lib", target.library.name)),
+            dont_use: target.dont_use.clone(),
+            instances,
+            driver: catalog.driver.name.clone(),
+            load: catalog.load,
+            area: (area * 1e4).round() / 1e4,
+            max_fanout: gates.iter().map(|gate| gate.sinks.iter().filter(|sink| cell_of(sink.gate).is_some()).count()).max().unwrap_or(0),
+            output_times: network.outputs.iter().map(|&output| time(output)).collect(),
+            critical_path: path.iter().map(step).collect(),
+            diagram: diagram(&network, &order, &path, first_bit),
+            logic,
+            verdict,
+        })
+    }
+
+    /// When the last output is ready, in ns on the clock of the arrival times.
+    pub fn delay(&self) -> f64 {
+        self.output_times.iter().copied().fold(0.0, f64::max)
+    }
+
+    /// The area of the cells, in the library's unit.
+    pub fn area(&self) -> f64 {
+        self.area
+    }
+
+    /// The number of cells.
+    pub fn cells(&self) -> usize {
+        self.instances.len()
+    }
+
+    /// The most cell inputs on any one net.
+    pub fn max_fanout(&self) -> usize {
+        self.max_fanout
+    }
+
+    /// The cell that was taken to drive each input.
+    pub fn driver(&self) -> &str {
+        &self.driver
+    }
+
+    /// The pF that were taken to load each output.
+    pub fn load(&self) -> f64 {
+        self.load
+    }
+
+    /// The arrival times of each input port.
+    pub fn arrivals(&self) -> &[Vec<f64>] {
+        &self.spec.arrivals
+    }
+
+    /// When each output bit is ready, in the order of `required`.
+    pub fn output_times(&self) -> &[f64] {
+        &self.output_times
+    }
+
+    /// The deadline of each output bit; the delay where none was set.
+    pub fn output_deadlines(&self) -> Vec<f64> {
+        self.spec.deadlines.each(self.output_times.len()).unwrap_or_else(|| vec![self.delay(); self.output_times.len()])
+    }
+
+    /// From an input to the last output: each net, the cell that drives it, and its time.
+    pub fn critical_path(&self) -> impl Iterator<Item = (&str, &str, f64)> {
+        self.critical_path.iter().map(|(net, cell, time)| (net.as_str(), cell.as_str(), *time))
+    }
+
+    /// The logic of the cells as plain gates, to evaluate or simulate. It says nothing of timing.
+    pub fn netlist(&self) -> &Netlist {
+        &self.logic
+    }
+
+    /// How the function of the cells was checked: see [`Netlist::verify`].
+    pub fn verify(&self) -> Verdict {
+        self.verdict.clone()
+    }
+
+    /// The generate signals that the cells compute, with their times and the critical path.
+    pub fn diagram(&self) -> Diagram {
+        self.diagram.clone()
+    }
+}
+
+/// A port's bit where the gate drives one, and otherwise a number.
+fn net_names(network: &Network, order: &[usize], logic: &Netlist) -> Vec<String> {
+    let bits = |ports: &[crate::netlist::Port]| ports.iter().flat_map(|port| (0..port.width()).map(|bit| port.bit_name(bit))).collect::<Vec<_>>();
+    let (inputs, mut names) = (bits(logic.inputs()), vec![String::new(); network.gates.len()]);
+    for (number, &gate) in order.iter().enumerate() {
+        names[gate] = if let Kind::Input(bit) = network.gates[gate].wiring.kind { inputs[bit].clone() } else { format!("n{number}") };
+    }
+    for (&output, name) in network.outputs.iter().zip(bits(logic.outputs())) {
+        network.gates[output].wiring.sources().iter().chain([&output]).for_each(|&gate| names[gate].clone_from(&name));
+    }
+    names
+}
+
+/// Each cell as the gates of its truth table, which owes nothing to what the search took it to mean.
+fn logic(spec: &Spec, network: &Network, order: &[usize]) -> Netlist {
+    fn expand(builder: &mut Builder, truth: u16, inputs: &[Net]) -> Net {
+        let Some((&last, rest)) = inputs.split_last() else { return Net(u32::from(truth & 1)) };
+        let (mask, shift) = (VARIABLES[rest.len()], 1 << rest.len());
+        let (high, low) = ((truth & mask) >> shift, truth & !mask);
+        // Davio's expansion: f = f0 ^ x (f0 ^ f1).
+        let (base, change) = (expand(builder, low, rest), expand(builder, low ^ high, rest));
+        let chosen = builder.and(last, change);
+        builder.xor(base, chosen)
+    }
+    let mut builder = Builder::new(spec.function.inputs());
+    let mut nets: Vec<Net> = network.gates.iter().map(|gate| Net(u32::from(gate.literal.is_inverted()))).collect();
+    for &gate in order {
+        let wiring = &network.gates[gate].wiring;
+        let inputs: Vec<Net> = wiring.sources().iter().map(|&source| nets[source]).collect();
+        nets[gate] = match wiring.kind {
+            Kind::Input(bit) => Net(bit as u32 + 2),
+            Kind::Cell(cell) => expand(&mut builder, network.catalog.cells[cell].truth, &inputs),
+            Kind::Output(_) | Kind::Free => inputs[0],
+        };
+    }
+    builder.finish_as(spec.function.clone(), network.outputs.iter().map(|&output| nets[output]))
+}
+
+/// A point for each span that some cell generates; the other cells count towards the next such point.
+fn diagram(network: &Network, order: &[usize], path: &[(usize, f64)], first_bit: isize) -> Diagram {
+    let columns = network.signals.column_literals();
+    let input = |column| Point { top: column, bottom: column, time: 0.0, sources: Vec::new(), critical: false };
+    let mut points: Vec<Point> = (0..columns.len()).map(input).collect();
+    let mut spans = std::collections::BTreeMap::new();
+    // The points that reach each gate with no other between.
+    let mut reaching: Vec<Vec<usize>> = vec![Vec::new(); network.gates.len()];
+    for &index in order {
+        let gate = &network.gates[index];
+        let mut sources: Vec<usize> = gate.wiring.sources().iter().flat_map(|&source| reaching[source].iter().copied()).collect();
+        let column = columns.iter().position(|literals| literals.iter().any(|literal| literal.signal() == gate.literal.signal()));
+        let point = match (column, network.signals.meaning(gate.literal)) {
+            (Some(column), _) => Some(column),
+            (_, Signal::Generate(top, bottom) | Signal::Ling(top, bottom)) => Some(*spans.entry((top, bottom)).or_insert_with(|| {
+                points.push(Point { top: top.into(), bottom: bottom.into(), ..input(0) });
+                points.len() - 1
+            })),
+            (_, Signal::Propagate(..) | Signal::LingPropagate(..)) => continue,
+            _ => None,
+        };
+        if let Some(point) = point {
+            if point >= columns.len() {
+                // A first-level cell may read the operands with no generate between.
+                let (top, bottom) = (points[point].top, points[point].bottom);
+                sources.extend(sources.is_empty().then_some([top, bottom]).into_iter().flatten());
+                points[point].sources.extend(sources.iter().filter(|&&source| source < point));
+                points[point].sources.sort_unstable();
+                points[point].sources.dedup();
+            }
+            if gate.wiring.pins != 1 {
+                points[point].time = points[point].time.max(rounded(gate.timing.latest()));
+            }
+            points[point].critical |= path.iter().any(|step| step.0 == index);
+            sources = vec![point];
+        }
+        reaching[index] = sources;
+    }
+    Diagram { first_bit, columns: columns.len(), points }
+}
