@@ -1,32 +1,85 @@
 //! The `timing-adder` command.
 
+mod commands;
+mod compare;
+mod design;
 mod options;
 mod output;
+mod picture;
+mod report;
 
-use std::path::PathBuf;
+use std::io::Write;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use adder_runtime::{ErrorKind, Format};
-use clap::{Arg, Command, value_parser};
+use anyhow::{Result, bail};
+use clap::ArgMatches;
+use clap_complete::Shell;
+
+use design::{Design, Workshop};
 
 fn main() -> ExitCode {
-    let output = Arg::new("output").short('o').long("output").value_parser(value_parser!(PathBuf));
-    let generate = Command::new("generate").arg(output).args(options::args());
-    let matches = Command::new("timing-adder").subcommand_required(true).subcommand(generate).get_matches();
-    let run = |matches: &clap::ArgMatches| -> anyhow::Result<()> {
-        let circuit = options::read(matches).build()?;
-        output::write(
-            matches.get_one::<PathBuf>("output").map(PathBuf::as_path),
-            &circuit.export(Format::Verilog, None)?,
-        )
-    };
-    match matches.subcommand_matches("generate").map(run) {
-        Some(Err(error)) => {
-            eprintln!("error: {}", options::in_flags(&format!("{error:#}")));
-            let is_usage =
-                error.downcast_ref::<adder_runtime::Error>().is_some_and(|error| error.kind() == ErrorKind::Usage);
-            ExitCode::from(if is_usage { 2 } else { 1 })
+    let Err(error) = run(&commands::command().get_matches()) else { return ExitCode::SUCCESS };
+    // There is nowhere to report that standard error is closed.
+    let _ = writeln!(std::io::stderr(), "error: {}", options::in_flags(&format!("{error:#}")));
+    let is_usage = error.downcast_ref::<adder_runtime::Error>().is_some_and(|error| error.kind() == ErrorKind::Usage);
+    ExitCode::from(if is_usage { 2 } else { 1 })
+}
+
+fn run(matches: &ArgMatches) -> Result<()> {
+    let Some((name, matches)) = matches.subcommand() else { return Ok(()) };
+    if name == "completions" {
+        let mut script = Vec::new();
+        if let Some(&shell) = matches.get_one::<Shell>("shell") {
+            clap_complete::generate(shell, &mut commands::command(), "timing-adder", &mut script);
         }
-        _ => ExitCode::SUCCESS,
+        return output::write(None, &String::from_utf8_lossy(&script));
+    }
+
+    let path = matches.get_one::<PathBuf>("output").map(PathBuf::as_path);
+    output::check(path, ["arrivals_file", "liberty"].into_iter().filter_map(|id| matches.get_one::<PathBuf>(id)))?;
+    let (options, workshop) = (options::read(matches), Workshop::new(matches)?);
+    match name {
+        "generate" => generate(matches, &workshop.build(&options)?, path),
+        "report" if matches.get_flag("json") => output::write(path, &report::json(&workshop.build(&options)?)),
+        "report" => output::write(path, &report::text(&workshop.build(&options)?)),
+        "draw" => output::write(path, &picture::graph(&workshop.build(&options)?)?),
+        "compare" => {
+            let comparison = compare::run(&workshop, &options, matches)?;
+            match path.filter(|path| has_extension(path, &["svg"])) {
+                Some(plot) => output::write(Some(plot), &picture::plot(&comparison))
+                    .and_then(|()| output::write(None, &comparison)),
+                None => output::write(path, &comparison),
+            }
+        }
+        _ => {
+            let verdict = workshop.build(&options)?.verify();
+            if !verdict.passed() {
+                bail!("{verdict}");
+            }
+            output::write(path, &format_args!("{verdict}\n"))
+        }
+    }
+}
+
+fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|own| extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension)))
+}
+
+fn generate(matches: &ArgMatches, design: &Design, path: Option<&Path>) -> Result<()> {
+    let ends = |extensions: &[&str]| path.is_some_and(|path| has_extension(path, extensions));
+    let format = match matches.get_one::<String>("format").map(String::as_str) {
+        Some("vhdl") => Format::Vhdl,
+        Some("blif") => Format::Blif,
+        Some("testbench") => Format::Testbench,
+        None if ends(&["vhd", "vhdl"]) => Format::Vhdl,
+        None if ends(&["blif"]) => Format::Blif,
+        _ => Format::Verilog,
+    };
+    let name = matches.get_one::<String>("name").map(String::as_str);
+    match design {
+        Design::Gates(circuit) => output::write(path, &circuit.export(format, name)?),
+        Design::Cells(mapped) => output::write(path, &mapped.export(format, name)?),
     }
 }

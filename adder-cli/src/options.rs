@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use adder_runtime::__private::{Form, Key, Value};
 use adder_runtime::Options;
 use clap::builder::{PossibleValue, PossibleValuesParser};
+use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, ArgMatches, ValueHint, value_parser};
 
 pub fn args() -> impl Iterator<Item = Arg> {
@@ -27,7 +28,11 @@ pub fn args() -> impl Iterator<Item = Arg> {
             }
             Form::Word(words) => {
                 let values = words.iter().map(|&word| PossibleValue::new(word.replace('_', "-")).alias(word));
-                arg.value_name("NAME").value_parser(PossibleValuesParser::new(values)).default_value(words[0])
+                arg.value_name("NAME").value_parser(PossibleValuesParser::new(values)).help(format!(
+                    "{} [default: {}]",
+                    key.help().trim_end_matches('.'),
+                    words[0]
+                ))
             }
             Form::Path => arg.value_name("FILE").value_parser(value_parser!(PathBuf)).value_hint(ValueHint::FilePath),
             Form::Names => arg.value_name("NAME,NAME").value_delimiter(','),
@@ -55,7 +60,7 @@ fn list<T>(text: &str, element: fn(&str) -> Result<T, String>) -> Result<Vec<T>,
 }
 
 pub fn read(matches: &ArgMatches) -> Options {
-    let given = |key: &Key| matches.value_source(key.name()) == Some(clap::parser::ValueSource::CommandLine);
+    let given = |key: &Key| matches.value_source(key.name()) == Some(ValueSource::CommandLine);
     let value = |key: Key| {
         let id = key.name();
         Some(match key.form() {

@@ -3,9 +3,22 @@
 use std::fmt::Display;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
+
+/// Refuses, before any long search, an output that has no folder or would replace an input.
+pub fn check<'a>(path: Option<&Path>, mut inputs: impl Iterator<Item = &'a PathBuf>) -> Result<()> {
+    let Some(path) = path else { return Ok(()) };
+    ensure!(folder(path).is_dir(), "cannot write {}: there is no such folder", path.display());
+    let is_output = |input: &PathBuf| input.is_file() && fs::canonicalize(input).ok() == fs::canonicalize(path).ok();
+    ensure!(!inputs.any(is_output), "cannot write {}: it is also an input", path.display());
+    Ok(())
+}
+
+fn folder(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
 
 /// To `path`, or to standard output where there is none or it is `-`.
 pub fn write(path: Option<&Path>, text: &dyn Display) -> Result<()> {
@@ -37,10 +50,8 @@ fn to_file(path: &Path, text: &dyn Display) -> io::Result<()> {
     }
     // Through a link, it is the target that is replaced.
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_path_buf());
-    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    fs::metadata(folder)?;
     // Opened as any new file is, so that it gets the usual permissions.
-    let draft = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
+    let draft = tempfile::Builder::new().make_in(folder(&target), |path| File::create_new(path))?;
     stream(draft.as_file(), text)?;
     if let Some(metadata) = existing {
         draft.as_file().set_permissions(metadata.permissions())?;

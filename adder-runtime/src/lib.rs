@@ -61,7 +61,3 @@ pub mod __private {
     pub use crate::hdl::private::*;
     pub use crate::options::{Form, Key, Value};
 }
-
-pub(crate) fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}

@@ -1,15 +1,90 @@
+//! Reads arrival times from a file: a list, a table, SDC, or OpenSTA's endpoint report.
+//!
+//! The kind of file is told from what is in it. Each reader yields exact times with their lines,
+//! and whatever is missing, repeated or in doubt is an error.
+
+mod expr;
+mod numbers;
 mod ratio;
+mod report;
+mod sdc;
+mod sheet;
+mod table;
+mod tcl;
+#[cfg(test)]
+mod tests;
+mod text;
+
+use std::path::Path;
+
 pub(crate) use ratio::Ratio;
+use sheet::Sheet;
+
+use crate::error::{Error, ErrorKind};
+
+/// An operand whose times the file is to give.
 pub(crate) struct Wanted {
+    /// Its name in the file.
     pub name: String,
+    /// Its own name, by which a table's column may go too.
+    pub port: String,
     pub width: Option<usize>,
+    /// Whether times that name no operand are its times.
     pub shares: bool,
 }
-pub(crate) fn read(
-    _: &std::path::Path,
-    _: &[Wanted],
-    _: bool,
-    _: &dyn Fn(Ratio) -> Result<f64, String>,
-) -> crate::error::Result<Vec<Vec<f64>>> {
-    Err(crate::Error::usage("files are not read yet"))
+
+/// What is wrong with a file, and where.
+#[derive(Debug)]
+struct Fault {
+    line: Option<usize>,
+    bit: Option<usize>,
+    message: String,
+}
+
+impl Fault {
+    fn new(message: impl Into<String>) -> Self {
+        Self { line: None, bit: None, message: message.into() }
+    }
+
+    fn at(line: usize, message: impl Into<String>) -> Self {
+        Self { line: Some(line), ..Self::new(message) }
+    }
+
+    fn of_bit(self, bit: usize) -> Self {
+        Self { bit: Some(bit), ..self }
+    }
+}
+
+/// Checks a time and puts it in the unit of the circuit, or continues a sentence about it.
+pub(crate) type Convert<'a> = &'a dyn Fn(Ratio) -> Result<f64, String>;
+
+/// The times of each wanted operand. `takes_ns` says whether `convert` takes ns or whole gates.
+pub(crate) fn read(path: &Path, wanted: &[Wanted], takes_ns: bool, convert: Convert) -> Result<Vec<Vec<f64>>, Error> {
+    let is_sdc = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("sdc"));
+    text::load(path).and_then(|text| parse(&text, is_sdc, wanted, takes_ns, convert)).map_err(|fault| {
+        let line = fault.line.map(|line| format!(", line {line}")).unwrap_or_default();
+        let error = Error::new(ErrorKind::File, format!("{}{line}: {}", path.display(), fault.message));
+        fault.bit.into_iter().fold(error, Error::at_bit)
+    })
+}
+
+fn parse(
+    text: &str,
+    is_sdc: bool,
+    wanted: &[Wanted],
+    takes_ns: bool,
+    convert: Convert,
+) -> Result<Vec<Vec<f64>>, Fault> {
+    let mut sheet = Sheet::new(wanted);
+    if is_sdc || sdc::is_sdc(text) {
+        sdc::read(text, &mut sheet)?;
+    } else if report::is_report(text) {
+        report::read(text, &mut sheet)?;
+    } else {
+        table::read(text, &mut sheet)?;
+    }
+    if sheet.is_in_ns && !takes_ns {
+        return Err(Fault::new("its times are in ns, not in gates; give the ns of one gate as `gate_delay`"));
+    }
+    sheet.finish(convert)
 }

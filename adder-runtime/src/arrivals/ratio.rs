@@ -51,6 +51,11 @@ impl Ratio {
         Self::parse(&format!("{value:e}"))
     }
 
+    /// The numerator and the denominator.
+    pub fn parts(self) -> (i128, i128) {
+        (self.numerator, self.denominator)
+    }
+
     pub fn to_f64(self) -> f64 {
         self.numerator as f64 / self.denominator as f64
     }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Target;
 use super::library::{Cell, MAX_PINS, VARIABLES, WireLoad};
+use super::waveform::Waveforms;
 use crate::error::{Error, ErrorKind, Result, quoted};
 
 /// One way to compute a function of some leaves with one cell.
@@ -29,6 +30,7 @@ pub(super) struct Catalog<'a> {
     matches: Vec<Vec<Match>>,
     pub inverters: usize,
     pub wire_load: &'a WireLoad,
+    pub waveforms: Waveforms,
     pub driver: &'a Cell,
     pub load: f64,
     /// The area of the smallest inverter, and its delay when it drives four like it.
@@ -39,19 +41,33 @@ pub(super) struct Catalog<'a> {
 impl<'a> Catalog<'a> {
     pub fn new(target: &Target<'a>) -> Result<Self> {
         let library = target.library;
-        if let Some(pattern) = target.dont_use.iter().find(|pattern| !library.names.iter().any(|name| crate::glob::matches(pattern, name))) {
-            return Err(Error::usage(format!("`dont_use` has {}, which matches no cell of the library", quoted(pattern))));
+        if let Some(pattern) =
+            target.dont_use.iter().find(|pattern| !library.names.iter().any(|name| crate::glob::matches(pattern, name)))
+        {
+            return Err(Error::usage(format!(
+                "`dont_use` has {}, which matches no cell of the library",
+                quoted(pattern)
+            )));
         }
-        let allowed = |cell: &&Cell| cell.usable && !target.dont_use.iter().any(|pattern| crate::glob::matches(pattern, &cell.name));
-        let reads_all = |cell: &&Cell| (0..cell.pins.len()).all(|pin| (cell.truth ^ cell.truth >> (1 << pin)) & !VARIABLES[pin] != 0);
+        let allowed = |cell: &&Cell| {
+            cell.usable && !target.dont_use.iter().any(|pattern| crate::glob::matches(pattern, &cell.name))
+        };
+        let reads_all = |cell: &&Cell| {
+            (0..cell.pins.len()).all(|pin| (cell.truth ^ cell.truth >> (1 << pin)) & !VARIABLES[pin] != 0)
+        };
         let cells: Vec<&Cell> = library.cells.iter().filter(allowed).filter(reads_all).collect();
-        let lacks = |what: &str| Error::new(ErrorKind::File, format!("the library has no usable {what}, with timing tables"));
-        let by_size = |x: &&Cell, y: &&Cell| x.area.total_cmp(&y.area).then(x.pins[0].capacitance[0].total_cmp(&y.pins[0].capacitance[0]));
-        let inverter = cells.iter().copied().filter(|cell| cell.is_inverter()).min_by(by_size).ok_or_else(|| lacks("inverter"))?;
+        let lacks =
+            |what: &str| Error::new(ErrorKind::File, format!("the library has no usable {what}, with timing tables"));
+        let by_size = |x: &&Cell, y: &&Cell| {
+            x.area.total_cmp(&y.area).then(x.pins[0].capacitance[0].total_cmp(&y.pins[0].capacitance[0]))
+        };
+        let inverter =
+            cells.iter().copied().filter(|cell| cell.is_inverter()).min_by(by_size).ok_or_else(|| lacks("inverter"))?;
         let four = 4.0 * inverter.pins[0].capacitance[0].max(1e-6);
         let slew = (0..4).fold(0.0, |slew, _| inverter.typical(slew, four)[1]);
 
-        let resistance: Vec<f64> = cells.iter().map(|cell| (cell.typical(slew, 2.0 * four)[0] - cell.typical(slew, four)[0]) / four).collect();
+        let resistance: Vec<f64> =
+            cells.iter().map(|cell| (cell.typical(slew, 2.0 * four)[0] - cell.typical(slew, four)[0]) / four).collect();
         let mut by_function: BTreeMap<u16, Vec<usize>> = BTreeMap::new();
         (0..cells.len()).for_each(|cell| by_function.entry(cells[cell].truth).or_default().push(cell));
         let mut families: Vec<Vec<usize>> = by_function.into_values().collect();
@@ -62,12 +78,17 @@ impl<'a> Catalog<'a> {
                 let input: f64 = cells[cell].pins.iter().map(|pin| pin.capacitance[0]).sum();
                 [cells[cell].area, resistance[cell], cells[cell].typical(slew, four)[0], input]
             };
-            let beats = |x: usize, y: usize| figures(x).iter().zip(figures(y)).all(|(&x, y)| x <= y) && figures(x) != figures(y);
+            let beats = |x: usize, y: usize| {
+                figures(x).iter().zip(figures(y)).all(|(&x, y)| x <= y) && figures(x) != figures(y)
+            };
             *family = family.iter().copied().filter(|&cell| !family.iter().any(|&other| beats(other, cell))).collect();
             family.sort_by(|&x, &y| resistance[y].total_cmp(&resistance[x]));
             family.iter().for_each(|&cell| family_of[cell] = index);
         }
-        let family_area = families.iter().map(|family| family.iter().map(|&cell| cells[cell].area).fold(f64::INFINITY, f64::min)).collect();
+        let family_area = families
+            .iter()
+            .map(|family| family.iter().map(|&cell| cells[cell].area).fold(f64::INFINITY, f64::min))
+            .collect();
         let mut matches: Vec<Vec<Match>> = std::iter::repeat_with(Vec::new).take(1 << 16).collect();
         families.iter().enumerate().for_each(|(index, family)| add_matches(&mut matches, index, cells[family[0]]));
         let and = VARIABLES[0] & VARIABLES[1];
@@ -101,6 +122,7 @@ impl<'a> Catalog<'a> {
             resistance,
             matches,
             wire_load: &library.wire_load,
+            waveforms: Waveforms::new(library.thresholds),
             driver,
             load,
             unit_area: if inverter.area > 0.0 { inverter.area } else { 1.0 },

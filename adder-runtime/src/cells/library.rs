@@ -6,6 +6,7 @@ use std::path::Path;
 
 use flate2::read::MultiGzDecoder;
 
+use super::waveform::Thresholds;
 use crate::error::{Error, ErrorKind, Result};
 
 pub(super) const MAX_PINS: usize = 4;
@@ -24,6 +25,7 @@ pub struct Library {
     /// Of all cells, those of no use here too.
     pub(super) names: Vec<String>,
     pub(super) wire_load: WireLoad,
+    pub(super) thresholds: Thresholds,
 }
 
 /// Edges are numbered 0 for rising and 1 for falling.
@@ -77,6 +79,16 @@ impl Cell {
         let (near, far) = (at(row), at(row + 1));
         let growth = [far[0] - near[0], far[1] - near[1]];
         ([near[0] + down * growth[0], near[1] + down * growth[1]], growth)
+    }
+
+    /// The slope of an arc's delay by its load, a little below `load`, as OpenSTA takes it.
+    #[inline]
+    pub fn resistance(&self, arc: &Arc, (row, down): Place, load: f64) -> f64 {
+        let column = place(&self.loads, 0.79 * load).0;
+        let rise = |row: usize| {
+            arc.table[row * self.loads.len() + column + 1][0] - arc.table[row * self.loads.len() + column][0]
+        };
+        (rise(row) + down * (rise(row + 1) - rise(row))).abs() / (self.loads[column + 1] - self.loads[column])
     }
 
     /// Delay and output transition, averaged over all arcs.
@@ -138,7 +150,8 @@ impl Library {
     /// Where it cannot be read, is over 1 GB, or is malformed; the message has the line.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let cannot = |why: &dyn std::fmt::Display| Error::new(ErrorKind::File, format!("cannot read {}: {why}", path.display()));
+        let cannot =
+            |why: &dyn std::fmt::Display| Error::new(ErrorKind::File, format!("cannot read {}: {why}", path.display()));
         let bounded = |source: &mut dyn Read| {
             let mut bytes = Vec::new();
             source.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(|error| cannot(&error))?;
@@ -164,7 +177,8 @@ impl Library {
     }
 
     fn parse_from(text: &str, source: &str) -> Result<Self> {
-        super::liberty::read(text).map_err(|(line, why)| Error::new(ErrorKind::File, format!("{source}line {line}: {why}")))
+        super::liberty::read(text)
+            .map_err(|(line, why)| Error::new(ErrorKind::File, format!("{source}line {line}: {why}")))
     }
 
     /// The name that the file gives it.

@@ -47,7 +47,8 @@ fn rounded(ns: f64) -> f64 {
 impl Mapped {
     pub(super) fn new(spec: &Spec, target: &Target, mut network: Network, first_bit: isize) -> Result<Self> {
         let order = network.order();
-        let plain = Constraints { arrivals: spec.arrivals.concat(), leads: vec![0.0; network.outputs.len()], scale: 0.0 };
+        let plain =
+            Constraints { arrivals: spec.arrivals.concat(), leads: vec![0.0; network.outputs.len()], scale: 0.0 };
         Timer { constraints: &plain, softness: 0.0, reference: 0.0 }.forward(&mut network, &order);
         let logic = logic(spec, &network, &order);
         let verdict = verify(&logic, &spec.function);
@@ -57,15 +58,25 @@ impl Mapped {
 
         let (catalog, gates) = (network.catalog, &network.gates);
         let names = net_names(&network, &order, &logic);
-        let cell_of = |gate: usize| if let Kind::Cell(cell) = gates[gate].wiring.kind { Some(catalog.cells[cell]) } else { None };
+        let cell_of =
+            |gate: usize| if let Kind::Cell(cell) = gates[gate].wiring.kind { Some(catalog.cells[cell]) } else { None };
         let (mut instances, mut area) = (Vec::new(), 0.0);
         let mut place = |cell: &super::library::Cell, inputs: Vec<String>, output: &String| {
-            let pins = cell.pins.iter().map(|pin| pin.name.clone()).zip(inputs).chain([(cell.output.clone(), output.clone())]);
-            instances.push(Instance { cell: cell.name.clone(), pins: pins.collect(), drives_port: !output.starts_with('n') });
+            let pins =
+                cell.pins.iter().map(|pin| pin.name.clone()).zip(inputs).chain([(cell.output.clone(), output.clone())]);
+            instances.push(Instance {
+                cell: cell.name.clone(),
+                pins: pins.collect(),
+                drives_port: !output.starts_with('n'),
+            });
             area += cell.area;
         };
         for (gate, cell) in order.iter().filter_map(|&gate| Some((gate, cell_of(gate)?))) {
-            place(cell, gates[gate].wiring.sources().iter().map(|&source| names[source].clone()).collect(), &names[gate]);
+            place(
+                cell,
+                gates[gate].wiring.sources().iter().map(|&source| names[source].clone()).collect(),
+                &names[gate],
+            );
         }
         for &output in network.outputs.iter().filter(|&&output| gates[output].wiring.pins == 0) {
             // Not every library has tie cells, and a flow adds its own for constants on pins.
@@ -88,7 +99,11 @@ impl Mapped {
             driver: catalog.driver.name.clone(),
             load: catalog.load,
             area: (area * 1e4).round() / 1e4,
-            max_fanout: gates.iter().map(|gate| gate.sinks.iter().filter(|sink| cell_of(sink.gate).is_some()).count()).max().unwrap_or(0),
+            max_fanout: gates
+                .iter()
+                .map(|gate| gate.sinks.iter().filter(|sink| cell_of(sink.gate).is_some()).count())
+                .max()
+                .unwrap_or(0),
             output_times: network.outputs.iter().map(|&output| time(output)).collect(),
             critical_path: path.iter().map(step).collect(),
             diagram: diagram(&network, &order, &path, first_bit),
@@ -165,10 +180,16 @@ impl Mapped {
 
 /// A port's bit where the gate drives one, and otherwise a number.
 fn net_names(network: &Network, order: &[usize], logic: &Netlist) -> Vec<String> {
-    let bits = |ports: &[crate::netlist::Port]| ports.iter().flat_map(|port| (0..port.width()).map(|bit| port.bit_name(bit))).collect::<Vec<_>>();
+    let bits = |ports: &[crate::netlist::Port]| {
+        ports.iter().flat_map(|port| (0..port.width()).map(|bit| port.bit_name(bit))).collect::<Vec<_>>()
+    };
     let (inputs, mut names) = (bits(logic.inputs()), vec![String::new(); network.gates.len()]);
     for (number, &gate) in order.iter().enumerate() {
-        names[gate] = if let Kind::Input(bit) = network.gates[gate].wiring.kind { inputs[bit].clone() } else { format!("n{number}") };
+        names[gate] = if let Kind::Input(bit) = network.gates[gate].wiring.kind {
+            inputs[bit].clone()
+        } else {
+            format!("n{number}")
+        };
     }
     for (&output, name) in network.outputs.iter().zip(bits(logic.outputs())) {
         network.gates[output].wiring.sources().iter().chain([&output]).for_each(|&gate| names[gate].clone_from(&name));
@@ -211,14 +232,19 @@ fn diagram(network: &Network, order: &[usize], path: &[(usize, f64)], first_bit:
     let mut reaching: Vec<Vec<usize>> = vec![Vec::new(); network.gates.len()];
     for &index in order {
         let gate = &network.gates[index];
-        let mut sources: Vec<usize> = gate.wiring.sources().iter().flat_map(|&source| reaching[source].iter().copied()).collect();
-        let column = columns.iter().position(|literals| literals.iter().any(|literal| literal.signal() == gate.literal.signal()));
+        let mut sources: Vec<usize> =
+            gate.wiring.sources().iter().flat_map(|&source| reaching[source].iter().copied()).collect();
+        let column = columns
+            .iter()
+            .position(|literals| literals.iter().any(|literal| literal.signal() == gate.literal.signal()));
         let point = match (column, network.signals.meaning(gate.literal)) {
             (Some(column), _) => Some(column),
-            (_, Signal::Generate(top, bottom) | Signal::Ling(top, bottom)) => Some(*spans.entry((top, bottom)).or_insert_with(|| {
-                points.push(Point { top: top.into(), bottom: bottom.into(), ..input(0) });
-                points.len() - 1
-            })),
+            (_, Signal::Generate(top, bottom) | Signal::Ling(top, bottom)) => {
+                Some(*spans.entry((top, bottom)).or_insert_with(|| {
+                    points.push(Point { top: top.into(), bottom: bottom.into(), ..input(0) });
+                    points.len() - 1
+                }))
+            }
             (_, Signal::Propagate(..) | Signal::LingPropagate(..)) => continue,
             _ => None,
         };

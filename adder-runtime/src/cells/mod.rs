@@ -19,6 +19,7 @@ mod library;
 mod mapped;
 mod mapper;
 mod verilog;
+mod waveform;
 
 pub use library::Library;
 pub use mapped::Mapped;
@@ -75,7 +76,12 @@ impl std::fmt::Debug for Target<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let Self { library, driver, load, dont_use, .. } = self;
         let mut fields = f.debug_struct("Target");
-        fields.field("library", &library.name()).field("driver", driver).field("load", load).field("dont_use", dont_use).finish_non_exhaustive()
+        fields
+            .field("library", &library.name())
+            .field("driver", driver)
+            .field("load", load)
+            .field("dont_use", dont_use)
+            .finish_non_exhaustive()
     }
 }
 
@@ -98,13 +104,16 @@ impl Options {
         };
         let constraints = Constraints {
             arrivals: spec.arrivals.concat(),
-            leads: (0..outputs).map(|bit| deadlines.as_ref().zip(last).map_or(0.0, |(deadlines, last)| last - deadlines[bit])).collect(),
+            leads: (0..outputs)
+                .map(|bit| deadlines.as_ref().zip(last).map_or(0.0, |(deadlines, last)| last - deadlines[bit]))
+                .collect(),
             scale: bits as f64 / 2.0,
         };
         let search = |deadline: Option<f64>| {
             // Times are reported rounded up to 0.1 ps, and have to meet the deadline so too.
             let deadline = deadline.map(|deadline| deadline - mapped::RESOLUTION);
-            let (network, first_bit) = mapper::search(&spec, &catalog, &constraints, deadline, target.progress.unwrap_or(&|_| ()))?;
+            let (network, first_bit) =
+                mapper::search(&spec, &catalog, &constraints, deadline, target.progress.unwrap_or(&|_| ()))?;
             let mapped = Mapped::new(&spec, target, network, first_bit)?;
             Ok::<_, Error>((spec.deadlines.hold(&spec.function, mapped.output_times(), "the least found"), mapped))
         };

@@ -36,7 +36,10 @@ struct Export<'a> {
 
 /// A user's text as one word of a shell command, with nothing in it that could end a comment.
 fn shell_word(text: &str) -> String {
-    let word: String = text.chars().map(|c| if c.is_ascii_graphic() && c != '\'' && c != '\\' || c == ' ' { c } else { '?' }).collect();
+    let word: String = text
+        .chars()
+        .map(|c| if c.is_ascii_graphic() && c != '\'' && c != '\\' || c == ' ' { c } else { '?' })
+        .collect();
     if word.chars().all(|c| c.is_ascii_alphanumeric() || "_-./".contains(c)) { word } else { format!("'{word}'") }
 }
 
@@ -44,9 +47,15 @@ impl Display for Export<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let Self { mapped, format, name } = self;
         let mut flags = mapped.spec.flags();
-        flags.push(format!("--liberty {} --driver {} --load {}", shell_word(&mapped.library), mapped.driver(), mapped.load()));
+        flags.push(format!(
+            "--liberty {} --driver {} --load {}",
+            shell_word(&mapped.library),
+            mapped.driver(),
+            mapped.load()
+        ));
         flags.extend(mapped.dont_use.iter().map(|pattern| format!("--dont-use {}", shell_word(pattern))));
-        let summary = format!("Delay {} ns before layout, area {}, {} cells.", mapped.delay(), mapped.area(), mapped.cells());
+        let summary =
+            format!("Delay {} ns before layout, area {}, {} cells.", mapped.delay(), mapped.area(), mapped.cells());
         emit::write_header(f, *format, &summary, flags, name)?;
         if *format == Format::Testbench {
             return emit::write_testbench(f, &mapped.spec.function, name);
@@ -57,10 +66,16 @@ impl Display for Export<'_> {
         writeln!(f, "module {name} ({});", ports.join(", "))?;
         for (direction, ports) in [("input", &inputs), ("output", &outputs)] {
             for (port, width) in ports {
-                writeln!(f, "  {direction} {}{port};", width.map(|width| format!("[{}:0] ", width - 1)).unwrap_or_default())?;
+                writeln!(
+                    f,
+                    "  {direction} {}{port};",
+                    width.map(|width| format!("[{}:0] ", width - 1)).unwrap_or_default()
+                )?;
             }
         }
-        for (_, net) in mapped.instances.iter().filter(|instance| !instance.drives_port).filter_map(|instance| instance.pins.last()) {
+        for (_, net) in
+            mapped.instances.iter().filter(|instance| !instance.drives_port).filter_map(|instance| instance.pins.last())
+        {
             writeln!(f, "  wire {net};")?;
         }
         for (number, instance) in mapped.instances.iter().enumerate() {

@@ -50,8 +50,7 @@ impl FinalAdder {
                 let generate = builder.and(x, y);
                 if !inputs.is_empty() {
                     // An OR passes a carry as well as an XOR does, and real ones are faster.
-                    let by_or =
-                        model == Model::Loaded && crate::tune("ORP", 1.) > 0. && !x.is_constant() && !y.is_constant();
+                    let by_or = model == Model::Loaded && !x.is_constant() && !y.is_constant();
                     inputs.push(Pair { generate, propagate: if by_or { builder.or(x, y) } else { half } });
                 } else {
                     first_carry = column + 1;

@@ -28,15 +28,7 @@ impl Costs {
             Model::Gates => Self::GATES,
             // Each prefix node has one OR, and nothing else has.
             Model::Levels => Self { model, unit: 1, and: 0, or: 1, xor: 0, not: 0, repeater: 0 },
-            Model::Loaded => Self {
-                model,
-                unit: 100,
-                and: crate::tune("AND", 50.) as i64,
-                or: crate::tune("OR", 70.) as i64,
-                xor: 150,
-                not: 40,
-                repeater: 100,
-            },
+            Model::Loaded => Self { model, unit: 100, and: 50, or: 70, xor: 150, not: 40, repeater: 100 },
         }
     }
 

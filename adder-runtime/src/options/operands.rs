@@ -169,6 +169,7 @@ fn read_file(
     }
     let want = |&operand: &usize| Wanted {
         name: names.map_or_else(|| operand_name(operand), |names| names[operand].trim().to_string()),
+        port: operand_name(operand),
         width: stated[operand].map(|(_, width)| width),
         shares: shares_arrivals(op, operand),
     };

@@ -314,7 +314,7 @@ pub(super) fn balance(
     seen(timer.outcome(&mut arena, &sizes, goal));
     for stage in 0..if work == 0 { 0 } else { STAGES } {
         let progress = stage as f64 / (STAGES - 1) as f64;
-        let temperature = between(crate::tune("T0", 1.5), crate::tune("T1", 0.4), progress);
+        let temperature = between(1.5, 0.4, progress);
         let (softness, price) = match goal {
             Goal::Speed { price, softness } => (between(softness.0, softness.1, progress), price),
             Goal::Size { .. } => (0.0, 0.0),

@@ -8,7 +8,6 @@ use crate::netlist::Ticks;
 use crate::options::Model;
 use crate::prefix::{Optimum, PrefixGraph, han_carlson, kogge_stone, ripple};
 use crate::random::Random;
-use crate::tune;
 
 struct Search<'a> {
     problem: &'a Problem,
@@ -18,7 +17,7 @@ struct Search<'a> {
 }
 
 pub(super) fn search(problem: &Problem, optimum: &Optimum, work: u64) -> PrefixGraph {
-    let mut search = Search { problem, optimum, work, random: Random::new(tune("SEED", 0.) as u64) };
+    let mut search = Search { problem, optimum, work, random: Random::new(0) };
     match problem.earliest_end {
         Some(_) if problem.costs.model == Model::Loaded && !problem.at_any_size => search.fastest(false).graph,
         Some(earliest) => {
@@ -66,15 +65,10 @@ impl Search<'_> {
     }
 
     fn fastest(&mut self, at_any_size: bool) -> Outcome {
+        // The modest price buys a gate of delay for up to two gates a bit.
         let goal = match at_any_size {
-            true => Goal::Speed {
-                price: tune("FP", 8.) * self.width() as f64,
-                softness: (tune("FS0", 0.4), tune("FS1", 0.15)),
-            },
-            false => Goal::Speed {
-                price: tune("LP", 2.) * self.width() as f64,
-                softness: (tune("LS0", 0.5), tune("LS1", 0.3)),
-            },
+            true => Goal::Speed { price: 8.0 * self.width() as f64, softness: (0.4, 0.15) },
+            false => Goal::Speed { price: 2.0 * self.width() as f64, softness: (0.5, 0.3) },
         };
         let (least, gate) = (self.problem.least_shift(self.optimum), self.problem.costs.unit);
         let mut starts: Vec<PrefixGraph> =
@@ -83,9 +77,6 @@ impl Search<'_> {
 
         let rank = |outcome: &Outcome| (if at_any_size { outcome.shift } else { 0 }, outcome.cost);
         let mut field: Vec<Outcome> = starts.iter().map(|start| self.run(start, goal, self.work / 8, rank)).collect();
-        if tune("DEBUG", 0.) > 0. {
-            eprintln!("field {:?}", field.iter().map(|f| (f.shift, f.size, f.cost as i64)).collect::<Vec<_>>());
-        }
         field.sort_by(|x, y| rank(x).0.cmp(&rank(y).0).then(x.cost.total_cmp(&y.cost)));
         self.run(&field[0].graph, goal, self.work, rank)
     }

@@ -7,7 +7,6 @@ use super::{Problem, RELAXED};
 use crate::netlist::Ticks;
 use crate::prefix::{NodeCosts, Optimum, PrefixGraph};
 use crate::random::Random;
-use crate::tune;
 
 /// A graph this large is forced by its profile, and no number of steps in reach would dent it.
 pub(super) const MAX_ANNEALED_NODES: usize = 1 << 19;
@@ -34,7 +33,7 @@ pub(super) fn smallest(problem: &Problem, optimum: &Optimum, deadlines: &[Ticks]
     }
 
     // The start decides the shape of the result more than the annealing does, so there are several.
-    let mut random = Random::new(tune("SEED", 0.) as u64);
+    let mut random = Random::new(0);
     let tightest = deadlines.iter().copied().rev().take(2).min().unwrap_or(0);
     let count = (MIN_STARTS + work / (width * width) as u64 / STEPS_FOR_A_START).min(MAX_STARTS);
     for number in 0..if work == 0 { 1 } else { count as usize } {

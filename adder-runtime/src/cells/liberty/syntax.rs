@@ -44,7 +44,8 @@ impl<'a> Statement<'a> {
 
     /// All numbers in all values, which tables quote by the row.
     pub fn numbers(&self) -> Result<Vec<f64>, Fault> {
-        let words = self.values.iter().flat_map(|value| value.split(|c: char| c == ',' || c == '\\' || c.is_whitespace()));
+        let words =
+            self.values.iter().flat_map(|value| value.split(|c: char| c == ',' || c == '\\' || c.is_whitespace()));
         words.filter(|word| !word.is_empty()).map(|word| self.parse(word)).collect()
     }
 
@@ -76,20 +77,31 @@ struct Parser<'a> {
 
 /// The `library` group.
 pub(super) fn parse(text: &str) -> Result<Statement<'_>, Fault> {
-    let mut parser = Parser { text: text.trim_start_matches('\u{feff}'), position: 0, line: 1, token: Token::End, on_new_line: false };
+    let mut parser = Parser {
+        text: text.trim_start_matches('\u{feff}'),
+        position: 0,
+        line: 1,
+        token: Token::End,
+        on_new_line: false,
+    };
     parser.advance()?;
     if parser.token != Token::Word("library") {
         return Err((parser.line, "this is no Liberty file, which starts with library (...)".to_string()));
     }
     let library = parser.statement(0)?;
-    if parser.token == Token::End { Ok(library) } else { Err(parser.unexpected("the end of the file after the library")) }
+    if parser.token == Token::End {
+        Ok(library)
+    } else {
+        Err(parser.unexpected("the end of the file after the library"))
+    }
 }
 
 impl<'a> Parser<'a> {
     /// Moves past the next `end`, which must come.
     fn skip_to(&mut self, end: &str, what: &str) -> Result<&'a str, Fault> {
         let rest = &self.text[self.position..];
-        let length = rest.find(end).ok_or_else(|| (self.line, format!("the file ends inside {what} that starts here")))?;
+        let length =
+            rest.find(end).ok_or_else(|| (self.line, format!("the file ends inside {what} that starts here")))?;
         self.line += rest[..length].bytes().filter(|&byte| byte == b'\n').count();
         self.position += length + end.len();
         Ok(&rest[..length])

@@ -11,11 +11,15 @@ use super::synthesis::Synthesis;
 use super::timer::{Constraints, Timer, Timing};
 use crate::random::Random;
 use crate::smooth::between;
-use crate::tune;
 
 /// In smallest inverters, the cost of passing a cell's limit by as much again.
 const EXCESS_COST: f64 = 100.0;
 const MAX_NEW_CELLS: usize = 8;
+/// Edits for each gate in a sweep.
+const TRIES: u64 = 3;
+/// At the start and at the end of a run, in the area and the delay of the smallest inverter.
+const TEMPERATURE: (f64, f64) = (0.4, 0.04);
+const SOFTNESS: (f64, f64) = (0.5, 0.06);
 
 /// One run of the search.
 #[derive(Clone)]
@@ -53,7 +57,17 @@ struct Region {
 impl<'a> Chain<'a> {
     pub fn new(network: Network<'a>, constraints: &'a Constraints, deadline: Option<f64>, seed: u64) -> Self {
         let best = Record { rank: (f64::INFINITY, 0.0), gates: Vec::new() };
-        let mut chain = Self { network, constraints, deadline, random: Random::new(seed), price: 0.0, best, cost: 0.0, region: Region::default(), clock: 0 };
+        let mut chain = Self {
+            network,
+            constraints,
+            deadline,
+            random: Random::new(seed),
+            price: 0.0,
+            best,
+            cost: 0.0,
+            region: Region::default(),
+            clock: 0,
+        };
         chain.price = chain.full_price() * if deadline.is_some() { 0.05 } else { 1.0 };
         chain
     }
@@ -71,14 +85,12 @@ impl<'a> Chain<'a> {
     /// A price at which area hardly counts, in proportion to the circuit's ports and not its cells.
     fn full_price(&self) -> f64 {
         let catalog = self.network.catalog;
-        tune("PRICE", 10.) * self.constraints.scale * catalog.unit_area / catalog.unit_delay
+        15.0 * self.constraints.scale * catalog.unit_area / catalog.unit_delay
     }
 
     /// Tries `edits` edits, while the run goes from `progress.0` to `progress.1` of its cooling.
     pub fn run(&mut self, edits: u64, progress: (f64, f64)) {
         let (catalog, mut tried) = (self.network.catalog, 0);
-        let (t0, t1, s0, s1, tries) = (tune("MT0", 0.4), tune("MT1", 0.04), tune("MS0", 0.25), tune("MS1", 0.04), tune("TRIES", 4.) as u64);
-        let hot = tune("HOT", 0.);
         loop {
             let order = self.network.order();
             self.take_stock(&order);
@@ -86,32 +98,40 @@ impl<'a> Chain<'a> {
                 return;
             }
             let fraction = progress.0 + (progress.1 - progress.0) * tried as f64 / edits as f64;
-            let temperature = catalog.unit_area * between(t0, t1, fraction) * (1.0 + hot * self.price / self.full_price());
-            let mut timer = Timer { constraints: self.constraints, softness: catalog.unit_delay * between(s0, s1, fraction), reference: 0.0 };
+            // The dearer delay is, the higher the hills between one structure and the next.
+            let temperature = catalog.unit_area
+                * between(TEMPERATURE.0, TEMPERATURE.1, fraction)
+                * (1.0 + 1.5 * self.price / self.full_price());
+            let mut timer = Timer {
+                constraints: self.constraints,
+                softness: catalog.unit_delay * between(SOFTNESS.0, SOFTNESS.1, fraction),
+                reference: 0.0,
+            };
             timer.reference = timer.forward(&mut self.network, &order);
             order.iter().rev().for_each(|&gate| timer.backward(&mut self.network, gate));
             for &gate in &order {
-                for _ in 0..tries {
+                for _ in 0..TRIES {
                     if matches!(self.network.gates[gate].wiring.kind, Kind::Input(_) | Kind::Cell(_)) {
                         self.refresh(&timer, gate);
                         self.try_edit(&timer, gate, temperature);
                     }
                 }
             }
-            tried += tries * order.len() as u64;
+            tried += TRIES * order.len() as u64;
         }
     }
 
     /// Times the network exactly, keeps it if it is the best, and moves the price towards the deadline.
     fn take_stock(&mut self, order: &[usize]) {
-        let delay = Timer { constraints: self.constraints, softness: 0.0, reference: 0.0 }.forward(&mut self.network, order);
+        let delay =
+            Timer { constraints: self.constraints, softness: 0.0, reference: 0.0 }.forward(&mut self.network, order);
         let excess: f64 = order.iter().map(|&gate| self.network.gates[gate].timing.excess).sum();
         let (catalog, full) = (self.network.catalog, self.full_price());
         let area = self.network.area + EXCESS_COST * catalog.unit_area * excess;
         let rank = match self.deadline {
             Some(deadline) => {
                 let late = (delay - deadline) / catalog.unit_delay;
-                self.price = (self.price * (1.0 + (late * tune("GAIN", 0.3)).clamp(-0.1, 0.1))).clamp(1e-5 * full, full);
+                self.price = (self.price * (1.0 + (late * 0.3).clamp(-0.1, 0.1))).clamp(1e-5 * full, full);
                 self.cost = area + self.price * (delay - deadline);
                 (late.max(0.0), area)
             }
@@ -149,15 +169,27 @@ impl<'a> Chain<'a> {
         let (dice, area) = (self.random.clone(), self.network.area);
         // A stale gate's catching up would be put down to the edit, so refresh it and edit again.
         for attempt in 0.. {
-            let mut synthesis = Synthesis { network: &mut self.network, random: &mut self.random, budget: MAX_NEW_CELLS, shunned: None };
+            let mut synthesis = Synthesis {
+                network: &mut self.network,
+                random: &mut self.random,
+                budget: MAX_NEW_CELLS,
+                shunned: None,
+            };
             if synthesis.propose(gate, timer).is_none() {
                 return self.network.undo();
             }
             self.network.collect();
             self.mark_region();
             let is_stale = |&gate: &usize| {
-                let old = self.network.edits.iter().find(|edit| edit.0 == gate).map_or(self.network.gates[gate].wiring, |edit| edit.1);
-                old.sources().iter().any(|&source| self.network.gates[source].timing.changed > self.network.gates[gate].timing.checked)
+                let old = self
+                    .network
+                    .edits
+                    .iter()
+                    .find(|edit| edit.0 == gate)
+                    .map_or(self.network.gates[gate].wiring, |edit| edit.1);
+                old.sources()
+                    .iter()
+                    .any(|&source| self.network.gates[source].timing.changed > self.network.gates[gate].timing.checked)
             };
             if attempt == 2 || !self.region.gates.iter().any(is_stale) {
                 break;
@@ -204,7 +236,8 @@ impl<'a> Chain<'a> {
             let new = &self.network.gates[*edited].wiring;
             // A pin that stays on its net, in the same cell, changes no load.
             let moved = |pin: &usize| old.kind != new.kind || old.sources[*pin] != new.sources[*pin];
-            let sources = [old, new].into_iter().flat_map(|wiring| (0..wiring.pins).filter(moved).map(|pin| wiring.sources[pin]));
+            let sources =
+                [old, new].into_iter().flat_map(|wiring| (0..wiring.pins).filter(moved).map(|pin| wiring.sources[pin]));
             for gate in sources.chain([*edited]) {
                 if std::mem::replace(&mut marks[gate], 1) == 0 {
                     gates.push(gate);

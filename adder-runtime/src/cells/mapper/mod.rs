@@ -21,7 +21,6 @@ use crate::error::{Error, Result};
 use crate::options::{Algorithm, Deadlines, Effort, Model, Spec};
 use crate::prefix::PrefixGraph;
 use crate::random::Random;
-use crate::tune;
 
 /// The chains run two at a time, and meet this often. Threads change nothing but the wait.
 const LEGS: usize = 12;
@@ -38,11 +37,23 @@ pub(super) fn search<'a>(
     let first = spec.arrivals.iter().flatten().copied().fold(f64::INFINITY, f64::min);
     let in_gates = |ns: &f64| ((ns - first) / catalog.unit_delay).round().min(f64::from(u32::MAX));
     let arrivals = spec.arrivals.iter().map(|times| times.iter().map(in_gates).collect()).collect();
-    let rough = Spec { arrivals, model: Model::Loaded, effort: Effort::Normal, deadlines: Deadlines::default(), ..spec.clone() };
+    let rough = Spec {
+        arrivals,
+        model: Model::Loaded,
+        effort: Effort::Normal,
+        deadlines: Deadlines::default(),
+        ..spec.clone()
+    };
     let plan = Plan::new(&rough);
     let fixed = spec.algorithm != Algorithm::Auto;
     let mut graphs: Vec<PrefixGraph> = vec![plan.graph_with_slack(None)?];
-    let slacks: &[u32] = if fixed { &[] } else if deadline.is_some() { &[1, 3, 8, 1 << 20] } else { &[0] };
+    let slacks: &[u32] = if fixed {
+        &[]
+    } else if deadline.is_some() {
+        &[1, 3, 8, 1 << 20]
+    } else {
+        &[0]
+    };
     for &slack in slacks {
         graphs.push(plan.graph_with_slack(Some(slack))?);
     }
@@ -56,17 +67,16 @@ pub(super) fn search<'a>(
     for (graph, &flavour) in graphs.iter().flat_map(|graph| flavours.iter().map(move |flavour| (graph, flavour))) {
         let network = start::start(catalog, &spec.function, &plan.adder, graph, flavour, fixed);
         let network = network.ok_or_else(|| Error::defect("a gate has no cell"))?;
-        chains.push(Chain::new(network, constraints, deadline, chains.len() as u64 + tune("SEED", 0.) as u64 * 100));
+        chains.push(Chain::new(network, constraints, deadline, chains.len() as u64));
     }
 
     let edits = edits(spec.effort, constraints.scale);
-    let trial = (edits as f64 * tune("TRIAL", 0.25) * 2.0) as u64 / chains.len() as u64;
+    let trial = edits / 2 / chains.len() as u64;
     let pairs = chains.len().div_ceil(2);
     for (index, pair) in chains.chunks_mut(2).enumerate() {
         side_by_side(pair, trial, (0.0, 1.0));
         progress(0.2 * (index + 1) as f64 / pairs as f64);
     }
-    if tune("DEBUG", 0.) > 0. { eprintln!("{:?}", chains.iter().map(|c| c.rank()).collect::<Vec<_>>()); }
     let by_rank = |x: &Chain, y: &Chain| x.rank().partial_cmp(&y.rank()).unwrap_or(std::cmp::Ordering::Equal);
     chains.sort_by(by_rank);
     chains.truncate(2);
@@ -74,7 +84,6 @@ pub(super) fn search<'a>(
     for leg in 0..LEGS {
         side_by_side(&mut chains, edits / LEGS as u64, (leg as f64 / LEGS as f64, (leg + 1) as f64 / LEGS as f64));
         progress(0.2 + 0.8 * (leg + 1) as f64 / LEGS as f64);
-        if tune("DEBUG", 0.) > 0. { eprintln!("{:?}", chains.iter().map(|c| (c.cost, c.rank())).collect::<Vec<_>>()); }
         // Once the shape has set, both go on from the better one.
         if leg >= LEGS / 3 && chains.len() == 2 {
             chains.sort_by(|x, y| x.cost.total_cmp(&y.cost));
@@ -101,9 +110,9 @@ fn side_by_side(chains: &mut [Chain], edits: u64, progress: (f64, f64)) {
 /// For each of the two chains.
 fn edits(effort: Effort, scale: f64) -> u64 {
     let per_column = match effort {
-        Effort::Low => 20_000.0,
-        Effort::Normal => tune("EDITS", 200_000.0),
-        Effort::High => 1_200_000.0,
+        Effort::Low => 8_000.0,
+        Effort::Normal => 70_000.0,
+        Effort::High => 360_000.0,
     };
     // Past 128 columns the wait stops growing, but for the sweeps that any result needs.
     (per_column * scale.min(128.0)).max(2000.0 * scale) as u64

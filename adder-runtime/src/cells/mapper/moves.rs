@@ -37,7 +37,8 @@ impl Synthesis<'_, '_> {
 
     fn swap_pins(&mut self, gate: usize, cell: usize) -> Option<()> {
         let (catalog, old) = (self.network.catalog, self.network.gates[gate].wiring);
-        let same = |found: &&crate::cells::catalog::Match| found.family == catalog.family_of[cell] && found.inverted == 0;
+        let same =
+            |found: &&crate::cells::catalog::Match| found.family == catalog.family_of[cell] && found.inverted == 0;
         let orders = &catalog.matches(catalog.cells[cell].truth).iter().find(same)?.orders;
         let order = orders[self.random.below(orders.len())];
         let mut wiring = old;
@@ -90,7 +91,8 @@ impl Synthesis<'_, '_> {
             return None;
         }
         self.shunned = Some(gate);
-        let wiring = if self.once_in(2) { self.rematched(gate, cell, true)? } else { self.wiring(!literal, Some(cell))? };
+        let wiring =
+            if self.once_in(2) { self.rematched(gate, cell, true)? } else { self.wiring(!literal, Some(cell))? };
         let inverse = self.add(!literal, wiring)?;
         let inverter = self.inverter(inverse, None);
         self.network.rewire(gate, inverter);
@@ -152,7 +154,8 @@ impl Synthesis<'_, '_> {
     fn share_out(&mut self, gate: usize, timer: &Timer) -> Option<()> {
         let net = &self.network.gates[gate];
         let (literal, wiring) = (net.literal, net.wiring);
-        let mut sinks: Vec<(f64, Sink)> = net.sinks.iter().map(|sink| (timer.through(self.network, &net.timing, sink).0, *sink)).collect();
+        let mut sinks: Vec<(f64, Sink)> =
+            net.sinks.iter().map(|sink| (timer.through(self.network, &net.timing, sink).0, *sink)).collect();
         sinks.sort_by(|x, y| x.0.total_cmp(&y.0));
         let count = 1 + self.random.below(sinks.len());
         self.shunned = Some(gate);
@@ -165,7 +168,8 @@ impl Synthesis<'_, '_> {
             (1 | 2, Some(buffers)) => Wiring::unary(Kind::Cell(self.size(buffers.family, None)), gate),
             _ => {
                 // An inverter behind this net serves too, unless it is among the sinks that move.
-                let moves = |other: usize| sinks.iter().take(count).any(|(_, sink)| self.network.repeats(other, sink.gate));
+                let moves =
+                    |other: usize| sinks.iter().take(count).any(|(_, sink)| self.network.repeats(other, sink.gate));
                 let known = self.network.signals.drivers(!literal).iter().copied().find(|&other| !moves(other));
                 let inverse = match known {
                     Some(inverse) => inverse,

@@ -73,12 +73,26 @@ pub(in crate::cells) struct Network<'a> {
 
 impl<'a> Network<'a> {
     pub(super) fn new(catalog: &'a Catalog<'a>) -> Self {
-        Self { catalog, signals: Signals::new(), gates: Vec::new(), outputs: Vec::new(), area: 0.0, free: Vec::new(), edits: Vec::new() }
+        Self {
+            catalog,
+            signals: Signals::new(),
+            gates: Vec::new(),
+            outputs: Vec::new(),
+            area: 0.0,
+            free: Vec::new(),
+            edits: Vec::new(),
+        }
     }
 
     pub(super) fn add(&mut self, literal: Literal, wiring: Wiring) -> usize {
         let gate = self.free.pop().unwrap_or_else(|| {
-            self.gates.push(Gate { wiring: Wiring::FREE, literal, sinks: Vec::new(), timing: Timing::default(), outlook: Default::default() });
+            self.gates.push(Gate {
+                wiring: Wiring::FREE,
+                literal,
+                sinks: Vec::new(),
+                timing: Timing::default(),
+                outlook: Default::default(),
+            });
             self.gates.len() - 1
         });
         (self.gates[gate].literal, self.gates[gate].timing) = (literal, Timing::default());
@@ -138,7 +152,12 @@ impl<'a> Network<'a> {
     }
 
     pub(super) fn commit(&mut self) {
-        let mut freed: Vec<usize> = self.edits.drain(..).map(|edit| edit.0).filter(|&gate| self.gates[gate].wiring.kind == Kind::Free).collect();
+        let mut freed: Vec<usize> = self
+            .edits
+            .drain(..)
+            .map(|edit| edit.0)
+            .filter(|&gate| self.gates[gate].wiring.kind == Kind::Free)
+            .collect();
         freed.sort_unstable();
         freed.dedup();
         self.free.extend(freed);
@@ -174,7 +193,8 @@ impl<'a> Network<'a> {
     /// All gates, each after its sources.
     pub fn order(&self) -> Vec<usize> {
         let mut waiting: Vec<usize> = self.gates.iter().map(|gate| gate.wiring.pins).collect();
-        let mut order: Vec<usize> = (0..self.gates.len()).filter(|&gate| matches!(self.gates[gate].wiring.kind, Kind::Input(_))).collect();
+        let mut order: Vec<usize> =
+            (0..self.gates.len()).filter(|&gate| matches!(self.gates[gate].wiring.kind, Kind::Input(_))).collect();
         let mut next = 0;
         while let Some(&gate) = order.get(next) {
             for sink in &self.gates[gate].sinks {

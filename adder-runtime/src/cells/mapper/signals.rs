@@ -172,7 +172,11 @@ impl Signals {
 
     pub(super) fn set_driver(&mut self, literal: Literal, gate: usize, drives: bool) {
         let drivers = &mut self.drivers[literal.0 as usize];
-        if drives { drivers.push(gate) } else { drivers.retain(|&other| other != gate) }
+        if drives {
+            drivers.push(gate)
+        } else {
+            drivers.retain(|&other| other != gate)
+        }
         let (kind, top, bottom) = match self.meaning(literal) {
             Signal::Generate(top, bottom) | Signal::Ling(top, bottom) => (0, top, bottom),
             Signal::Propagate(top, bottom) | Signal::LingPropagate(top, bottom) => (1, top, bottom),
@@ -216,11 +220,17 @@ impl Signals {
     pub(super) fn generate(&mut self, mut top: usize, mut bottom: usize) -> Literal {
         if !self.dense {
             bottom = (bottom..=top).rfind(|&column| self.columns[column].half == Literal::ZERO).unwrap_or(bottom);
-            let Some(first) = (bottom..=top).find(|&column| self.columns[column].generate != Literal::ZERO) else { return Literal::ZERO };
+            let Some(first) = (bottom..=top).find(|&column| self.columns[column].generate != Literal::ZERO) else {
+                return Literal::ZERO;
+            };
             bottom = first;
             top = (bottom..=top).rfind(|&column| self.columns[column].half != Literal::ONE).unwrap_or(bottom);
         }
-        if top == bottom { self.columns[top].generate } else { self.literal(Signal::Generate(top as u16, bottom as u16)) }
+        if top == bottom {
+            self.columns[top].generate
+        } else {
+            self.literal(Signal::Generate(top as u16, bottom as u16))
+        }
     }
 
     fn ling(&mut self, top: usize, bottom: usize) -> Literal {
@@ -228,7 +238,11 @@ impl Signals {
     }
 
     fn ling_propagate(&mut self, top: usize, bottom: usize) -> Literal {
-        if top == bottom { self.columns[top].either } else { self.literal(Signal::LingPropagate(top as u16, bottom as u16)) }
+        if top == bottom {
+            self.columns[top].either
+        } else {
+            self.literal(Signal::LingPropagate(top as u16, bottom as u16))
+        }
     }
 
     /// Either kind of propagate; mostly one that is driven already.
@@ -236,7 +250,11 @@ impl Signals {
         let mut varying = (bottom..=top).filter(|&column| self.columns[column].half != Literal::ONE);
         let Some(bottom) = varying.next() else { return Literal::ONE };
         let top = varying.next_back().unwrap_or(bottom);
-        let any = if top == bottom { self.columns[top].half } else { self.literal(Signal::Propagate(top as u16, bottom as u16)) };
+        let any = if top == bottom {
+            self.columns[top].half
+        } else {
+            self.literal(Signal::Propagate(top as u16, bottom as u16))
+        };
         if !self.dense && top > bottom {
             return any;
         }
@@ -275,12 +293,17 @@ impl Signals {
         }
         let is_live = |top: usize, bottom: usize| top == bottom || self.live[kind][self.span(top, bottom)] > 0;
         let sides = |top: usize, split: usize, bottom: usize| (is_live(top, split), is_live(split - 1, bottom));
-        let is_joinable = |top: usize, bottom: usize| (bottom + 1..=top).any(|split| sides(top, split, bottom) == (true, true));
+        let is_joinable =
+            |top: usize, bottom: usize| (bottom + 1..=top).any(|split| sides(top, split, bottom) == (true, true));
         if self.flavour.is_none() && random.below(4) == 0 {
             for _ in 0..6 {
                 // Near ends are likelier to have a side that is cheap to make.
                 let reach = 1 + random.below(top - bottom);
-                let split = if bottom == 0 || random.below(2) == 0 { top - random.below(reach) } else { bottom + 1 + random.below(reach) };
+                let split = if bottom == 0 || random.below(2) == 0 {
+                    top - random.below(reach)
+                } else {
+                    bottom + 1 + random.below(reach)
+                };
                 match sides(top, split, bottom) {
                     (true, false) if is_joinable(split - 1, bottom) => return split,
                     (false, true) if is_joinable(top, split) => return split,

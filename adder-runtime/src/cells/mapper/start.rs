@@ -29,7 +29,8 @@ pub(in crate::cells) fn start<'a>(
     network.signals.set_columns(columns, splits);
     let outputs = outputs(&mut network.signals, function, adder, &nets);
 
-    let mut synthesis = Synthesis { network: &mut network, random: &mut Random::new(0), budget: usize::MAX, shunned: None };
+    let mut synthesis =
+        Synthesis { network: &mut network, random: &mut Random::new(0), budget: usize::MAX, shunned: None };
     // In order, so that no recursion runs the length of a carry chain.
     let cells = adder.witness().steps.iter().flat_map(|step| match *step {
         Step::Add { sum, carry, .. } => [Some(sum), carry],
@@ -104,7 +105,9 @@ fn outputs(signals: &mut Signals, function: &Function, adder: &FinalAdder, nets:
     for (half, input) in adder.sum_bits() {
         let (half, carry) = (nets[half.index()], input.map_or(Literal::ZERO, |input| signals.generate(input, 0)));
         outputs.push(match input {
-            Some(input) if half.signal() != 0 && carry.signal() != 0 => signals.literal(Signal::Sum(half, input as u16)),
+            Some(input) if half.signal() != 0 && carry.signal() != 0 => {
+                signals.literal(Signal::Sum(half, input as u16))
+            }
             _ => signals.xor(half, carry),
         });
     }
@@ -120,7 +123,9 @@ fn outputs(signals: &mut Signals, function: &Function, adder: &FinalAdder, nets:
     // Each port needs a net of its own.
     for bit in 0..outputs.len() {
         let literal = outputs[bit];
-        if literal.signal() != 0 && (matches!(signals.meaning(literal), Signal::Input(_)) || outputs[..bit].contains(&literal)) {
+        if literal.signal() != 0
+            && (matches!(signals.meaning(literal), Signal::Input(_)) || outputs[..bit].contains(&literal))
+        {
             outputs[bit] = signals.literal(Signal::Copy(literal, bit as u32));
         }
     }

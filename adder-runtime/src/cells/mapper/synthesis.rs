@@ -87,7 +87,8 @@ impl<'a> Synthesis<'_, 'a> {
         let catalog = self.network.catalog;
         let cells = &catalog.families[family];
         let distance = |cell: usize| match like {
-            Some(like) => (catalog.resistance[cell] / catalog.resistance[like]).max(catalog.resistance[like] / catalog.resistance[cell]),
+            Some(like) => (catalog.resistance[cell] / catalog.resistance[like])
+                .max(catalog.resistance[like] / catalog.resistance[cell]),
             None => catalog.cells[cell].area,
         };
         let nearest = (0..cells.len()).min_by(|&x, &y| distance(cells[x]).total_cmp(&distance(cells[y]))).unwrap_or(0);
@@ -113,7 +114,8 @@ impl<'a> Synthesis<'_, 'a> {
     pub fn drive(&mut self, literal: Literal) -> Option<()> {
         if !self.network.signals.is_driven(literal) {
             let (cut, truth) = self.cut(literal)?;
-            let choices = [(literal, truth), (!literal, !truth)].map(|(literal, truth)| Some((self.best_match(&cut, truth)?, literal)));
+            let choices = [(literal, truth), (!literal, !truth)]
+                .map(|(literal, truth)| Some((self.best_match(&cut, truth)?, literal)));
             let ((_, found), literal) = choices.into_iter().flatten().min_by(|x, y| x.0.0.total_cmp(&y.0.0))?;
             let wiring = self.wire(&cut, found, None)?;
             self.add(literal, wiring)?;

@@ -5,18 +5,10 @@
 //! edit on the whole circuit can be read at the pins around it.
 
 use super::network::{Kind, Network, Sink};
-use crate::cells::library::{Cell, MAX_PINS, Tree, place};
+use crate::cells::library::{Arc, Cell, MAX_PINS, Place, Tree, place};
 use crate::smooth::{exp2, log2};
 
 const NEVER: f64 = -1e9;
-
-/// A wire's resistance shields part of the load, so its delay is a little under Elmore's.
-const WIRE_DELAY: f64 = 0.85;
-/// A wire's own transition, as a multiple of its Elmore delay; transitions add in squares.
-const WIRE_SLEW: f64 = 1.8;
-/// OpenSTA measures transitions on a model waveform, whose tail makes them this much longer.
-const WAVEFORM_SLEW: f64 = 1.02;
-const WAVEFORM_WIRE: f64 = 0.3;
 
 /// When the inputs arrive, and how much earlier than the last each output is needed.
 pub(in crate::cells) struct Constraints {
@@ -35,6 +27,8 @@ pub(in crate::cells) struct Timing {
     /// The Elmore delay to a pin is `wire_delay` plus `wire_resistance` times its capacitance.
     wire_delay: [f64; 2],
     wire_resistance: f64,
+    /// What each ns of Elmore delay adds to a pin's arrival and to its slew.
+    for_elmore: [[f64; 2]; 2],
     /// By what fraction the cell's limits on load and transition are passed.
     pub excess: f64,
     /// When this was worked out, and when it last changed much, by the clock of the search.
@@ -47,8 +41,7 @@ impl Timing {
     #[inline]
     fn at(&self, edge: usize, capacitance: f64) -> (f64, f64) {
         let elmore = self.wire_delay[edge] + self.wire_resistance * capacitance;
-        let (slew, wire) = (self.slew[edge], WIRE_SLEW * elmore);
-        (self.arrival[edge] + WIRE_DELAY * elmore, (slew * slew + wire * wire).sqrt())
+        (self.arrival[edge] + self.for_elmore[edge][0] * elmore, self.slew[edge] + self.for_elmore[edge][1] * elmore)
     }
 
     pub fn latest(&self) -> f64 {
@@ -56,7 +49,9 @@ impl Timing {
     }
 
     pub(super) fn distance(&self, other: &Timing) -> f64 {
-        (0..2).map(|edge| (self.arrival[edge] - other.arrival[edge]).abs() + (self.slew[edge] - other.slew[edge]).abs()).sum()
+        (0..2)
+            .map(|edge| (self.arrival[edge] - other.arrival[edge]).abs() + (self.slew[edge] - other.slew[edge]).abs())
+            .sum()
     }
 }
 
@@ -93,38 +88,71 @@ impl Timer<'_> {
     }
 
     /// The timing of a gate's net, from that of its sources.
-    pub(super) fn evaluate(&self, network: &Network, index: usize) -> Timing {
+    pub(super) fn evaluate<'a>(&self, network: &Network<'a>, index: usize) -> Timing {
         let gate = &network.gates[index];
         let mut timing = loaded(network, &gate.sinks);
-        match gate.wiring.kind {
-            Kind::Free => {}
+        // For each edge, the arcs that give its arrival and its slew.
+        let (mut latest, mut slowest) = ([None; 2], [None; 2]);
+        let load = timing.load;
+        let mut take = |arc: ArcPoint<'a>| {
+            let end = arc.arrival + arc.values[0];
+            if end > timing.arrival[arc.to] {
+                latest[arc.to] = Some(arc);
+            }
+            timing.arrival[arc.to] = self.later(timing.arrival[arc.to], end);
+            if arc.values[1] > timing.slew[arc.to] {
+                (timing.slew[arc.to], slowest[arc.to]) = (arc.values[1], Some(arc));
+            }
+        };
+        let cell = match gate.wiring.kind {
+            Kind::Free => return timing,
             Kind::Output(bit) => {
                 let source = &network.gates[gate.wiring.sources[0]].timing;
-                timing.arrival = [0, 1].map(|edge| source.at(edge, 0.0).0 + self.constraints.leads[bit]);
+                return Timing {
+                    arrival: [0, 1].map(|edge| source.at(edge, 0.0).0 + self.constraints.leads[bit]),
+                    ..timing
+                };
             }
             Kind::Input(bit) => {
                 // As with `set_driving_cell`, only the part of the driver's delay that the load causes counts.
-                let cell = network.catalog.driver;
+                let (cell, arrival) = (network.catalog.driver, self.constraints.arrivals[bit]);
+                let row = place(&cell.slews, 0.0);
                 for arc in cell.pins.iter().flat_map(|pin| &pin.arcs) {
-                    let at = |load: f64| cell.look_up(arc, place(&cell.slews, 0.0), place(&cell.loads, load)).0;
-                    let [delay, slew] = at(timing.load[arc.to]);
-                    timing.arrival[arc.to] = timing.arrival[arc.to].max(self.constraints.arrivals[bit] + delay - at(0.0)[0]);
-                    timing.slew[arc.to] = timing.slew[arc.to].max(slew);
+                    let at = |load: f64| cell.look_up(arc, row, place(&cell.loads, load)).0;
+                    let arrival = arrival - at(0.0)[0];
+                    take(ArcPoint {
+                        arc,
+                        row,
+                        pin: 0,
+                        from: arc.from,
+                        to: arc.to,
+                        arrival,
+                        slew: 0.0,
+                        values: at(load[arc.to]),
+                        growth: [0.0; 2],
+                    });
                 }
+                cell
             }
             Kind::Cell(cell) => {
                 let cell = network.catalog.cells[cell];
-                each_arc(network, index, cell, &timing.load.clone(), |arc| {
-                    timing.arrival[arc.to] = self.later(timing.arrival[arc.to], arc.arrival + arc.values[0]);
-                    timing.slew[arc.to] = timing.slew[arc.to].max(arc.values[1]);
-                });
+                each_arc(network, index, cell, &load, take);
                 let over = |values: [f64; 2], limit: f64| (values[0].max(values[1]) / limit - 1.0).max(0.0);
-                timing.excess = over(timing.load, cell.max_load) + over(timing.slew, cell.max_slew);
+                timing.excess = over(load, cell.max_load) + over(timing.slew, cell.max_slew);
+                cell
             }
-        }
+        };
         for edge in 0..2 {
-            let mean_pin = timing.load[edge] / gate.sinks.len().max(1) as f64;
-            timing.slew[edge] = WAVEFORM_SLEW * timing.slew[edge] + WAVEFORM_WIRE * timing.wire_resistance * mean_pin;
+            let elmore = timing.wire_delay[edge] + timing.wire_resistance * load[edge] / gate.sinks.len().max(1) as f64;
+            let (Some(latest), Some(slowest), true) = (latest[edge], slowest[edge], elmore > 0.0) else { continue };
+            let response = |point: ArcPoint| {
+                let constant = cell.resistance(point.arc, point.row, load[edge]) * load[edge];
+                network.catalog.waveforms.response(constant, point.values[1], elmore)
+            };
+            let for_slew = response(slowest);
+            let for_delay = if std::ptr::eq(latest.arc, slowest.arc) { for_slew } else { response(latest) };
+            timing.slew[edge] *= for_slew.slew_for_slew;
+            timing.for_elmore[edge] = [for_delay.delay_for_elmore, for_slew.slew_for_elmore];
         }
         timing
     }
@@ -199,15 +227,16 @@ impl Timer<'_> {
                 let mut causes = [[[(NEVER, 0.0); 2]; MAX_PINS]; 2];
                 let mut slews = [[0.0; 2]; MAX_PINS];
                 each_arc(network, index, cell, &gate.timing.load, |arc| {
+                    let step = cell.slews[arc.row.0 + 1] - cell.slews[arc.row.0];
                     let (outlook, through) = (&mut outlooks[arc.pin][arc.from], arc.values[0] + tail[arc.to]);
                     if through > outlook.tail {
-                        outlook.per_slew = arc.growth[0] / arc.step;
+                        outlook.per_slew = arc.growth[0] / step;
                     }
                     outlook.tail = self.later(outlook.tail, through);
                     slews[arc.pin][arc.from] = arc.slew;
                     let cause = &mut causes[arc.to][arc.pin][arc.from];
                     if arc.values[1] > cause.0 {
-                        *cause = (arc.values[1], arc.growth[1] / arc.step);
+                        *cause = (arc.values[1], arc.growth[1] / step);
                     }
                 });
                 for (pin, from) in (0..cell.pins.len()).flat_map(|pin| [(pin, 0), (pin, 1)]) {
@@ -216,9 +245,14 @@ impl Timer<'_> {
                     for to in 0..2 {
                         let (own, slope) = causes[to][pin][from];
                         if slope > 0.01 {
-                            let others = causes[to].as_flattened().iter().enumerate().filter(|(other, _)| *other != 2 * pin + from);
+                            let others = causes[to]
+                                .as_flattened()
+                                .iter()
+                                .enumerate()
+                                .filter(|(other, _)| *other != 2 * pin + from);
                             let worst = others.map(|(_, cause)| cause.0).fold(0.0, f64::max);
-                            outlook.spoils[to] = ((slews[pin][from] + (worst - own) / slope).max(0.0), slope * slew_cost[to]);
+                            outlook.spoils[to] =
+                                ((slews[pin][from] + (worst - own) / slope).max(0.0), slope * slew_cost[to]);
                         }
                     }
                 }
@@ -229,20 +263,22 @@ impl Timer<'_> {
 }
 
 /// One arc of a gate at its operating point.
-struct ArcPoint {
+#[derive(Clone, Copy)]
+struct ArcPoint<'a> {
+    arc: &'a Arc,
+    row: Place,
     pin: usize,
     from: usize,
     to: usize,
     arrival: f64,
     slew: f64,
-    /// Delay and output slew; they change by `growth` as the input slew grows by `step`.
+    /// Delay and output slew; and how much they grow over the table's row.
     values: [f64; 2],
     growth: [f64; 2],
-    step: f64,
 }
 
 #[inline]
-fn each_arc(network: &Network, gate: usize, cell: &Cell, load: &[f64; 2], mut visit: impl FnMut(ArcPoint)) {
+fn each_arc<'a>(network: &Network, gate: usize, cell: &'a Cell, load: &[f64; 2], mut visit: impl FnMut(ArcPoint<'a>)) {
     let columns = load.map(|load| place(&cell.loads, load));
     for (index, (pin, &source)) in cell.pins.iter().zip(network.gates[gate].wiring.sources()).enumerate() {
         let inputs = [0, 1].map(|edge| network.gates[source].timing.at(edge, pin.capacitance[edge]));
@@ -250,8 +286,7 @@ fn each_arc(network: &Network, gate: usize, cell: &Cell, load: &[f64; 2], mut vi
         for arc in &pin.arcs {
             let (row, (arrival, slew)) = (rows[arc.from], inputs[arc.from]);
             let (values, growth) = cell.look_up(arc, row, columns[arc.to]);
-            let step = cell.slews[row.0 + 1] - cell.slews[row.0];
-            visit(ArcPoint { pin: index, from: arc.from, to: arc.to, arrival, slew, values, growth, step });
+            visit(ArcPoint { arc, row, pin: index, from: arc.from, to: arc.to, arrival, slew, values, growth });
         }
     }
 }
@@ -263,7 +298,8 @@ fn loaded(network: &Network, sinks: &[Sink]) -> Timing {
     let (capacitance, resistance) = (length * model.capacitance, length * model.resistance);
     let mut load = [capacitance; 2];
     for sink in sinks {
-        let port = if matches!(network.gates[sink.gate].wiring.kind, Kind::Output(_)) { network.catalog.load } else { 0.0 };
+        let port =
+            if matches!(network.gates[sink.gate].wiring.kind, Kind::Output(_)) { network.catalog.load } else { 0.0 };
         load = [0, 1].map(|edge| load[edge] + sink.capacitance[edge] + port);
     }
     let (wire_delay, wire_resistance) = match model.tree {

@@ -1,0 +1,97 @@
+//! The subcommands, their flags and their help.
+
+use std::path::PathBuf;
+
+use clap::{Arg, ArgAction, Command, ValueHint, value_parser};
+use clap_complete::Shell;
+
+use crate::options;
+
+const PROFILE: &str = "--arrivals 0,0,1,2,3,3,2,1";
+
+pub fn command() -> Command {
+    let format = Arg::new("format")
+        .long("format")
+        .value_name("FORMAT")
+        .value_parser(["verilog", "vhdl", "blif", "testbench"])
+        .help("What to write; by default as the output file's ending says, or Verilog");
+    let name = Arg::new("name").long("name").alias("module").value_name("NAME").help("The module's name");
+    let json = Arg::new("json").long("json").action(ArgAction::SetTrue).help("Print one JSON object");
+    let shell = Arg::new("shell").required(true).value_parser(value_parser!(Shell)).help("The shell");
+    let subcommands = [
+        on_circuit(
+            "generate",
+            "Write the circuit as Verilog, VHDL or BLIF, or a testbench for it",
+            &[
+                &format!("{PROFILE} -o adder.v"),
+                "--op multiply --width 16 --signed --name mul16 -o mul16.vhd",
+                "--width 32 --liberty cells.lib --max-delay 1.2 -o mapped.v",
+            ],
+        )
+        .args([format, name]),
+        on_circuit(
+            "report",
+            "Show delay, size, the lower bound, each output's slack and the critical path",
+            &[PROFILE, "--arrivals-file endpoints.rpt --ports x,y --gate-delay 0.08 --json"],
+        )
+        .arg(json),
+        on_circuit(
+            "compare",
+            "Set every algorithm beside the delay/size front, as a table and a plot",
+            &[&format!("{PROFILE} -o front.svg")],
+        )
+        .mut_arg("output", |arg| arg.help("A file that ends in .svg takes the plot, and any other the table")),
+        on_circuit(
+            "draw",
+            "Draw the prefix graph as SVG, with time running down the page",
+            &[&format!("{PROFILE} -o adder.svg")],
+        ),
+        on_circuit(
+            "verify",
+            "Prove the circuit, and say what was proved and what was simulated",
+            &["--width 64 --op add-sub --overflow"],
+        ),
+        Command::new("completions").about("Print a shell's completion script").arg(shell).after_help(
+            "Example:\n  timing-adder completions bash > ~/.local/share/bash-completion/completions/timing-adder",
+        ),
+    ];
+    Command::new("timing-adder")
+        .version(env!("CARGO_PKG_VERSION"))
+        .about("Builds the fastest adder for the times at which its input bits arrive")
+        .after_help(format!("Example:\n  timing-adder generate {PROFILE} -o adder.v"))
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .max_term_width(110)
+        .subcommands(subcommands)
+}
+
+fn on_circuit(name: &'static str, about: &'static str, examples: &[&str]) -> Command {
+    let file = |id: &'static str| {
+        Arg::new(id).long(id).value_name("FILE").value_parser(value_parser!(PathBuf)).value_hint(ValueHint::FilePath)
+    };
+    let with_library = |arg: Arg| arg.requires("liberty");
+    let cells = [
+        file("liberty").help("Build from the cells of this Liberty file, plain or gzipped; times are then in ns"),
+        with_library(Arg::new("driver").long("driver").value_name("CELL"))
+            .help("The cell that drives each input [default: a small buffer]"),
+        with_library(
+            Arg::new("load")
+                .long("load")
+                .value_name("PF")
+                .value_parser(value_parser!(f64))
+                .allow_negative_numbers(true),
+        )
+        .help("The load on each output [default: two small inverters]"),
+        with_library(
+            Arg::new("dont_use").long("dont-use").value_name("CELLS").value_delimiter(',').action(ArgAction::Append),
+        )
+        .help("Leave out these cells too; * and ? are wildcards"),
+    ];
+    let examples: Vec<String> = examples.iter().map(|example| format!("  timing-adder {name} {example}")).collect();
+    Command::new(name)
+        .about(about)
+        .arg(file("output").short('o').help("Write to this file and not to standard output"))
+        .args(options::args())
+        .args(cells.map(|arg| arg.help_heading("Cells")))
+        .after_help(format!("Example{}:\n{}", if examples.len() > 1 { "s" } else { "" }, examples.join("\n")))
+}

@@ -1,0 +1,79 @@
+//! Every algorithm, and the front of `auto`, on one profile.
+
+use std::fmt::{self, Display, Formatter};
+
+use adder_runtime::__private::Key;
+use adder_runtime::{Algorithm, Error, Options};
+use clap::ArgMatches;
+
+use crate::design::{Design, Workshop};
+use crate::report::{aligned, time};
+
+/// On cells each point is a search of its own, so there are few: these times the fastest delay.
+const CELL_SLACKS: [f64; 4] = [1.1, 1.25, 1.5, 2.0];
+
+pub struct Entry {
+    pub name: String,
+    pub delay: f64,
+    pub size: f64,
+    shown_delay: String,
+    fanout: usize,
+}
+
+pub struct Comparison {
+    /// The fastest first.
+    pub front: Vec<Entry>,
+    pub others: Vec<Entry>,
+    pub units: (&'static str, &'static str),
+}
+
+fn entry(name: &str, design: &Design) -> Entry {
+    let (delay, size) = (design.delay(), design.size());
+    Entry { name: name.replace('_', "-"), delay, size, shown_delay: time(design, delay), fanout: design.max_fanout() }
+}
+
+pub fn run(workshop: &Workshop, options: &Options, matches: &ArgMatches) -> Result<Comparison, Error> {
+    let free = options.clone().without(Key::MaxDelay).without(Key::Required).algorithm(Algorithm::Auto);
+    let front = if workshop.maps() {
+        cell_front(workshop, &free)?
+    } else {
+        free.front()?.into_iter().map(|circuit| Design::Gates(circuit.into())).collect()
+    };
+    let mut others = Vec::new();
+    if [Key::MaxDelay, Key::Required].iter().any(|key| matches.contains_id(key.name())) {
+        others.push(entry("your deadline", &workshop.build(options)?));
+    }
+    for &algorithm in Algorithm::ALL.iter().filter(|&&algorithm| algorithm != Algorithm::Auto) {
+        others.push(entry(&algorithm.to_string(), &workshop.build(&free.clone().algorithm(algorithm))?));
+    }
+    let named = |(index, design): (usize, &Design)| entry(if index == 0 { "auto" } else { "auto, later" }, design);
+    Ok(Comparison { units: front[0].units(), front: front.iter().enumerate().map(named).collect(), others })
+}
+
+fn cell_front(workshop: &Workshop, options: &Options) -> Result<Vec<Design>, Error> {
+    let mut front = vec![workshop.build(options)?];
+    let (fastest, start) = (front[0].delay(), front[0].arrivals().concat().into_iter().fold(0.0, f64::max));
+    for slack in CELL_SLACKS {
+        let design = workshop.build(&options.clone().max_delay(start + (fastest - start) * slack))?;
+        if front.iter().all(|faster| design.size() < faster.size()) {
+            front.push(design);
+        }
+    }
+    Ok(front)
+}
+
+impl Display for Comparison {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let row = |entry: &Entry| {
+            vec![entry.name.clone(), entry.shown_delay.clone(), entry.size.to_string(), entry.fanout.to_string()]
+        };
+        let mut rows = vec![["algorithm", "delay", self.units.1, "fan-out"].map(String::from).to_vec()];
+        rows.extend(self.front[..1].iter().chain(&self.others).chain(&self.front[1..]).map(row));
+        f.write_str(&aligned(&rows, 1))?;
+        if self.front.len() > 1 {
+            writeln!(f, "\nEach later `auto` is the smallest found for a --max-delay.")
+        } else {
+            Ok(())
+        }
+    }
+}

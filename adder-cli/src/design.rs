@@ -1,0 +1,154 @@
+//! A circuit of gates or of cells, behind one set of figures.
+
+use std::path::PathBuf;
+
+use adder_runtime::cells::{Library, Mapped, Target};
+use adder_runtime::{Circuit, Diagram, Error, Model, Netlist, Options, Port, Verdict};
+use clap::ArgMatches;
+use indicatif::{ProgressBar, ProgressStyle};
+
+pub enum Design {
+    Gates(Box<Circuit>),
+    Cells(Box<Mapped>),
+}
+
+/// Builds designs, from a cell library if the command names one.
+pub struct Workshop<'a> {
+    library: Option<Library>,
+    matches: &'a ArgMatches,
+}
+
+impl<'a> Workshop<'a> {
+    pub fn new(matches: &'a ArgMatches) -> Result<Self, Error> {
+        Ok(Self { library: matches.get_one::<PathBuf>("liberty").map(Library::read).transpose()?, matches })
+    }
+
+    pub fn maps(&self) -> bool {
+        self.library.is_some()
+    }
+
+    pub fn build(&self, options: &Options) -> Result<Design, Error> {
+        let Some(library) = &self.library else { return Ok(Design::Gates(options.build()?.into())) };
+        let mut target = Target::new(library);
+        target = self.matches.get_one::<String>("driver").into_iter().fold(target, Target::driver);
+        target = self.matches.get_one::<f64>("load").copied().into_iter().fold(target, Target::load);
+        target = self.matches.get_many::<String>("dont_use").into_iter().flatten().fold(target, Target::dont_use);
+
+        // The bar shows on a terminal alone.
+        let style = ProgressStyle::with_template("mapping {bar:40} {percent}% {elapsed}")
+            .unwrap_or_else(|_| ProgressStyle::default_bar());
+        let bar = ProgressBar::new(100).with_style(style);
+        bar.enable_steady_tick(std::time::Duration::from_millis(500));
+        let mapped = options.map(&target.progress(&|done| bar.set_position((done * 100.0) as u64)));
+        bar.finish_and_clear();
+        Ok(Design::Cells(mapped?.into()))
+    }
+}
+
+/// One net of the critical path.
+pub struct Step {
+    pub net: String,
+    pub driver: String,
+    pub time: f64,
+}
+
+fn bit_names(ports: &[Port]) -> Vec<String> {
+    ports.iter().flat_map(|port| (0..port.width()).map(|bit| port.bit_name(bit))).collect()
+}
+
+impl Design {
+    pub fn netlist(&self) -> &Netlist {
+        match self {
+            Design::Gates(circuit) => circuit.netlist(),
+            Design::Cells(mapped) => mapped.netlist(),
+        }
+    }
+
+    pub fn delay(&self) -> f64 {
+        match self {
+            Design::Gates(circuit) => circuit.delay() as f64,
+            Design::Cells(mapped) => mapped.delay(),
+        }
+    }
+
+    pub fn size(&self) -> f64 {
+        match self {
+            Design::Gates(circuit) => circuit.size() as f64,
+            Design::Cells(mapped) => mapped.area(),
+        }
+    }
+
+    /// What the delay and the size count.
+    pub fn units(&self) -> (&'static str, &'static str) {
+        match self {
+            Design::Gates(circuit) if circuit.model() == Model::Levels => ("levels", "nodes"),
+            Design::Gates(_) => ("gates", "gates"),
+            Design::Cells(_) => ("ns", "area"),
+        }
+    }
+
+    pub fn max_fanout(&self) -> usize {
+        match self {
+            Design::Gates(circuit) => circuit.netlist().max_fanout(),
+            Design::Cells(mapped) => mapped.max_fanout(),
+        }
+    }
+
+    /// For each input port.
+    pub fn arrivals(&self) -> Vec<Vec<f64>> {
+        match self {
+            Design::Gates(circuit) => {
+                circuit.arrivals().into_iter().map(|times| times.into_iter().map(f64::from).collect()).collect()
+            }
+            Design::Cells(mapped) => mapped.arrivals().to_vec(),
+        }
+    }
+
+    /// Each output bit with its time and its slack.
+    pub fn outputs(&self) -> Vec<(String, f64, f64)> {
+        let real = |times: Vec<u64>| times.into_iter().map(|time| time as f64).collect();
+        let (times, deadlines): (Vec<f64>, Vec<f64>) = match self {
+            Design::Gates(circuit) => (real(circuit.output_times()), real(circuit.output_deadlines())),
+            Design::Cells(mapped) => (mapped.output_times().to_vec(), mapped.output_deadlines()),
+        };
+        let output =
+            |(name, (time, deadline)): (String, (f64, f64))| (name, time, ((deadline - time) * 1e4).round() / 1e4);
+        bit_names(self.netlist().outputs()).into_iter().zip(times.into_iter().zip(deadlines)).map(output).collect()
+    }
+
+    /// Its nets have the names that they have in the Verilog.
+    pub fn critical_path(&self) -> Vec<Step> {
+        let step = |net: &str, driver: &str, time: f64| Step { net: net.into(), driver: driver.into(), time };
+        let circuit = match self {
+            Design::Gates(circuit) => circuit,
+            Design::Cells(mapped) => {
+                return mapped.critical_path().map(|(net, driver, time)| step(net, driver, time)).collect();
+            }
+        };
+        let (netlist, path) = (circuit.netlist(), circuit.critical_path());
+        let port_bit = |ports: &[Port], net| {
+            ports.iter().find_map(|port| Some(port.bit_name(port.nets().iter().position(|&own| own == net)?)))
+        };
+        let inner = path.iter().filter_map(|&(net, time)| match netlist.driver(net) {
+            Some(gate) => Some(step(&format!("n{}", net.index()), gate.name(), time)),
+            None => Some(step(&port_bit(netlist.inputs(), net)?, "input", time)),
+        });
+        inner
+            .chain(path.last().and_then(|&(net, time)| Some(step(&port_bit(netlist.outputs(), net)?, "output", time))))
+            .collect()
+    }
+
+    pub fn diagram(&self) -> Diagram {
+        match self {
+            Design::Gates(circuit) => circuit.diagram(),
+            Design::Cells(mapped) => mapped.diagram(),
+        }
+    }
+
+    pub fn verify(&self) -> Verdict {
+        match self {
+            Design::Gates(circuit) => circuit.verify(),
+            Design::Cells(mapped) => mapped.verify(),
+        }
+    }
+}

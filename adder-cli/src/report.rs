@@ -1,0 +1,114 @@
+//! The figures of one design, for people and for programs.
+
+use serde_json::{Map, Value, json};
+
+use crate::design::Design;
+
+/// Rises only where a key changes its meaning or goes away.
+const SCHEMA: u32 = 1;
+
+/// Columns of text: the first `left` flush left, and the rest flush right.
+pub fn aligned(rows: &[Vec<String>], left: usize) -> String {
+    let width = |column: usize| rows.iter().filter_map(|row| row.get(column)).map(String::len).max().unwrap_or(0);
+    let widths: Vec<usize> = (0..rows.iter().map(Vec::len).max().unwrap_or(0)).map(width).collect();
+    let cell = |(column, text): (usize, &String)| match widths[column] {
+        width if column < left => format!("{text:<width$}"),
+        width => format!("{text:>width$}"),
+    };
+    rows.iter()
+        .map(|row| row.iter().enumerate().map(cell).collect::<Vec<_>>().join("  ").trim_end().to_string() + "\n")
+        .collect()
+}
+
+/// With the same decimals as other times of its kind.
+pub fn time(design: &Design, time: f64) -> String {
+    if matches!(design, Design::Cells(_)) { format!("{time:.4}") } else { time.to_string() }
+}
+
+pub fn text(design: &Design) -> String {
+    let row = |cells: &[&str]| cells.iter().map(ToString::to_string).collect::<Vec<_>>();
+    let (time_unit, size_unit) = design.units();
+    let mut figures = vec![row(&["delay", &format!("{} {time_unit}", time(design, design.delay()))])];
+    match design {
+        Design::Gates(circuit) => {
+            if let Some(bound) = circuit.lower_bound() {
+                let verdict = if circuit.delay() <= bound {
+                    "met".to_string()
+                } else {
+                    format!("missed by {}", circuit.delay() - bound)
+                };
+                figures.push(row(&["lower bound", &format!("{bound} for any prefix adder: {verdict}")]));
+            }
+            figures.push(row(&["size", &format!("{} {size_unit}", circuit.size())]));
+            figures.push(row(&[
+                "built by",
+                &format!("{}, model {}", circuit.algorithm(), circuit.model()).replace('_', "-"),
+            ]));
+        }
+        Design::Cells(mapped) => {
+            figures.push(row(&["area", &format!("{} in {} cells", mapped.area(), mapped.cells())]));
+            figures.push(row(&[
+                "timed",
+                &format!("before layout, driven by {} into {} pF", mapped.driver(), mapped.load()),
+            ]));
+        }
+    }
+    figures.push(row(&["fan-out", &design.max_fanout().to_string()]));
+
+    let mut outputs = vec![row(&["output", "time", "slack"])];
+    outputs.extend(
+        design.outputs().into_iter().map(|(name, at, slack)| vec![name, time(design, at), time(design, slack)]),
+    );
+    let mut path = vec![row(&["critical path", "", "time"])];
+    path.extend(design.critical_path().into_iter().map(|step| vec![step.net, step.driver, time(design, step.time)]));
+    [aligned(&figures, 2), aligned(&outputs, 1), aligned(&path, 2)].join("\n")
+}
+
+/// Whole numbers without a decimal point.
+fn number(value: f64) -> Value {
+    if value.fract() == 0.0 { json!(value as i64) } else { json!(value) }
+}
+
+pub fn json(design: &Design) -> String {
+    let mut object = Map::new();
+    let mut put = |key: &str, value: Value| object.insert(key.to_string(), value);
+    put("schema", json!(SCHEMA));
+    put("delay", number(design.delay()));
+    put("size", number(design.size()));
+    put("max_fanout", json!(design.max_fanout()));
+    let bound = match design {
+        Design::Gates(circuit) => {
+            put("gates", json!(circuit.gates()));
+            put("model", json!(circuit.model().to_string()));
+            put("algorithm", json!(circuit.algorithm().to_string()));
+            circuit.lower_bound()
+        }
+        Design::Cells(mapped) => {
+            put("gates", json!(mapped.cells()));
+            put("model", json!("liberty"));
+            put("area", number(mapped.area()));
+            put("driver", json!(mapped.driver()));
+            put("load", number(mapped.load()));
+            None
+        }
+    };
+    put("lower_bound", json!(bound));
+    put("meets_lower_bound", json!(bound.map(|bound| design.delay() <= bound as f64)));
+    for (port, times) in design.netlist().inputs().iter().zip(design.arrivals()) {
+        match port.name() {
+            name @ ("cin" | "sub") => put(&format!("{name}_arrival"), number(times[0])),
+            name => put(&format!("arrivals_{name}"), times.into_iter().map(number).collect()),
+        };
+    }
+    let outputs = design
+        .outputs()
+        .into_iter()
+        .map(|(name, time, slack)| json!({ "name": name, "time": number(time), "slack": number(slack) }));
+    put("outputs", outputs.collect());
+    let path = design
+        .critical_path()
+        .into_iter()
+        .map(|step| json!({ "net": step.net, "driver": step.driver, "time": number(step.time) }));
+    put("critical_path", path.collect());
+    format!("{}\n", Value::Object(object))
+}

@@ -1,0 +1,65 @@
+//! The delays and sizes in docs/benchmarks.md: `cargo bench --bench quality`.
+
+mod support;
+
+use adder_runtime::{Algorithm, Effort, Model, Op, Options};
+
+/// Width, levels, and the fewest nodes published or possible.
+const RECORDS: [(usize, u32, usize, &str); 9] = [
+    (16, 4, 31, "Sergeev, proved least"),
+    (32, 5, 74, "Sergeev, proved least"),
+    (32, 6, 56, "Snir's bound"),
+    (64, 6, 167, "Sergeev, proved least"),
+    (64, 8, 118, "Snir's bound"),
+    (128, 7, 364, "Sergeev, proved least"),
+    (128, 8, 273, "ArithTreeRL"),
+    (128, 9, 248, "ArithTreeRL"),
+    (128, 10, 244, "Snir's bound"),
+];
+
+fn figures(options: Options) -> String {
+    let circuit = options.build().expect("the options are valid");
+    format!("{}/{}", circuit.delay(), circuit.size())
+}
+
+fn main() {
+    println!(
+        "| profile | `auto` | `effort = high` | 1 gate later | `max_fanout = 4` | Kogge-Stone | Sklansky | `held_spirkl` |"
+    );
+    println!("|{}", " --- |".repeat(8));
+    for (name, width) in [
+        ("flat", 32),
+        ("flat", 64),
+        ("flat", 128),
+        ("product", 64),
+        ("low-late", 64),
+        ("high-late", 64),
+        ("one-late", 64),
+        ("noise", 64),
+    ] {
+        let options = || Options::new().arrivals(support::profile(name, width));
+        let delay = options().build().expect("the options are valid").delay();
+        let own = [options(), options().effort(Effort::High), options().max_delay(delay + 1), options().max_fanout(4)];
+        let others = [Algorithm::KoggeStone, Algorithm::Sklansky, Algorithm::HeldSpirkl]
+            .map(|algorithm| options().algorithm(algorithm));
+        println!(
+            "| {name}, {width} | {} |",
+            own.into_iter().chain(others).map(figures).collect::<Vec<_>>().join(" | ")
+        );
+    }
+
+    println!("\n| bits | levels | nodes | `effort = high` | record | source |\n|{}", " --- |".repeat(6));
+    for (width, levels, record, source) in RECORDS {
+        let options = Options::new().width(width).model(Model::Levels).max_delay(levels);
+        let [normal, high] = [Effort::Normal, Effort::High]
+            .map(|effort| options.clone().effort(effort).build().expect("it can be met").size());
+        println!("| {width} | {levels} | {normal} | {high} | {record} | {source} |");
+    }
+
+    println!("\n| multiplier | `auto` | with a Kogge-Stone final adder |\n|{}", " --- |".repeat(3));
+    for (a, b, signed) in [(8, 8, false), (16, 16, false), (16, 16, true), (24, 12, false), (32, 32, false)] {
+        let options = Options::new().op(Op::Multiply).width(a).width_b(b).signed(signed);
+        let textbook = figures(options.clone().algorithm(Algorithm::KoggeStone));
+        println!("| {a} x {b}{} | {} | {textbook} |", if signed { ", signed" } else { "" }, figures(options));
+    }
+}

@@ -1,0 +1,211 @@
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::*;
+
+/// Times in hundredths of their unit, so that fractions show.
+fn read_as(text: &str, names: [&str; 2], width: Option<usize>) -> Result<Vec<Vec<i128>>, Fault> {
+    let wanted =
+        [0, 1].map(|index| Wanted { name: names[index].into(), port: ["a", "b"][index].into(), width, shares: true });
+    let hundredths = |time: Ratio| time.times(Ratio::whole(100)).map(|time| time.ceil() as f64).ok_or_else(String::new);
+    let lists = parse(text, false, &wanted, true, &hundredths)?;
+    Ok(lists.into_iter().map(|times| times.into_iter().map(|time| time as i128).collect()).collect())
+}
+
+#[track_caller]
+fn reads(text: &str, a: &[i128], b: &[i128]) {
+    assert_eq!(read_as(text, ["a", "b"], None).unwrap(), [a, b], "{text}");
+}
+
+#[track_caller]
+fn refuses(text: &str, line: usize, words: &str) {
+    let fault = read_as(text, ["a", "b"], None).unwrap_err();
+    assert!(fault.message.contains(words) && fault.line.unwrap_or(0) == line, "{text:?} gave {fault:?}");
+}
+
+#[track_caller]
+fn constrains(text: &str, a: [i128; 3]) {
+    let text = format!("set_input_delay 0 {{a b}}\n{text}");
+    assert_eq!(read_as(&text, ["a", "b"], Some(3)).unwrap()[0], a, "{text}");
+}
+
+#[test]
+fn lists() {
+    for text in [
+        "0 1.5 2",
+        "0,1.5,2,\n",
+        "[0, 1.5, 2]",
+        "# c\n0\n\n1.5 # late\n2",
+        "0;1,5;2",
+        "arrival\n0\n1.5\n2",
+        "Slow corner\n0\t1.5\t2",
+        "0 ns, 1500ps, 2",
+    ] {
+        reads(text, &[0, 150, 200], &[0, 150, 200]);
+    }
+    refuses("0, 1,, 2", 1, "bit 2 has no time");
+    refuses("0\n1\nx\n", 3, "bit 2 has \"x\"");
+    refuses("0 O 1\n2 3 4 5", 1, "neither times nor");
+    refuses("0,5\n1,25\n", 1, "may be one time");
+    refuses("1 4\n0 3\n2 2", 1, "table by bit");
+    refuses("", 0, "no times");
+}
+
+#[test]
+fn tables() {
+    for text in [
+        "bit,arrival\n1,0.5\n0,2",
+        "Arrival times\n\nBit #;Arrival time (ns);Note\n0;2;first\n;;\n1;0,5;",
+        "sep=;\nARRIVAL;BIT\n2;0\n0,5;1",
+        "bit\ttime [ps]\n0\t2000\n1\t500\n",
+        "\"bit\",\"arrival\"\n\"0\",\"2\"\n\"1\",\"0,5\"",
+        "bit   arrival\n 0    2\n 1    0.5",
+        "| bit | arrival |\n|---|---|\n| 0 | 2 |\n| 1 | 0.5 |",
+    ] {
+        reads(text, &[200, 50], &[200, 50]);
+    }
+    for text in [
+        "bit,B,A\n0,3,1\n1,4,2",
+        "a,b\n1,3\n2,4",
+        "pin,arrival\nb[1],4\nA[0],1\nclk,9\na_1,2\nb\\[0\\],3",
+        "a[0] 1\na[1] 2\nb[0] 3\nb[1] 4",
+    ] {
+        reads(text, &[100, 200], &[300, 400]);
+    }
+    reads("bit,arrival_a,arrival_b\n0,1,2\n1,3,", &[100, 300], &[200]);
+    assert_eq!(read_as("bit,y_in,x_in\n0,1,2", ["x_in", "y_in"], None).unwrap(), [[200], [100]]);
+}
+
+#[test]
+fn tables_that_are_wrong_or_in_doubt() {
+    refuses("bit,arrival\n0,1\n2,1", 3, "bit 1 has no time");
+    refuses("bit,arrival\n0,1\n1,1\n0,1", 4, "bit 0 of a is given twice, first on line 2");
+    refuses("bit,arrival\n0,\n1,1", 2, "bit 0 has no time");
+    refuses("bit,arrival\n0,#N/A", 2, "no time");
+    refuses("bit,arrival\n0,0,5", 2, "decimal comma");
+    refuses("bit;arrival\n0;1,250\n1;900", 2, "thousands");
+    refuses("bit;arrival\n0;1.250\n1;0,5", 3, "both decimal");
+    refuses("bit,arrival,arrival\n0,1,2", 1, "both give times");
+    refuses("bit,rise,fall\n0,1,2", 1, "known header");
+    refuses("bit,a\n0,1", 0, "no times for b");
+    refuses("pin,arrival\nx[0],1\ny[0],1", 0, "it has \"x\", \"y\"");
+    refuses("bit,arrival\n99999999,1", 2, "past the widest");
+    assert!(read_as("0 1 2", ["a", "b"], Some(2)).unwrap_err().message.contains("bit 2 of a is past its width"));
+}
+
+#[test]
+fn constraints() {
+    constrains("set p 2.0; set d [expr {$p * (0.1 + 0.15)}]\nset_input_delay -clock c $d [get_ports {a[*]}]", [50; 3]);
+    constrains("set_input_delay [expr 5/2] a\\[0\\]\nset_input_delay [expr 5/2.0] a[1]", [200, 250, 0]);
+    constrains("set third [expr 1.0/3]\nset_input_delay [expr 3 * ${third} / max(1, 2)] \\\n {a[2:1]}", [0, 50, 50]);
+    constrains("set_input_delay 2 a\nset_input_delay 1 {a[1]}\nset_input_delay -min 9 a", [200, 100, 200]);
+    constrains("set_input_delay 2 a\nset_input_delay -rise 1 a\nset_input_delay -fall 1.5 {a[0]}", [150, 200, 200]);
+    constrains(
+        "set_input_delay -clock x 2 a\nset_input_delay -clock y -add_delay 1 {a[0]}\nset_input_delay -clock y 1 {a[1]}",
+        [200, 100, 200],
+    );
+    constrains("set_units -time ps\nset_input_delay 250 [all_inputs]\nset_input_delay 9 ab", [25; 3]);
+    constrains("set x [exec rm -r /]\n# set_input_delay 7 a\nset_load [expr $nothing] [all_outputs]", [0; 3]);
+}
+
+#[test]
+fn constraints_that_cannot_be_followed() {
+    refuses("set_input_delay 1 {a[*] b[*]}", 1, "give the `width`");
+    refuses("\nset_input_delay $d {a[0]}", 2, "\"d\" is not set");
+    refuses("set d [exec date]\nset_input_delay $d {a[0]}", 2, "nothing is executed");
+    refuses("set d 1\nif {1} {set d 2}\nset_input_delay $d {a[0]}", 3, "not run");
+    refuses("foreach i {0 1} {\n set_input_delay 1 a[$i]\n}", 1, "inside \"foreach\"");
+    refuses("set_input_delay -clock_fall 1 {a[0]}", 1, "-clock_fall");
+    refuses("set_input_delay 1 {a[0] a[2] b[0]}", 1, "bit 1 has no time");
+    refuses("set_input_delay [expr 1/0] {a[0]}", 1, "divides by zero");
+    refuses("set_input_delay 1 {a[0]\n\n", 1, "never closed");
+    refuses(&format!("set_input_delay {}", "[".repeat(100_000)), 1, "nest more than");
+    refuses(&format!("set_input_delay [expr {}1] a", "(".repeat(100_000)), 1, "nests more than");
+    refuses("set x {[expr $x]}\nset_input_delay [expr $x] a", 2, "nest more than");
+    refuses(&format!("set x 1\n{}set_input_delay $x a", "set x $x$x\n".repeat(99)), 101, "");
+}
+
+#[test]
+fn endpoint_reports() {
+    let table = |kind: &str, time: &str| {
+        let rows =
+            format!("b[0] (output) 9.00 {time} 1.00 (MET)\nz (output) 9 8 1 (MET)\na[0]/D (dff) 9.00 0.25 8.75 (MET)");
+        format!("{kind} group clk\n\n   Required Actual\nEndpoint Delay Delay Slack\n-----\n{rows}\n\n")
+    };
+    reads(&(table("min_delay/hold", "0.10") + &table("max_delay/setup", "1.57")), &[25], &[157]);
+    refuses(&table("max_delay/setup", "1.57").repeat(2), 15, "given twice");
+    refuses(&table("max_delay/setup", ""), 6, "actual delay");
+    refuses("Startpoint: a[0]\nEndpoint: y", 1, "-format end");
+}
+
+#[test]
+fn encodings() {
+    let utf16 = |mark: &str, bytes: fn(u16) -> [u8; 2]| {
+        format!("{mark}0 1\r\n2\r").encode_utf16().flat_map(bytes).collect::<Vec<u8>>()
+    };
+    let files = [
+        utf16("\u{feff}", u16::to_le_bytes),
+        utf16("\u{feff}", u16::to_be_bytes),
+        utf16("", u16::to_le_bytes),
+        b"\xEF\xBB\xBF0\xC2\xA01\n2\r\n".into(),
+    ];
+    for bytes in files {
+        assert_eq!(text::decode(&bytes).unwrap(), "0 1\n2\n");
+    }
+    assert_eq!(text::decode(b"# \xB5s").unwrap(), "# µs");
+    assert!(text::decode(b"PK\x03\x04").unwrap_err().message.contains("CSV"));
+}
+
+#[test]
+fn division_is_exact() {
+    let ratio = |text| Ratio::parse(text).unwrap();
+    assert_eq!(ratio("0.56").divided_by(Ratio::from_f64(0.08).unwrap()).unwrap().ceil(), 7);
+    assert_eq!(ratio("5.61e-1").divided_by(ratio(".08")).unwrap().ceil(), 8);
+    assert!(ratio("0.3333") < ratio("1").divided_by(ratio("3")).unwrap() && ratio("-2.5") < ratio("-2"));
+    for wrong in ["", ".", "1e", "1.2.3", "--1", "NaN", "1e999"] {
+        assert_eq!(Ratio::parse(wrong), None, "{wrong}");
+    }
+}
+
+/// Text made of a format's own words, which gets further into a parser than noise does.
+fn jumble(start: &'static str, words: &'static str) -> impl Strategy<Value = String> {
+    let word = prop::sample::select(words.split('~').collect::<Vec<_>>()).prop_map(String::from);
+    prop::collection::vec(prop_oneof![20 => word, 1 => "\\PC"], 0..24)
+        .prop_map(move |words| format!("{start}{}", words.concat()))
+}
+
+/// Whatever is read has a time for each bit, and whatever is refused has a reason.
+fn survives(text: &str, width: Option<usize>) -> bool {
+    match read_as(text, ["a", "b"], width) {
+        Ok(lists) => lists.iter().all(|times| !times.is_empty() && width.is_none_or(|width| times.len() == width)),
+        Err(fault) => !fault.message.is_empty() && fault.line.is_none_or(|line| line <= text.lines().count() + 1),
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 3000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn no_list_or_table_panics(text in jumble("", "bit~pin~arrival~a~b~a[0]~0~1~2.5~1e9~-~,~,~;~\t~ ~\n~\n~\"~#~ns~|~[~]~é"), width in prop::option::of(1..3usize)) {
+        let with_header = format!("bit,a,b\n{text}");
+        prop_assert!(survives(&text, width) && survives(&with_header, width));
+    }
+
+    #[test]
+    fn no_sdc_panics(
+        text in jumble("set x 2\nset_input_delay ", "set_input_delay ~set x ~[expr ~[get_ports ~$x~${~a~ b~[*]~[1]~1~0.5 ~1e30~ ~[~]~{~}~\"~\\~\n~;~#~(~)~*~/~-~-clock ~-rise ~max(~,~:"),
+        width in prop::option::of(1..3usize),
+    ) {
+        prop_assert!(survives(&text, width));
+    }
+
+    #[test]
+    fn no_report_panics(text in jumble("Endpoint Delay Delay Slack\n", "a[0] ~b[0] ~a~/D~(output) ~1.5 ~1 2 3~-~\n~max_delay~[~99999999999999999999~]"), width in prop::option::of(1..3usize)) {
+        prop_assert!(survives(&text, width));
+    }
+
+    #[test]
+    fn no_bytes_panic(bytes in prop::collection::vec(prop_oneof![any::<u8>(), Just(0), Just(0xFF), Just(0xFE), Just(b'1')], 0..16)) {
+        prop_assert!(text::decode(&bytes).ok().is_none_or(|text| !text.contains('\r') && survives(&text, None)));
+    }
+}
