@@ -166,7 +166,7 @@ fn not_a_literal(tokens: TokenStream, wanted: &str) -> Error {
     let message = match syn::parse2::<Lit>(tokens.clone()) {
         Ok(_) => format!("write {wanted}"),
         Err(_) => format!(
-            "write {wanted} here: the macro runs before constants and expressions have values. \
+            "write a literal here: {wanted}. The macro runs before constants and expressions have values. \
              For values known only later, use `Options` at run time"
         ),
     };

@@ -157,6 +157,7 @@ impl<'a> Plan<'a> {
         Ok(circuit)
     }
 
+    /// For `auto`, the smallest graph there is.
     fn fixed_graph(&self) -> Result<PrefixGraph> {
         let width = self.input_times.len();
         // The paper counts from the (g, p) pairs, which an adder makes in one gate.
@@ -211,6 +212,11 @@ impl<'a> Plan<'a> {
                 return self.hold(&circuit, "that found").map(|()| circuit).map_err(Error::defect);
             }
             misses.push(quick);
+        } else {
+            let serial = self.finish(self.fixed_graph()?)?;
+            if self.lateness(&serial) <= 0 {
+                return Ok(serial);
+            }
         }
         // Here the search's timing is an estimate: aim lower by each miss, then as low as can be.
         let mut aim = deadlines.clone();

@@ -55,12 +55,12 @@ pub fn graph(design: &Design) -> Result<String> {
         let critical = point.sources.iter().filter(|&&source| point.critical && points[source].critical);
         let hottest = critical.max_by(|&&x, &&y| points[x].time.total_cmp(&points[y].time));
         hot.extend(hottest.map(|&source| (spot(&points[source]), spot(point))));
-        point.sources.iter().for_each(|&source| canvas.line("edge", spot(&points[source]), spot(point)));
+        point.sources.iter().for_each(|&source| canvas.wire("edge", spot(&points[source]), spot(point), 3.5 * radius));
     }
     if let Some(last) = points.iter().filter(|point| point.critical).max_by(|x, y| x.time.total_cmp(&y.time)) {
         hot.push((spot(last), (x(last.top), y(end))));
     }
-    hot.into_iter().for_each(|(from, to)| canvas.line("hot", from, to));
+    hot.into_iter().for_each(|(from, to)| canvas.wire("edge hot", from, to, 3.5 * radius));
     for (index, point) in points.iter().enumerate() {
         let class = |kind: &str| if point.critical { format!("{kind} hot") } else { kind.to_string() };
         let tip = format!(

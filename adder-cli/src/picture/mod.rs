@@ -8,7 +8,7 @@ pub use plot::plot;
 
 use svg::Document;
 use svg::node::Node;
-use svg::node::element::{Circle, Element, Line, Rectangle, Style, Text, Title};
+use svg::node::element::{Circle, Element, Line, Path, Rectangle, Style, Text, Title};
 
 /// Plain colours and no CSS variables, which not every renderer knows.
 const STYLE: &str = "
@@ -73,6 +73,15 @@ impl Canvas {
             class,
             Line::new().set("x1", tidy(from.0)).set("y1", tidy(from.1)).set("x2", tidy(to.0)).set("y2", tidy(to.1)),
         );
+    }
+
+    /// Bowed a little unless it is upright, so that it misses the nodes that lie in line with it.
+    fn wire(&mut self, class: &str, from: Spot, to: Spot, bow: f64) {
+        let (across, down) = (to.0 - from.0, to.1 - from.1);
+        let part = if across == 0.0 { 0.0 } else { (bow / across.hypot(down)).min(0.12) };
+        let control = ((from.0 + to.0) / 2.0 - part * down, (from.1 + to.1) / 2.0 + part * across);
+        let [from, control, to] = [from, control, to].map(|(x, y)| format!("{} {}", tidy(x), tidy(y)));
+        self.put(class, Path::new().set("d", format!("M{from}Q{control} {to}")));
     }
 
     fn rectangle(&mut self, class: &str, corner: Spot, size: Spot) {

@@ -225,7 +225,8 @@ fn logic(spec: &Spec, network: &Network, order: &[usize]) -> Netlist {
 /// A point for each span that some cell generates; the other cells count towards the next such point.
 fn diagram(network: &Network, order: &[usize], path: &[(usize, f64)], first_bit: isize) -> Diagram {
     let columns = network.signals.column_literals();
-    let input = |column| Point { top: column, bottom: column, time: 0.0, sources: Vec::new(), critical: false };
+    let input =
+        |column| Point { top: column, bottom: column, time: f64::INFINITY, sources: Vec::new(), critical: false };
     let mut points: Vec<Point> = (0..columns.len()).map(input).collect();
     let mut spans = std::collections::BTreeMap::new();
     // The points that reach each gate with no other between.
@@ -257,13 +258,19 @@ fn diagram(network: &Network, order: &[usize], path: &[(usize, f64)], first_bit:
                 points[point].sources.sort_unstable();
                 points[point].sources.dedup();
             }
-            if gate.wiring.pins != 1 {
-                points[point].time = points[point].time.max(rounded(gate.timing.latest()));
-            }
+            points[point].time = points[point].time.min(rounded(gate.timing.latest()));
             points[point].critical |= path.iter().any(|step| step.0 == index);
             sources = vec![point];
         }
         reaching[index] = sources;
     }
+    // Each point has the time of its first cell. Where a cell skips a source, that source is put no later.
+    for point in (0..points.len()).rev() {
+        for source in points[point].sources.clone() {
+            points[source].time = points[source].time.min(points[point].time);
+        }
+    }
+    let first = points.iter().map(|point| point.time).filter(|time| time.is_finite()).reduce(f64::min).unwrap_or(0.0);
+    points.iter_mut().filter(|point| point.time.is_infinite()).for_each(|point| point.time = first);
     Diagram { first_bit, columns: columns.len(), points }
 }

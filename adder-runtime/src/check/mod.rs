@@ -11,6 +11,9 @@ pub(crate) mod vectors;
 pub(crate) mod verdict;
 mod weights;
 
+#[cfg(test)]
+mod tests;
+
 use std::collections::HashMap;
 
 use crate::netlist::{Gate, Net, Netlist};

@@ -77,7 +77,7 @@ pub(super) fn resolve_operands(
                 Key::Arrivals if op.compresses() => "operands of different widths each need a list of their own",
                 _ => "give one time for each bit",
             };
-            let complaint = format!("has {has}, but `{source}` gives {name} {bits}; {advice}");
+            let complaint = format!("has {has}, but `{source}` gives {bits} for {name}; {advice}");
             return Err(Error::about(*key, complaint).in_operand(operand));
         }
         operands.widths.push(width);

@@ -41,10 +41,15 @@ struct Built {
     lateness: u16,
 }
 
+/// Far from the ends of a long range of splits, only the coarsest line of each block is looked at.
+const BLOCK: usize = 32;
+
 struct Splitter<'a> {
     costs: NodeCosts,
     optimum: &'a Optimum,
     grid: &'a [u32],
+    /// The coarsest line in each block.
+    coarsest: Box<[usize]>,
     built: Box<[Built]>,
 }
 
@@ -65,16 +70,18 @@ impl Splitter<'_> {
     }
 
     fn choose(&self, top: usize, bottom: usize, deadline: Ticks) -> usize {
-        let (mut split, highest) = self.optimum.splits(top, bottom, deadline);
-        let (mut best, mut best_rank) = (split, u64::MAX);
-        while split <= highest {
+        let (lowest, highest) = self.optimum.splits(top, bottom, deadline);
+        let (mut next, mut best, mut best_rank) = (lowest, lowest, u64::MAX);
+        while next <= highest {
+            let skims = next % BLOCK == 0 && next >= lowest + BLOCK && next + 2 * BLOCK <= highest;
+            let split = if skims { self.coarsest[next / BLOCK] } else { next };
+            next += if skims { BLOCK } else { 1 };
             let high_live = self.time(top, split) + self.costs.for_high(split == top) <= deadline;
-            let low_live = self.time(split - 1, bottom) + self.costs.low <= deadline;
-            let rank = (if high_live && low_live { 0 } else { 1 << 32 }) + self.grid[split] as u64;
+            let both_live = high_live && self.time(split - 1, bottom) + self.costs.low <= deadline;
+            let rank = (if both_live { 0 } else { 1 << 32 }) + self.grid[split] as u64;
             if rank < best_rank {
                 (best, best_rank) = (split, rank);
             }
-            split += 1;
         }
         best
     }
@@ -108,7 +115,11 @@ impl Splitter<'_> {
 /// `deadlines` are no earlier than `optimum` allows, and [`RELAXED`] where no carry is wanted.
 pub(super) fn split_on_grid(costs: NodeCosts, optimum: &Optimum, deadlines: &[Ticks], grid: &[u32]) -> PrefixGraph {
     let width = deadlines.len();
-    let mut splitter = Splitter { costs, optimum, grid, built: vec![Built::default(); index(width, 0)].into() };
+    let coarsest = (0..width / BLOCK)
+        .filter_map(|block| (block * BLOCK..(block + 1) * BLOCK).min_by_key(|&line| grid[line]))
+        .collect();
+    let mut splitter =
+        Splitter { costs, optimum, grid, coarsest, built: vec![Built::default(); index(width, 0)].into() };
     // The carries with the least to spare have the least choice, so they go first.
     let mut wanted: Vec<usize> = (0..width).filter(|&top| deadlines[top] != RELAXED).collect();
     wanted.sort_by_key(|&top| (deadlines[top] - optimum.delay(top, 0), std::cmp::Reverse(top)));

@@ -83,7 +83,7 @@ pub(super) fn search<'a>(
     let mut finished = Vec::new();
     for leg in 0..LEGS {
         side_by_side(&mut chains, edits / LEGS as u64, (leg as f64 / LEGS as f64, (leg + 1) as f64 / LEGS as f64));
-        progress(0.2 + 0.8 * (leg + 1) as f64 / LEGS as f64);
+        progress(1.0 - 0.8 * (LEGS - 1 - leg) as f64 / LEGS as f64);
         // Once the shape has set, both go on from the better one.
         if leg >= LEGS / 3 && chains.len() == 2 {
             chains.sort_by(|x, y| x.cost.total_cmp(&y.cost));

@@ -1,0 +1,103 @@
+//! Mapping onto the made-up library.
+
+use std::cell::RefCell;
+
+use adder_runtime::cells::{Library, Target};
+use adder_runtime::{Algorithm, Effort, ErrorKind, Format, Model, Op, Options};
+
+use crate::liberty::{CELLS, text, zoo};
+use crate::support::run;
+
+fn quick() -> Options {
+    Options::new().effort(Effort::Low)
+}
+
+#[test]
+fn every_op_maps_onto_any_complete_library() {
+    let only_nor = [CELLS[0], CELLS[4]];
+    let only_and = [CELLS[0], ("moth", "A B", "AB", 3.0, 1.0)];
+    for cells in [&CELLS[..], &CELLS[..2], &only_nor, &only_and] {
+        let library = Library::parse(&text(cells, false)).unwrap();
+        let cases: [(Options, &[u128], &[u128]); 10] = [
+            (quick().width(5).carry_in(true), &[31, 0, 1], &[0, 1]),
+            (quick().width(1).overflow(true), &[1, 1], &[0, 1, 1]),
+            (quick().op(Op::Subtract).width(3).overflow(true), &[4, 1], &[3, 1, 1]),
+            (quick().op(Op::AddSub).width(4).sub_arrival(0.2), &[3, 5, 1], &[14, 0]),
+            (quick().op(Op::Carry).width(6), &[63, 1], &[1]),
+            (quick().op(Op::Multiply).width(1), &[1, 1], &[1]),
+            (quick().op(Op::Multiply).width(3).signed(true), &[4, 4], &[16]),
+            (quick().op(Op::MultiplyAdd).width(2).width_c(6), &[3, 3, 63], &[72]),
+            (quick().op(Op::Sum).widths([5, 1, 2]).signed(true), &[16, 1, 2], &[64 - 19]),
+            (quick().width(6).algorithm(Algorithm::BrentKung), &[21, 43], &[0, 1]),
+        ];
+        for (options, inputs, outputs) in cases {
+            let mapped = options.map(&Target::new(&library)).unwrap();
+            assert!(mapped.verify().is_proved());
+            assert_eq!(run(mapped.netlist(), inputs), outputs, "{options:?}");
+            assert!(
+                !mapped.verilog().contains("assign")
+                    && mapped.diagram().points.iter().all(|point| point.time <= mapped.delay())
+            );
+        }
+    }
+}
+
+#[test]
+fn a_deadline_buys_area_and_an_impossible_one_gives_the_best_delay() {
+    let library = zoo();
+    let (target, options) = (Target::new(&library), quick().arrivals([0.0, 0.0, 0.1, 0.2, 0.3, 0.3, 0.2, 0.1]));
+    let fastest = options.map(&target).unwrap();
+    let relaxed = options.clone().max_delay(fastest.delay() + 0.3).map(&target).unwrap();
+    assert!(relaxed.delay() <= fastest.delay() + 0.3 && relaxed.area() < 0.8 * fastest.area());
+    assert!(fastest.delay() < options.clone().algorithm(Algorithm::Ripple).map(&target).unwrap().delay());
+    assert_eq!(fastest.critical_path().last().unwrap().2, fastest.delay());
+
+    let error = options.clone().max_delay(0.35).map(&target).unwrap_err();
+    assert_eq!(
+        (error.kind(), error.to_string()),
+        (ErrorKind::Deadline, format!("`max_delay` is 0.35, but the least found is {}", fastest.delay()))
+    );
+    assert!(options.max_delay(fastest.delay()).map(&target).unwrap().delay() <= fastest.delay());
+}
+
+#[test]
+fn each_output_has_its_own_deadline() {
+    let (library, required) = (zoo(), [2.0, 2.0, 2.0, 2.0, 2.0, 2.0, 0.42]);
+    let adder = quick().width(6).required(required).map(&Target::new(&library)).unwrap();
+    assert!(adder.output_times().iter().zip(required).all(|(&time, deadline)| time <= deadline));
+    assert!(adder.delay() > 0.42, "the sums have time to be small in");
+}
+
+#[test]
+fn two_runs_give_the_same_cells_and_report_their_progress() {
+    let (library, seen) = (zoo(), RefCell::new(Vec::new()));
+    let note = |done: f64| seen.borrow_mut().push(done);
+    let verilog = |target: Target| quick().width(6).map(&target).unwrap().verilog();
+    assert_eq!(verilog(Target::new(&library).progress(&note)), verilog(Target::new(&library)));
+    assert!(seen.borrow().is_sorted() && seen.borrow().last() == Some(&1.0));
+}
+
+#[test]
+fn cells_can_be_left_out() {
+    let library = zoo();
+    let verilog =
+        quick().width(4).map(&Target::new(&library).dont_use("?e?").dont_use("ib*").dont_use("jay")).unwrap().verilog();
+    assert!(
+        ["bee", "eel", "hen", "ibis", "jay"].iter().all(|cell| !verilog.contains(&format!("  {cell} ")))
+            && verilog.contains("  ant ")
+    );
+}
+
+#[test]
+fn what_cannot_be_mapped_is_refused() {
+    let library = zoo();
+    let (target, options) = (Target::new(&library), quick().width(2));
+    let message = |options: Options, target: Target| options.map(&target).unwrap_err().to_string();
+    assert!(message(options.clone(), target.clone().driver("yak")).contains("no cell of the library"));
+    assert!(message(options.clone(), target.clone().dont_use("yak")).contains("matches no cell"));
+    assert!(message(options.clone(), target.clone().load(-1.0)).contains("`load` is -1"));
+    assert!(message(options.clone().model(Model::Loaded), target.clone()).contains("does not go with a cell library"));
+    assert!(message(quick().width(513), target.clone()).contains("1 to 512"));
+    let mapped = options.map(&target).unwrap();
+    assert!(mapped.export(Format::Vhdl, None).is_err() && mapped.export(Format::Verilog, Some("bee")).is_err());
+}

@@ -1,0 +1,14 @@
+use timing_adder::*;
+
+fn main() {
+    let _ = timing_adder!(widht = 8);
+    let _ = timing_adder!(width = 8, delay = 9);
+    let _ = timing_adder!(width = 8, width = 9);
+    let _ = timing_adder!(width = 8, algorithm = koggestone);
+    let _ = timing_adder!(width = 8 carry_in);
+    let _ = timing_adder!(width);
+    let _ = timing_adder!(8);
+    let _ = timing_adder!(width = 8, carry_in = 1);
+    let _ = timing_adder!(width = 8, liberty = "cells.lib");
+    let _ = timing_adder!(widht = 8, arivals = [0; 8]);
+}
