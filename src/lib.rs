@@ -90,3 +90,22 @@ macro_rules! timing_multiplier {
 macro_rules! timing_sum {
     ($($options:tt)*) => { $crate::__private::generate! { $crate timing_sum $($options)* } };
 }
+
+/// Compiles and runs the Rust samples of the manual.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../README.md")]
+    struct Readme;
+    #[doc = include_str!("../docs/walkthrough.md")]
+    struct Walkthrough;
+    #[doc = include_str!("../docs/options.md")]
+    struct Options;
+    #[doc = include_str!("../docs/files.md")]
+    struct Files;
+    #[doc = include_str!("../docs/models.md")]
+    struct Models;
+    #[doc = include_str!("../docs/algorithms.md")]
+    struct Algorithms;
+    #[doc = include_str!("../docs/architecture.md")]
+    struct Architecture;
+}

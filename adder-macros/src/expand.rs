@@ -26,7 +26,8 @@ pub fn circuit(call: &Call, built: &Built) -> TokenStream {
         use #facade::Gate as G;
         #(const _: &[u8] = ::core::include_bytes!(#tracked);)*
         const GATES: &[G<u32>] = &[#gates];
-        let netlist = #facade::Netlist::from_table(#function, GATES, &[#(#outputs),*]);
+        const OUTPUTS: &[u32] = &[#(#outputs),*];
+        let netlist = #facade::Netlist::from_table(#function, GATES, OUTPUTS);
         #facade::__private::Ports::holding(#facade::__private::Engine::new(netlist))
     }};
     match &call.item {

@@ -139,7 +139,10 @@ impl<'a> Plan<'a> {
             (0..times.len()).map(|top| optimum.delay(top, 0) - deadlines[top]).collect()
         } else {
             let bound = if self.spec.model == Model::Levels { binary_lower } else { golden_lower };
-            (times.len() - 2..times.len()).map(|top| bound(&times[..=top]) - deadlines[top]).collect()
+            // Delay moves with the times, but the integer bound is at its best where they start at 0.
+            let first = times.iter().copied().min().unwrap_or(0);
+            let times: Vec<Ticks> = times.iter().map(|time| time - first).collect();
+            (times.len() - 2..times.len()).map(|top| first + bound(&times[..=top]) - deadlines[top]).collect()
         };
         ends.into_iter().fold(self.earliest_sums, Ticks::max)
     }

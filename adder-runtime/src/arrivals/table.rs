@@ -81,14 +81,18 @@ pub(super) fn read(text: &str, sheet: &mut Sheet) -> Result<(), Fault> {
 }
 
 fn without_comment(line: &str) -> &str {
-    // In "Bit #" and "#N/A" the mark starts no comment.
-    let starts = |(at, _): &(usize, &str)| {
-        let (before, after) = (&line[..*at], line[at + 1..].trim_start());
-        before.trim().is_empty()
-            || before.ends_with([' ', '\t']) && !after.starts_with([',', ';', '"']) && !line[at + 1..].starts_with('\t')
+    let starts_comment = |&at: &usize| {
+        let (before, after) = (&line[..at], &line[at + 1..]);
+        // "#N/A", "#DIV/0!" and "####" are cells that a spreadsheet could not fill, and "Bit #" is a heading.
+        let word = after.split([' ', '\t', ',', ';', '"']).next().unwrap_or_default();
+        let is_error =
+            !word.contains(char::is_lowercase) && (word.ends_with(['!', '?']) || ["N/A", "NV", "N/D"].contains(&word));
+        let ends_cell = after.trim_start_matches(['#', ' ']).starts_with([',', ';', '"'])
+            || !before.is_empty() && after.starts_with('\t');
+        (before.is_empty() || before.ends_with([' ', '\t'])) && !is_error && !ends_cell
     };
-    let start = line.match_indices('#').find(starts).map(|(at, _)| at);
-    &line[..start.into_iter().chain(line.find("//")).min().unwrap_or(line.len())]
+    let start = line.match_indices('#').map(|(at, _)| at).take(16).find(starts_comment);
+    &line[..start.into_iter().chain(line.find("//")).chain(line.find("```")).min().unwrap_or(line.len())]
 }
 
 /// Whether a line above a list is a mistyped part of it, or the header of a table, and so no title.
@@ -245,7 +249,9 @@ fn table(layout: &Layout, rows: &[Line], sheet: &mut Sheet) -> Result<(), Fault>
                 ),
             ));
         }
-        for column in &layout.times {
+        let is_note = matches!(layout.key, Key::Bit(index) if cell(index).is_empty())
+            && layout.times.iter().all(|column| cell(column.index).is_empty());
+        for column in layout.times.iter().filter(|_| !is_note) {
             let each = |bit: usize| column.operands.iter().map(|&operand| (operand, bit)).collect();
             let bits: Vec<(usize, usize)> = match layout.key {
                 Key::Pin(index) => sheet.pin(cell(index)),

@@ -55,6 +55,7 @@ fn lists() {
 fn tables() {
     for text in [
         "bit,arrival\n1,0.5\n0,2",
+        "```csv\nbit,arrival,note\n,,checked twice\n0,2\n#1,9\n1,0.5\n```",
         "Arrival times\n\nBit #;Arrival time (ns);Note\n0;2;first\n;;\n1;0,5;",
         "sep=;\nARRIVAL;BIT\n2;0\n0,5;1",
         "bit\ttime [ps]\n0\t2000\n1\t500\n",
@@ -82,6 +83,9 @@ fn tables_that_are_wrong_or_in_doubt() {
     refuses("bit,arrival\n0,1\n1,1\n0,1", 4, "bit 0 of a is given twice, first on line 2");
     refuses("bit,arrival\n0,\n1,1", 2, "bit 0 has no time");
     refuses("bit,arrival\n0,#N/A", 2, "no time");
+    refuses("bit,arrival\n0,1\n#DIV/0!,1", 3, "no bit number");
+    refuses("bit,arrival\n0,1\n####,1", 3, "no bit number");
+    refuses("1\n#N/A\n2", 2, "bit 1 has");
     refuses("bit,arrival\n0,0,5", 2, "decimal comma");
     refuses("bit;arrival\n0;1,250\n1;900", 2, "thousands");
     refuses("bit;arrival\n0;1.250\n1;0,5", 3, "both decimal");
@@ -153,6 +157,7 @@ fn encodings() {
         assert_eq!(text::decode(&bytes).unwrap(), "0 1\n2\n");
     }
     assert_eq!(text::decode(b"# \xB5s").unwrap(), "# µs");
+    assert_eq!(text::decode(b"\x1b[1;32m0 1\x1b[0m").unwrap(), "0 1");
     assert!(text::decode(b"PK\x03\x04").unwrap_err().message.contains("CSV"));
 }
 

@@ -42,6 +42,12 @@ pub(super) fn decode(bytes: &[u8]) -> Result<String, Fault> {
     if text.contains('\0') {
         return Err(Fault::new("is no text file"));
     }
+    // A report copied from a terminal may hold colour codes.
+    let uncoloured = |part: &'_ str| {
+        part.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';').get(1..).unwrap_or_default().to_string()
+    };
+    let mut parts = text.split("\u{1b}[");
+    let text: String = parts.next().map(String::from).into_iter().chain(parts.map(uncoloured)).collect();
     let plain = |character: char| match character {
         '\r' => Some('\n'),
         '\u{a0}' | '\u{202f}' => Some(' '),

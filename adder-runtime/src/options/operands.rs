@@ -46,9 +46,9 @@ pub(super) fn resolve_operands(
         }
     }
     let mut lists: Vec<Given<Vec<f64>>> = Vec::new();
-    for operand in 0..count {
+    for (operand, width) in stated.iter().enumerate() {
         let checked = |(key, times): (Key, &[f64])| {
-            if stated[operand].is_none() {
+            if width.is_none() {
                 check_width(operand, key, times.len())?;
             }
             let times = each_bit(key, times, |time| clock.arrival(time));

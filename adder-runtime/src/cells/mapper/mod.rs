@@ -114,6 +114,6 @@ fn edits(effort: Effort, scale: f64) -> u64 {
         Effort::Normal => 70_000.0,
         Effort::High => 360_000.0,
     };
-    // Past 128 columns the wait stops growing, but for the sweeps that any result needs.
-    (per_column * scale.min(128.0)).max(2000.0 * scale) as u64
+    // Past 100 columns the wait stops growing, but for the sweeps that any result needs.
+    (per_column * scale.min(100.0)).max(2000.0 * scale) as u64
 }

@@ -1,0 +1,186 @@
+//! The command, as a user runs it.
+
+use std::fs;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use adder_runtime::Options;
+use serde_json::{Value, json};
+
+fn command(folder: &Path, line: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_timing-adder"));
+    command.current_dir(folder).args(line.split_whitespace());
+    command
+}
+
+#[track_caller]
+fn succeeds(folder: &Path, line: &str) -> String {
+    let output = command(folder, line).output().unwrap();
+    assert!(output.status.success() && output.stderr.is_empty(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
+
+#[track_caller]
+fn prints(line: &str) -> String {
+    succeeds(Path::new("."), line)
+}
+
+#[track_caller]
+fn fails(folder: &Path, line: &str, code: i32, words: &str) {
+    let output = command(folder, line).output().unwrap();
+    let message = String::from_utf8_lossy(&output.stderr);
+    assert!(
+        output.status.code() == Some(code) && message.contains(words) && output.stdout.is_empty(),
+        "{line}: {message}"
+    );
+}
+
+#[test]
+fn it_gives_the_gates_of_the_runtime() {
+    let options = Options::new().arrivals_a([0, 0, 1, 2]).arrivals_b([3, 0, 0, 0]).max_fanout(2);
+    assert_eq!(
+        prints("generate --arrivals-a 0,0,1,2 --arrivals-b [3,0,0,0] --max-fanout 2"),
+        options.build().unwrap().verilog()
+    );
+}
+
+#[test]
+fn the_header_reproduces_the_file() {
+    for options in [
+        "--arrivals 0.1,0.3,0.2 --gate-delay 0.08 --op add_sub --sub-arrival 0.5 --carry-in --cin-arrival 1 --overflow --effort low",
+        "--width 4 --arrivals-b 1,2,3,4 --required 9,9,9,9,9 --max-delay 30 --model levels --format blif",
+        "--op multiply-add --width 3 --width-b 2 --arrivals-c 0,1,2,3,4,5 --width-out 6 --signed --format vhdl --name mac",
+        "--op sum --operand-arrivals 0,0 --operand-arrivals 1 --operand-arrivals 0,2,0 --algorithm held-spirkl --max-fanout 2",
+    ] {
+        let file = prints(&format!("generate {options}"));
+        assert_eq!(prints(file.lines().nth(1).unwrap().split_once("timing-adder ").unwrap().1), file);
+    }
+}
+
+#[test]
+fn bad_usage_exits_with_2_and_other_failures_with_1() {
+    let here = Path::new(".");
+    fails(here, "", 2, "Usage");
+    fails(here, "generate", 2, "`--width` is missing");
+    fails(here, "generate --width 3 --arrivals 0,1", 2, "`--arrivals` has 2 times, but `--width` gives 3 bits");
+    fails(here, "generate --arrivals -1,0", 2, "bit 0 of `--arrivals` is -1");
+    fails(here, "generate --arrivals 0,x", 2, "entry 1");
+    fails(here, "generate --width 99999999999999999999999", 2, "too many bits");
+    fails(here, "generate --width 8 --sub-arrival 1", 2, "it is for `--op add-sub`");
+    fails(here, "generate --width 8 --name wire", 2, "keyword");
+    fails(here, "generate --width 8 --load 1", 2, "--liberty");
+    fails(here, "generate --width 32 --max-delay 9", 1, "the least possible is 10");
+    fails(here, "report --arrivals-file no-such.csv", 1, "no-such.csv");
+    fails(here, "report --width 8 --liberty no-such.lib", 1, "no-such.lib");
+}
+
+#[test]
+fn a_failed_run_leaves_the_output_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    let (here, file) = (folder.path(), folder.path().join("adder.v"));
+    fs::write(&file, "0 1 2").unwrap();
+    fails(here, "generate --width 32 --max-delay 1 -o adder.v", 1, "least possible");
+    fails(here, "generate --width 2 --name 2 -o adder.v", 2, "no identifier");
+    fails(here, "generate --arrivals-file adder.v -o ./adder.v", 1, "also an input");
+    fails(here, "generate --width 2 -o no/adder.v", 1, "no such folder");
+    assert_eq!(fs::read_to_string(&file).unwrap(), "0 1 2");
+
+    assert_eq!(
+        succeeds(here, "generate --width 2 -o adder.v") + &succeeds(here, "generate --width 2 -o adder.VHD"),
+        ""
+    );
+    assert!(
+        fs::read_to_string(&file).unwrap().contains("endmodule")
+            && fs::read_to_string(here.join("adder.VHD")).unwrap().contains("entity")
+    );
+    assert_eq!(fs::read_dir(here).unwrap().count(), 2);
+}
+
+#[test]
+fn a_closed_pipe_is_no_failure() {
+    let mut child = command(Path::new("."), "generate --width 20000 --algorithm ripple")
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    drop(child.stdout.take());
+    let output = child.wait_with_output().unwrap();
+    assert!(output.status.success() && output.stderr.is_empty());
+}
+
+#[test]
+fn reports() {
+    let report: Value =
+        serde_json::from_str(&prints("report --json --arrivals 0,2 --carry-in --cin-arrival 1 --max-delay 9")).unwrap();
+    let expected = json!({
+        "schema": 1, "delay": 5, "size": 10, "gates": 10, "max_fanout": 2, "model": "gates", "algorithm": "auto",
+        "lower_bound": 5, "meets_lower_bound": true, "arrivals_a": [0, 2], "arrivals_b": [0, 2], "cin_arrival": 1,
+        "outputs": [{"name": "sum[0]", "time": 2, "slack": 7}, {"name": "sum[1]", "time": 4, "slack": 5}, {"name": "cout", "time": 5, "slack": 4}],
+    });
+    for (key, value) in expected.as_object().unwrap() {
+        assert_eq!(&report[key], value, "{key}");
+    }
+    let path = report["critical_path"].as_array().unwrap();
+    assert_eq!((&path[0]["driver"], &path[path.len() - 1]["net"]), (&json!("input"), &json!("cout")));
+    assert!(prints("report --width 8 --algorithm ripple").contains("lower bound  7 for any prefix adder: missed by 8"));
+    assert!(prints("report --width 5000 --algorithm sklansky").contains("lower bound  21 "));
+}
+
+#[test]
+fn comparisons_and_pictures() {
+    let folder = tempfile::tempdir().unwrap();
+    let table = succeeds(folder.path(), "compare --width 16 --max-delay 11 --effort low -o plot.svg");
+    let has_row = |words: &str| {
+        table.lines().any(|line| line.split_whitespace().collect::<Vec<_>>().join(" ").starts_with(words))
+    };
+    assert!(
+        ["auto 9", "your deadline 11", "kogge-stone 9 179", "ripple 31 77", "auto, later 31 77"]
+            .into_iter()
+            .all(has_row),
+        "{table}"
+    );
+    let plot = fs::read_to_string(folder.path().join("plot.svg")).unwrap();
+    assert!(
+        roxmltree::Document::parse(&plot)
+            .unwrap()
+            .descendants()
+            .any(|node| node.text().map(str::trim) == Some("brent-kung"))
+    );
+
+    for (options, nodes) in [
+        ("--width 8 --algorithm sklansky", 12),
+        ("--width 1", 0),
+        ("--op multiply --width 1", 0),
+        ("--arrivals 4294967295,0 --op add-sub", 3),
+    ] {
+        let picture = prints(&format!("draw {options}"));
+        let picture = roxmltree::Document::parse(&picture).unwrap();
+        let of_class = |class: &str| {
+            picture.descendants().filter(|node| node.attribute("class").is_some_and(|own| own.contains(class))).count()
+        };
+        // The legend has one of each.
+        assert_eq!(of_class("inner") + of_class("carry") - 2, nodes, "{options}");
+        assert!(!picture.input_text().contains("NaN") && (nodes == 0 || of_class("hot") > 2));
+    }
+}
+
+#[test]
+fn verdicts() {
+    assert!(
+        prints("verify --width 40 --op subtract")
+            .starts_with("proved: each output equals that of a ripple adder on every input, by BDDs\n")
+    );
+    assert!(prints("verify --width 10 --op multiply").contains("simulated: the whole circuit on 20"));
+}
+
+#[test]
+fn every_command_has_an_example_that_runs() {
+    let folder = tempfile::tempdir().unwrap();
+    for name in ["generate", "report", "compare", "draw", "verify"] {
+        let help = prints(&format!("{name} --help"));
+        succeeds(folder.path(), help.lines().find_map(|line| line.strip_prefix("  timing-adder ")).unwrap());
+    }
+    for shell in ["bash", "zsh", "fish"] {
+        assert!(prints(&format!("completions {shell}")).contains("max-fanout"));
+    }
+}

@@ -1,0 +1,103 @@
+//! Mapping onto a real library, and the recipes of the manual.
+
+use serde_json::Value;
+
+use crate::Desk;
+
+const LIBRARY: &str = "/usr/share/qflow/tech/osu018/osu018_stdcells.lib";
+const WIRE_LOAD: &str =
+    "wire_load (guess) { capacitance : 0.0001; resistance : 0.03; slope : 5; fanout_length (1, 8); }
+    default_wire_load : guess; default_operating_conditions : typical;";
+
+fn desk_with_library() -> Desk {
+    let (desk, library) = (Desk::new(), std::fs::read_to_string(LIBRARY).expect("qflow-tech-osu018 is installed"));
+    desk.write("cells.lib", &library);
+    desk.write("wired.lib", &library.replace("default_operating_conditions : typical;", WIRE_LOAD));
+    desk
+}
+
+/// OpenSTA's delay of `timing_adder` in `file`, for the arrival times of `a` and `b`.
+fn opensta(desk: &Desk, library: &str, file: &str, arrivals: &[f64]) -> f64 {
+    let mut script = format!(
+        "read_liberty {library}\nread_verilog {file}\nlink_design timing_adder\ncreate_clock -name c -period 100\n\
+         set_driving_cell -lib_cell BUFX2 [all_inputs]\nset_load 0.02 [all_outputs]\n\
+         set_output_delay -clock c 0 [all_outputs]\nset_input_delay -clock c 0 [all_inputs]\n"
+    );
+    for (bit, time) in arrivals.iter().enumerate() {
+        script += &format!("set_input_delay -clock c {time} [get_ports {{a[{bit}] b[{bit}]}}]\n");
+    }
+    desk.write("time.tcl", &(script + "report_checks -digits 4\n"));
+    let report = desk.run("sta", "-no_splash -exit time.tcl");
+    assert!(!report.contains("Error") && !report.contains("not found"), "{report}");
+    report.lines().find_map(|line| line.trim().strip_suffix("data arrival time")).unwrap().trim().parse().unwrap()
+}
+
+/// The text of the first block in that language on a page of the manual.
+fn recipe(page: &str, language: &str) -> String {
+    let page = std::fs::read_to_string(format!("{}/../docs/{page}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    page.split(&format!("```{language}\n")).nth(1).unwrap().split("```").next().unwrap().to_string()
+}
+
+#[test]
+#[ignore = "needs yosys, iverilog, opensta and qflow-tech-osu018"]
+fn mapped_netlists_are_right_and_timed_as_by_opensta() {
+    let desk = desk_with_library();
+    let late = [0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.5, 0.5, 0.4, 0.3, 0.2, 0.1];
+    let list = format!("--arrivals {}", late.map(|time| time.to_string()).join(","));
+    let cases: [(&str, &[f64]); 5] = [
+        (&list, &late),
+        (&format!("{list} --max-delay 1.6"), &late),
+        ("--width 12 --op add-sub --overflow", &[]),
+        ("--width 5 --op multiply --signed", &[]),
+        ("--width 3 --width-b 1 --op multiply", &[]),
+    ];
+    for (library, (options, arrivals)) in
+        ["cells.lib", "wired.lib"].into_iter().flat_map(|library| cases.map(|case| (library, case)))
+    {
+        let options = format!("{options} --effort low --liberty {library} --driver BUFX2 --load 0.02");
+        desk.ours(&format!("generate {options} --name timing_adder -o mapped.v"));
+        let report: Value = serde_json::from_str(&desk.ours(&format!("report --json {options}"))).unwrap();
+        let (ours, theirs) = (report["delay"].as_f64().unwrap(), opensta(&desk, library, "mapped.v", arrivals));
+        assert!((ours / theirs - 1.0).abs() < 0.02, "{options}: {ours} against {theirs}");
+        assert!(!options.contains("--max-delay") || theirs <= 1.6);
+
+        let log = desk.yosys("read_liberty -ignore_miss_func cells.lib; read_verilog mapped.v; hierarchy -top timing_adder; stat -liberty cells.lib; flatten; write_verilog flat.v");
+        assert!(log.contains(&format!("'\\timing_adder': {}.0", report["area"])), "{options}");
+        desk.simulate(&options, "timing_adder", "flat.v");
+    }
+}
+
+#[test]
+#[ignore = "needs yosys, opensta and qflow-tech-osu018"]
+fn the_yosys_recipe_keeps_the_structure_and_mapping_beats_it() {
+    let desk = desk_with_library();
+    desk.ours("generate --width 32 --model loaded -o adder.v");
+    desk.write("abc.constr", "set_driving_cell BUFX2\nset_load 20\n");
+    desk.write("keep.ys", &recipe("models.md", "yosys"));
+    desk.run("yosys", "-q -s keep.ys");
+    desk.prove_sum("read_liberty -ignore_miss_func cells.lib; read_verilog synthesized.v", "timing_adder", 32);
+    desk.write("default.ys", "read_verilog adder.v; synth; abc -liberty cells.lib -constr abc.constr; opt_clean -purge; write_verilog -noattr default.v");
+    desk.run("yosys", "-q -s default.ys");
+    desk.ours("generate --width 32 --effort low --liberty cells.lib --driver BUFX2 --load 0.02 -o mapped.v");
+    let [mapped, kept, default] =
+        ["mapped.v", "synthesized.v", "default.v"].map(|file| opensta(&desk, "cells.lib", file, &[]));
+    assert!(mapped < 0.9 * kept && kept < 0.8 * default, "{mapped}, {kept} and {default} ns");
+}
+
+#[test]
+#[ignore = "needs yosys, opensta and qflow-tech-osu018"]
+fn the_walkthrough_reads_what_opensta_writes() {
+    let desk = desk_with_library();
+    desk.write("operands.v", &recipe("walkthrough.md", "verilog"));
+    desk.write("endpoints.tcl", &(recipe("walkthrough.md", "tcl") + "write_sdc written.sdc\n"));
+    desk.write("steps.sh", &recipe("walkthrough.md", "sh"));
+    desk.run("sh", "-e steps.sh");
+    let arrivals = |options: &str| {
+        let report: Value =
+            serde_json::from_str(&desk.ours(&format!("report --json --gate-delay 0.08 {options}"))).unwrap();
+        report["arrivals_a"].as_array().unwrap().iter().map(|time| time.as_u64().unwrap()).collect::<Vec<_>>()
+    };
+    let product = arrivals("--arrivals-file endpoints.rpt --ports x,y");
+    assert!(product.len() == 16 && product[0] > 0 && product[15] > 3 * product[0], "{product:?}");
+    assert_eq!(arrivals("--arrivals-file written.sdc --ports a,b"), [0; 8]);
+}

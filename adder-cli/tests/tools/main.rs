@@ -1,0 +1,92 @@
+//! What other tools make of the output: `cargo test --test tools -- --ignored`.
+//!
+//! These need Debian's yosys, iverilog, verilator, ghdl, opensta and qflow-tech-osu018.
+
+mod cells;
+mod gates;
+mod rust_hdl;
+
+use std::process::Command;
+
+/// A folder to run tools in.
+struct Desk(tempfile::TempDir);
+
+impl Desk {
+    fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    fn write(&self, name: &str, text: &str) {
+        std::fs::write(self.0.path().join(name), text).unwrap();
+    }
+
+    fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.0.path().join(name)).unwrap()
+    }
+
+    /// Whether the tool succeeded, and all that it printed.
+    fn attempt(&self, tool: &str, arguments: &[&str]) -> (bool, String) {
+        let output = Command::new(tool).args(arguments).current_dir(self.0.path()).output();
+        let output = output.unwrap_or_else(|error| panic!("{tool} does not start: {error}"));
+        (output.status.success(), String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned())
+    }
+
+    #[track_caller]
+    fn run(&self, tool: &str, arguments: &str) -> String {
+        let (succeeded, printed) = self.attempt(tool, &arguments.split_whitespace().collect::<Vec<_>>());
+        assert!(succeeded, "{tool} {arguments}: {printed}");
+        printed
+    }
+
+    #[track_caller]
+    fn ours(&self, arguments: &str) -> String {
+        self.run(env!("CARGO_BIN_EXE_timing-adder"), arguments)
+    }
+
+    #[track_caller]
+    fn yosys(&self, script: &str) -> String {
+        self.write("script.ys", script);
+        let log = self.run("yosys", "-s script.ys");
+        assert!(!log.contains("\nWarning"), "{log}");
+        log
+    }
+
+    #[track_caller]
+    fn lint(&self, file: &str) {
+        assert_eq!(self.run("verilator", &format!("--lint-only -Wall -Wno-DECLFILENAME {file}")), "");
+    }
+
+    /// Runs the command's own testbench for `options` on the module `name` in `files`.
+    #[track_caller]
+    fn simulate(&self, options: &str, name: &str, files: &str) {
+        self.ours(&format!("generate {options} --name {name} --format testbench -o tb.v"));
+        assert_eq!(self.run("iverilog", &format!("-g2001 -Wall -Wno-timescale -o tb -s {name}_tb tb.v {files}")), "");
+        let printed = self.run("vvp", "tb");
+        assert!(printed.starts_with("PASS: ") && !printed.starts_with("PASS: 0"), "{options}: {printed}");
+    }
+
+    /// Proves with Yosys that the module that `read` loads as `top` is `a + b`.
+    #[track_caller]
+    fn prove_sum(&self, read: &str, top: &str, width: usize) {
+        let ports = format!("input [{0}:0] a, input [{0}:0] b, output [{0}:0] sum, output cout", width - 1);
+        self.write("gold.v", &format!("module gold ({ports});\n  assign {{cout, sum}} = a + b;\nendmodule\n"));
+        let miter = format!(
+            "setattr -mod -unset keep_hierarchy; proc; flatten; miter -equiv -flatten -make_assert gold {top} miter"
+        );
+        assert!(
+            self.yosys(&format!("{read}; read_verilog gold.v; {miter}; sat -verify -prove-asserts miter"))
+                .contains("SUCCESS")
+        );
+    }
+
+    /// The gates on the longest path and in all, as Yosys counts them.
+    #[track_caller]
+    fn depth_and_gates(&self, file: &str) -> (u64, u64) {
+        let log = self.yosys(&format!("read_verilog {file}; hierarchy -auto-top; proc -noopt; flatten; techmap; opt_clean -purge; ltp; select -count t:*"));
+        let depths = log.split("(length=").skip(1).map(|rest| rest.split(')').next().unwrap().parse().unwrap());
+        (depths.max().unwrap(), log.lines().find_map(|line| line.strip_suffix(" objects.")).unwrap().parse().unwrap())
+    }
+}
+
+/// The widths at which RustHDL or Verilog change their ways.
+const WIDTHS: [usize; 7] = [1, 2, 3, 16, 33, 64, 65];
