@@ -116,18 +116,20 @@ impl<'a> Plan<'a> {
             plan = with_style(Style::default(), &expected);
         }
         if spec.function.op.compresses() {
-            plan = Style::ALL
-                .into_iter()
-                .map(|style| with_style(style, &expected))
-                .min_by_key(Self::promise)
-                .unwrap_or(plan);
+            let plans: Vec<(Ticks, Self)> =
+                Style::all().map(|style| with_style(style, &expected)).map(|plan| (plan.least_end(), plan)).collect();
+            let least = plans.iter().map(|(end, _)| *end).min();
+            let fastest = plans.into_iter().filter(|(end, _)| Some(*end) == least).map(|(_, plan)| plan);
+            plan = fastest.min_by_key(Self::likely_gates).unwrap_or(plan);
         }
         plan
     }
 
-    /// Ranks compressors: by how late the best adder behind one ends, then by size and earliness.
-    fn promise(&self) -> (Ticks, usize, Ticks) {
-        (self.least_end(), self.adder.so_far().gates().len(), self.input_times.iter().sum())
+    /// The gates of the fastest circuit behind this compressor, by a short search that ignores load.
+    fn likely_gates(&self) -> usize {
+        let costs = Costs { model: Model::Gates, ..self.costs };
+        let problem = Problem { costs, max_fanout: None, ..self.problem(None, false) };
+        self.adder.so_far().gates().len() + 3 * search(&problem, Some(Effort::Low)).nodes().len()
     }
 
     /// The earliest that any prefix graph could end the circuit, loads aside.

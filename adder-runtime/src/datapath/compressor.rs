@@ -13,17 +13,24 @@ use crate::options::Op;
 pub(crate) struct Style {
     /// Give the fast input the latest bit that delays nothing, and save the earlier one.
     patient: bool,
-    /// Where a column needs a half adder, use it last and not first.
-    late_half_adder: bool,
+    half_adder: HalfAdder,
+}
+
+/// When to use the half adder that a column with an odd number of bits needs.
+#[derive(Clone, Copy, Debug, Default)]
+enum HalfAdder {
+    #[default]
+    First,
+    /// Where a full adder would have to wait for its third bit.
+    InAGap,
+    Last,
 }
 
 impl Style {
-    pub const ALL: [Style; 4] = [
-        Style { patient: false, late_half_adder: false },
-        Style { patient: true, late_half_adder: false },
-        Style { patient: false, late_half_adder: true },
-        Style { patient: true, late_half_adder: true },
-    ];
+    pub fn all() -> impl Iterator<Item = Style> {
+        let half_adders = [HalfAdder::First, HalfAdder::InAGap, HalfAdder::Last].into_iter();
+        half_adders.flat_map(|half_adder| [false, true].map(|patient| Style { patient, half_adder }))
+    }
 }
 
 struct Compressor<'a> {
@@ -119,8 +126,16 @@ impl Compressor<'_> {
         }
         while self.columns[column].len() > 2 {
             let count = self.columns[column].len();
-            let half = count % 2 == 1 && (count == 3 || !style.late_half_adder);
             let (x, y) = (self.earliest(column), self.earliest(column));
+            let half = count % 2 == 1
+                && match style.half_adder {
+                    _ if count == 3 => true,
+                    HalfAdder::First => true,
+                    HalfAdder::InAGap => {
+                        self.times[self.columns[column][count - 3].index()] > self.times[y.index()] + self.costs.xor
+                    }
+                    HalfAdder::Last => false,
+                };
             let z = match half {
                 true => Net::ZERO,
                 false if style.patient => self.latest_in_time(column, y),
