@@ -141,6 +141,12 @@ impl Circuit {
         Diagram { first_bit: *first_column, columns: graph.width(), points }
     }
 
+    /// [`Netlist::verify`], together with the structural proof that every circuit has passed.
+    #[cfg(feature = "verify")]
+    pub fn verify(&self) -> crate::Verdict {
+        crate::check::verdict::verify_proved(&self.netlist, &self.spec.function)
+    }
+
     pub(crate) fn spec(&self) -> &Spec {
         &self.spec
     }

@@ -4,6 +4,8 @@
 //! and whatever is missing, repeated or in doubt is an error.
 
 mod expr;
+mod header;
+mod list;
 mod numbers;
 mod ratio;
 mod report;
@@ -14,6 +16,7 @@ mod tcl;
 #[cfg(test)]
 mod tests;
 mod text;
+mod times;
 
 use std::path::Path;
 

@@ -1,12 +1,13 @@
 //! A finished netlist of cells, and the figures measured on it.
 
 use super::Target;
-use super::library::VARIABLES;
-use super::mapper::{Constraints, Kind, Network, Signal, Timer};
+use super::diagram::diagram;
+use super::logic::logic;
+use super::mapper::{Constraints, Kind, Network, Timer};
 use crate::check::verdict::{Verdict, verify};
-use crate::diagram::{Diagram, Point};
+use crate::diagram::Diagram;
 use crate::error::{Error, Result};
-use crate::netlist::{Builder, Net, Netlist};
+use crate::netlist::Netlist;
 use crate::options::Spec;
 
 /// Times are rounded up to this many ns.
@@ -40,7 +41,7 @@ pub(super) struct Instance {
     pub drives_port: bool,
 }
 
-fn rounded(ns: f64) -> f64 {
+pub(super) fn rounded(ns: f64) -> f64 {
     (ns.max(0.0) / RESOLUTION).ceil() / (1.0 / RESOLUTION).round()
 }
 
@@ -195,82 +196,4 @@ fn net_names(network: &Network, order: &[usize], logic: &Netlist) -> Vec<String>
         network.gates[output].wiring.sources().iter().chain([&output]).for_each(|&gate| names[gate].clone_from(&name));
     }
     names
-}
-
-/// Each cell as the gates of its truth table, which owes nothing to what the search took it to mean.
-fn logic(spec: &Spec, network: &Network, order: &[usize]) -> Netlist {
-    fn expand(builder: &mut Builder, truth: u16, inputs: &[Net]) -> Net {
-        let Some((&last, rest)) = inputs.split_last() else { return Net(u32::from(truth & 1)) };
-        let (mask, shift) = (VARIABLES[rest.len()], 1 << rest.len());
-        let (high, low) = ((truth & mask) >> shift, truth & !mask);
-        // Davio's expansion: f = f0 ^ x (f0 ^ f1).
-        let (base, change) = (expand(builder, low, rest), expand(builder, low ^ high, rest));
-        let chosen = builder.and(last, change);
-        builder.xor(base, chosen)
-    }
-    let mut builder = Builder::new(spec.function.inputs());
-    let mut nets: Vec<Net> = network.gates.iter().map(|gate| Net(u32::from(gate.literal.is_inverted()))).collect();
-    for &gate in order {
-        let wiring = &network.gates[gate].wiring;
-        let inputs: Vec<Net> = wiring.sources().iter().map(|&source| nets[source]).collect();
-        nets[gate] = match wiring.kind {
-            Kind::Input(bit) => Net(bit as u32 + 2),
-            Kind::Cell(cell) => expand(&mut builder, network.catalog.cells[cell].truth, &inputs),
-            Kind::Output(_) | Kind::Free => inputs[0],
-        };
-    }
-    builder.finish_as(spec.function.clone(), network.outputs.iter().map(|&output| nets[output]))
-}
-
-/// A point for each span that some cell generates; the other cells count towards the next such point.
-fn diagram(network: &Network, order: &[usize], path: &[(usize, f64)], first_bit: isize) -> Diagram {
-    let columns = network.signals.column_literals();
-    let input =
-        |column| Point { top: column, bottom: column, time: f64::INFINITY, sources: Vec::new(), critical: false };
-    let mut points: Vec<Point> = (0..columns.len()).map(input).collect();
-    let mut spans = std::collections::BTreeMap::new();
-    // The points that reach each gate with no other between.
-    let mut reaching: Vec<Vec<usize>> = vec![Vec::new(); network.gates.len()];
-    for &index in order {
-        let gate = &network.gates[index];
-        let mut sources: Vec<usize> =
-            gate.wiring.sources().iter().flat_map(|&source| reaching[source].iter().copied()).collect();
-        let column = columns
-            .iter()
-            .position(|literals| literals.iter().any(|literal| literal.signal() == gate.literal.signal()));
-        let point = match (column, network.signals.meaning(gate.literal)) {
-            (Some(column), _) => Some(column),
-            (_, Signal::Generate(top, bottom) | Signal::Ling(top, bottom)) => {
-                Some(*spans.entry((top, bottom)).or_insert_with(|| {
-                    points.push(Point { top: top.into(), bottom: bottom.into(), ..input(0) });
-                    points.len() - 1
-                }))
-            }
-            (_, Signal::Propagate(..) | Signal::LingPropagate(..)) => continue,
-            _ => None,
-        };
-        if let Some(point) = point {
-            if point >= columns.len() {
-                // A first-level cell may read the operands with no generate between.
-                let (top, bottom) = (points[point].top, points[point].bottom);
-                sources.extend(sources.is_empty().then_some([top, bottom]).into_iter().flatten());
-                points[point].sources.extend(sources.iter().filter(|&&source| source < point));
-                points[point].sources.sort_unstable();
-                points[point].sources.dedup();
-            }
-            points[point].time = points[point].time.min(rounded(gate.timing.latest()));
-            points[point].critical |= path.iter().any(|step| step.0 == index);
-            sources = vec![point];
-        }
-        reaching[index] = sources;
-    }
-    // Each point has the time of its first cell. Where a cell skips a source, that source is put no later.
-    for point in (0..points.len()).rev() {
-        for source in points[point].sources.clone() {
-            points[source].time = points[source].time.min(points[point].time);
-        }
-    }
-    let first = points.iter().map(|point| point.time).filter(|time| time.is_finite()).reduce(f64::min).unwrap_or(0.0);
-    points.iter_mut().filter(|point| point.time.is_infinite()).for_each(|point| point.time = first);
-    Diagram { first_bit, columns: columns.len(), points }
 }

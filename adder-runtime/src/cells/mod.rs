@@ -14,8 +14,10 @@
 //! ```
 
 mod catalog;
+mod diagram;
 mod liberty;
 mod library;
+mod logic;
 mod mapped;
 mod mapper;
 mod verilog;

@@ -4,7 +4,6 @@ use std::fmt;
 
 use super::bdd::{self, Outcome};
 use super::vectors::{self, Counterexample, Vector, from_bits};
-use crate::circuit::Circuit;
 use crate::error::{Error, Result};
 use crate::function::Function;
 use crate::netlist::Netlist;
@@ -46,6 +45,18 @@ impl Verdict {
     }
 }
 
+/// For a netlist that has passed [`prove`](super::prove).
+pub(crate) fn verify_proved(netlist: &Netlist, function: &Function) -> Verdict {
+    let mut verdict = verify(netlist, function);
+    if function.op.compresses() {
+        verdict.proofs.push("the compressor keeps the weighted sum of its bits, cell by cell");
+        verdict.proofs.push("the final adder adds the two rows that leave it, by the meaning of each net");
+    } else {
+        verdict.proofs.push("each output is the sum or carry that it should be, by the meaning of each net");
+    }
+    Verdict { complete: true, ..verdict }
+}
+
 impl fmt::Display for Verdict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(counterexample) = &self.counterexample {
@@ -85,21 +96,6 @@ impl Netlist {
         let function =
             self.function().ok_or_else(|| Error::usage("a bare prefix circuit states no arithmetic to verify"))?;
         Ok(verify(self, function))
-    }
-}
-
-impl Circuit {
-    /// [`Netlist::verify`], together with the structural proof that every circuit has passed.
-    pub fn verify(&self) -> Verdict {
-        let function = &self.spec().function;
-        let mut verdict = verify(self.netlist(), function);
-        if function.op.compresses() {
-            verdict.proofs.push("the compressor keeps the weighted sum of its bits, cell by cell");
-            verdict.proofs.push("the final adder adds the two rows that leave it, by the meaning of each net");
-        } else {
-            verdict.proofs.push("each output is the sum or carry that it should be, by the meaning of each net");
-        }
-        Verdict { complete: true, ..verdict }
     }
 }
 

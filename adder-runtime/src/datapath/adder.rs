@@ -3,10 +3,9 @@
 use super::Rows;
 use crate::check::Witness;
 use crate::function::Function;
-use crate::netlist::{Builder, Costs, Net, Netlist, Ticks};
+use crate::netlist::{Builder, Costs, Net, Netlist, RELAXED, Ticks};
 use crate::options::{Model, Op};
 use crate::prefix::{Pair, PrefixGraph, lower};
-use crate::search::RELAXED;
 
 /// A circuit up to the inputs of its prefix graph.
 pub(crate) struct FinalAdder {

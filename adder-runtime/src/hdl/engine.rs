@@ -1,8 +1,9 @@
 //! What every block shares: a table of gates, with a signal for each so that traces show it.
 
 use rust_hdl_core::ast::{VerilogExpression, VerilogOp, VerilogOpUnary, VerilogStatement, Wrapper};
+use rust_hdl_core::atom::Atom;
+use rust_hdl_core::direction::Direction;
 use rust_hdl_core::prelude::{Bit, Bits, Block, Local, Logic, Probe, Signal, Verilog};
-use rust_hdl_core::{atom::Atom, direction::Direction};
 
 use crate::emit::{repeater_module, write_verilog_gates};
 use crate::netlist::{Gate, Net, Netlist, Port};

@@ -5,7 +5,7 @@
 
 use std::collections::BinaryHeap;
 
-use super::{Costs, Gate, Net, Netlist, Rewritten, Ticks};
+use super::{Costs, Gate, Net, Netlist, RELAXED, Rewritten, Ticks};
 use crate::error::{Error, Result};
 use crate::options::Key;
 
@@ -20,7 +20,6 @@ pub(crate) enum Copies {
 }
 
 const NONE: u32 = u32::MAX;
-const RELAXED: Ticks = Ticks::MAX / 2;
 
 /// A gate of the result. They are made last to first.
 struct Placed {

@@ -6,7 +6,7 @@ mod timing;
 
 pub(crate) use builder::Builder;
 pub(crate) use fanout::{Copies, limit_fanout};
-pub(crate) use timing::{Costs, Ticks};
+pub(crate) use timing::{Costs, RELAXED, Ticks};
 
 use crate::error::{Error, Result, counted};
 use crate::function::{Function, PortShape};

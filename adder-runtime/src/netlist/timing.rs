@@ -7,6 +7,9 @@ use crate::options::Model;
 /// Time inside a model: whole gates or levels, or hundredths of a gate under load.
 pub(crate) type Ticks = i64;
 
+/// The deadline of a signal that nothing waits for.
+pub(crate) const RELAXED: Ticks = Ticks::MAX / 4;
+
 /// What gates and loads cost in one model.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Costs {

@@ -1,6 +1,9 @@
 //! The one definition of each option, which serves the macros, the runtime and the command.
 
 mod choices;
+mod clock;
+mod deadlines;
+mod flags;
 mod operands;
 mod spec;
 mod value;
@@ -9,7 +12,8 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 pub use choices::{Algorithm, Effort, Model, Op};
-pub(crate) use spec::{Deadlines, Spec, Unit};
+pub(crate) use deadlines::Deadlines;
+pub(crate) use spec::{Spec, Unit};
 pub use value::{Form, Time, Value};
 
 /// The longest list that any option takes: a deadline for each output of the widest adder.

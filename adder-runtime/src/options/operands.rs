@@ -1,6 +1,6 @@
 //! Settles the width and the arrival times of each operand.
 
-use super::spec::{Clock, each_bit};
+use super::clock::{Clock, each_bit};
 use super::{Key, MAX_LIST, Op, Options, Value};
 use crate::arrivals::{self, Wanted};
 use crate::error::{Error, Result, counted};

@@ -1,9 +1,8 @@
 //! The search where load counts: under `model = loaded`, under `max_fanout`, or both.
 
-use super::Problem;
-use super::RELAXED;
 use super::balance::{Goal, Outcome, balance};
 use super::unloaded::{MAX_ANNEALED_NODES, smallest};
+use super::{Problem, RELAXED};
 use crate::netlist::Ticks;
 use crate::options::Model;
 use crate::prefix::{Optimum, PrefixGraph, han_carlson, kogge_stone, ripple};

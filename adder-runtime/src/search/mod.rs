@@ -3,19 +3,17 @@
 mod arena;
 mod balance;
 mod loaded;
+mod needs;
 mod resplit;
 mod shrink;
 mod spine;
 mod start;
 mod unloaded;
 
-use crate::netlist::{Costs, Ticks};
+use crate::netlist::{Costs, RELAXED, Ticks};
 use crate::options::{Effort, Model};
 use crate::prefix::{NodeCosts, Optimum, PrefixGraph};
 use resplit::Sizes;
-
-/// The deadline of a carry that nothing reads.
-pub(crate) const RELAXED: Ticks = Ticks::MAX / 4;
 
 pub(crate) struct Problem {
     pub costs: Costs,

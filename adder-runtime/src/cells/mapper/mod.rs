@@ -4,6 +4,7 @@ mod anneal;
 mod moves;
 mod network;
 mod signals;
+mod splits;
 mod start;
 mod synthesis;
 mod timer;

@@ -1,7 +1,8 @@
 //! Builds a signal from cells, on nets that exist where it can.
 
 use super::network::{Kind, Network, Wiring};
-use super::signals::{Literal, Signal, Split};
+use super::signals::{Literal, Signal};
+use super::splits::Split;
 use crate::cells::catalog::Match;
 use crate::cells::library::{MAX_PINS, VARIABLES};
 use crate::random::Random;

@@ -1,89 +1,28 @@
-//! Takes a spec through the stages: rows, prefix graph, gates, fan-out, check, measure.
+//! Chooses the rows and the prefix graph for a spec, and holds the result to its deadlines.
 
-use crate::check;
+use super::finish::lateness;
 use crate::circuit::Circuit;
-use crate::datapath::{Draft, FinalAdder, Style, rows};
+use crate::datapath::{FinalAdder, Style, rows};
 use crate::error::{Error, Result};
-use crate::netlist::{Copies, Costs, Netlist, Rewritten, Ticks, limit_fanout};
-use crate::options::{Algorithm, Deadlines, Effort, Model, Op, Options, Spec, Unit};
+use crate::netlist::{Costs, RELAXED, Ticks};
+use crate::options::{Algorithm, Effort, Model, Op, Spec};
 use crate::paper::bounds::{binary_lower, golden_lower};
 use crate::paper::{held_spirkl_graph, held_spirkl_tree};
 use crate::prefix::{self, NodeCosts, Optimum, PrefixGraph};
-use crate::search::{Problem, RELAXED, search};
-
-impl Options {
-    /// Builds the circuit, proves it, and measures it.
-    ///
-    /// # Errors
-    /// For a value out of range, options that do not go together, a file that cannot be read, or a
-    /// deadline that cannot be met.
-    pub fn build(&self) -> Result<Circuit> {
-        build(self.resolve(Unit::Gates)?)
-    }
-
-    /// The trade of delay for size: the circuit that [`build`](Self::build) gives, then ever
-    /// slower and smaller ones down to the smallest. Deadlines grow by 1 at first, then faster.
-    ///
-    /// # Errors
-    /// As for [`build`](Self::build), and where a deadline is set, since the front sets its own.
-    pub fn front(&self) -> Result<Vec<Circuit>> {
-        let spec = self.resolve(Unit::Gates)?;
-        if !spec.deadlines.is_empty() {
-            return Err(Error::usage("the front sets its own deadlines; leave out `max_delay` and `required`"));
-        }
-        let within = |deadline: u64| {
-            let mut spec = spec.clone();
-            spec.deadlines.max_delay = Some(deadline as f64);
-            build(spec)
-        };
-        let mut front = vec![build(spec.clone())?];
-        let (fastest, smallest) = (front[0].delay(), within(front[0].delay() + (1 << 24))?);
-        let slacks = std::iter::successors(Some(1), |slack| Some(slack + (slack / 2).max(1)));
-        let deadlines: Vec<u64> =
-            slacks.map(|slack| fastest + slack).take_while(|&time| time < smallest.delay()).collect();
-        for circuit in deadlines.into_iter().map(within).chain([Ok(smallest)]) {
-            let circuit = circuit?;
-            if front.last().is_some_and(|last| circuit.size() < last.size()) {
-                front.retain(|faster| faster.delay() < circuit.delay());
-                front.push(circuit);
-            }
-        }
-        Ok(front)
-    }
-}
-
-impl Circuit {
-    /// No prefix adder is faster on these arrival times, whatever its size and fan-out.
-    ///
-    /// The bound is exact for the widths that `auto` takes, and the paper's beyond them. There is
-    /// none under [`Model::Loaded`], nor for products and sums, whose trees are not proved fastest.
-    pub fn lower_bound(&self) -> Option<u64> {
-        let free = Spec { max_fanout: None, deadlines: Deadlines::default(), ..self.spec().clone() };
-        (free.model != Model::Loaded && !free.function.op.compresses()).then(|| Plan::new(&free).least_end() as u64)
-    }
-}
-
-pub(crate) fn build(spec: Spec) -> Result<Circuit> {
-    let plan = Plan::new(&spec);
-    let circuit = if spec.algorithm == Algorithm::Auto { plan.automatic()? } else { plan.fixed()? };
-    if spec.max_fanout.is_some_and(|limit| circuit.netlist().max_fanout() > limit) {
-        return Err(Error::defect("a net has too many loads"));
-    }
-    Ok(circuit)
-}
+use crate::search::{Problem, search};
 
 /// A spec with everything before the prefix graph built and timed.
 pub(crate) struct Plan<'a> {
-    spec: &'a Spec,
-    costs: Costs,
+    pub(super) spec: &'a Spec,
+    pub(super) costs: Costs,
     /// Of each input bit.
-    arrivals: Vec<Ticks>,
+    pub(super) arrivals: Vec<Ticks>,
     pub adder: FinalAdder,
     /// Of each input of the prefix graph.
     input_times: Vec<Ticks>,
     earliest_sums: Ticks,
     /// Of each output bit, if the user gave any.
-    deadlines: Option<Vec<Ticks>>,
+    pub(super) deadlines: Option<Vec<Ticks>>,
 }
 
 impl<'a> Plan<'a> {
@@ -133,7 +72,7 @@ impl<'a> Plan<'a> {
     }
 
     /// The earliest that any prefix graph could end the circuit, loads aside.
-    fn least_end(&self) -> Ticks {
+    pub(super) fn least_end(&self) -> Ticks {
         let (times, deadlines) =
             (&self.input_times, self.adder.carry_deadlines(&self.costs, &self.relative_deadlines()));
         let ends: Vec<Ticks> = if times.len() <= Algorithm::Auto.max_width() + 1 {
@@ -150,13 +89,13 @@ impl<'a> Plan<'a> {
     }
 
     /// The deadlines of the outputs, counted from the last of them.
-    fn relative_deadlines(&self) -> Vec<Ticks> {
+    pub(super) fn relative_deadlines(&self) -> Vec<Ticks> {
         let Some(deadlines) = &self.deadlines else { return vec![0; self.spec.function.output_bits()] };
         let last = deadlines.iter().copied().max().unwrap_or(0);
         deadlines.iter().map(|time| time - last).collect()
     }
 
-    fn fixed(&self) -> Result<Circuit> {
+    pub(super) fn fixed(&self) -> Result<Circuit> {
         let circuit = self.finish(self.fixed_graph()?)?;
         self.hold(&circuit, &format!("that of `algorithm = {}`", self.spec.algorithm))?;
         Ok(circuit)
@@ -199,7 +138,7 @@ impl<'a> Plan<'a> {
         Ok(search(&self.problem((slack > 0).then_some(&deadlines), true), Some(self.spec.effort)))
     }
 
-    fn automatic(&self) -> Result<Circuit> {
+    pub(super) fn automatic(&self) -> Result<Circuit> {
         let effort = Some(self.spec.effort);
         let Some(deadlines) = &self.deadlines else { return self.searched(None, effort, false) };
         let plain = self.spec.model != Model::Loaded && self.spec.max_fanout.is_none();
@@ -267,67 +206,4 @@ impl<'a> Plan<'a> {
         let times: Vec<f64> = circuit.output_times().into_iter().map(|time| time as f64).collect();
         self.spec.deadlines.hold(&self.spec.function, &times, best)
     }
-
-    fn finish(&self, graph: PrefixGraph) -> Result<Circuit> {
-        let Draft { netlist: draft, node_nets } = self.adder.finish(&graph);
-        check::prove(&draft, self.adder.witness()).map_err(Error::defect)?;
-        let mut rewritten = draft.swept();
-        if let Some(limit) = self.spec.max_fanout {
-            let mut bounded = self.bounded(rewritten.as_ref().map_or(&draft, |swept| &swept.netlist), limit);
-            if let Some(swept) = &rewritten {
-                for origin in &mut bounded.origins {
-                    *origin =
-                        origin.index().checked_sub(draft.first_gate()).map_or(*origin, |gate| swept.origins[gate]);
-                }
-            }
-            rewritten = Some(bounded);
-        }
-        let (netlist, origins) = match rewritten {
-            Some(Rewritten { netlist, origins }) => {
-                check::prove_same(&draft, &netlist).map_err(Error::defect)?;
-                (netlist, Some(origins))
-            }
-            None => (draft, None),
-        };
-        let carries = crate::circuit::Carries {
-            graph,
-            node_nets,
-            origins,
-            inputs: self.adder.input_nets(),
-            first_column: self.adder.first_column(),
-        };
-        Ok(Circuit::new(self.spec.clone(), netlist, &self.arrivals, carries))
-    }
-
-    /// Bounds the fan-out in whichever way is the least late, and then the smallest.
-    fn bounded(&self, netlist: &Netlist, limit: usize) -> Rewritten {
-        let relative = self.relative_deadlines();
-        let end = self.deadlines.as_ref().and_then(|deadlines| deadlines.iter().copied().max());
-        let attempt = |copies: Copies, end: Ticks| {
-            let required: Vec<Ticks> = relative.iter().map(|time| time + end).collect();
-            let bounded = limit_fanout(netlist, &self.costs, limit, copies, &self.arrivals, &required);
-            let times = bounded.netlist.times(&self.costs, &self.arrivals);
-            let reached = lateness(bounded.netlist.output_nets().map(|net| times[net.index()]), &relative);
-            (reached, bounded)
-        };
-        let rank =
-            |(reached, bounded): &(Ticks, Rewritten)| ((*reached).max(end.unwrap_or(0)), bounded.netlist.gates().len());
-        let mut best = attempt(Copies::Never, 0);
-        // The named algorithms get repeaters alone, as in the paper; and under `levels`, a copy is a node more.
-        if self.spec.algorithm == Algorithm::Auto && self.spec.model != Model::Levels {
-            best = std::cmp::min_by_key(best, attempt(Copies::WhereFree, 0), rank);
-            loop {
-                let copied = attempt(Copies::WhereLate, best.0 - self.costs.unit);
-                if rank(&copied) >= rank(&best) {
-                    break;
-                }
-                best = copied;
-            }
-        }
-        best.1
-    }
-}
-
-fn lateness(times: impl Iterator<Item = Ticks>, deadlines: &[Ticks]) -> Ticks {
-    times.zip(deadlines).map(|(time, deadline)| time - deadline).max().unwrap_or(0)
 }

@@ -1,0 +1,160 @@
+//! What the columns of a table are.
+
+use super::numbers::{self, pin_bit};
+use super::{Ratio, Wanted};
+use crate::error::quoted;
+
+const BIT_HEADINGS: [&str; 6] = ["bit", "bits", "index", "idx", "position", "i"];
+const PIN_HEADINGS: [&str; 6] = ["pin", "port", "name", "signal", "net", "endpoint"];
+/// The best first: a table with both `arrival` and `delay` means the former.
+const TIME_HEADINGS: [&str; 8] = ["arrival", "arrivals", "arrive", "at", "time", "times", "t", "delay"];
+/// Words that a heading may have besides.
+const FILLERS: [&str; 9] = ["in", "of", "no", "nr", "number", "gates", "gate", "input", "operand"];
+
+#[derive(Clone, Copy)]
+pub(super) enum Key {
+    Bit(usize),
+    Pin(usize),
+    /// The rows are the bits in order.
+    Order,
+}
+
+pub(super) struct TimeColumn {
+    pub index: usize,
+    pub operands: Vec<usize>,
+    pub unit: Option<Ratio>,
+}
+
+pub(super) struct Layout {
+    pub separator: char,
+    pub key: Key,
+    pub times: Vec<TimeColumn>,
+    pub width: usize,
+}
+
+/// The trimmed cells of a line. A space as separator stands for any run of white space.
+pub(super) fn cells(line: &str, separator: char) -> Vec<String> {
+    let (mut cells, mut cell, mut in_quotes) = (Vec::new(), String::new(), false);
+    for character in line.chars().chain([separator]) {
+        if character == '"' {
+            in_quotes = !in_quotes;
+        } else if !in_quotes && (character == separator || separator == ' ' && character.is_whitespace()) {
+            if separator != ' ' || !cell.is_empty() {
+                // A leading apostrophe is how a spreadsheet marks text.
+                cells.push(cell.trim().trim_matches('\'').to_string());
+            }
+            cell.clear();
+        } else {
+            cell.push(character);
+        }
+    }
+    cells.extend(in_quotes.then(|| format!("\"{cell}")));
+    cells
+}
+
+/// The layout that a line declares, if it is a header.
+pub(super) fn header(line: &str, wanted: &[Wanted]) -> Result<Option<Layout>, String> {
+    let marked = ['\t', ';', ',', '|'].into_iter().filter(|&separator| line.contains(separator));
+    for separator in marked.chain([' ', ',']) {
+        let headings = cells(line, separator);
+        // Without marks between them, words are headings only if a bit or a pin is among them.
+        let layout = layout(&headings, separator, wanted)?;
+        let fits = |layout: &Layout| {
+            separator != ' ' || !matches!(layout.key, Key::Order) || layout.times.len() == headings.len()
+        };
+        if let Some(layout) = layout.filter(fits) {
+            return Ok(Some(layout));
+        }
+    }
+    Ok(None)
+}
+
+fn layout(headings: &[String], separator: char, wanted: &[Wanted]) -> Result<Option<Layout>, String> {
+    let (mut bits, mut pins, mut shared, mut own) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    for (index, heading) in headings.iter().enumerate() {
+        let words = |text: &str| {
+            text.to_lowercase()
+                .split(|c: char| !c.is_alphanumeric())
+                .filter(|word| !word.is_empty())
+                .map(String::from)
+                .collect::<Vec<_>>()
+        };
+        let mut rest = words(heading);
+        let unit = rest.iter().find_map(|word| numbers::unit(word));
+        let is_named = |name: &str| {
+            let name = words(name);
+            let is_aside = |word: &&String| {
+                !name.contains(word)
+                    && (TIME_HEADINGS.contains(&word.as_str())
+                        || FILLERS.contains(&word.as_str())
+                        || numbers::unit(word).is_some())
+            };
+            !name.is_empty() && rest.iter().filter(|word| !is_aside(word)).eq(&name)
+        };
+        let named = |name: fn(&Wanted) -> &str| {
+            (0..wanted.len()).filter(|&operand| is_named(name(&wanted[operand]))).collect::<Vec<_>>()
+        };
+        let operands = Some(named(|wanted| &wanted.name))
+            .filter(|operands| !operands.is_empty())
+            .unwrap_or_else(|| named(|wanted| &wanted.port));
+        rest.retain(|word| !FILLERS.contains(&word.as_str()) && numbers::unit(word).is_none());
+        let only = |known: &[&str]| !rest.is_empty() && rest.iter().all(|word| known.contains(&word.as_str()));
+        if !operands.is_empty() {
+            own.push(TimeColumn { index, operands, unit });
+        } else if only(&BIT_HEADINGS) {
+            bits.push(index);
+        } else if only(&PIN_HEADINGS) {
+            pins.push(index);
+        } else if only(&TIME_HEADINGS) || rest.is_empty() && unit.is_some() {
+            let rank = TIME_HEADINGS.iter().position(|heading| rest.iter().any(|word| word == heading));
+            let operands = (0..wanted.len()).filter(|&operand| wanted[operand].shares).collect();
+            shared.push((rank.unwrap_or(TIME_HEADINGS.len()), TimeColumn { index, operands, unit }));
+        }
+    }
+    shared.sort_by_key(|(rank, _)| *rank);
+    let key = match (&bits[..], &pins[..]) {
+        _ if own.is_empty() && shared.is_empty() => return Ok(None),
+        (_, &[pin]) if own.is_empty() => Key::Pin(pin),
+        (&[bit], _) => Key::Bit(bit),
+        ([], []) if headings.iter().filter(|heading| !heading.is_empty()).count() == own.len() + shared.len() => {
+            Key::Order
+        }
+        ([], []) => return Ok(None),
+        _ => return Err("needs one column of bits or one of pins".to_string()),
+    };
+    let twice = |x: &TimeColumn, y: &TimeColumn| {
+        format!("the columns {} and {} both give times", quoted(&headings[x.index]), quoted(&headings[y.index]))
+    };
+    let times = if own.is_empty() {
+        match &shared[..] {
+            // "Arrival time" between spaces is one heading.
+            [(rank, x), (other, y), ..] if rank == other || separator == ' ' => {
+                return if separator == ' ' { Ok(None) } else { Err(twice(x, y)) };
+            }
+            _ => vec![shared.swap_remove(0).1],
+        }
+    } else {
+        own.sort_by_key(|column| column.operands[0]);
+        if let Some(pair) = own.windows(2).find(|pair| pair[0].operands == pair[1].operands) {
+            return Err(twice(&pair[0], &pair[1]));
+        }
+        own
+    };
+    Ok(Some(Layout { separator, key, times, width: headings.len() }))
+}
+
+/// `a[0], 0.25` needs no header.
+pub(super) fn pins_without_header(line: &str, wanted: &[Wanted]) -> Option<Layout> {
+    let is_pin = |cell: &str| {
+        cell.ends_with(']') && cell.starts_with(char::is_alphabetic)
+            || wanted.iter().any(|wanted| pin_bit(cell, &wanted.name).is_some())
+    };
+    let fits = |&separator: &char| matches!(&cells(line, separator)[..], [pin, time] if is_pin(pin) && numbers::time(time).is_some());
+    let separator = ['\t', ';', ',', ' '].into_iter().find(fits)?;
+    Some(Layout {
+        separator,
+        key: Key::Pin(0),
+        times: vec![TimeColumn { index: 1, operands: Vec::new(), unit: None }],
+        width: 2,
+    })
+}

@@ -1,0 +1,71 @@
+//! Takes a spec through the stages: rows, prefix graph, gates, fan-out, check, measure.
+
+mod finish;
+mod plan;
+
+pub(crate) use plan::Plan;
+
+use crate::circuit::Circuit;
+use crate::error::{Error, Result};
+use crate::options::{Algorithm, Deadlines, Model, Options, Spec, Unit};
+
+impl Options {
+    /// Builds the circuit, proves it, and measures it.
+    ///
+    /// # Errors
+    /// For a value out of range, options that do not go together, a file that cannot be read, or a
+    /// deadline that cannot be met.
+    pub fn build(&self) -> Result<Circuit> {
+        build(self.resolve(Unit::Gates)?)
+    }
+
+    /// The trade of delay for size: the circuit that [`build`](Self::build) gives, then ever
+    /// slower and smaller ones down to the smallest. Deadlines grow by 1 at first, then faster.
+    ///
+    /// # Errors
+    /// As for [`build`](Self::build), and where a deadline is set, since the front sets its own.
+    pub fn front(&self) -> Result<Vec<Circuit>> {
+        let spec = self.resolve(Unit::Gates)?;
+        if !spec.deadlines.is_empty() {
+            return Err(Error::usage("the front sets its own deadlines; leave out `max_delay` and `required`"));
+        }
+        let within = |deadline: u64| {
+            let mut spec = spec.clone();
+            spec.deadlines.max_delay = Some(deadline as f64);
+            build(spec)
+        };
+        let mut front = vec![build(spec.clone())?];
+        let (fastest, smallest) = (front[0].delay(), within(front[0].delay() + (1 << 24))?);
+        let slacks = std::iter::successors(Some(1), |slack| Some(slack + (slack / 2).max(1)));
+        let deadlines: Vec<u64> =
+            slacks.map(|slack| fastest + slack).take_while(|&time| time < smallest.delay()).collect();
+        for circuit in deadlines.into_iter().map(within).chain([Ok(smallest)]) {
+            let circuit = circuit?;
+            if front.last().is_some_and(|last| circuit.size() < last.size()) {
+                front.retain(|faster| faster.delay() < circuit.delay());
+                front.push(circuit);
+            }
+        }
+        Ok(front)
+    }
+}
+
+impl Circuit {
+    /// No prefix adder is faster on these arrival times, whatever its size and fan-out.
+    ///
+    /// The bound is exact for the widths that `auto` takes, and the paper's beyond them. There is
+    /// none under [`Model::Loaded`], nor for products and sums, whose trees are not proved fastest.
+    pub fn lower_bound(&self) -> Option<u64> {
+        let free = Spec { max_fanout: None, deadlines: Deadlines::default(), ..self.spec().clone() };
+        (free.model != Model::Loaded && !free.function.op.compresses()).then(|| Plan::new(&free).least_end() as u64)
+    }
+}
+
+pub(crate) fn build(spec: Spec) -> Result<Circuit> {
+    let plan = Plan::new(&spec);
+    let circuit = if spec.algorithm == Algorithm::Auto { plan.automatic()? } else { plan.fixed()? };
+    if spec.max_fanout.is_some_and(|limit| circuit.netlist().max_fanout() > limit) {
+        return Err(Error::defect("a net has too many loads"));
+    }
+    Ok(circuit)
+}

@@ -1,0 +1,68 @@
+//! Checks times, and puts arrival times in the unit of the spec.
+
+use super::{Key, Options, Unit};
+use crate::arrivals::Ratio;
+use crate::error::{Error, Result};
+
+type Checked = std::result::Result<f64, String>;
+
+pub(super) fn in_range(time: f64, most: f64) -> Checked {
+    match time {
+        _ if time.is_nan() => Err("is not a number".to_string()),
+        ..0.0 => Err(format!("is {time}, but times start at 0; shift them all so that the earliest is 0")),
+        _ if time > most => Err(format!("is more than {most}, the latest time")),
+        // Adding 0 turns -0 into 0.
+        _ => Ok(time + 0.0),
+    }
+}
+
+pub(super) fn each_bit(key: Key, times: &[f64], check: impl Fn(f64) -> Checked) -> Result<Vec<f64>> {
+    let fault =
+        |bit: usize, why: String| Error::usage(format!("bit {bit} of `{}` {why}", key.name())).on(key).at_bit(bit);
+    times.iter().enumerate().map(|(bit, &time)| check(time).map_err(|why| fault(bit, why))).collect()
+}
+
+/// Turns arrival times as the user gives them into the unit of the spec.
+pub(super) struct Clock {
+    unit: Unit,
+    gate_delay: Option<Ratio>,
+}
+
+impl Clock {
+    pub(super) fn new(options: &Options, unit: Unit) -> Result<Self> {
+        let exact = |ns: f64| {
+            let ratio = Ratio::from_f64(ns).filter(|_| (1e-6..=1e6).contains(&ns));
+            ratio.ok_or_else(|| {
+                Error::about(Key::GateDelay, format!("is {ns}, but has to be from 0.000001 to 1000000 ns"))
+            })
+        };
+        Ok(Self { unit, gate_delay: options.time(Key::GateDelay).map(exact).transpose()? })
+    }
+
+    /// Whether times are taken as ns.
+    pub fn takes_ns(&self) -> bool {
+        self.unit == Unit::Nanoseconds || self.gate_delay.is_some()
+    }
+
+    pub fn arrival(&self, time: f64) -> Checked {
+        let time = in_range(time, f64::from(u32::MAX))?;
+        if self.unit == Unit::Nanoseconds || (self.gate_delay.is_none() && time.fract() == 0.0) {
+            return Ok(time);
+        }
+        self.exact_arrival(Ratio::from_f64(time).ok_or("has too many digits")?)
+    }
+
+    pub fn exact_arrival(&self, time: Ratio) -> Checked {
+        let shown = in_range(time.to_f64(), f64::from(u32::MAX))?;
+        match self.gate_delay {
+            Some(gate) => {
+                in_range(time.divided_by(gate).ok_or("has too many digits")?.ceil() as f64, f64::from(u32::MAX))
+            }
+            None if self.unit == Unit::Nanoseconds || time.is_whole() => Ok(shown),
+            None => Err(format!(
+                "is {shown}, but times count whole gates; write {}, or give `gate_delay` if they are in ns",
+                time.ceil()
+            )),
+        }
+    }
+}
