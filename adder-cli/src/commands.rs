@@ -71,7 +71,9 @@ fn on_circuit(name: &'static str, about: &'static str, examples: &[&str]) -> Com
     };
     let with_library = |arg: Arg| arg.requires("liberty");
     let cells = [
-        file("liberty").help("Build from the cells of this Liberty file, plain or gzipped; times are then in ns"),
+        file("liberty")
+            .action(ArgAction::Append)
+            .help("Build from the cells of this Liberty file, plain or gzipped; times are then in ns. May be repeated"),
         with_library(Arg::new("driver").long("driver").value_name("CELL"))
             .help("The cell that drives each input [default: a small buffer]"),
         with_library(

@@ -20,7 +20,13 @@ pub struct Workshop<'a> {
 
 impl<'a> Workshop<'a> {
     pub fn new(matches: &'a ArgMatches) -> Result<Self, Error> {
-        Ok(Self { library: matches.get_one::<PathBuf>("liberty").map(Library::read).transpose()?, matches })
+        let files: Vec<Library> = matches
+            .get_many::<PathBuf>("liberty")
+            .into_iter()
+            .flatten()
+            .map(Library::read)
+            .collect::<Result<_, _>>()?;
+        Ok(Self { library: files.into_iter().reduce(Library::merge), matches })
     }
 
     pub fn maps(&self) -> bool {

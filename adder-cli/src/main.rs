@@ -38,11 +38,24 @@ fn run(matches: &ArgMatches) -> Result<()> {
     }
 
     let path = matches.get_one::<PathBuf>("output").map(PathBuf::as_path);
-    output::check(path, ["arrivals_file", "liberty"].into_iter().filter_map(|id| matches.get_one::<PathBuf>(id)))?;
+    output::check(
+        path,
+        ["arrivals_file", "liberty"].into_iter().filter_map(|id| matches.get_many::<PathBuf>(id)).flatten(),
+    )?;
+    let ends = |extensions: &[&str]| path.is_some_and(|path| has_extension(path, extensions));
+    if ends(&["png", "jpg", "pdf", "csv", "rs"])
+        || ends(&["svg"]) && !["draw", "compare"].contains(&name)
+        || ends(&["json"]) && name != "report"
+    {
+        let message = format!("{name} does not write the kind of file that the ending of --output names\n");
+        clap::Error::raw(clap::error::ErrorKind::InvalidValue, message).exit();
+    }
     let (options, workshop) = (options::read(matches), Workshop::new(matches)?);
     match name {
         "generate" => generate(matches, &workshop.build(&options)?, path),
-        "report" if matches.get_flag("json") => output::write(path, &report::json(&workshop.build(&options)?)),
+        "report" if matches.get_flag("json") || ends(&["json"]) => {
+            output::write(path, &report::json(&workshop.build(&options)?))
+        }
         "report" => output::write(path, &report::text(&workshop.build(&options)?)),
         "draw" => output::write(path, &picture::graph(&workshop.build(&options)?)?),
         "compare" => {

@@ -1,5 +1,6 @@
 //! The figures of one design, for people and for programs.
 
+use adder_runtime::Port;
 use serde_json::{Map, Value, json};
 
 use crate::design::Design;
@@ -28,14 +29,28 @@ pub fn time(design: &Design, time: f64) -> String {
 pub fn text(design: &Design) -> String {
     let row = |cells: &[&str]| cells.iter().map(ToString::to_string).collect::<Vec<_>>();
     let (time_unit, size_unit) = design.units();
-    let mut figures = vec![row(&["delay", &format!("{} {time_unit}", time(design, design.delay()))])];
+    let input = |(port, times): (&Port, Vec<f64>)| {
+        let (first, last) =
+            (times.iter().copied().fold(f64::INFINITY, f64::min), times.iter().copied().fold(0.0, f64::max));
+        let when = if first == last { first.to_string() } else { format!("{first} to {last}") };
+        format!(
+            "{}{} at {when}",
+            port.name(),
+            if times.len() > 1 { format!("[{}:0]", times.len() - 1) } else { String::new() }
+        )
+    };
+    let inputs: Vec<String> = design.netlist().inputs().iter().zip(design.arrivals()).map(input).collect();
+    let mut figures = vec![
+        row(&["inputs", &inputs.join(", ")]),
+        row(&["delay", &format!("{} {time_unit}", time(design, design.delay()))]),
+    ];
     match design {
         Design::Gates(circuit) => {
             if let Some(bound) = circuit.lower_bound() {
                 let verdict = if circuit.delay() <= bound {
                     "met".to_string()
                 } else {
-                    format!("missed by {}", circuit.delay() - bound)
+                    format!("not met, by {}", circuit.delay() - bound)
                 };
                 figures.push(row(&["lower bound", &format!("{bound} for any prefix adder: {verdict}")]));
             }

@@ -68,6 +68,7 @@ fn bad_usage_exits_with_2_and_other_failures_with_1() {
     fails(here, "generate --width 99999999999999999999999", 2, "too many bits");
     fails(here, "generate --width 8 --sub-arrival 1", 2, "it is for `--op add-sub`");
     fails(here, "generate --width 8 --name wire", 2, "keyword");
+    fails(here, "draw --width 8 -o adder.png", 2, "ending");
     fails(here, "generate --width 8 --load 1", 2, "--liberty");
     fails(here, "generate --width 32 --max-delay 9", 1, "the least possible is 10");
     fails(here, "report --arrivals-file no-such.csv", 1, "no-such.csv");
@@ -122,7 +123,13 @@ fn reports() {
     }
     let path = report["critical_path"].as_array().unwrap();
     assert_eq!((&path[0]["driver"], &path[path.len() - 1]["net"]), (&json!("input"), &json!("cout")));
-    assert!(prints("report --width 8 --algorithm ripple").contains("lower bound  7 for any prefix adder: missed by 8"));
+    assert!(
+        prints("report --width 8 --algorithm ripple").contains("lower bound  7 for any prefix adder: not met, by 8")
+    );
+    assert!(
+        prints("report --arrivals-a 1,5 --carry-in")
+            .starts_with("inputs       a[1:0] at 1 to 5, b[1:0] at 0, cin at 0\n")
+    );
     assert!(prints("report --width 5000 --algorithm sklansky").contains("lower bound  21 "));
 }
 

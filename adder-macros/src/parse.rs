@@ -50,6 +50,10 @@ impl Parse for Call {
         if is_item || input.peek(Token![struct]) {
             let (attributes, visibility) = (input.call(Attribute::parse_outer)?, input.parse()?);
             input.parse::<Token![struct]>()?;
+            let (derives, attributes): (Vec<_>, Vec<_>) =
+                attributes.into_iter().partition(|attribute| attribute.path().is_ident("derive"));
+            let derived = "a block is `Clone`, `Debug` and `Default` already, and can derive nothing else; remove this";
+            call.error = derives.first().map(|derive| Error::new_spanned(derive, derived));
             call.item = Some(Item { attributes, visibility, name: input.parse()? });
             if !input.is_empty() && input.parse::<Option<Token![,]>>()?.is_none() {
                 call.error = Some(input.error("write a comma after the name, then the options"));
@@ -111,6 +115,7 @@ fn key(name: &Ident) -> Result<Key> {
             "liberty" | "driver" | "load" => {
                 "a macro cannot map onto cells; use the command, or `model = loaded`".to_string()
             }
+            "width_a" => "the width of a is `width`".to_string(),
             _ => format!("did you mean `{}`?", nearest(&text, known().map(Key::name))),
         };
         Error::new(name.span(), format!("unknown option `{text}`; {advice}"))
@@ -263,7 +268,7 @@ fn nearest<'a>(text: &str, words: impl Iterator<Item = &'a str>) -> &'a str {
             }
         }
         // A word that holds the text, as `max_delay` holds `delay`, is likelier than a near spelling.
-        (!(text.len() > 3 && word.contains(&text)), row[word.len()])
+        (!(text.len() > 2 && word.starts_with(&text)), !(text.len() > 3 && word.contains(&text)), row[word.len()])
     };
     words.min_by_key(distance).unwrap_or_default()
 }

@@ -1,7 +1,7 @@
 //! What the columns of a table are.
 
 use super::numbers::{self, pin_bit};
-use super::{Ratio, Wanted};
+use super::{Ratio, Role, Wanted};
 use crate::error::quoted;
 
 const BIT_HEADINGS: [&str; 6] = ["bit", "bits", "index", "idx", "position", "i"];
@@ -9,7 +9,8 @@ const PIN_HEADINGS: [&str; 6] = ["pin", "port", "name", "signal", "net", "endpoi
 /// The best first: a table with both `arrival` and `delay` means the former.
 const TIME_HEADINGS: [&str; 8] = ["arrival", "arrivals", "arrive", "at", "time", "times", "t", "delay"];
 /// Words that a heading may have besides.
-const FILLERS: [&str; 9] = ["in", "of", "no", "nr", "number", "gates", "gate", "input", "operand"];
+const FILLERS: [&str; 13] =
+    ["max", "latest", "late", "worst", "in", "of", "no", "nr", "number", "gates", "gate", "input", "operand"];
 
 #[derive(Clone, Copy)]
 pub(super) enum Key {
@@ -71,6 +72,7 @@ pub(super) fn header(line: &str, wanted: &[Wanted]) -> Result<Option<Layout>, St
 
 fn layout(headings: &[String], separator: char, wanted: &[Wanted]) -> Result<Option<Layout>, String> {
     let (mut bits, mut pins, mut shared, mut own) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let mut unknown = None;
     for (index, heading) in headings.iter().enumerate() {
         let words = |text: &str| {
             text.to_lowercase()
@@ -107,8 +109,10 @@ fn layout(headings: &[String], separator: char, wanted: &[Wanted]) -> Result<Opt
             pins.push(index);
         } else if only(&TIME_HEADINGS) || rest.is_empty() && unit.is_some() {
             let rank = TIME_HEADINGS.iter().position(|heading| rest.iter().any(|word| word == heading));
-            let operands = (0..wanted.len()).filter(|&operand| wanted[operand].shares).collect();
+            let operands = (0..wanted.len()).filter(|&operand| wanted[operand].role == Role::Operand).collect();
             shared.push((rank.unwrap_or(TIME_HEADINGS.len()), TimeColumn { index, operands, unit }));
+        } else if rest.iter().any(|word| word.starts_with("arriv")) {
+            unknown = Some(heading);
         }
     }
     shared.sort_by_key(|(rank, _)| *rank);
@@ -131,6 +135,12 @@ fn layout(headings: &[String], separator: char, wanted: &[Wanted]) -> Result<Opt
             [(rank, x), (other, y), ..] if rank == other || separator == ' ' => {
                 return if separator == ' ' { Ok(None) } else { Err(twice(x, y)) };
             }
+            [(rank, taken), ..]
+                if !TIME_HEADINGS.get(*rank).is_some_and(|word| word.starts_with("arriv")) && unknown.is_some() =>
+            {
+                let (unknown, taken) = (quoted(unknown.map_or("", String::as_str)), quoted(&headings[taken.index]));
+                return Err(format!("the times may be in {taken} or in {unknown}; head the right column arrival"));
+            }
             _ => vec![shared.swap_remove(0).1],
         }
     } else {
@@ -138,6 +148,12 @@ fn layout(headings: &[String], separator: char, wanted: &[Wanted]) -> Result<Opt
         if let Some(pair) = own.windows(2).find(|pair| pair[0].operands == pair[1].operands) {
             return Err(twice(&pair[0], &pair[1]));
         }
+        // An operand with no column of its own takes the common one.
+        let common = shared.into_iter().next().map(|(_, mut column)| {
+            column.operands.retain(|operand| !own.iter().any(|column| column.operands.contains(operand)));
+            column
+        });
+        own.extend(common.filter(|column| !column.operands.is_empty()));
         own
     };
     Ok(Some(Layout { separator, key, times, width: headings.len() }))

@@ -1,13 +1,20 @@
 //! A plain list of times.
 
 use super::header::cells;
-use super::numbers::{self};
+use super::numbers;
 use super::table::Line;
 use super::times::Times;
 use super::{Fault, Ratio, Sheet};
 use crate::error::quoted;
 
 pub(super) fn list(rows: &[Line], unit: Option<Ratio>, sheet: &mut Sheet) -> Result<(), Fault> {
+    let mut bracketed = rows.iter().filter(|row| row.1.contains('['));
+    if let Some(&(line, _)) = bracketed.next().filter(|row| row.1.contains(';')).or(bracketed.next()) {
+        return Err(Fault::at(
+            line,
+            "a file takes one list with every time written out; for a list of each operand, use a table headed a,b",
+        ));
+    }
     let rows: Vec<Line> = rows
         .iter()
         .map(|&(line, text)| (line, text.trim().trim_start_matches('[').trim_end_matches([']', ',', ';'])))
@@ -44,12 +51,9 @@ pub(super) fn list(rows: &[Line], unit: Option<Ratio>, sheet: &mut Sheet) -> Res
             format!("{} may be one time, two times, or a bit and its time; {advice}", quoted(word)),
         ));
     }
-    let mut firsts: Vec<Option<usize>> = rows.iter().map(|row| numbers::bit(row.2.first()?)).collect();
-    firsts.sort_unstable();
-    firsts.dedup();
-    let is_grid =
-        rows.len() > 1 && (2..=3).contains(&rows[0].2.len()) && rows.iter().all(|row| row.2.len() == rows[0].2.len());
-    if is_grid && firsts.len() == rows.len() && firsts[0].is_some_and(|first| first <= 1) {
+    let counts_up = |items: &[String]| items.iter().enumerate().all(|(index, item)| numbers::bit(item) == Some(index));
+    let is_grid = rows.len() > 1 && rows.iter().all(|row| row.2.len() == rows[0].2.len());
+    if is_grid && ((2..=3).contains(&rows[0].2.len()) || rows[0].2.len() > 1 && counts_up(&rows[0].2) && has('.')) {
         return Err(Fault::at(
             rows[0].0,
             "this may be a list, or a table by bit; give a table a header such as bit,arrival, or put a list on one line",

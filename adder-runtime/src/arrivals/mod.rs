@@ -10,6 +10,7 @@ mod numbers;
 mod ratio;
 mod report;
 mod sdc;
+mod sdc_ports;
 mod sheet;
 mod table;
 mod tcl;
@@ -25,15 +26,26 @@ use sheet::Sheet;
 
 use crate::error::{Error, ErrorKind};
 
-/// An operand whose times the file is to give.
+/// A port whose times the file is to give.
 pub(crate) struct Wanted {
     /// Its name in the file.
     pub name: String,
     /// Its own name, by which a table's column may go too.
     pub port: String,
     pub width: Option<usize>,
-    /// Whether times that name no operand are its times.
-    pub shares: bool,
+    pub role: Role,
+    /// Whether the user gave the name.
+    pub is_named: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// Takes the times that name no port, too.
+    Operand,
+    /// Takes only its own.
+    Addend,
+    /// `cin` or `sub`, which a file need not have; its list is then empty.
+    Wire,
 }
 
 /// What is wrong with a file, and where.
@@ -84,6 +96,7 @@ fn parse(
     } else if report::is_report(text) {
         report::read(text, &mut sheet)?;
     } else {
+        sheet.smaller_unit = numbers::smaller_unit(text).filter(|_| takes_ns);
         table::read(text, &mut sheet)?;
     }
     if sheet.is_in_ns && !takes_ns {

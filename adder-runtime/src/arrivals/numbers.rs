@@ -6,12 +6,25 @@ use super::Ratio;
 pub(super) fn unit(name: &str) -> Option<Ratio> {
     let exponent = match name.trim().to_lowercase().as_str() {
         "fs" => -6,
-        "ps" => -3,
-        "ns" => 0,
+        "ps" | "psec" | "picoseconds" => -3,
+        "ns" | "nsec" | "nanoseconds" => 0,
         "us" | "µs" | "μs" => 3,
         _ => return None,
     };
     Ratio::power_of_ten(exponent)
+}
+
+/// The first line that speaks of a unit below ns, other than after a number.
+pub(super) fn smaller_unit(text: &str) -> Option<usize> {
+    let speaks = |line: &str| {
+        let mut after_number = false;
+        line.split_inclusive(|c: char| !c.is_alphanumeric()).filter(|piece| !piece.trim().is_empty()).any(|piece| {
+            let is_small =
+                unit(piece.trim_end_matches(|c: char| !c.is_alphanumeric())).is_some_and(|unit| unit < Ratio::whole(1));
+            !std::mem::replace(&mut after_number, piece.trim_end().ends_with(|c: char| c.is_ascii_digit())) && is_small
+        })
+    };
+    super::text::lines(text).find(|(_, line)| speaks(line)).map(|(number, _)| number)
 }
 
 /// A number, with the unit that follows it if one does. It may have a decimal comma.

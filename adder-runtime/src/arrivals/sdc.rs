@@ -2,31 +2,21 @@
 
 use std::collections::BTreeMap;
 
+use super::sdc_ports::{Delay, EXCEPT, MAX_WORK, apply};
 use super::tcl::{Command, MAX_DEPTH, Parser, Piece, Word};
 use super::{Fault, Ratio, Sheet, expr, numbers};
 use crate::error::quoted;
-use crate::glob;
 
 /// Doubling a variable again and again must not fill the memory.
 const MAX_VALUE: usize = 1 << 22;
-/// Bits visited and bytes copied. The widest adder, constrained a few times over, stays below.
-const MAX_WORK: usize = 1 << 26;
+const FLAGS: [&str; 7] =
+    ["-min", "-max", "-rise", "-fall", "-add_delay", "-network_latency_included", "-source_latency_included"];
 
 pub(super) fn is_sdc(text: &str) -> bool {
     let is_command = |line: &str| {
         !line.trim_start().starts_with('#') && (line.contains("set_input_delay") || line.starts_with("create_clock"))
     };
     text.lines().any(is_command)
-}
-
-/// One `set_input_delay` that sets a latest arrival.
-struct Delay {
-    line: usize,
-    time: Ratio,
-    clock: String,
-    edges: [bool; 2],
-    adds: bool,
-    patterns: Vec<String>,
 }
 
 /// A variable that could not be worked out is an error only where it is needed.
@@ -50,7 +40,7 @@ pub(super) fn read(text: &str, sheet: &mut Sheet) -> Result<(), Fault> {
     if reader.delays.is_empty() {
         return Err(Fault::new("has no set_input_delay for a latest arrival"));
     }
-    (0..sheet.wanted.len()).try_for_each(|operand| apply(&reader.delays, operand, sheet))
+    apply(&reader.delays, sheet)
 }
 
 /// The text of a word, without its substitutions.
@@ -61,7 +51,7 @@ fn literal(word: &Word) -> String {
 impl Reader {
     fn statement(&mut self, command: &Command) -> Result<(), String> {
         let (name, arguments) = (literal(&command.words[0]), &command.words[1..]);
-        match (name.to_ascii_lowercase().as_str(), arguments) {
+        match (name.trim_start_matches("::").trim_start_matches("sta::").to_ascii_lowercase().as_str(), arguments) {
             ("set", [variable, value]) => {
                 let value = self.word(value, 0).map_err(|why| {
                     format!("{} from line {} is not known: {why}", quoted(&literal(variable)), command.line)
@@ -88,6 +78,11 @@ impl Reader {
                 self.forget(&literal(variable), &name, command.line)
             }
             _ => {
+                if let ("foreach" | "foreach_in_collection", Some(variables)) = (name.as_str(), arguments.first()) {
+                    literal(variables)
+                        .split_whitespace()
+                        .for_each(|variable| self.forget(variable, &name, command.line));
+                }
                 // A body that is not run may hide a constraint, or change a variable.
                 for body in arguments.iter().map(literal) {
                     if body.contains("set_input_delay") && name != "puts" {
@@ -155,6 +150,13 @@ impl Reader {
             ("get_ports" | "get_port" | "get_pins" | "get_clocks" | "get_clock" | "list" | "concat", None) => {
                 Ok(arguments.iter().filter(|word| !word.starts_with('-')).cloned().collect::<Vec<_>>().join(" "))
             }
+            ("remove_from_collection" | "delete_from_list", None) if arguments.len() == 2 => Ok(arguments[1]
+                .split_whitespace()
+                .fold(arguments[0].clone(), |list, port| format!("{list} {EXCEPT}{port}"))),
+            ("set" | "incr", _) if !arguments.is_empty() => {
+                self.forget(&arguments[0], name, command.line);
+                Err(format!("{name} inside brackets is not supported"))
+            }
             ("all_inputs", None) => Ok("*".to_string()),
             // The tools take an unescaped `a[3]` or `a[*]` as a name too.
             _ if arguments.is_empty() && name.bytes().all(|byte| b"0123456789*?:".contains(&byte)) => {
@@ -172,114 +174,34 @@ impl Reader {
         let (mut flags, mut values, mut clock) = (Vec::new(), Vec::new(), String::new());
         let mut arguments = arguments.iter();
         while let Some(word) = arguments.next() {
-            let text = self.word(word, 0)?;
-            match text.to_ascii_lowercase().as_str() {
-                "-clock" => clock = self.word(arguments.next().ok_or("-clock needs a clock")?, 0)?,
-                "-add" => flags.push("-add_delay".to_string()),
-                flag @ ("-min"
-                | "-max"
-                | "-rise"
-                | "-fall"
-                | "-add_delay"
-                | "-network_latency_included"
-                | "-source_latency_included") => flags.push(flag.to_string()),
-                flag if flag.starts_with('-') && expr::number(flag).is_none() => {
-                    return Err(format!("set_input_delay with {} is not supported", quoted(&text)));
+            let value = self.word(word, 0);
+            let flag = value.as_ref().ok().filter(|text| text.starts_with('-') && expr::number(text).is_none());
+            match flag.map(|flag| flag.to_ascii_lowercase()) {
+                Some(flag) if flag == "-clock" => {
+                    clock = self.word(arguments.next().ok_or("-clock needs a clock")?, 0)?
                 }
-                _ => values.push(text),
+                Some(flag) if flag == "-add" => flags.push("-add_delay".to_string()),
+                Some(flag) => flags.push(flag),
+                None => values.push(value),
             }
         }
+        let unsupported = flags.iter().find(|flag| !FLAGS.contains(&flag.as_str()));
+        let unsupported = unsupported.map(|flag| format!("set_input_delay with {} is not supported", quoted(flag)));
         let [time, ports] = &values[..] else {
-            return Err("set_input_delay needs one delay and one list of ports".to_string());
+            return Err(unsupported.unwrap_or("set_input_delay needs one delay and one list of ports".to_string()));
         };
-        let time = expr::number(time)
-            .and_then(|time| time.value.times(self.unit))
-            .ok_or_else(|| format!("{} is no delay", quoted(time)))?;
+        let time = unsupported.map_or(time.clone(), Err).and_then(|time| {
+            expr::number(&time)
+                .and_then(|time| time.value.times(self.unit))
+                .ok_or_else(|| format!("{} is no delay", quoted(&time)))
+        });
         let has = |flag: &str| flags.iter().any(|given| given == flag);
         if has("-max") || !has("-min") {
             let patterns =
-                ports.replace(['{', '}', '\\', '"'], "").split_whitespace().map(str::to_ascii_lowercase).collect();
+                ports.clone()?.replace(['{', '}', '\\', '"'], "").split_whitespace().map(String::from).collect();
             let edges = [has("-rise") || !has("-fall"), has("-fall") || !has("-rise")];
             self.delays.push(Delay { line, time, clock, edges, adds: has("-add_delay"), patterns });
         }
         Ok(())
     }
-}
-
-/// The bits of a port that a pattern names.
-enum Bits {
-    /// `a[3]` or `a[7:0]`.
-    Range(usize, usize),
-    /// `a`, `a*` or `a[*]`.
-    All,
-    /// Those whose name matches, as with `a[1?]`.
-    Matching,
-    None,
-}
-
-fn bits(pattern: &str, port: &str) -> Bits {
-    let (stem, index) = pattern.strip_suffix(']').and_then(|rest| rest.rsplit_once('[')).unwrap_or((pattern, "*"));
-    let (first, last) = index.split_once(':').unwrap_or((index, index));
-    match (glob::matches(stem, port), first.parse::<usize>(), last.parse::<usize>()) {
-        (true, Ok(first), Ok(last)) => Bits::Range(first.min(last), first.max(last)),
-        (true, ..) if index == "*" => Bits::All,
-        (true, ..) => Bits::Matching,
-        _ if !pattern.ends_with(']') && pattern.starts_with(&format!("{port}[")) => Bits::Matching,
-        _ => Bits::None,
-    }
-}
-
-/// Plays the commands in order on one operand. A bit's arrival is its latest on either edge.
-fn apply(delays: &[Delay], operand: usize, sheet: &mut Sheet) -> Result<(), Fault> {
-    let (port, stated) = (sheet.wanted[operand].name.to_ascii_lowercase(), sheet.wanted[operand].width);
-    let (mut named, mut wildcard) = (0, None);
-    for (delay, pattern) in delays.iter().flat_map(|delay| delay.patterns.iter().map(move |pattern| (delay, pattern))) {
-        match bits(pattern, &port) {
-            Bits::Range(_, last) => named = sheet.check_bit(operand, last, delay.line).map(|()| named.max(last + 1))?,
-            Bits::All | Bits::Matching => wildcard = wildcard.or(Some((delay.line, pattern))),
-            Bits::None => sheet.note_other(pattern),
-        }
-    }
-    if let (None, Some((line, pattern))) = (stated, wildcard) {
-        return Err(Fault::at(
-            line,
-            format!("{} does not say how many bits there are; give the `width`", quoted(pattern)),
-        ));
-    }
-
-    let (width, mut work) = (stated.unwrap_or(named), 0);
-    // For each bit, the commands in force on each edge: one for each clock.
-    let mut in_force: Vec<[Vec<&Delay>; 2]> = vec![Default::default(); width];
-    for (delay, pattern) in delays.iter().flat_map(|delay| delay.patterns.iter().map(move |pattern| (delay, pattern))) {
-        let kind = bits(pattern, &port);
-        let range = match kind {
-            Bits::Range(first, last) => first..last + 1,
-            Bits::All | Bits::Matching => 0..width,
-            Bits::None => continue,
-        };
-        for bit in range {
-            work += if matches!(kind, Bits::Matching) { 16 } else { 1 + in_force[bit][0].len() };
-            if work > MAX_WORK {
-                return Err(Fault::at(delay.line, "the same bits are constrained too many times over"));
-            }
-            if matches!(kind, Bits::Matching) && !glob::matches(pattern, &format!("{port}[{bit}]")) {
-                continue;
-            }
-            for (standing, is_set) in in_force[bit].iter_mut().zip(delay.edges) {
-                // Without -add_delay, a command replaces its own edges, and all of other clocks.
-                standing.retain(|earlier| delay.adds || earlier.clock == delay.clock && !is_set);
-                match standing.iter_mut().find(|earlier| earlier.clock == delay.clock) {
-                    Some(earlier) if is_set && earlier.time < delay.time => *earlier = delay,
-                    None if is_set => standing.push(delay),
-                    _ => {}
-                }
-            }
-        }
-    }
-    for (bit, edges) in in_force.iter().enumerate() {
-        if let Some(latest) = edges.iter().flatten().max_by_key(|delay| delay.time) {
-            sheet.set(operand, bit, latest.time, latest.line)?;
-        }
-    }
-    Ok(())
 }

@@ -2,7 +2,7 @@
 
 use super::header::{Key, Layout, cells, header, pins_without_header};
 use super::list::list;
-use super::numbers::{self};
+use super::numbers;
 use super::text::lines;
 use super::times::Times;
 use super::{Fault, Sheet};
@@ -11,7 +11,10 @@ use crate::error::{counted, quoted};
 pub(super) type Line<'a> = (usize, &'a str);
 
 pub(super) fn read(text: &str, sheet: &mut Sheet) -> Result<(), Fault> {
-    let is_blank = |line: &str| line.chars().all(|c| c.is_whitespace() || ",;|\"-".contains(c));
+    // A rule under a header is blank, but a lone dash is a missing time.
+    let is_blank = |line: &str| {
+        line.chars().all(|c| c.is_whitespace() || ",;|\"".contains(c) || line.contains("---") && "-:+".contains(c))
+    };
     let content = |(number, line)| Some((number, without_comment(line))).filter(|(_, line)| !is_blank(line));
     let rows: Vec<Line> = lines(text).filter_map(content).collect();
     let is_data = |line: &str| {
@@ -60,8 +63,9 @@ fn without_comment(line: &str) -> &str {
         let (before, after) = (&line[..at], &line[at + 1..]);
         // "#N/A", "#DIV/0!" and "####" are cells that a spreadsheet could not fill, and "Bit #" is a heading.
         let word = after.split([' ', '\t', ',', ';', '"']).next().unwrap_or_default();
-        let is_error =
-            !word.contains(char::is_lowercase) && (word.ends_with(['!', '?']) || ["N/A", "NV", "N/D"].contains(&word));
+        let is_error = !word.contains(char::is_lowercase)
+            && (word.ends_with(['!', '?'])
+                || ["N/A", "NA", "NV", "N/D", "DIV/0", "VALUE", "REF", "NUM"].contains(&word));
         let ends_cell = after.trim_start_matches(['#', ' ']).starts_with([',', ';', '"'])
             || !before.is_empty() && after.starts_with('\t');
         (before.is_empty() || before.ends_with([' ', '\t'])) && !is_error && !ends_cell
@@ -79,7 +83,7 @@ fn is_like_a_row(line: &str, below: &str) -> bool {
     let numeric = words.iter().filter(|word| word.contains(|c: char| c.is_ascii_digit())).count();
     2 * numeric >= words.len()
         || filled(line) > 1 && filled(line) == filled(below)
-        || filled(below) == 1 && words.len() == 1 && words[0].len() < 4
+        || filled(below) == 1 && words.len() == 1
 }
 
 fn table(layout: &Layout, rows: &[Line], sheet: &mut Sheet) -> Result<(), Fault> {
@@ -102,7 +106,7 @@ fn table(layout: &Layout, rows: &[Line], sheet: &mut Sheet) -> Result<(), Fault>
         for column in layout.times.iter().filter(|_| !is_note) {
             let each = |bit: usize| column.operands.iter().map(|&operand| (operand, bit)).collect();
             let bits: Vec<(usize, usize)> = match layout.key {
-                Key::Pin(index) => sheet.pin(cell(index)),
+                Key::Pin(index) => sheet.pin(cell(index), line)?,
                 Key::Order => each(order),
                 Key::Bit(index) => each(
                     numbers::bit(cell(index))

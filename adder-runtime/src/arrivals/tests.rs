@@ -5,8 +5,13 @@ use super::*;
 
 /// Times in hundredths of their unit, so that fractions show.
 fn read_as(text: &str, names: [&str; 2], width: Option<usize>) -> Result<Vec<Vec<i128>>, Fault> {
-    let wanted =
-        [0, 1].map(|index| Wanted { name: names[index].into(), port: ["a", "b"][index].into(), width, shares: true });
+    let wanted = [0, 1].map(|index| Wanted {
+        name: names[index].into(),
+        port: ["a", "b"][index].into(),
+        width,
+        role: Role::Operand,
+        is_named: false,
+    });
     let hundredths = |time: Ratio| time.times(Ratio::whole(100)).map(|time| time.ceil() as f64).ok_or_else(String::new);
     let lists = parse(text, false, &wanted, true, &hundredths)?;
     Ok(lists.into_iter().map(|times| times.into_iter().map(|time| time as i128).collect()).collect())
@@ -39,7 +44,7 @@ fn lists() {
         "0;1,5;2",
         "arrival\n0\n1.5\n2",
         "Slow corner\n0\t1.5\t2",
-        "0 ns, 1500ps, 2",
+        "0, 1500ps, 2 ns",
     ] {
         reads(text, &[0, 150, 200], &[0, 150, 200]);
     }
@@ -68,7 +73,7 @@ fn tables() {
     for text in [
         "bit,B,A\n0,3,1\n1,4,2",
         "a,b\n1,3\n2,4",
-        "pin,arrival\nb[1],4\nA[0],1\nclk,9\na_1,2\nb\\[0\\],3",
+        "pin,arrival\nb[1],4\nA[0],1\nclk,9\na(1)/D,2\nb\\[0\\],3",
         "a[0] 1\na[1] 2\nb[0] 3\nb[1] 4",
     ] {
         reads(text, &[100, 200], &[300, 400]);
@@ -130,6 +135,51 @@ fn constraints_that_cannot_be_followed() {
 }
 
 #[test]
+fn units_are_never_guessed() {
+    refuses("100 200 300 400 ps", 1, "only some times have a unit");
+    refuses("Final adder (times in ps)\nbit,arrival\n0,100", 3, "line 1 names a smaller one");
+    refuses("# picoseconds\n100 200", 2, "line 1 names");
+    refuses("bit,arrival,unit\n0,100,ps", 2, "line 2 names");
+    reads("# the clock is 900 ps\n0.5", &[50], &[50]);
+    reads("In ps\nbit,delay,Max arrival [psec]\n0,1,500", &[50], &[50]);
+}
+
+#[test]
+fn nothing_shifts_the_bits_of_a_list() {
+    for text in ["1\n-\n3", "1\n#VALUE\n3"] {
+        refuses(text, 2, "bit 1 has");
+    }
+    refuses("unknown\n1\n2", 1, "neither times nor");
+    for text in ["7 1\n6 2\n5 3", "0\t0.1\n1\t0.2\n1\t0.3", "0,1,2,3\n0.1,0.2,0.5,0.3"] {
+        refuses(text, 1, "table by bit");
+    }
+    refuses("[0; 8]", 1, "written out");
+    refuses("[0, 1, 2, 3]\n[4, 5, 6, 7]", 2, "one list");
+}
+
+#[test]
+fn columns_and_pins_are_never_guessed() {
+    refuses("bit,time,earliest arrival\n0,1,5", 1, "may be in");
+    refuses("pin,arrival\na[0],1\na1,1", 3, "spell its pins alike");
+    refuses("pin,arrival\na[3:0],1", 0, "it has \"a[3:0]\"");
+    reads("bit,arrival,arrival_b\n0,1,2", &[100], &[200]);
+}
+
+#[test]
+fn no_constraint_is_lost_behind_a_default() {
+    constrains("set_input_delay 1 {a?1?}\nsta::set_input_delay 2 {*2]}\nset_input_delay 9 {A[0]}", [0, 100, 200]);
+    constrains("set_input_delay 1 [remove_from_collection [all_inputs] [get_ports clk]]", [100; 3]);
+    constrains(
+        "set_input_delay 1 [remove_from_collection [all_inputs] a]\nset_input_delay -clock_fall $later reset",
+        [0; 3],
+    );
+    refuses("set_input_delay 1 {a[0], a[1]}", 1, "is no bit");
+    refuses("set_input_delay 0 [all_inputs]\nset_input_delay 1 {x* y[3]}", 0, "name the operands");
+    refuses("set d 1\nforeach d {2} {}\nset_input_delay $d {a[0]}", 3, "not run");
+    refuses("set d 1\nset x [set d 2]\nset_input_delay $d {a[0]}", 3, "not run");
+}
+
+#[test]
 fn endpoint_reports() {
     let table = |kind: &str, time: &str| {
         let rows =
@@ -139,6 +189,8 @@ fn endpoint_reports() {
     reads(&(table("min_delay/hold", "0.10") + &table("max_delay/setup", "1.57")), &[25], &[157]);
     refuses(&table("max_delay/setup", "1.57").repeat(2), 15, "given twice");
     refuses(&table("max_delay/setup", ""), 6, "actual delay");
+    refuses(&table("min_delay/hold", "0.10"), 0, "only hold times");
+    refuses(&table("max_delay/setup", "1").replace("a[0]", "a[1]"), 8, "-group_count");
     refuses("Startpoint: a[0]\nEndpoint: y", 1, "-format end");
 }
 

@@ -4,12 +4,15 @@ use super::numbers::{self, may_be_grouped};
 use super::{Fault, Ratio, Sheet};
 use crate::error::quoted;
 
-/// Reads times, and keeps track of what a comma in them means.
+/// Reads times, and keeps track of what a comma or a missing unit means.
 #[derive(Default)]
 pub(super) struct Times {
     doubtful: Option<Fault>,
     has_decimal_comma: bool,
     has_point: bool,
+    /// Whether a time other than 0 had no unit, and whether one had another than ns.
+    has_bare: bool,
+    has_scaled: bool,
 }
 
 impl Times {
@@ -47,7 +50,19 @@ impl Times {
                 quoted(text)
             )));
         }
-        let Some(unit) = own_unit.or(unit) else { return Ok(number) };
+        let unit = own_unit.or(unit);
+        self.has_bare |= unit.is_none() && number != Ratio::whole(0);
+        self.has_scaled |= unit.is_some_and(|unit| unit != Ratio::whole(1));
+        let advice = "put the unit on every time, or in the heading, as in arrival (ps)";
+        if self.has_bare && self.has_scaled {
+            return Err(fault(format!("has {}, but only some times have a unit; {advice}", quoted(text))));
+        }
+        if let Some(hint) = sheet.smaller_unit.filter(|_| self.has_bare) {
+            return Err(fault(format!(
+                "has no unit and would be read as ns, but line {hint} names a smaller one; {advice}"
+            )));
+        }
+        let Some(unit) = unit else { return Ok(number) };
         sheet.is_in_ns = true;
         number.times(unit).ok_or_else(unreadable)
     }

@@ -1,5 +1,6 @@
 //! Takes a spec through the stages: rows, prefix graph, gates, fan-out, check, measure.
 
+mod choose;
 mod finish;
 mod plan;
 
@@ -7,7 +8,7 @@ pub(crate) use plan::Plan;
 
 use crate::circuit::Circuit;
 use crate::error::{Error, Result};
-use crate::options::{Algorithm, Deadlines, Model, Options, Spec, Unit};
+use crate::options::{Deadlines, Model, Options, Spec, Unit};
 
 impl Options {
     /// Builds the circuit, proves it, and measures it.
@@ -19,8 +20,8 @@ impl Options {
         build(self.resolve(Unit::Gates)?)
     }
 
-    /// The trade of delay for size: the circuit that [`build`](Self::build) gives, then ever
-    /// slower and smaller ones down to the smallest. Deadlines grow by 1 at first, then faster.
+    /// The trade of delay for size: the fastest circuit, then ever slower and smaller ones down
+    /// to the smallest. Deadlines grow by 1 at first, then faster.
     ///
     /// # Errors
     /// As for [`build`](Self::build), and where a deadline is set, since the front sets its own.
@@ -35,6 +36,13 @@ impl Options {
             build(spec)
         };
         let mut front = vec![build(spec.clone())?];
+        // Under load, the default leaves the dearest speed unbought.
+        while spec.model == Model::Loaded
+            && let Some(Ok(faster)) = front[0].delay().checked_sub(1).map(within)
+        {
+            front.retain(|slower| slower.size() < faster.size());
+            front.insert(0, faster);
+        }
         let (fastest, smallest) = (front[0].delay(), within(front[0].delay() + (1 << 24))?);
         let slacks = std::iter::successors(Some(1), |slack| Some(slack + (slack / 2).max(1)));
         let deadlines: Vec<u64> =
@@ -62,8 +70,7 @@ impl Circuit {
 }
 
 pub(crate) fn build(spec: Spec) -> Result<Circuit> {
-    let plan = Plan::new(&spec);
-    let circuit = if spec.algorithm == Algorithm::Auto { plan.automatic()? } else { plan.fixed()? };
+    let circuit = Plan::new(&spec).circuit()?;
     if spec.max_fanout.is_some_and(|limit| circuit.netlist().max_fanout() > limit) {
         return Err(Error::defect("a net has too many loads"));
     }

@@ -1,9 +1,7 @@
-//! Chooses the rows and the prefix graph for a spec, and holds the result to its deadlines.
+//! The rows of a spec, and the prefix problem that they pose.
 
-use super::finish::lateness;
-use crate::circuit::Circuit;
 use crate::datapath::{FinalAdder, Style, rows};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::netlist::{Costs, RELAXED, Ticks};
 use crate::options::{Algorithm, Effort, Model, Op, Spec};
 use crate::paper::bounds::{binary_lower, golden_lower};
@@ -27,11 +25,13 @@ pub(crate) struct Plan<'a> {
 
 impl<'a> Plan<'a> {
     pub fn new(spec: &'a Spec) -> Self {
+        let (costs, deadlines) = (Costs::of(spec.model), spec.deadlines.each(spec.function.output_bits()));
+        Self::with_deadlines(spec, deadlines.map(|times| times.into_iter().map(|time| costs.ticks(time)).collect()))
+    }
+
+    pub(super) fn with_deadlines(spec: &'a Spec, deadlines: Option<Vec<Ticks>>) -> Self {
         let costs = Costs::of(spec.model);
         let arrivals: Vec<Ticks> = spec.arrivals.iter().flatten().map(|&time| costs.ticks(time)).collect();
-        let outputs = spec.function.output_bits();
-        let deadlines =
-            spec.deadlines.each(outputs).map(|times| times.into_iter().map(|time| costs.ticks(time)).collect());
         let with_style = |style: Style, expected: &[Ticks]| {
             let adder = FinalAdder::new(&spec.function, rows(&spec.function, &costs, expected, style), spec.model);
             let (input_times, earliest_sums) = adder.input_times(&costs, expected);
@@ -95,14 +95,8 @@ impl<'a> Plan<'a> {
         deadlines.iter().map(|time| time - last).collect()
     }
 
-    pub(super) fn fixed(&self) -> Result<Circuit> {
-        let circuit = self.finish(self.fixed_graph()?)?;
-        self.hold(&circuit, &format!("that of `algorithm = {}`", self.spec.algorithm))?;
-        Ok(circuit)
-    }
-
     /// For `auto`, the smallest graph there is.
-    fn fixed_graph(&self) -> Result<PrefixGraph> {
+    pub(super) fn fixed_graph(&self) -> Result<PrefixGraph> {
         let width = self.input_times.len();
         // The paper counts from the (g, p) pairs, which an adder makes in one gate.
         let paper_times = || {
@@ -135,59 +129,11 @@ impl<'a> Plan<'a> {
         let Some(slack) = slack else { return Ok(usual) };
         let end = self.finish(usual)?.output_ticks().max().unwrap_or(0) + Ticks::from(slack) * self.costs.unit;
         let deadlines = vec![end; self.spec.function.output_bits()];
-        Ok(search(&self.problem((slack > 0).then_some(&deadlines), true), Some(self.spec.effort)))
-    }
-
-    pub(super) fn automatic(&self) -> Result<Circuit> {
-        let effort = Some(self.spec.effort);
-        let Some(deadlines) = &self.deadlines else { return self.searched(None, effort, false) };
-        let plain = self.spec.model != Model::Loaded && self.spec.max_fanout.is_none();
-        let mut misses = Vec::new();
-        if plain {
-            // Without a search this is just as fast, so an impossible deadline is refused at once.
-            let quick = self.searched(Some(deadlines), None, false)?;
-            if self.adder.is_dense() {
-                self.hold(
-                    &quick,
-                    if self.spec.function.op.compresses() { "the least found" } else { "the least possible" },
-                )?;
-                drop(quick);
-                let circuit = self.searched(Some(deadlines), effort, false)?;
-                return self.hold(&circuit, "that found").map(|()| circuit).map_err(Error::defect);
-            }
-            misses.push(quick);
-        } else {
-            let serial = self.finish(self.fixed_graph()?)?;
-            if self.lateness(&serial) <= 0 {
-                return Ok(serial);
-            }
-        }
-        // Here the search's timing is an estimate: aim lower by each miss, then as low as can be.
-        let mut aim = deadlines.clone();
-        for attempt in 0..4 {
-            let circuit = self.searched((attempt < 2).then_some(&aim), effort, attempt == 3)?;
-            let late = self.lateness(&circuit);
-            if late <= 0 {
-                return Ok(circuit);
-            }
-            aim.iter_mut().for_each(|time| *time -= late);
-            // A miss that depends on the deadline might not be met if it were asked for.
-            misses.extend((attempt >= 2).then_some(circuit));
-            if attempt == 2 && self.spec.model != Model::Loaded {
-                break;
-            }
-        }
-        misses.sort_by_key(|circuit| self.lateness(circuit));
-        let best = misses.swap_remove(0);
-        self.hold(&best, "the least found").map(|()| best)
-    }
-
-    fn searched(&self, deadlines: Option<&Vec<Ticks>>, effort: Option<Effort>, at_any_size: bool) -> Result<Circuit> {
-        self.finish(search(&self.problem(deadlines, at_any_size), effort))
+        Ok(search(&self.problem((slack > 0).then_some(&deadlines[..]), true), Some(self.spec.effort)))
     }
 
     /// With no `deadlines`, to be as fast as it can.
-    fn problem(&self, deadlines: Option<&Vec<Ticks>>, at_any_size: bool) -> Problem {
+    pub(super) fn problem(&self, deadlines: Option<&[Ticks]>, at_any_size: bool) -> Problem {
         Problem {
             costs: self.costs,
             arrivals: self.input_times.clone(),
@@ -196,14 +142,5 @@ impl<'a> Plan<'a> {
             max_fanout: self.spec.max_fanout,
             at_any_size,
         }
-    }
-
-    fn lateness(&self, circuit: &Circuit) -> Ticks {
-        lateness(circuit.output_ticks(), self.deadlines.as_deref().unwrap_or_default())
-    }
-
-    fn hold(&self, circuit: &Circuit, best: &str) -> Result<()> {
-        let times: Vec<f64> = circuit.output_times().into_iter().map(|time| time as f64).collect();
-        self.spec.deadlines.hold(&self.spec.function, &times, best)
     }
 }

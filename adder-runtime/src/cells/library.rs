@@ -20,7 +20,7 @@ const MAX_BYTES: u64 = 1 << 30;
 pub struct Library {
     pub(super) name: String,
     /// Where it was read from, for the header of a netlist.
-    pub(super) path: Option<String>,
+    pub(super) paths: Vec<String>,
     pub(super) cells: Vec<Cell>,
     /// Of all cells, those of no use here too.
     pub(super) names: Vec<String>,
@@ -165,7 +165,7 @@ impl Library {
             bytes = bounded(&mut MultiGzDecoder::new(bytes.as_slice()))?;
         }
         let library = Self::parse_from(&String::from_utf8_lossy(&bytes), &format!("{}, ", path.display()))?;
-        Ok(Self { path: Some(path.display().to_string()), ..library })
+        Ok(Self { paths: vec![path.display().to_string()], ..library })
     }
 
     /// Reads Liberty text.
@@ -179,6 +179,16 @@ impl Library {
     fn parse_from(text: &str, source: &str) -> Result<Self> {
         super::liberty::read(text)
             .map_err(|(line, why)| Error::new(ErrorKind::File, format!("{source}line {line}: {why}")))
+    }
+
+    /// Adds the cells of `other`, for a library that comes in several files. The name, the wire load
+    /// and any cell that both have stay this one's.
+    #[must_use]
+    pub fn merge(mut self, other: Library) -> Self {
+        self.cells.extend(other.cells.into_iter().filter(|cell| !self.names.contains(&cell.name)));
+        self.names.extend(other.names);
+        self.paths.extend(other.paths);
+        self
     }
 
     /// The name that the file gives it.

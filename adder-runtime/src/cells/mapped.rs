@@ -11,7 +11,7 @@ use crate::netlist::Netlist;
 use crate::options::Spec;
 
 /// Times are rounded up to this many ns.
-pub(super) const RESOLUTION: f64 = 1e-4;
+const RESOLUTION: f64 = 1e-4;
 
 /// A checked netlist of library cells with its timing, from [`Options::map`](crate::Options::map).
 ///
@@ -19,7 +19,7 @@ pub(super) const RESOLUTION: f64 = 1e-4;
 #[derive(Clone, Debug)]
 pub struct Mapped {
     pub(super) spec: Spec,
-    pub(super) library: String,
+    pub(super) libraries: Vec<String>,
     pub(super) dont_use: Vec<String>,
     pub(super) instances: Vec<Instance>,
     driver: String,
@@ -43,6 +43,11 @@ pub(super) struct Instance {
 
 pub(super) fn rounded(ns: f64) -> f64 {
     (ns.max(0.0) / RESOLUTION).ceil() / (1.0 / RESOLUTION).round()
+}
+
+/// The latest time that still meets `deadline` once it is [`rounded`].
+pub(super) fn within(deadline: f64) -> f64 {
+    (deadline / RESOLUTION + 1e-6).floor() * RESOLUTION - 1e-9
 }
 
 impl Mapped {
@@ -94,7 +99,7 @@ impl Mapped {
         };
         Ok(Self {
             spec: spec.clone(),
-            library: target.library.path.clone().unwrap_or_else(|| format!("{}.lib", target.library.name)),
+            libraries: target.library.paths.clone(),
             dont_use: target.dont_use.clone(),
             instances,
             driver: catalog.driver.name.clone(),

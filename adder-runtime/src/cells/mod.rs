@@ -98,7 +98,8 @@ impl Options {
         let spec = self.resolve_within(Unit::Nanoseconds, Some((MAX_WIDTH, "mapping onto cells")))?;
         let catalog = Catalog::new(target)?;
         let (outputs, widths) = (spec.function.output_bits(), &spec.function.widths);
-        let deadlines = spec.deadlines.each(outputs);
+        let deadlines: Option<Vec<f64>> =
+            spec.deadlines.each(outputs).map(|times| times.into_iter().map(mapped::within).collect());
         let last = deadlines.as_ref().map(|deadlines| deadlines.iter().copied().fold(0.0, f64::max));
         let bits = match spec.function.op {
             Op::Multiply | Op::MultiplyAdd => widths[0] * widths[1] + widths.get(2).unwrap_or(&0),
@@ -112,8 +113,6 @@ impl Options {
             scale: bits as f64 / 2.0,
         };
         let search = |deadline: Option<f64>| {
-            // Times are reported rounded up to 0.1 ps, and have to meet the deadline so too.
-            let deadline = deadline.map(|deadline| deadline - mapped::RESOLUTION);
             let (network, first_bit) =
                 mapper::search(&spec, &catalog, &constraints, deadline, target.progress.unwrap_or(&|_| ()))?;
             let mapped = Mapped::new(&spec, target, network, first_bit)?;

@@ -47,12 +47,8 @@ impl Display for Export<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let Self { mapped, format, name } = self;
         let mut flags = mapped.spec.flags();
-        flags.push(format!(
-            "--liberty {} --driver {} --load {}",
-            shell_word(&mapped.library),
-            mapped.driver(),
-            mapped.load()
-        ));
+        flags.extend(mapped.libraries.iter().map(|path| format!("--liberty {}", shell_word(path))));
+        flags.push(format!("--driver {} --load {}", mapped.driver(), mapped.load()));
         flags.extend(mapped.dont_use.iter().map(|pattern| format!("--dont-use {}", shell_word(pattern))));
         let summary =
             format!("Delay {} ns before layout, area {}, {} cells.", mapped.delay(), mapped.area(), mapped.cells());

@@ -15,8 +15,12 @@ pub(super) fn write(f: &mut Formatter<'_>, circuit: &Circuit, name: &str) -> Res
             writeln!(f, "{keyword} {}", bits(port).join(" "))?;
         }
     }
-    for (bit, time) in netlist.inputs().iter().flat_map(bits).zip(circuit.arrivals().into_iter().flatten()) {
-        writeln!(f, ".input_arrival {bit} {time} {time}")?;
+    // Yosys refuses these lines, so they are left out where they say nothing.
+    let arrivals = circuit.arrivals().concat();
+    if arrivals.iter().any(|&time| time > 0) {
+        for (bit, time) in netlist.inputs().iter().flat_map(bits).zip(arrivals) {
+            writeln!(f, ".input_arrival {bit} {time} {time}")?;
+        }
     }
     // Constants fold away, so only an output can be one.
     let names = NetNames::new(netlist, ["", ""], Port::bit_name);

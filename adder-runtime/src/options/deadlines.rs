@@ -18,9 +18,13 @@ const MAX_DEADLINE: f64 = (1u64 << 40) as f64;
 impl Options {
     pub(super) fn deadlines(&self, function: &Function, unit: Unit) -> Result<Deadlines> {
         let check = |time: f64| match in_range(time, MAX_DEADLINE)? {
-            time if unit == Unit::Gates && time.fract() != 0.0 => {
-                Err(format!("is {time}, but deadlines count whole gates; write {}", time.floor()))
-            }
+            time if unit == Unit::Gates && time.fract() != 0.0 => Err(match self.time(Key::GateDelay) {
+                Some(ns) => format!(
+                    "is {time}, but deadlines count whole gates; for {time} ns write {}",
+                    (time / ns + 1e-9).floor()
+                ),
+                None => format!("is {time}, but deadlines count whole gates; write {}", time.floor()),
+            }),
             time => Ok(time),
         };
         let max_delay = self.time(Key::MaxDelay).map(check).transpose();

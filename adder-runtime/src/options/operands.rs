@@ -2,7 +2,7 @@
 
 use super::clock::{Clock, each_bit};
 use super::{Key, MAX_LIST, Op, Options, Value};
-use crate::arrivals::{self, Wanted};
+use crate::arrivals::{self, Role, Wanted};
 use crate::error::{Error, Result, counted};
 use crate::function::operand_name;
 
@@ -12,6 +12,7 @@ const MAX_ADDEND_WIDTH: usize = 512;
 
 pub(super) struct Operands {
     pub widths: Vec<usize>,
+    /// Of the operands, then of `cin` and `sub` where they exist.
     pub arrivals: Vec<Vec<f64>>,
 }
 
@@ -56,7 +57,14 @@ pub(super) fn resolve_operands(
         };
         lists.push(stated_times(options, op, operand).map(checked).transpose()?);
     }
-    read_file(options, op, &stated, clock, &mut lists)?;
+    let mut wires = Vec::new();
+    for (name, key, exists) in
+        [("cin", Key::CinArrival, options.has(Key::CarryIn)), ("sub", Key::SubArrival, op == Op::AddSub)]
+    {
+        let time = options.time(key).map(|time| clock.arrival(time).map_err(|why| Error::about(key, why)));
+        wires.extend(exists.then_some((name, time.transpose()?)));
+    }
+    read_file(options, op, &stated, clock, &mut lists, &mut wires)?;
 
     let own = |operand: usize| stated[operand].or(lists[operand].as_ref().map(|(key, times)| (*key, times.len())));
     let mut operands = Operands { widths: Vec::new(), arrivals: Vec::new() };
@@ -83,6 +91,7 @@ pub(super) fn resolve_operands(
         operands.widths.push(width);
         operands.arrivals.push(list.as_ref().map_or_else(|| vec![0.0; width], |(_, times)| times.clone()));
     }
+    operands.arrivals.extend(wires.into_iter().map(|(_, time)| vec![time.unwrap_or(0.0)]));
     Ok(operands)
 }
 
@@ -147,13 +156,14 @@ fn shares_arrivals(op: Op, operand: usize) -> bool {
     operand < 2 || op == Op::Sum
 }
 
-/// Fills the lists that no option gave from `arrivals_file`.
+/// Fills the lists, and the times of single wires, that no option gave from `arrivals_file`.
 fn read_file(
     options: &Options,
     op: Op,
     stated: &[Given<usize>],
     clock: &Clock,
     lists: &mut [Given<Vec<f64>>],
+    wires: &mut [(&str, Option<f64>)],
 ) -> Result<()> {
     let Some(Value::Path(path)) = options.values.get(&Key::ArrivalsFile) else { return Ok(()) };
     let names = match options.values.get(&Key::Ports) {
@@ -167,16 +177,24 @@ fn read_file(
     if open.is_empty() {
         return Err(Error::about(Key::ArrivalsFile, "is not used, since every operand has a list of its own"));
     }
-    let want = |&operand: &usize| Wanted {
+    let operand = |&operand: &usize| Wanted {
         name: names.map_or_else(|| operand_name(operand), |names| names[operand].trim().to_string()),
         port: operand_name(operand),
         width: stated[operand].map(|(_, width)| width),
-        shares: shares_arrivals(op, operand),
+        role: if shares_arrivals(op, operand) { Role::Operand } else { Role::Addend },
+        is_named: names.is_some(),
     };
-    let wanted: Vec<Wanted> = open.iter().map(want).collect();
+    let open_wires: Vec<_> = wires.iter_mut().filter(|(_, time)| time.is_none()).collect();
+    let wire =
+        |name: &str| Wanted { name: name.into(), port: name.into(), width: Some(1), role: Role::Wire, is_named: false };
+    let wanted: Vec<Wanted> = open.iter().map(operand).chain(open_wires.iter().map(|(name, _)| wire(name))).collect();
     let read = arrivals::read(path, &wanted, clock.takes_ns(), &|time| clock.exact_arrival(time));
-    for (operand, times) in open.into_iter().zip(read.map_err(|error| error.on(Key::ArrivalsFile))?) {
+    let mut read = read.map_err(|error| error.on(Key::ArrivalsFile))?.into_iter();
+    for (operand, times) in open.into_iter().zip(&mut read) {
         lists[operand] = Some((Key::ArrivalsFile, times));
+    }
+    for ((_, time), times) in open_wires.into_iter().zip(read) {
+        *time = times.first().copied();
     }
     Ok(())
 }

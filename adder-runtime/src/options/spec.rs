@@ -51,14 +51,8 @@ impl Options {
         let clock = Clock::new(self, unit)?;
         let named = format!("`algorithm = {algorithm}`");
         let limit = limit.filter(|limit| limit.0 <= algorithm.max_width()).unwrap_or((algorithm.max_width(), &named));
-        let Operands { widths, mut arrivals } = resolve_operands(self, op, limit, &clock)?;
+        let Operands { widths, arrivals } = resolve_operands(self, op, limit, &clock)?;
         let (signed, carry_in) = (self.has(Key::Signed), self.has(Key::CarryIn));
-        for (key, exists) in [(Key::CinArrival, carry_in), (Key::SubArrival, op == Op::AddSub)] {
-            if exists {
-                let time = clock.arrival(self.time(key).unwrap_or(0.0));
-                arrivals.push(vec![time.map_err(|why| Error::about(key, why))?]);
-            }
-        }
         let result_width = self.result_width(op, &widths, signed)?;
         let function = Function { op, widths, result_width, signed, carry_in, overflow: self.has(Key::Overflow) };
         let deadlines = self.deadlines(&function, unit)?;

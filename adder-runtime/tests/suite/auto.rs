@@ -62,6 +62,7 @@ proptest! {
         let options = quick(&arrivals).op(op).model(model).max_fanout(limit);
         let fastest = options.build()?;
         prop_assert!(fastest.netlist().max_fanout() <= limit);
+        prop_assert!(options.clone().required(fastest.output_times()).build()?.size() <= fastest.size() || model == Model::Levels);
         for deadline in [fastest.delay(), fastest.delay() + 3] {
             let adder = options.clone().max_delay(deadline).build()?;
             prop_assert!(adder.delay() <= deadline && adder.netlist().max_fanout() <= limit);
@@ -119,6 +120,18 @@ fn at_fan_out_four_it_keeps_up_with_unlimited_kogge_stone() {
     assert!(bounded.delay() <= textbook.delay() + 1 && bounded.gates() <= textbook.gates());
     let repeaters = bounded.netlist().gates().iter().filter(|gate| matches!(gate, Gate::Repeater(_))).count();
     assert!(repeaters < bounded.gates() / 10);
+}
+
+#[test]
+fn under_a_fan_out_limit_no_deadline_is_met_that_the_default_misses() {
+    let options = Options::new().arrivals([35, 0, 0, 17]).carry_in(true).overflow(true).max_fanout(2);
+    assert!(options.clone().max_delay(options.build().unwrap().delay() - 1).build().is_err());
+}
+
+#[test]
+fn under_load_the_front_starts_at_the_least_delay() {
+    let options = quick(&[0; 16]).model(Model::Loaded);
+    assert!(options.front().unwrap()[0].delay() <= options.algorithm(Algorithm::KoggeStone).build().unwrap().delay());
 }
 
 #[test]

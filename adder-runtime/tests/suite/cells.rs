@@ -43,6 +43,17 @@ fn every_op_maps_onto_any_complete_library() {
 }
 
 #[test]
+fn columns_with_constants_map() {
+    let library = zoo();
+    for (a, b) in [(1, 2), (2, 1), (2, 2), (3, 1), (4, 1), (2, 3)] {
+        let signed = quick().width(a).width_b(b).signed(true);
+        for options in [signed.clone().op(Op::Multiply), signed.op(Op::MultiplyAdd).width_c(4).max_delay(9)] {
+            assert!(options.map(&Target::new(&library)).unwrap().verify().is_proved());
+        }
+    }
+}
+
+#[test]
 fn a_deadline_buys_area_and_an_impossible_one_gives_the_best_delay() {
     let library = zoo();
     let (target, options) = (Target::new(&library), quick().arrivals([0.0, 0.0, 0.1, 0.2, 0.3, 0.3, 0.2, 0.1]));

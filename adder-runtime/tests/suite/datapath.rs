@@ -131,6 +131,13 @@ fn the_final_adder_is_built_for_the_rows() {
 }
 
 #[test]
+fn slack_costs_no_gates_where_nodes_fold_away() {
+    let increment = quick(Op::Sum).widths([32, 1]);
+    let fastest = increment.build().unwrap();
+    assert!(increment.max_delay(fastest.delay() + 1).build().unwrap().gates() <= fastest.gates());
+}
+
+#[test]
 fn results_are_just_wide_enough() {
     let width = |options: Options| options.build().unwrap().netlist().outputs()[0].width();
     assert_eq!(width(quick(Op::Sum).widths([1; 15])), 4);

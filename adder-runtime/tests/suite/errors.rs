@@ -51,6 +51,7 @@ fn times() {
     refuses(eight().gate_delay(0.0), "gate_delay", None, "has to be from");
     refuses(eight().max_delay(7.5), "max_delay", None, "write 7");
     refuses(eight().required([9; 8]), "required", None, "needs 9: 8 for sum, then 1 for cout");
+    refuses(eight().gate_delay(0.02).max_delay(0.5), "max_delay", None, "for 0.5 ns write 25");
     refuses(eight().max_fanout(1), "max_fanout", None, "2 or more");
 }
 
@@ -108,6 +109,12 @@ fn files_name_themselves_with_line_and_bit() {
         read("bit,a,b,c\n0,1,2,3\n1,1,,3\n", Options::new().op(Op::MultiplyAdd)).unwrap().arrivals(),
         [vec![1, 1], vec![2], vec![3, 3]]
     );
+    let late_carry = "pin,arrival\na[0],1\nb[0],2\ncin,9\n";
+    assert_eq!(
+        read(late_carry, Options::new().carry_in(true).op(Op::AddSub)).unwrap().arrivals(),
+        [[1], [2], [9], [0]]
+    );
+    assert_eq!(read(late_carry, Options::new().carry_in(true).cin_arrival(3)).unwrap().arrivals(), [[1], [2], [3]]);
     file.as_file().set_len(129 << 20).unwrap();
     assert!(Options::new().arrivals_file(file.path()).build().unwrap_err().to_string().contains("128 MB"));
 }

@@ -109,6 +109,17 @@ fn units_table_order_and_packing_change_nothing() {
 }
 
 #[test]
+fn a_library_may_come_in_parts_and_give_ranges_of_capacitance() {
+    let delay = |library: Library| tiny().op(adder_runtime::Op::Carry).map(&Target::new(&library)).unwrap().delay();
+    let part = |cells| Library::parse(&text(cells, false)).unwrap();
+    assert_eq!(delay(part(&CELLS[..1]).merge(part(&CELLS[1..2]))), delay(part(&CELLS[..2])));
+    let ranges = "rise_capacitance_range (0, 0.001953125); fall_capacitance_range (0, 0.001953125);";
+    let ranged = text(&CELLS[..2], false).replace("capacitance : 0.001953125;", ranges);
+    assert!(ranged.contains(ranges));
+    assert_eq!(delay(Library::parse(&ranged).unwrap()), delay(part(&CELLS[..2])));
+}
+
+#[test]
 fn a_faulty_library_gets_its_line() {
     let whole = text(&CELLS, false);
     let message = |text: &str| Library::parse(text).unwrap_err().to_string();

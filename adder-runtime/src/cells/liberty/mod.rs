@@ -34,7 +34,7 @@ pub(super) fn read(text: &str) -> Result<Library, Fault> {
     let names = library.all("cell").map(|cell| cell.value().to_string()).collect();
     Ok(Library {
         name: library.value().to_string(),
-        path: None,
+        paths: Vec::new(),
         cells,
         names,
         wire_load: reader.wire_load()?,
@@ -174,8 +174,13 @@ impl Reader<'_> {
         let mut pins = Vec::new();
         for (index, (name, pin)) in inputs.into_iter().enumerate() {
             let either = pin.number("capacitance")?.or(self.library.number("default_input_pin_cap")?).unwrap_or(0.0);
-            let capacitance = [pin.number("rise_capacitance")?, pin.number("fall_capacitance")?]
-                .map(|own| own.unwrap_or(either).max(0.0) * self.pf);
+            let mut capacitance = [either; 2];
+            for (value, edge) in capacitance.iter_mut().zip(["rise_capacitance", "fall_capacitance"]) {
+                // For a latest arrival, OpenSTA takes the top of a range.
+                let range =
+                    pin.child(&format!("{edge}_range")).map(Statement::numbers).transpose()?.unwrap_or_default();
+                *value = range.last().copied().or(pin.number(edge)?).unwrap_or(either).max(0.0) * self.pf;
+            }
             // Every corner of every table is on the common axes, so nothing is lost by moving to them.
             let resampled = |arc: &RawArc| {
                 let row = |&slew: &f64| loads.iter().map(move |&load| (slew, load));

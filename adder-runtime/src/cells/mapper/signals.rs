@@ -112,7 +112,7 @@ pub(in crate::cells) struct Signals {
     pub(super) flavour: Option<Flavour>,
     /// Whether to stay with the guide's structure for good.
     pub(super) fixed: bool,
-    /// Whether every column can generate, which Ling's identities need.
+    /// Whether no column has a constant in it, which Ling's identities need.
     pub(super) dense: bool,
 }
 
@@ -125,7 +125,7 @@ impl Signals {
 
     /// `splits` holds the top, split and bottom of each node of the start.
     pub(super) fn set_columns(&mut self, columns: Vec<Column>, splits: impl Iterator<Item = [usize; 3]>) {
-        self.dense = columns.iter().all(|column| column.generate.signal() != 0);
+        self.dense = columns.iter().all(|column| column.generate.signal() != 0 && column.either.signal() != 0);
         self.guide = vec![0; columns.len() * columns.len()];
         self.live = [self.guide.clone(), self.guide.clone()];
         self.columns = columns;

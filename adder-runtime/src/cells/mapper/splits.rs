@@ -25,7 +25,7 @@ impl Signals {
         } else {
             self.literal(Signal::Propagate(top as u16, bottom as u16))
         };
-        if !self.dense && top > bottom {
+        if !self.dense && (top > bottom || self.columns[top].either == Literal::ONE) {
             return any;
         }
         let by_or = self.ling_propagate(top, bottom);
