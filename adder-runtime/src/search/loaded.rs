@@ -1,7 +1,7 @@
 //! The search where load counts: under `model = loaded`, under `max_fanout`, or both.
 
 use super::balance::{Goal, Outcome, balance};
-use super::unloaded::{MAX_ANNEALED_NODES, smallest};
+use super::unloaded::smallest;
 use super::{Problem, RELAXED};
 use crate::netlist::Ticks;
 use crate::options::Model;
@@ -39,7 +39,8 @@ impl Search<'_> {
 
     fn unloaded(&self, shift: Ticks, work: u64) -> Option<PrefixGraph> {
         let graph = smallest(self.problem, self.optimum, &self.problem.shifted(shift), work);
-        (graph.nodes().len() <= MAX_ANNEALED_NODES).then_some(graph)
+        // A graph many times Kogge-Stone's size loses its speed to its loads, and is slow to time.
+        (graph.nodes().len() <= 4 * self.width() * self.width().ilog2() as usize).then_some(graph)
     }
 
     /// The outcome of an annealing run that `rank` puts first.

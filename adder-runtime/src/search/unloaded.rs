@@ -9,7 +9,7 @@ use crate::prefix::{NodeCosts, Optimum, PrefixGraph};
 use crate::random::Random;
 
 /// A graph this large is forced by its profile, and no number of steps in reach would dent it.
-pub(super) const MAX_ANNEALED_NODES: usize = 1 << 19;
+const MAX_ANNEALED_NODES: usize = 1 << 19;
 
 const MIN_STARTS: u64 = 4;
 const MAX_STARTS: u64 = 128;
