@@ -42,10 +42,9 @@ fn run(matches: &ArgMatches) -> Result<()> {
         path,
         ["arrivals_file", "liberty"].into_iter().filter_map(|id| matches.get_many::<PathBuf>(id)).flatten(),
     )?;
-    let ends = |extensions: &[&str]| path.is_some_and(|path| has_extension(path, extensions));
-    if ends(&["png", "jpg", "pdf", "csv", "rs"])
-        || ends(&["svg"]) && !["draw", "compare"].contains(&name)
-        || ends(&["json"]) && name != "report"
+    if ends_in(path, &["png", "jpg", "pdf", "csv", "rs"])
+        || ends_in(path, &["svg"]) && !["draw", "compare"].contains(&name)
+        || ends_in(path, &["json"]) && name != "report"
     {
         let message = format!("{name} does not write the kind of file that the ending of --output names\n");
         clap::Error::raw(clap::error::ErrorKind::InvalidValue, message).exit();
@@ -53,18 +52,18 @@ fn run(matches: &ArgMatches) -> Result<()> {
     let (options, workshop) = (options::read(matches), Workshop::new(matches)?);
     match name {
         "generate" => generate(matches, &workshop.build(&options)?, path),
-        "report" if matches.get_flag("json") || ends(&["json"]) => {
+        "report" if matches.get_flag("json") || ends_in(path, &["json"]) => {
             output::write(path, &report::json(&workshop.build(&options)?))
         }
         "report" => output::write(path, &report::text(&workshop.build(&options)?)),
         "draw" => output::write(path, &picture::graph(&workshop.build(&options)?)?),
         "compare" => {
             let comparison = compare::run(&workshop, &options, matches)?;
-            match path.filter(|path| has_extension(path, &["svg"])) {
-                Some(plot) => output::write(Some(plot), &picture::plot(&comparison))
-                    .and_then(|()| output::write(None, &comparison)),
-                None => output::write(path, &comparison),
+            if ends_in(path, &["svg"]) {
+                output::write(path, &picture::plot(&comparison))?;
+                return output::write(None, &comparison);
             }
+            output::write(path, &comparison)
         }
         _ => {
             let verdict = workshop.build(&options)?.verify();
@@ -76,18 +75,18 @@ fn run(matches: &ArgMatches) -> Result<()> {
     }
 }
 
-fn has_extension(path: &Path, extensions: &[&str]) -> bool {
-    path.extension().is_some_and(|own| extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension)))
+fn ends_in(path: Option<&Path>, extensions: &[&str]) -> bool {
+    path.and_then(Path::extension)
+        .is_some_and(|own| extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension)))
 }
 
 fn generate(matches: &ArgMatches, design: &Design, path: Option<&Path>) -> Result<()> {
-    let ends = |extensions: &[&str]| path.is_some_and(|path| has_extension(path, extensions));
     let format = match matches.get_one::<String>("format").map(String::as_str) {
         Some("vhdl") => Format::Vhdl,
         Some("blif") => Format::Blif,
         Some("testbench") => Format::Testbench,
-        None if ends(&["vhd", "vhdl"]) => Format::Vhdl,
-        None if ends(&["blif"]) => Format::Blif,
+        None if ends_in(path, &["vhd", "vhdl"]) => Format::Vhdl,
+        None if ends_in(path, &["blif"]) => Format::Blif,
         _ => Format::Verilog,
     };
     let name = matches.get_one::<String>("name").map(String::as_str);

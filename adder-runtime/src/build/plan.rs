@@ -118,18 +118,20 @@ impl<'a> Plan<'a> {
         Ok(graph.pruned(|top| needed[top] != RELAXED))
     }
 
-    /// A graph to start mapping from: the algorithm's own, or for `auto` the smallest that is within
-    /// `slack` of the fastest.
+    /// Graphs to start mapping from: the algorithm's own, and for `auto` also the smallest within
+    /// each of `slacks` of that one. A slack of 0 gives the fastest at any size.
     #[cfg(feature = "liberty")]
-    pub fn graph_with_slack(&self, slack: Option<u32>) -> Result<PrefixGraph> {
+    pub fn graphs_with_slacks(&self, slacks: &[u32]) -> Result<Vec<PrefixGraph>> {
         if self.spec.algorithm != Algorithm::Auto {
-            return self.fixed_graph();
+            return Ok(vec![self.fixed_graph()?]);
         }
         let usual = search(&self.problem(None, false), Some(self.spec.effort));
-        let Some(slack) = slack else { return Ok(usual) };
-        let end = self.finish(usual)?.output_ticks().max().unwrap_or(0) + Ticks::from(slack) * self.costs.unit;
-        let deadlines = vec![end; self.spec.function.output_bits()];
-        Ok(search(&self.problem((slack > 0).then_some(&deadlines[..]), true), Some(self.spec.effort)))
+        let end = self.finish(usual.clone())?.output_ticks().max().unwrap_or(0);
+        let within = |&slack: &u32| {
+            let deadlines = vec![end + Ticks::from(slack) * self.costs.unit; self.spec.function.output_bits()];
+            search(&self.problem((slack > 0).then_some(&deadlines[..]), true), Some(self.spec.effort))
+        };
+        Ok(std::iter::once(usual).chain(slacks.iter().map(within)).collect())
     }
 
     /// With no `deadlines`, to be as fast as it can.

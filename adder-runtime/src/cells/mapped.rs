@@ -7,7 +7,7 @@ use super::mapper::{Constraints, Kind, Network, Timer};
 use crate::check::verdict::{Verdict, verify};
 use crate::diagram::Diagram;
 use crate::error::{Error, Result};
-use crate::netlist::Netlist;
+use crate::netlist::{Netlist, Port};
 use crate::options::Spec;
 
 /// Times are rounded up to this many ns.
@@ -186,9 +186,7 @@ impl Mapped {
 
 /// A port's bit where the gate drives one, and otherwise a number.
 fn net_names(network: &Network, order: &[usize], logic: &Netlist) -> Vec<String> {
-    let bits = |ports: &[crate::netlist::Port]| {
-        ports.iter().flat_map(|port| (0..port.width()).map(|bit| port.bit_name(bit))).collect::<Vec<_>>()
-    };
+    let bits = |ports: &[Port]| ports.iter().flat_map(Port::bit_names).collect::<Vec<_>>();
     let (inputs, mut names) = (bits(logic.inputs()), vec![String::new(); network.gates.len()]);
     for (number, &gate) in order.iter().enumerate() {
         names[gate] = if let Kind::Input(bit) = network.gates[gate].wiring.kind {

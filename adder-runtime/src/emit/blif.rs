@@ -8,17 +8,16 @@ use crate::netlist::{Gate, Net, Port};
 
 pub(super) fn write(f: &mut Formatter<'_>, circuit: &Circuit, name: &str) -> Result {
     let netlist = circuit.netlist();
-    let bits = |port: &Port| (0..port.width()).map(|bit| port.bit_name(bit)).collect::<Vec<_>>();
     writeln!(f, ".model {name}")?;
     for (keyword, ports) in [(".inputs", netlist.inputs()), (".outputs", netlist.outputs())] {
         for port in ports {
-            writeln!(f, "{keyword} {}", bits(port).join(" "))?;
+            writeln!(f, "{keyword} {}", port.bit_names().collect::<Vec<_>>().join(" "))?;
         }
     }
     // Yosys refuses these lines, so they are left out where they say nothing.
     let arrivals = circuit.arrivals().concat();
     if arrivals.iter().any(|&time| time > 0) {
-        for (bit, time) in netlist.inputs().iter().flat_map(bits).zip(arrivals) {
+        for (bit, time) in netlist.inputs().iter().flat_map(Port::bit_names).zip(arrivals) {
             writeln!(f, ".input_arrival {bit} {time} {time}")?;
         }
     }
@@ -34,7 +33,7 @@ pub(super) fn write(f: &mut Formatter<'_>, circuit: &Circuit, name: &str) -> Res
             Gate::Repeater(x) => writeln!(f, ".names {x} {net}\n1 1"),
         }?;
     }
-    for (bit, net) in netlist.outputs().iter().flat_map(bits).zip(netlist.output_nets()) {
+    for (bit, net) in netlist.outputs().iter().flat_map(Port::bit_names).zip(netlist.output_nets()) {
         match net {
             Net::ZERO => writeln!(f, ".names {bit}"),
             Net::ONE => writeln!(f, ".names {bit}\n1"),

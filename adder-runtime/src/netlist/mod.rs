@@ -127,6 +127,10 @@ impl Port {
         if self.is_vector { format!("{}[{bit}]", self.name) } else { self.name.clone() }
     }
 
+    pub(crate) fn bit_names(&self) -> impl Iterator<Item = String> {
+        (0..self.width()).map(|bit| self.bit_name(bit))
+    }
+
     /// False for a flag such as `cout`, and true for an operand, even of one bit.
     pub(crate) fn is_vector(&self) -> bool {
         self.is_vector

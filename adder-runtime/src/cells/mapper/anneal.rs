@@ -32,7 +32,7 @@ pub(in crate::cells) struct Chain<'a> {
     /// The area that one ns is worth.
     price: f64,
     best: Record,
-    /// The cost of the network as it is, at a price that all chains share.
+    /// The cost of the network as it is, at this chain's price.
     pub cost: f64,
     region: Region,
     clock: u64,
@@ -146,9 +146,11 @@ impl<'a> Chain<'a> {
         }
     }
 
+    /// By the wiring that the gate was timed with: the one from before any pending edit.
     fn is_stale(&self, gate: usize) -> bool {
-        let gate = &self.network.gates[gate];
-        gate.wiring.sources().iter().any(|&source| self.network.gates[source].timing.changed > gate.timing.checked)
+        let Network { gates, edits, .. } = &self.network;
+        let wiring = edits.iter().find(|edit| edit.0 == gate).map_or(&gates[gate].wiring, |edit| &edit.1);
+        wiring.sources().iter().any(|&source| gates[source].timing.changed > gates[gate].timing.checked)
     }
 
     fn refresh(&mut self, timer: &Timer, gate: usize) {
@@ -180,18 +182,7 @@ impl<'a> Chain<'a> {
             }
             self.network.collect();
             self.mark_region();
-            let is_stale = |&gate: &usize| {
-                let old = self
-                    .network
-                    .edits
-                    .iter()
-                    .find(|edit| edit.0 == gate)
-                    .map_or(self.network.gates[gate].wiring, |edit| edit.1);
-                old.sources()
-                    .iter()
-                    .any(|&source| self.network.gates[source].timing.changed > self.network.gates[gate].timing.checked)
-            };
-            if attempt == 2 || !self.region.gates.iter().any(is_stale) {
+            if attempt == 2 || !self.region.gates.iter().any(|&gate| self.is_stale(gate)) {
                 break;
             }
             self.network.undo();

@@ -20,7 +20,6 @@ use super::catalog::Catalog;
 use crate::build::Plan;
 use crate::error::{Error, Result};
 use crate::options::{Algorithm, Deadlines, Effort, Model, Spec};
-use crate::prefix::PrefixGraph;
 use crate::random::Random;
 
 /// The chains run two at a time, and meet this often. Threads change nothing but the wait.
@@ -47,17 +46,7 @@ pub(super) fn search<'a>(
     };
     let plan = Plan::new(&rough);
     let fixed = spec.algorithm != Algorithm::Auto;
-    let mut graphs: Vec<PrefixGraph> = vec![plan.graph_with_slack(None)?];
-    let slacks: &[u32] = if fixed {
-        &[]
-    } else if deadline.is_some() {
-        &[1, 3, 8, 1 << 20]
-    } else {
-        &[0]
-    };
-    for &slack in slacks {
-        graphs.push(plan.graph_with_slack(Some(slack))?);
-    }
+    let mut graphs = plan.graphs_with_slacks(if deadline.is_some() { &[1, 3, 8, 1 << 20] } else { &[0] })?;
     graphs.dedup();
     let flavours: &[Flavour] = match deadline {
         Some(_) => &[Flavour::XorPropagate, Flavour::OrPropagate],
