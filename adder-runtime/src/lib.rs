@@ -20,43 +20,46 @@
 //! | `verify` | `Circuit::verify` and `Netlist::verify`: proofs with BDDs |
 //! | `liberty` | `cells`: mapping onto a cell library |
 
+mod arith;
 mod arrivals;
-mod build;
+mod base;
+mod carry;
 #[cfg(feature = "liberty")]
 pub mod cells;
 mod check;
-mod circuit;
 mod datapath;
-mod diagram;
 mod emit;
-mod error;
-mod function;
-mod glob;
+mod flow;
 #[cfg(feature = "rust-hdl")]
 pub mod hdl;
+#[cfg(feature = "liberty")]
+mod library;
+#[cfg(feature = "liberty")]
+mod mapper;
 mod netlist;
 mod options;
-pub mod paper;
+mod passes;
 pub mod prefix;
-mod random;
-mod search;
-mod smooth;
+mod timing;
 
+pub use arith::Op;
+pub use base::error::{Error, ErrorKind};
+pub use carry::{Algorithm, Effort, paper};
 #[cfg(any(feature = "verify", feature = "rust-hdl"))]
 pub use check::vectors::Counterexample;
 #[cfg(feature = "verify")]
 pub use check::verdict::Verdict;
-pub use circuit::Circuit;
-pub use diagram::{Diagram, Point};
 pub use emit::Format;
-pub use error::{Error, ErrorKind};
+pub use flow::circuit::Circuit;
 pub use netlist::{Gate, Net, Netlist, Port};
-pub use options::{Algorithm, Effort, Model, Op, Options, Time};
+pub use options::{Options, Time};
+pub use prefix::diagram::{Diagram, Point};
+pub use timing::Model;
 
 /// What the macros and the command share with this crate. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::function::{Function, PortShape};
+    pub use crate::arith::{Function, PortShape};
     #[cfg(feature = "rust-hdl")]
     pub use crate::hdl::private::*;
     pub use crate::options::{Form, Key, Value};

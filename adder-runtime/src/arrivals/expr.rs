@@ -2,7 +2,7 @@
 
 use super::Ratio;
 use super::tcl::MAX_DEPTH;
-use crate::error::quoted;
+use crate::base::error::quoted;
 
 #[derive(Clone, Copy)]
 pub(super) struct Number {

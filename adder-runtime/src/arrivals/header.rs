@@ -2,7 +2,7 @@
 
 use super::numbers::{self, pin_bit};
 use super::{Ratio, Role, Wanted};
-use crate::error::quoted;
+use crate::base::error::quoted;
 
 const BIT_HEADINGS: [&str; 6] = ["bit", "bits", "index", "idx", "position", "i"];
 const PIN_HEADINGS: [&str; 6] = ["pin", "port", "name", "signal", "net", "endpoint"];

@@ -1,11 +1,10 @@
 //! A plain list of times.
 
 use super::header::cells;
-use super::numbers;
 use super::table::Line;
 use super::times::Times;
-use super::{Fault, Ratio, Sheet};
-use crate::error::quoted;
+use super::{Fault, Ratio, Sheet, numbers};
+use crate::base::error::quoted;
 
 pub(super) fn list(rows: &[Line], unit: Option<Ratio>, sheet: &mut Sheet) -> Result<(), Fault> {
     let mut bracketed = rows.iter().filter(|row| row.1.contains('['));

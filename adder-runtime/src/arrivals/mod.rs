@@ -24,7 +24,7 @@ use std::path::Path;
 pub(crate) use ratio::Ratio;
 use sheet::Sheet;
 
-use crate::error::{Error, ErrorKind};
+use crate::base::error::{Error, ErrorKind};
 
 /// A port whose times the file is to give.
 pub(crate) struct Wanted {

@@ -2,7 +2,7 @@
 
 use super::text::lines;
 use super::{Fault, Ratio, Sheet};
-use crate::error::quoted;
+use crate::base::error::quoted;
 
 fn is_header(line: &str) -> bool {
     let words: Vec<String> = line.split_whitespace().take(6).map(str::to_lowercase).collect();

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::sdc_ports::{Delay, EXCEPT, MAX_WORK, apply};
 use super::tcl::{Command, MAX_DEPTH, Parser, Piece, Word};
 use super::{Fault, Ratio, Sheet, expr, numbers};
-use crate::error::quoted;
+use crate::base::error::quoted;
 
 /// Doubling a variable again and again must not fill the memory.
 const MAX_VALUE: usize = 1 << 22;

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::{Fault, Ratio, Role, Sheet};
-use crate::error::quoted;
-use crate::glob;
+use crate::base::error::quoted;
+use crate::base::glob;
 
 /// Bits visited, or bytes copied. The widest adder, constrained a few times over, stays below.
 pub(super) const MAX_WORK: usize = 1 << 26;

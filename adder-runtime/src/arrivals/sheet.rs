@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::numbers::pin_bit;
 use super::{Convert, Fault, Ratio, Role, Wanted};
-use crate::error::quoted;
-use crate::options::MAX_LIST;
+use crate::base::error::quoted;
+use crate::base::limits::MAX_LIST;
 
 pub(super) struct Sheet<'a> {
     pub wanted: &'a [Wanted],

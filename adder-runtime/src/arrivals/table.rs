@@ -2,11 +2,10 @@
 
 use super::header::{Key, Layout, cells, header, pins_without_header};
 use super::list::list;
-use super::numbers;
 use super::text::lines;
 use super::times::Times;
-use super::{Fault, Sheet};
-use crate::error::{counted, quoted};
+use super::{Fault, Sheet, numbers};
+use crate::base::error::{counted, quoted};
 
 pub(super) type Line<'a> = (usize, &'a str);
 

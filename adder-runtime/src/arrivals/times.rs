@@ -2,7 +2,7 @@
 
 use super::numbers::{self, may_be_grouped};
 use super::{Fault, Ratio, Sheet};
-use crate::error::quoted;
+use crate::base::error::quoted;
 
 /// Reads times, and keeps track of what a comma or a missing unit means.
 #[derive(Default)]

@@ -3,9 +3,8 @@
 use biodivine_lib_bdd::{Bdd, BddVariable, BddVariableSet, op_function};
 
 use super::vectors::{Vector, from_bits};
-use crate::function::Function;
+use crate::arith::{Function, Op};
 use crate::netlist::{Gate, Netlist};
-use crate::options::Op;
 
 /// The time of a proof grows with the square of the width.
 pub(super) const MAX_WIDTH: usize = 1024;

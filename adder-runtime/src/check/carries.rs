@@ -6,9 +6,8 @@
 //! differ the column generates, so a carry that covers the column is the same with either.
 
 use super::Finding;
-use crate::function::Function;
+use crate::arith::{Function, Op};
 use crate::netlist::{Gate, Net, Netlist};
-use crate::options::Op;
 
 /// Truth tables over a column's two bits and `sub`.
 const FIRST: u8 = 0xAA;

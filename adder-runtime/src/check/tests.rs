@@ -1,10 +1,11 @@
 //! The structural proof must never pass a netlist that simulation shows to be wrong.
 
 use super::*;
-use crate::build::Plan;
-use crate::options::{Op, Options, Unit};
+use crate::arith::Op;
+use crate::base::random::Random;
+use crate::flow::Plan;
+use crate::options::{Options, Unit};
 use crate::prefix::sklansky;
-use crate::random::Random;
 
 /// The output words for every input, 64 inputs to a word.
 fn behaviour(netlist: &Netlist) -> Vec<u64> {

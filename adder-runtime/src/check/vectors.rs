@@ -4,9 +4,8 @@ use std::fmt;
 
 use num_bigint::{BigInt, BigUint};
 
-use crate::function::Function;
-use crate::options::Op;
-use crate::random::Random;
+use crate::arith::{Function, Op};
+use crate::base::random::Random;
 
 /// Past this many positions, corner cases are taken at even intervals.
 const MAX_CORNERS: usize = 4096;
@@ -36,7 +35,7 @@ impl Counterexample {
 
 impl fmt::Display for Counterexample {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let list = |ports: Vec<crate::function::PortShape>, values: &Vector| {
+        let list = |ports: Vec<crate::arith::PortShape>, values: &Vector| {
             ports
                 .iter()
                 .zip(values)

@@ -4,8 +4,8 @@ use std::fmt;
 
 use super::bdd::{self, Outcome};
 use super::vectors::{self, Counterexample, Vector, from_bits};
-use crate::error::{Error, Result};
-use crate::function::Function;
+use crate::arith::Function;
+use crate::base::error::{Error, Result};
 use crate::netlist::Netlist;
 
 const EXHAUSTIVE_BITS: usize = 16;

@@ -7,9 +7,8 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::{Finding, Step, Witness};
-use crate::function::Function;
+use crate::arith::{Function, Op};
 use crate::netlist::{Gate, Net, Netlist};
-use crate::options::Op;
 
 struct Ledger {
     columns: usize,

@@ -1,11 +1,11 @@
 //! The carry-propagate adder around a prefix graph.
 
 use super::Rows;
+use crate::arith::{Function, Op};
 use crate::check::Witness;
-use crate::function::Function;
-use crate::netlist::{Builder, Costs, Net, Netlist, RELAXED, Ticks};
-use crate::options::{Model, Op};
+use crate::netlist::{Builder, Net, Netlist};
 use crate::prefix::{Pair, PrefixGraph, lower};
+use crate::timing::{Costs, Model, RELAXED, Ticks};
 
 /// A circuit up to the inputs of its prefix graph.
 pub(crate) struct FinalAdder {

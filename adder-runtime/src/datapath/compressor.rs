@@ -3,10 +3,10 @@
 //! This is the three-dimensional method of Oklobdzija, Villeger and Liu: in each column the
 //! earliest bits go first, and the latest of three takes the full adder's fast input.
 
+use crate::arith::{Function, Op};
 use crate::check::{Step, Witness};
-use crate::function::Function;
-use crate::netlist::{Builder, Costs, Net, Ticks};
-use crate::options::Op;
+use crate::netlist::{Builder, Net};
+use crate::timing::{Costs, Ticks};
 
 /// The choices that greed leaves open. None is best for every shape, so each is tried.
 #[derive(Clone, Copy, Debug, Default)]

@@ -6,10 +6,10 @@ mod compressor;
 pub(crate) use adder::{Draft, FinalAdder};
 pub(crate) use compressor::Style;
 
+use crate::arith::{Function, Op};
 use crate::check::Witness;
-use crate::function::Function;
-use crate::netlist::{Builder, Costs, Net, Ticks};
-use crate::options::Op;
+use crate::netlist::{Builder, Net};
+use crate::timing::{Costs, Ticks};
 
 /// A circuit up to the two numbers, and the carry, that are left to add.
 pub(crate) struct Rows {

@@ -3,7 +3,7 @@
 use std::fmt::{Formatter, Result};
 
 use super::names::NetNames;
-use crate::circuit::Circuit;
+use crate::flow::circuit::Circuit;
 use crate::netlist::{Gate, Net, Port};
 
 pub(super) fn write(f: &mut Formatter<'_>, circuit: &Circuit, name: &str) -> Result {

@@ -1,6 +1,8 @@
 //! Writes circuits as text.
 
 mod blif;
+#[cfg(feature = "liberty")]
+mod cells;
 pub(crate) mod names;
 mod testbench;
 mod verilog;
@@ -8,9 +10,9 @@ mod vhdl;
 
 use std::fmt::{self, Display, Formatter};
 
-use crate::circuit::Circuit;
-use crate::error::Result;
-use crate::options::Model;
+use crate::base::error::Result;
+use crate::flow::circuit::Circuit;
+use crate::timing::Model;
 
 #[cfg(feature = "liberty")]
 pub(crate) use testbench::write as write_testbench;

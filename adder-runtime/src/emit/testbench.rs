@@ -2,8 +2,7 @@
 
 use std::fmt::{Formatter, Result};
 
-use crate::function::{Function, PortShape, operand_name};
-use crate::options::Op;
+use crate::arith::{Function, Op, PortShape, operand_name};
 
 const EXHAUSTIVE_BITS: usize = 16;
 const RANDOM_VECTORS: usize = 2000;

@@ -6,7 +6,7 @@ use rust_hdl_core::prelude::{Block, Logic, PinConstraint, Probe, TypeDescriptor,
 use rust_hdl_core::signal::get_signal_id;
 
 use super::{Engine, Pin, Ports};
-use crate::error::{Error, Result, counted, quoted};
+use crate::base::error::{Error, Result, counted, quoted};
 use crate::netlist::Port;
 
 /// A block for any circuit, where even the widths are known only at run time.

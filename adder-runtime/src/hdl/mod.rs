@@ -27,8 +27,8 @@ pub use testbench::{Testbench, TestbenchReport};
 
 use rust_hdl_core::block::Block;
 
-use crate::circuit::Circuit;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::flow::circuit::Circuit;
 use crate::netlist::Netlist;
 
 /// A RustHDL block that holds generated gates. Only this crate and its macros implement it.

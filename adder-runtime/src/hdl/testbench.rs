@@ -7,8 +7,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rust_hdl_core::prelude::{Sim, Simulation};
 
 use super::CircuitBlock;
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::check::vectors::{self, Counterexample, Vector, from_bits, to_bits};
-use crate::error::{Error, ErrorKind, Result};
 
 const EXHAUSTIVE_BITS: usize = 16;
 /// Picoseconds between vectors in a trace.

@@ -1,7 +1,7 @@
 //! Adds gates to a netlist, folding constants on the way.
 
 use super::{Gate, Net, Netlist, Port};
-use crate::function::{Function, PortShape};
+use crate::arith::{Function, PortShape};
 
 #[derive(Clone)]
 pub(crate) struct Builder(Netlist);

@@ -1,15 +1,10 @@
 //! Gates and nets: the one form that every generator builds and every back end reads.
 
 mod builder;
-mod fanout;
-mod timing;
 
+use crate::arith::{Function, PortShape};
+use crate::base::error::{Error, Result, counted};
 pub(crate) use builder::Builder;
-pub(crate) use fanout::{Copies, limit_fanout};
-pub(crate) use timing::{Costs, RELAXED, Ticks};
-
-use crate::error::{Error, Result, counted};
-use crate::function::{Function, PortShape};
 
 /// A wire: a constant, an input bit or the output of a gate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -290,7 +285,7 @@ impl Netlist {
     }
 
     /// The same ports on other gates; `renamed` gives the new net of each old output.
-    fn rebuilt(&self, gates: Vec<Gate>, renamed: impl Fn(Net) -> Net) -> Netlist {
+    pub(crate) fn rebuilt(&self, gates: Vec<Gate>, renamed: impl Fn(Net) -> Net) -> Netlist {
         let port = |port: &Port| Port { nets: port.nets.iter().map(|&net| renamed(net)).collect(), ..port.clone() };
         Netlist {
             function: self.function.clone(),
@@ -300,32 +295,4 @@ impl Netlist {
             gates,
         }
     }
-
-    /// Drops the gates that no output needs, if there are any.
-    pub(crate) fn swept(&self) -> Option<Rewritten> {
-        let mut live = vec![false; self.net_count()];
-        self.output_nets().for_each(|net| live[net.index()] = true);
-        for (net, gate) in self.driven().rev() {
-            if live[net.index()] {
-                gate.map(|input| live[input.index()] = true);
-            }
-        }
-        if !live[self.first_gate..].contains(&false) {
-            return None;
-        }
-        let mut renamed: Vec<Net> = (0..self.net_count() as u32).map(Net).collect();
-        let (mut gates, mut origins) = (Vec::new(), Vec::new());
-        for (net, gate) in self.driven().filter(|(net, _)| live[net.index()]) {
-            renamed[net.index()] = Net((self.first_gate + gates.len()) as u32);
-            gates.push(gate.map(|input| renamed[input.index()]));
-            origins.push(net);
-        }
-        Some(Rewritten { netlist: self.rebuilt(gates, |net| renamed[net.index()]), origins })
-    }
-}
-
-/// A netlist after a pass, with the net that each of its gates stands for in the one before.
-pub(crate) struct Rewritten {
-    pub netlist: Netlist,
-    pub origins: Vec<Net>,
 }

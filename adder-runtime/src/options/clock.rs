@@ -2,7 +2,7 @@
 
 use super::{Key, Options, Unit};
 use crate::arrivals::Ratio;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 type Checked = std::result::Result<f64, String>;
 

@@ -1,16 +1,9 @@
-//! Deadlines: reading them, and holding a circuit to them.
+//! Checks the deadlines.
 
 use super::clock::{each_bit, in_range};
-use super::{Key, Options, Unit};
-use crate::error::{Error, ErrorKind, Result, counted};
-use crate::function::Function;
-
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Deadlines {
-    pub max_delay: Option<f64>,
-    /// One for each output bit.
-    pub required: Option<Vec<f64>>,
-}
+use super::{Deadlines, Key, Options, Unit};
+use crate::arith::Function;
+use crate::base::error::{Error, Result, counted};
 
 /// Far past any arrival time plus any delay, and exact in an `f64`.
 const MAX_DEADLINE: f64 = (1u64 << 40) as f64;
@@ -46,36 +39,5 @@ impl Options {
         // `overflow` shares the deadline of `cout` unless it has its own.
         required.resize(outputs, required[required.len() - 1]);
         Ok(Deadlines { max_delay, required: Some(required) })
-    }
-}
-
-impl Deadlines {
-    pub fn is_empty(&self) -> bool {
-        self.max_delay.is_none() && self.required.is_none()
-    }
-
-    /// The deadline of each of `outputs` bits, if there is any.
-    pub fn each(&self, outputs: usize) -> Option<Vec<f64>> {
-        let overall = self.max_delay.unwrap_or(f64::INFINITY);
-        let of = |index: usize| self.required.as_ref().map_or(overall, |required| required[index].min(overall));
-        (!self.is_empty()).then(|| (0..outputs).map(of).collect())
-    }
-
-    /// Refuses output `times` that miss a deadline. `best` says what kind of figure they are.
-    pub fn hold(&self, function: &Function, times: &[f64], best: &str) -> Result<()> {
-        let refuse = |key: Key, message: String| Error::new(ErrorKind::Deadline, message).on(key);
-        let delay = times.iter().copied().fold(0.0, f64::max);
-        if let Some(limit) = self.max_delay.filter(|&limit| delay > limit) {
-            return Err(refuse(Key::MaxDelay, format!("`max_delay` is {limit}, but {best} is {delay}")));
-        }
-        let required = self.required.as_deref().unwrap_or_default();
-        match required.iter().zip(times).position(|(limit, time)| time > limit) {
-            Some(bit) => {
-                let (name, limit, time) = (function.output_name(bit), required[bit], times[bit]);
-                Err(refuse(Key::Required, format!("`required` asks for {name} at {limit}, but {best} is {time}"))
-                    .at_bit(bit))
-            }
-            None => Ok(()),
-        }
     }
 }

@@ -1,7 +1,7 @@
 //! A spec as the flags that give it again.
 
 use super::{Algorithm, Deadlines, Effort, Key, Model, Op, Spec};
-use crate::function::{Function, full_width, operand_name};
+use crate::arith::{Function, full_width, operand_name};
 
 impl Spec {
     /// The flags that make the command build this again, with every time written out.

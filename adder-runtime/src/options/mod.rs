@@ -1,6 +1,6 @@
 //! The one definition of each option, which serves the macros, the runtime and the command.
 
-mod choices;
+mod building;
 mod clock;
 mod deadlines;
 mod flags;
@@ -11,13 +11,14 @@ mod value;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-pub use choices::{Algorithm, Effort, Model, Op};
-pub(crate) use deadlines::Deadlines;
-pub(crate) use spec::{Spec, Unit};
 pub use value::{Form, Time, Value};
 
-/// The longest list that any option takes: a deadline for each output of the widest adder.
-pub(crate) const MAX_LIST: usize = Algorithm::HeldSpirkl.max_width() + 2;
+use crate::arith::Op;
+use crate::base::limits::MAX_LIST;
+use crate::carry::{Algorithm, Effort};
+use crate::flow::{Deadlines, Spec};
+use crate::timing::Model;
+pub(crate) use spec::Unit;
 
 /// What to build. Each method is the macro key, and the command's flag, of the same name.
 ///
@@ -140,6 +141,12 @@ impl Key {
     /// The command's flag, without its dashes.
     pub fn flag(self) -> String {
         self.name().replace('_', "-")
+    }
+}
+
+impl From<Key> for &'static str {
+    fn from(key: Key) -> Self {
+        key.name()
     }
 }
 

@@ -2,9 +2,9 @@
 
 use super::clock::{Clock, each_bit};
 use super::{Key, MAX_LIST, Op, Options, Value};
+use crate::arith::operand_name;
 use crate::arrivals::{self, Role, Wanted};
-use crate::error::{Error, Result, counted};
-use crate::function::operand_name;
+use crate::base::error::{Error, Result, counted};
 
 pub(super) const MAX_OPERANDS: usize = 32;
 const MAX_FACTOR_WIDTH: usize = 128;

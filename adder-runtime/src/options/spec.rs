@@ -2,28 +2,15 @@
 
 use super::clock::Clock;
 use super::operands::{Operands, resolve_operands};
-use super::{Algorithm, Deadlines, Effort, Key, Model, Op, Options};
-use crate::error::{Error, Result};
-use crate::function::{Function, full_width};
+use super::{Algorithm, Effort, Key, Model, Op, Options, Spec};
+use crate::arith::{Function, full_width};
+use crate::base::error::{Error, Result};
 
 /// What the times of a [`Spec`] count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Unit {
     Gates,
     Nanoseconds,
-}
-
-/// A request that has been checked. Times in [`Unit::Gates`] are whole.
-#[derive(Clone, Debug)]
-pub(crate) struct Spec {
-    pub function: Function,
-    /// For each input port, the time of each bit.
-    pub arrivals: Vec<Vec<f64>>,
-    pub algorithm: Algorithm,
-    pub model: Model,
-    pub effort: Effort,
-    pub max_fanout: Option<usize>,
-    pub deadlines: Deadlines,
 }
 
 impl Options {

@@ -1,8 +1,8 @@
 //! The textbook graphs, at any width.
 
 use super::{GraphBuilder, PrefixGraph, check_width};
-use crate::error::Result;
-use crate::options::{Algorithm, Key};
+use crate::base::error::Result;
+use crate::base::limits::MAX_TEXTBOOK_WIDTH;
 
 /// The signal in each column so far.
 struct Columns {
@@ -26,8 +26,8 @@ impl Columns {
     }
 }
 
-fn build(width: usize, algorithm: Algorithm, levels: impl FnOnce(&mut Columns)) -> Result<PrefixGraph> {
-    check_width(Key::Width, width, algorithm)?;
+fn build(width: usize, levels: impl FnOnce(&mut Columns)) -> Result<PrefixGraph> {
+    check_width("width", width, MAX_TEXTBOOK_WIDTH)?;
     let mut columns = Columns { builder: GraphBuilder::new(width), signals: (0..width).collect() };
     levels(&mut columns);
     Ok(columns.builder.finish(columns.signals.into_iter().map(Some)))
@@ -36,9 +36,9 @@ fn build(width: usize, algorithm: Algorithm, levels: impl FnOnce(&mut Columns)) 
 /// The serial graph: `n - 1` nodes in as many levels.
 ///
 /// # Errors
-/// For no inputs, or more than [`Algorithm::max_width`] and a carry-in; likewise the others here.
+/// For no inputs, or more than [`Algorithm::max_width`](crate::Algorithm::max_width) and a carry-in; likewise the others here.
 pub fn ripple(width: usize) -> Result<PrefixGraph> {
-    build(width, Algorithm::Ripple, |Columns { builder, signals }| {
+    build(width, |Columns { builder, signals }| {
         for column in 1..width {
             signals[column] = builder.join(column, signals[column - 1]);
         }
@@ -47,7 +47,7 @@ pub fn ripple(width: usize) -> Result<PrefixGraph> {
 
 /// Sklansky's graph: the least depth, with a fan-out of up to `n / 2`.
 pub fn sklansky(width: usize) -> Result<PrefixGraph> {
-    build(width, Algorithm::Sklansky, |columns| {
+    build(width, |columns| {
         for stride in columns.strides() {
             columns.level(|column| (column & stride != 0).then(|| column / stride * stride - 1));
         }
@@ -56,7 +56,7 @@ pub fn sklansky(width: usize) -> Result<PrefixGraph> {
 
 /// Kogge and Stone's graph: the least depth and a small fan-out, in about `n log n` nodes.
 pub fn kogge_stone(width: usize) -> Result<PrefixGraph> {
-    build(width, Algorithm::KoggeStone, |columns| {
+    build(width, |columns| {
         for stride in columns.strides() {
             columns.level(|column| column.checked_sub(stride));
         }
@@ -65,7 +65,7 @@ pub fn kogge_stone(width: usize) -> Result<PrefixGraph> {
 
 /// Brent and Kung's graph: under `2n` nodes, at twice the least depth.
 pub fn brent_kung(width: usize) -> Result<PrefixGraph> {
-    build(width, Algorithm::BrentKung, |columns| {
+    build(width, |columns| {
         for stride in columns.strides() {
             columns.level(|column| ((column + 1) % (2 * stride) == 0).then(|| column - stride));
         }
@@ -77,7 +77,7 @@ pub fn brent_kung(width: usize) -> Result<PrefixGraph> {
 
 /// Han and Carlson's graph: half of Kogge-Stone's nodes, for one more level.
 pub fn han_carlson(width: usize) -> Result<PrefixGraph> {
-    build(width, Algorithm::HanCarlson, |columns| {
+    build(width, |columns| {
         for stride in columns.strides() {
             columns.level(|column| column.checked_sub(stride).filter(|_| column % 2 == 1));
         }

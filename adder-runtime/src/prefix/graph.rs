@@ -1,8 +1,7 @@
 //! The graph itself, and its timing.
 
-use crate::error::{Error, Result, counted};
-use crate::netlist::{Costs, Ticks};
-use crate::options::{Algorithm, Key};
+use crate::base::error::{Error, Result, counted};
+use crate::timing::{Costs, Ticks};
 
 const NONE: u32 = u32::MAX;
 
@@ -130,7 +129,7 @@ impl PrefixGraph {
     fn checked(&self, arrivals: &[u32]) -> Result<Vec<Ticks>> {
         if arrivals.len() != self.width() {
             let (has, needs) = (counted(arrivals.len(), "time"), counted(self.width(), "input"));
-            return Err(Error::about(Key::Arrivals, format!("has {has}, but the graph has {needs}")));
+            return Err(Error::about("arrivals", format!("has {has}, but the graph has {needs}")));
         }
         Ok(arrivals.iter().map(|&time| Ticks::from(time)).collect())
     }
@@ -223,11 +222,10 @@ impl GraphBuilder {
     }
 }
 
-/// Refuses a number of inputs that `algorithm` does not take; a carry-in is one more.
-pub(crate) fn check_width(key: Key, inputs: usize, algorithm: Algorithm) -> Result<()> {
-    let most = algorithm.max_width();
+/// Refuses a number of inputs past `most` and a carry-in.
+pub(crate) fn check_width(option: &'static str, inputs: usize, most: usize) -> Result<()> {
     if (1..=most + 1).contains(&inputs) {
         return Ok(());
     }
-    Err(Error::about(key, format!("gives {inputs} inputs, but 1 to {most} and a carry-in are taken")))
+    Err(Error::about(option, format!("gives {inputs} inputs, but 1 to {most} and a carry-in are taken")))
 }

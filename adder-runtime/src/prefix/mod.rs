@@ -14,11 +14,13 @@
 //! ```
 
 mod classic;
+pub(crate) mod diagram;
 mod gates;
 mod graph;
 mod optimum;
 
 pub use classic::{brent_kung, han_carlson, kogge_stone, ripple, sklansky};
+pub(crate) use diagram::{Diagram, Point};
 pub(crate) use gates::{Pair, lower};
 pub(crate) use graph::{GraphBuilder, NodeCosts, check_width};
 pub use graph::{Node, PrefixGraph};

@@ -6,9 +6,9 @@
 //! upwards, so the crossing moves down. One pointer for each top input finds all its best splits.
 
 use super::{GraphBuilder, NodeCosts, PrefixGraph, check_width};
-use crate::error::Result;
-use crate::netlist::Ticks;
-use crate::options::{Algorithm, Key};
+use crate::base::error::Result;
+use crate::base::limits::MAX_SEARCHED_WIDTH;
+use crate::timing::Ticks;
 
 pub(crate) struct Optimum {
     costs: NodeCosts,
@@ -100,7 +100,7 @@ fn first_where(mut start: usize, mut end: usize, holds: impl Fn(usize) -> bool) 
 /// # Errors
 /// For no inputs, or more than `auto` takes.
 pub fn fastest_tree(arrivals: &[u32]) -> Result<PrefixGraph> {
-    check_width(Key::Arrivals, arrivals.len(), Algorithm::Auto)?;
+    check_width("arrivals", arrivals.len(), MAX_SEARCHED_WIDTH)?;
     let arrivals: Vec<Ticks> = arrivals.iter().map(|&time| Ticks::from(time)).collect();
     Ok(Optimum::new(NodeCosts::GATES, &arrivals).tree(arrivals.len()))
 }

@@ -5,6 +5,7 @@ mod auto;
 mod cells;
 mod datapath;
 mod errors;
+mod layers;
 #[cfg(feature = "liberty")]
 mod liberty;
 mod paper;

@@ -1,0 +1,108 @@
+//! The one error type.
+
+use std::fmt;
+
+/// Why a request was refused. It knows the option and the bit at fault, where there is one.
+///
+/// ```
+/// # use adder_runtime::Options;
+/// let error = Options::new().arrivals([0, -1]).build().unwrap_err();
+/// assert_eq!((error.option(), error.bit()), (Some("arrivals"), Some(1)));
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error {
+    kind: ErrorKind,
+    option: Option<&'static str>,
+    operand: Option<usize>,
+    bit: Option<usize>,
+    message: String,
+}
+
+/// The broad cause of an [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A value is out of range, or options do not go together.
+    Usage,
+    /// The options are sound, but no circuit was found that meets the deadline.
+    Deadline,
+    /// A file cannot be read, understood or written.
+    File,
+    /// A circuit failed a check.
+    Check,
+}
+
+pub(crate) type Result<T> = std::result::Result<T, Error>;
+
+impl Error {
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self { kind, option: None, operand: None, bit: None, message: message.into() }
+    }
+
+    pub(crate) fn usage(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Usage, message)
+    }
+
+    /// A bad value of one option; `complaint` continues a sentence that starts with its name.
+    pub(crate) fn about(option: impl Into<&'static str>, complaint: impl fmt::Display) -> Self {
+        let option = option.into();
+        Self::usage(format!("`{option}` {complaint}")).on(option)
+    }
+
+    pub(crate) fn defect(finding: impl fmt::Display) -> Self {
+        let message = format!("the circuit failed its own check ({finding}); this is a bug in timing-adder");
+        Self::new(ErrorKind::Check, message)
+    }
+
+    pub(crate) fn on(self, option: impl Into<&'static str>) -> Self {
+        Self { option: Some(option.into()), ..self }
+    }
+
+    pub(crate) fn at_bit(self, bit: usize) -> Self {
+        Self { bit: Some(bit), ..self }
+    }
+
+    pub(crate) fn in_operand(self, operand: usize) -> Self {
+        Self { operand: Some(operand), ..self }
+    }
+
+    /// The broad cause.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// The option at fault, by its macro key.
+    pub fn option(&self) -> Option<&'static str> {
+        self.option
+    }
+
+    /// The operand at fault, counted from 0, for the options that list several.
+    pub fn operand(&self) -> Option<usize> {
+        self.operand
+    }
+
+    /// The bit at fault: an index into the option's list.
+    pub fn bit(&self) -> Option<usize> {
+        self.bit
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// A user's text for a message: quoted, escaped and cut short.
+pub(crate) fn quoted(text: &str) -> String {
+    const SHOWN: usize = 60;
+    let head: String = text.chars().take(SHOWN).collect();
+    format!("{head:?}{}", if head.len() < text.len() { "..." } else { "" })
+}
+
+/// "1 bit", "2 bits".
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

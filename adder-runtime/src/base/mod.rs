@@ -1,0 +1,9 @@
+//! What every other layer uses, and that knows nothing of circuits.
+
+pub(crate) mod error;
+pub(crate) mod glob;
+pub(crate) mod identifiers;
+pub(crate) mod limits;
+pub(crate) mod random;
+pub(crate) mod smooth;
+pub(crate) mod words;

@@ -1,0 +1,83 @@
+//! A mapped netlist as Verilog: cell instances alone, one to a line.
+
+use std::fmt::{self, Display, Formatter};
+
+use crate::base::error::{Error, Result, quoted};
+use crate::emit::{self, Format, names};
+use crate::flow::mapped::Mapped;
+
+impl Mapped {
+    /// Structural Verilog that OpenSTA and Yosys read, named as by [`Circuit::verilog`](crate::Circuit::verilog).
+    pub fn verilog(&self) -> String {
+        Export { mapped: self, format: Format::Verilog, name: names::default(&self.spec.function).into() }.to_string()
+    }
+
+    /// The netlist or its testbench, under `name` or else the default one.
+    ///
+    /// # Errors
+    /// For a bad name, and for a format other than those two.
+    pub fn export(&self, format: Format, name: Option<&str>) -> Result<impl Display + use<'_>> {
+        if !matches!(format, Format::Verilog | Format::Testbench) {
+            return Err(Error::usage("a netlist of cells is written as Verilog alone"));
+        }
+        let name = names::checked(&self.spec.function, format, name)?;
+        if self.instances.iter().any(|instance| instance.cell == name) {
+            return Err(Error::usage(format!("the name {} is taken by a cell", quoted(&name))));
+        }
+        Ok(Export { mapped: self, format, name })
+    }
+}
+
+struct Export<'a> {
+    mapped: &'a Mapped,
+    format: Format,
+    name: String,
+}
+
+/// A user's text as one word of a shell command, with nothing in it that could end a comment.
+fn shell_word(text: &str) -> String {
+    let word: String = text
+        .chars()
+        .map(|c| if c.is_ascii_graphic() && c != '\'' && c != '\\' || c == ' ' { c } else { '?' })
+        .collect();
+    if word.chars().all(|c| c.is_ascii_alphanumeric() || "_-./".contains(c)) { word } else { format!("'{word}'") }
+}
+
+impl Display for Export<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let Self { mapped, format, name } = self;
+        let mut flags = mapped.spec.flags();
+        flags.extend(mapped.libraries.iter().map(|path| format!("--liberty {}", shell_word(path))));
+        flags.push(format!("--driver {} --load {}", mapped.driver(), mapped.load()));
+        flags.extend(mapped.dont_use.iter().map(|pattern| format!("--dont-use {}", shell_word(pattern))));
+        let summary =
+            format!("Delay {} ns before layout, area {}, {} cells.", mapped.delay(), mapped.area(), mapped.cells());
+        emit::write_header(f, *format, &summary, flags, name)?;
+        if *format == Format::Testbench {
+            return emit::write_testbench(f, &mapped.spec.function, name);
+        }
+
+        let (inputs, outputs) = (mapped.spec.function.inputs(), mapped.spec.function.outputs());
+        let ports: Vec<&str> = inputs.iter().chain(&outputs).map(|(port, _)| port.as_str()).collect();
+        writeln!(f, "module {name} ({});", ports.join(", "))?;
+        for (direction, ports) in [("input", &inputs), ("output", &outputs)] {
+            for (port, width) in ports {
+                writeln!(
+                    f,
+                    "  {direction} {}{port};",
+                    width.map(|width| format!("[{}:0] ", width - 1)).unwrap_or_default()
+                )?;
+            }
+        }
+        for (_, net) in
+            mapped.instances.iter().filter(|instance| !instance.drives_port).filter_map(|instance| instance.pins.last())
+        {
+            writeln!(f, "  wire {net};")?;
+        }
+        for (number, instance) in mapped.instances.iter().enumerate() {
+            let pins: Vec<String> = instance.pins.iter().map(|(pin, net)| format!(".{pin}({net})")).collect();
+            writeln!(f, "  {} u{number} ({});", instance.cell, pins.join(", "))?;
+        }
+        writeln!(f, "endmodule")
+    }
+}

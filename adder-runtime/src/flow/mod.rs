@@ -1,0 +1,67 @@
+//! Takes a spec through the stages: rows, prefix graph, gates, fan-out, check, measure.
+
+mod choose;
+pub(crate) mod circuit;
+mod finish;
+#[cfg(feature = "liberty")]
+pub(crate) mod map;
+#[cfg(feature = "liberty")]
+pub(crate) mod mapped;
+mod plan;
+mod spec;
+
+pub(crate) use plan::Plan;
+
+use crate::base::error::{Error, Result};
+use crate::flow::circuit::Circuit;
+use crate::timing::Model;
+pub(crate) use spec::{Deadlines, Spec};
+
+impl Circuit {
+    /// No prefix adder is faster on these arrival times, whatever its size and fan-out.
+    ///
+    /// The bound is exact for the widths that `auto` takes, and the paper's beyond them. There is
+    /// none under [`Model::Loaded`], nor for products and sums, whose trees are not proved fastest.
+    pub fn lower_bound(&self) -> Option<u64> {
+        let free = Spec { max_fanout: None, deadlines: Deadlines::default(), ..self.spec().clone() };
+        (free.model != Model::Loaded && !free.function.op.compresses()).then(|| Plan::new(&free).least_end() as u64)
+    }
+}
+
+pub(crate) fn build(spec: Spec) -> Result<Circuit> {
+    let circuit = Plan::new(&spec).circuit()?;
+    if spec.max_fanout.is_some_and(|limit| circuit.netlist().max_fanout() > limit) {
+        return Err(Error::defect("a net has too many loads"));
+    }
+    Ok(circuit)
+}
+
+pub(crate) fn front(spec: Spec) -> Result<Vec<Circuit>> {
+    if !spec.deadlines.is_empty() {
+        return Err(Error::usage("the front sets its own deadlines; leave out `max_delay` and `required`"));
+    }
+    let within = |deadline: u64| {
+        let mut spec = spec.clone();
+        spec.deadlines.max_delay = Some(deadline as f64);
+        build(spec)
+    };
+    let mut front = vec![build(spec.clone())?];
+    // Under load, the default leaves the dearest speed unbought.
+    while spec.model == Model::Loaded
+        && let Some(Ok(faster)) = front[0].delay().checked_sub(1).map(within)
+    {
+        front.retain(|slower| slower.size() < faster.size());
+        front.insert(0, faster);
+    }
+    let (fastest, smallest) = (front[0].delay(), within(front[0].delay() + (1 << 24))?);
+    let slacks = std::iter::successors(Some(1), |slack| Some(slack + (slack / 2).max(1)));
+    let deadlines: Vec<u64> = slacks.map(|slack| fastest + slack).take_while(|&time| time < smallest.delay()).collect();
+    for circuit in deadlines.into_iter().map(within).chain([Ok(smallest)]) {
+        let circuit = circuit?;
+        if front.last().is_some_and(|last| circuit.size() < last.size()) {
+            front.retain(|faster| faster.delay() < circuit.delay());
+            front.push(circuit);
+        }
+    }
+    Ok(front)
+}

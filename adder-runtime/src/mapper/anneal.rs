@@ -1,0 +1,267 @@
+//! Anneals area plus a price on delay, in sweeps from the inputs to the outputs.
+//!
+//! Behind the sweep the arrival times are fresh, and ahead of it the outlooks are, so each edit is
+//! judged by timing only the gates that it touches.
+
+use std::f64::consts::LN_2;
+
+use super::network::{Kind, Network, Wiring};
+use super::signals::Literal;
+use super::synthesis::Synthesis;
+use super::timer::{Constraints, Timer, Timing};
+use crate::base::random::Random;
+use crate::base::smooth::between;
+
+/// In smallest inverters, the cost of passing a cell's limit by as much again.
+const EXCESS_COST: f64 = 100.0;
+const MAX_NEW_CELLS: usize = 8;
+/// Edits for each gate in a sweep.
+const TRIES: u64 = 3;
+/// At the start and at the end of a run, in the area and the delay of the smallest inverter.
+const TEMPERATURE: (f64, f64) = (0.4, 0.04);
+const SOFTNESS: (f64, f64) = (0.5, 0.06);
+
+/// One run of the search.
+#[derive(Clone)]
+pub(crate) struct Chain<'a> {
+    network: Network<'a>,
+    constraints: &'a Constraints,
+    /// `None` for the fastest circuit.
+    deadline: Option<f64>,
+    pub random: Random,
+    /// The area that one ns is worth.
+    price: f64,
+    best: Record,
+    /// The cost of the network as it is, at this chain's price.
+    pub cost: f64,
+    region: Region,
+    clock: u64,
+}
+
+#[derive(Clone)]
+struct Record {
+    /// The lower the better: how far it is from the deadline, then its cost.
+    rank: (f64, f64),
+    gates: Vec<(Literal, Wiring)>,
+}
+
+/// The gates whose wiring or load an edit changes.
+#[derive(Clone, Default)]
+struct Region {
+    gates: Vec<usize>,
+    /// For each gate of the network: 0 outside the region, 1 inside, 2 once it is timed anew.
+    marks: Vec<u8>,
+    saved: Vec<(usize, Timing)>,
+}
+
+impl<'a> Chain<'a> {
+    pub fn new(network: Network<'a>, constraints: &'a Constraints, deadline: Option<f64>, seed: u64) -> Self {
+        let best = Record { rank: (f64::INFINITY, 0.0), gates: Vec::new() };
+        let mut chain = Self {
+            network,
+            constraints,
+            deadline,
+            random: Random::new(seed),
+            price: 0.0,
+            best,
+            cost: 0.0,
+            region: Region::default(),
+            clock: 0,
+        };
+        chain.price = chain.full_price() * if deadline.is_some() { 0.05 } else { 1.0 };
+        chain
+    }
+
+    /// How good the best network so far is; the lower the better.
+    pub fn rank(&self) -> (f64, f64) {
+        self.best.rank
+    }
+
+    pub fn into_best(mut self) -> Network<'a> {
+        self.network.restore(&self.best.gates);
+        self.network
+    }
+
+    /// A price at which area hardly counts, in proportion to the circuit's ports and not its cells.
+    fn full_price(&self) -> f64 {
+        let catalog = self.network.catalog;
+        15.0 * self.constraints.scale * catalog.unit_area / catalog.unit_delay
+    }
+
+    /// Tries `edits` edits, while the run goes from `progress.0` to `progress.1` of its cooling.
+    pub fn run(&mut self, edits: u64, progress: (f64, f64)) {
+        let (catalog, mut tried) = (self.network.catalog, 0);
+        loop {
+            let order = self.network.order();
+            self.take_stock(&order);
+            if tried >= edits {
+                return;
+            }
+            let fraction = progress.0 + (progress.1 - progress.0) * tried as f64 / edits as f64;
+            // The dearer delay is, the higher the hills between one structure and the next.
+            let temperature = catalog.unit_area
+                * between(TEMPERATURE.0, TEMPERATURE.1, fraction)
+                * (1.0 + 1.5 * self.price / self.full_price());
+            let mut timer = Timer {
+                constraints: self.constraints,
+                softness: catalog.unit_delay * between(SOFTNESS.0, SOFTNESS.1, fraction),
+                reference: 0.0,
+            };
+            timer.reference = timer.forward(&mut self.network, &order);
+            order.iter().rev().for_each(|&gate| timer.backward(&mut self.network, gate));
+            for &gate in &order {
+                for _ in 0..TRIES {
+                    if matches!(self.network.gates[gate].wiring.kind, Kind::Input(_) | Kind::Cell(_)) {
+                        self.refresh(&timer, gate);
+                        self.try_edit(&timer, gate, temperature);
+                    }
+                }
+            }
+            tried += TRIES * order.len() as u64;
+        }
+    }
+
+    /// Times the network exactly, keeps it if it is the best, and moves the price towards the deadline.
+    fn take_stock(&mut self, order: &[usize]) {
+        let delay =
+            Timer { constraints: self.constraints, softness: 0.0, reference: 0.0 }.forward(&mut self.network, order);
+        let excess: f64 = order.iter().map(|&gate| self.network.gates[gate].timing.excess).sum();
+        let (catalog, full) = (self.network.catalog, self.full_price());
+        let area = self.network.area + EXCESS_COST * catalog.unit_area * excess;
+        let rank = match self.deadline {
+            Some(deadline) => {
+                let late = (delay - deadline) / catalog.unit_delay;
+                self.price = (self.price * (1.0 + (late * 0.3).clamp(-0.1, 0.1))).clamp(1e-5 * full, full);
+                self.cost = area + self.price * (delay - deadline);
+                (late.max(0.0), area)
+            }
+            None => {
+                self.cost = area + full * delay;
+                (0.0, self.cost)
+            }
+        };
+        if rank < self.best.rank {
+            self.best.rank = rank;
+            self.best.gates = self.network.gates.iter().map(|gate| (gate.literal, gate.wiring)).collect();
+        }
+    }
+
+    /// By the wiring that the gate was timed with: the one from before any pending edit.
+    fn is_stale(&self, gate: usize) -> bool {
+        let Network { gates, edits, .. } = &self.network;
+        let wiring = edits.iter().find(|edit| edit.0 == gate).map_or(&gates[gate].wiring, |edit| &edit.1);
+        wiring.sources().iter().any(|&source| gates[source].timing.changed > gates[gate].timing.checked)
+    }
+
+    fn refresh(&mut self, timer: &Timer, gate: usize) {
+        if self.is_stale(gate) {
+            self.retime(timer, gate);
+        }
+    }
+
+    fn retime(&mut self, timer: &Timer, gate: usize) {
+        let (old, mut new) = (&self.network.gates[gate].timing, timer.evaluate(&self.network, gate));
+        self.clock += 1;
+        new.checked = self.clock;
+        new.changed = if new.distance(old) > 1e-3 * timer.softness { self.clock } else { old.changed };
+        self.network.gates[gate].timing = new;
+    }
+
+    fn try_edit(&mut self, timer: &Timer, gate: usize, temperature: f64) {
+        let (dice, area) = (self.random.clone(), self.network.area);
+        // A stale gate's catching up would be put down to the edit, so refresh it and edit again.
+        for attempt in 0.. {
+            let mut synthesis = Synthesis {
+                network: &mut self.network,
+                random: &mut self.random,
+                budget: MAX_NEW_CELLS,
+                shunned: None,
+            };
+            if synthesis.propose(gate, timer).is_none() {
+                return self.network.undo();
+            }
+            self.network.collect();
+            self.mark_region();
+            if attempt == 2 || !self.region.gates.iter().any(|&gate| self.is_stale(gate)) {
+                break;
+            }
+            self.network.undo();
+            for index in 0..self.region.gates.len() {
+                self.refresh_sources_first(timer, self.region.gates[index]);
+            }
+            self.random = dice.clone();
+        }
+
+        let allowed = temperature * self.random.exponential() - (self.network.area - area);
+        let before = self.timing_cost(timer, true);
+        // No edit takes away more than the weight of the paths through it.
+        let mut accepted = -before < allowed;
+        if accepted {
+            for index in 0..self.region.gates.len() {
+                self.time_in_order(timer, self.region.gates[index]);
+            }
+            accepted = self.timing_cost(timer, false) - before < allowed;
+        }
+        if accepted {
+            self.network.commit();
+            self.region.saved.drain(..).rev().for_each(|(gate, _)| timer.backward(&mut self.network, gate));
+        } else {
+            self.network.undo();
+            self.region.saved.drain(..).for_each(|(gate, timing)| self.network.gates[gate].timing = timing);
+        }
+    }
+
+    fn refresh_sources_first(&mut self, timer: &Timer, gate: usize) {
+        if std::mem::take(&mut self.region.marks[gate]) != 0 {
+            let wiring = self.network.gates[gate].wiring;
+            wiring.sources().iter().for_each(|&source| self.refresh_sources_first(timer, source));
+            self.refresh(timer, gate);
+        }
+    }
+
+    fn mark_region(&mut self) {
+        let Region { gates, marks, .. } = &mut self.region;
+        gates.drain(..).for_each(|gate| marks[gate] = 0);
+        marks.resize(self.network.gates.len(), 0);
+        for (edited, old) in &self.network.edits {
+            let new = &self.network.gates[*edited].wiring;
+            // A pin that stays on its net, in the same cell, changes no load.
+            let moved = |pin: &usize| old.kind != new.kind || old.sources[*pin] != new.sources[*pin];
+            let sources =
+                [old, new].into_iter().flat_map(|wiring| (0..wiring.pins).filter(moved).map(|pin| wiring.sources[pin]));
+            for gate in sources.chain([*edited]) {
+                if std::mem::replace(&mut marks[gate], 1) == 0 {
+                    gates.push(gate);
+                }
+            }
+        }
+    }
+
+    fn time_in_order(&mut self, timer: &Timer, gate: usize) {
+        let wiring = self.network.gates[gate].wiring;
+        if self.region.marks[gate] == 1 && wiring.kind != Kind::Free {
+            self.region.marks[gate] = 2;
+            wiring.sources().iter().for_each(|&source| self.time_in_order(timer, source));
+            self.region.saved.push((gate, self.network.gates[gate].timing));
+            self.retime(timer, gate);
+        }
+    }
+
+    /// What the paths that leave the region cost, by the timing that its gates hold now.
+    fn timing_cost(&self, timer: &Timer, before: bool) -> f64 {
+        let (mut weight, mut spoiled, mut excess) = (0.0, 0.0, 0.0);
+        for gate in self.region.gates.iter().map(|&gate| &self.network.gates[gate]) {
+            if before || gate.wiring.kind != Kind::Free {
+                excess += gate.timing.excess;
+            }
+            if matches!(gate.wiring.kind, Kind::Output(_)) {
+                weight += timer.ending(&gate.timing);
+            }
+            for sink in gate.sinks.iter().filter(|sink| self.region.marks[sink.gate] == 0) {
+                let through = timer.through(&self.network, &gate.timing, sink);
+                (weight, spoiled) = (weight + through.0, spoiled + through.1);
+            }
+        }
+        self.price * (weight * timer.softness / LN_2 + spoiled) + EXCESS_COST * self.network.catalog.unit_area * excess
+    }
+}

@@ -1,0 +1,156 @@
+//! The cells that may be used, found by their function, and the surroundings of the circuit.
+
+use std::collections::BTreeMap;
+
+use super::Target;
+use crate::base::error::{Error, ErrorKind, Result, quoted};
+use crate::library::{Cell, MAX_PINS, VARIABLES, WireLoad};
+use crate::timing::waveform::Waveforms;
+
+/// One way to compute a function of some leaves with one cell.
+pub(crate) struct Match {
+    /// An index into [`Catalog::families`].
+    pub family: usize,
+    /// A bit for each leaf that is needed inverted.
+    pub inverted: usize,
+    /// Each way to give the pins their leaves.
+    pub orders: Vec<[usize; MAX_PINS]>,
+}
+
+pub(crate) struct Catalog<'a> {
+    pub cells: Vec<&'a Cell>,
+    /// The cells of one function on the same pins, the weakest first.
+    pub families: Vec<Vec<usize>>,
+    pub family_of: Vec<usize>,
+    /// The least area in each family.
+    pub family_area: Vec<f64>,
+    /// Each cell's delay for each pF.
+    pub resistance: Vec<f64>,
+    /// By truth table.
+    matches: Vec<Vec<Match>>,
+    pub inverters: usize,
+    pub wire_load: &'a WireLoad,
+    pub waveforms: Waveforms,
+    pub driver: &'a Cell,
+    pub load: f64,
+    /// The area of the smallest inverter, and its delay when it drives four like it.
+    pub unit_area: f64,
+    pub unit_delay: f64,
+}
+
+impl<'a> Catalog<'a> {
+    pub fn new(target: &Target<'a>) -> Result<Self> {
+        let library = target.library;
+        if let Some(pattern) = target
+            .dont_use
+            .iter()
+            .find(|pattern| !library.names.iter().any(|name| crate::base::glob::matches(pattern, name)))
+        {
+            return Err(Error::usage(format!(
+                "`dont_use` has {}, which matches no cell of the library",
+                quoted(pattern)
+            )));
+        }
+        let allowed = |cell: &&Cell| {
+            cell.usable && !target.dont_use.iter().any(|pattern| crate::base::glob::matches(pattern, &cell.name))
+        };
+        let reads_all = |cell: &&Cell| {
+            (0..cell.pins.len()).all(|pin| (cell.truth ^ cell.truth >> (1 << pin)) & !VARIABLES[pin] != 0)
+        };
+        let cells: Vec<&Cell> = library.cells.iter().filter(allowed).filter(reads_all).collect();
+        let lacks =
+            |what: &str| Error::new(ErrorKind::File, format!("the library has no usable {what}, with timing tables"));
+        let by_size = |x: &&Cell, y: &&Cell| {
+            x.area.total_cmp(&y.area).then(x.pins[0].capacitance[0].total_cmp(&y.pins[0].capacitance[0]))
+        };
+        let inverter =
+            cells.iter().copied().filter(|cell| cell.is_inverter()).min_by(by_size).ok_or_else(|| lacks("inverter"))?;
+        let four = 4.0 * inverter.pins[0].capacitance[0].max(1e-6);
+        let slew = (0..4).fold(0.0, |slew, _| inverter.typical(slew, four)[1]);
+
+        let resistance: Vec<f64> =
+            cells.iter().map(|cell| (cell.typical(slew, 2.0 * four)[0] - cell.typical(slew, four)[0]) / four).collect();
+        let mut by_function: BTreeMap<u16, Vec<usize>> = BTreeMap::new();
+        (0..cells.len()).for_each(|cell| by_function.entry(cells[cell].truth).or_default().push(cell));
+        let mut families: Vec<Vec<usize>> = by_function.into_values().collect();
+        let mut family_of = vec![0; cells.len()];
+        for (index, family) in families.iter_mut().enumerate() {
+            // A cell that is weaker, slower, larger and a greater load than another is of no use.
+            let figures = |cell: usize| {
+                let input: f64 = cells[cell].pins.iter().map(|pin| pin.capacitance[0]).sum();
+                [cells[cell].area, resistance[cell], cells[cell].typical(slew, four)[0], input]
+            };
+            let beats = |x: usize, y: usize| {
+                figures(x).iter().zip(figures(y)).all(|(&x, y)| x <= y) && figures(x) != figures(y)
+            };
+            *family = family.iter().copied().filter(|&cell| !family.iter().any(|&other| beats(other, cell))).collect();
+            family.sort_by(|&x, &y| resistance[y].total_cmp(&resistance[x]));
+            family.iter().for_each(|&cell| family_of[cell] = index);
+        }
+        let family_area = families
+            .iter()
+            .map(|family| family.iter().map(|&cell| cells[cell].area).fold(f64::INFINITY, f64::min))
+            .collect();
+        let mut matches: Vec<Vec<Match>> = std::iter::repeat_with(Vec::new).take(1 << 16).collect();
+        families.iter().enumerate().for_each(|(index, family)| add_matches(&mut matches, index, cells[family[0]]));
+        let and = VARIABLES[0] & VARIABLES[1];
+        if matches[usize::from(and)].is_empty() && matches[usize::from(!and)].is_empty() {
+            return Err(lacks("two-input NAND, NOR, AND or OR"));
+        }
+
+        let driver = match &target.driver {
+            Some(name) => library.cells.iter().find(|cell| cell.name == *name).ok_or_else(|| {
+                let what = if library.names.contains(name) { "no plain gate" } else { "no cell of the library" };
+                Error::usage(format!("`driver` is {}, which is {what}", quoted(name)))
+            })?,
+            None => {
+                // About twice the drive of the smallest inverter, as a register's output has.
+                let wanted = (inverter.typical(slew, 2.0 * four)[0] - inverter.typical(slew, four)[0]) / four / 2.0;
+                let buffers = families.iter().flatten().filter(|&&cell| cells[cell].is_buffer());
+                let distance = |cell: &&usize| (resistance[**cell] - wanted).abs();
+                buffers.min_by(|x, y| distance(x).total_cmp(&distance(y))).map_or(inverter, |&cell| cells[cell])
+            }
+        };
+        let load = target.load.unwrap_or((four * 5e5).round() / 1e6);
+        if !(0.0..=100.0).contains(&load) {
+            return Err(Error::usage(format!("`load` is {load}, but has to be from 0 to 100 pF")));
+        }
+        Ok(Self {
+            inverters: families.iter().position(|family| cells[family[0]].is_inverter()).unwrap_or(0),
+            cells,
+            families,
+            family_of,
+            family_area,
+            resistance,
+            matches,
+            wire_load: &library.wire_load,
+            waveforms: Waveforms::new(library.thresholds),
+            driver,
+            load,
+            unit_area: if inverter.area > 0.0 { inverter.area } else { 1.0 },
+            unit_delay: inverter.typical(slew, four)[0].max(1e-5),
+        })
+    }
+
+    pub fn matches(&self, truth: u16) -> &[Match] {
+        &self.matches[usize::from(truth)]
+    }
+}
+
+fn add_matches(matches: &mut [Vec<Match>], family: usize, cell: &Cell) {
+    let pins = cell.pins.len();
+    let orders = (0..1usize << (2 * pins)).map(|code| [0, 1, 2, 3].map(|pin| code >> (2 * pin) & 3));
+    for order in orders.filter(|order| (0..pins).all(|leaf| order[..pins].contains(&leaf))) {
+        for inverted in 0..1 << pins {
+            let output = |leaves: usize| {
+                let row: usize = (0..pins).map(|pin| ((leaves ^ inverted) >> order[pin] & 1) << pin).sum();
+                (cell.truth >> row & 1) << leaves
+            };
+            let found = &mut matches[usize::from((0..16).map(output).sum::<u16>())];
+            match found.iter_mut().find(|known| (known.family, known.inverted) == (family, inverted)) {
+                Some(known) => known.orders.push(order),
+                None => found.push(Match { family, inverted, orders: vec![order] }),
+            }
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! Searches structure, polarity, buffers and sizes together, against the library's timing.
+
+mod anneal;
+pub(crate) mod catalog;
+pub(crate) mod diagram;
+pub(crate) mod logic;
+mod moves;
+mod network;
+mod signals;
+mod splits;
+mod start;
+mod synthesis;
+mod target;
+mod timer;
+
+pub(crate) use network::{Kind, Network};
+pub(crate) use signals::Signal;
+pub(crate) use timer::{Constraints, Timer};
+
+use anneal::Chain;
+use signals::Flavour;
+
+use crate::arith::Function;
+use crate::base::error::{Error, Result};
+use crate::base::random::Random;
+use crate::carry::Effort;
+use crate::datapath::FinalAdder;
+use crate::prefix::PrefixGraph;
+use catalog::Catalog;
+pub use target::Target;
+
+/// The chains run two at a time, and meet this often. Threads change nothing but the wait.
+const LEGS: usize = 12;
+
+/// The circuits that the search starts from.
+pub(crate) struct Starts<'a> {
+    pub function: &'a Function,
+    pub adder: &'a FinalAdder,
+    pub graphs: Vec<PrefixGraph>,
+    /// Whether to keep the structure of the graph.
+    pub fixed: bool,
+}
+
+/// The best network found: the smallest that meets `deadline`, or else the fastest.
+pub(crate) fn search<'a>(
+    starts: &Starts,
+    catalog: &'a Catalog<'a>,
+    constraints: &'a Constraints,
+    deadline: Option<f64>,
+    effort: Effort,
+    progress: &dyn Fn(f64),
+) -> Result<Network<'a>> {
+    let Starts { function, adder, ref graphs, fixed } = *starts;
+    let flavours: &[Flavour] = match deadline {
+        Some(_) => &[Flavour::XorPropagate, Flavour::OrPropagate],
+        None if fixed => &[Flavour::OrPropagate],
+        None => &[Flavour::OrPropagate, Flavour::Ling],
+    };
+    let mut chains = Vec::new();
+    for (graph, &flavour) in graphs.iter().flat_map(|graph| flavours.iter().map(move |flavour| (graph, flavour))) {
+        let network = start::start(catalog, function, adder, graph, flavour, fixed);
+        let network = network.ok_or_else(|| Error::defect("a gate has no cell"))?;
+        chains.push(Chain::new(network, constraints, deadline, chains.len() as u64));
+    }
+
+    let edits = edits(effort, constraints.scale);
+    let trial = edits / 2 / chains.len() as u64;
+    let pairs = chains.len().div_ceil(2);
+    for (index, pair) in chains.chunks_mut(2).enumerate() {
+        side_by_side(pair, trial, (0.0, 1.0));
+        progress(0.2 * (index + 1) as f64 / pairs as f64);
+    }
+    let by_rank = |x: &Chain, y: &Chain| x.rank().partial_cmp(&y.rank()).unwrap_or(std::cmp::Ordering::Equal);
+    chains.sort_by(by_rank);
+    chains.truncate(2);
+    let mut finished = Vec::new();
+    for leg in 0..LEGS {
+        side_by_side(&mut chains, edits / LEGS as u64, (leg as f64 / LEGS as f64, (leg + 1) as f64 / LEGS as f64));
+        progress(1.0 - 0.8 * (LEGS - 1 - leg) as f64 / LEGS as f64);
+        // Once the shape has set, both go on from the better one.
+        if leg >= LEGS / 3 && chains.len() == 2 {
+            chains.sort_by(|x, y| x.cost.total_cmp(&y.cost));
+            let mut twin = chains[0].clone();
+            twin.random = Random::new((LEGS + leg) as u64);
+            finished.push(std::mem::replace(&mut chains[1], twin));
+            finished.sort_by(by_rank);
+            finished.truncate(1);
+        }
+    }
+    chains.append(&mut finished);
+    chains.sort_by(by_rank);
+    Ok(chains.swap_remove(0).into_best())
+}
+
+fn side_by_side(chains: &mut [Chain], edits: u64, progress: (f64, f64)) {
+    std::thread::scope(|scope| {
+        for chain in chains {
+            scope.spawn(move || chain.run(edits, progress));
+        }
+    });
+}
+
+/// For each of the two chains.
+fn edits(effort: Effort, scale: f64) -> u64 {
+    let per_column = match effort {
+        Effort::Low => 8_000.0,
+        Effort::Normal => 70_000.0,
+        Effort::High => 360_000.0,
+    };
+    // Past 100 columns the wait stops growing, but for the sweeps that any result needs.
+    (per_column * scale.min(100.0)).max(2000.0 * scale) as u64
+}

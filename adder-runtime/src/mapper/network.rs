@@ -1,0 +1,208 @@
+//! A netlist of cells that can be edited, with every edit open to being taken back.
+
+use super::signals::{Literal, Signals};
+use super::timer::{Outlook, Timing};
+use crate::library::MAX_PINS;
+use crate::mapper::catalog::Catalog;
+
+/// What stands in a place of the network.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Free,
+    /// An input bit, by its number.
+    Input(usize),
+    /// An output bit, by its number, which reads one net.
+    Output(usize),
+    /// An index into the catalog.
+    Cell(usize),
+}
+
+/// A gate's cell and the gates on its pins.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Wiring {
+    pub kind: Kind,
+    pub pins: usize,
+    pub sources: [usize; MAX_PINS],
+}
+
+impl Wiring {
+    pub const FREE: Self = Self::of(Kind::Free);
+
+    pub const fn of(kind: Kind) -> Self {
+        Self { kind, pins: 0, sources: [0; MAX_PINS] }
+    }
+
+    pub fn unary(kind: Kind, source: usize) -> Self {
+        Self { kind, pins: 1, sources: [source, 0, 0, 0] }
+    }
+
+    pub fn sources(&self) -> &[usize] {
+        &self.sources[..self.pins]
+    }
+}
+
+/// A pin on a net.
+#[derive(Clone, Copy)]
+pub(crate) struct Sink {
+    pub gate: usize,
+    pub pin: usize,
+    pub capacitance: [f64; 2],
+}
+
+/// A gate, and the net that it drives.
+#[derive(Clone)]
+pub(crate) struct Gate {
+    pub wiring: Wiring,
+    pub literal: Literal,
+    pub sinks: Vec<Sink>,
+    pub timing: Timing,
+    pub(super) outlook: [[Outlook; 2]; MAX_PINS],
+}
+
+#[derive(Clone)]
+pub(crate) struct Network<'a> {
+    pub catalog: &'a Catalog<'a>,
+    pub signals: Signals,
+    pub gates: Vec<Gate>,
+    pub outputs: Vec<usize>,
+    pub area: f64,
+    free: Vec<usize>,
+    /// The edits since the last commit: each gate with the wiring that it had.
+    pub(super) edits: Vec<(usize, Wiring)>,
+}
+
+impl<'a> Network<'a> {
+    pub(super) fn new(catalog: &'a Catalog<'a>) -> Self {
+        Self {
+            catalog,
+            signals: Signals::new(),
+            gates: Vec::new(),
+            outputs: Vec::new(),
+            area: 0.0,
+            free: Vec::new(),
+            edits: Vec::new(),
+        }
+    }
+
+    pub(super) fn add(&mut self, literal: Literal, wiring: Wiring) -> usize {
+        let gate = self.free.pop().unwrap_or_else(|| {
+            self.gates.push(Gate {
+                wiring: Wiring::FREE,
+                literal,
+                sinks: Vec::new(),
+                timing: Timing::default(),
+                outlook: Default::default(),
+            });
+            self.gates.len() - 1
+        });
+        (self.gates[gate].literal, self.gates[gate].timing) = (literal, Timing::default());
+        self.rewire(gate, wiring);
+        gate
+    }
+
+    pub(super) fn rewire(&mut self, gate: usize, wiring: Wiring) {
+        self.edits.push((gate, self.gates[gate].wiring));
+        self.set(gate, wiring);
+    }
+
+    /// Puts one pin on another net.
+    pub(super) fn reconnect(&mut self, sink: Sink, source: usize) {
+        let mut wiring = self.gates[sink.gate].wiring;
+        wiring.sources[sink.pin] = source;
+        self.rewire(sink.gate, wiring);
+    }
+
+    fn set(&mut self, gate: usize, new: Wiring) {
+        let old = std::mem::replace(&mut self.gates[gate].wiring, new);
+        for (pin, &source) in old.sources().iter().enumerate() {
+            let sinks = &mut self.gates[source].sinks;
+            if let Some(index) = sinks.iter().position(|sink| (sink.gate, sink.pin) == (gate, pin)) {
+                sinks.swap_remove(index);
+            }
+        }
+        for (pin, &source) in new.sources().iter().enumerate() {
+            let capacitance = match new.kind {
+                Kind::Cell(cell) => self.catalog.cells[cell].pins[pin].capacitance,
+                _ => [0.0; 2],
+            };
+            self.gates[source].sinks.push(Sink { gate, pin, capacitance });
+        }
+        self.area += self.area_of(new.kind) - self.area_of(old.kind);
+        let drives = |kind: Kind| matches!(kind, Kind::Input(_) | Kind::Cell(_));
+        if drives(old.kind) != drives(new.kind) {
+            self.signals.set_driver(self.gates[gate].literal, gate, drives(new.kind));
+        }
+    }
+
+    fn area_of(&self, kind: Kind) -> f64 {
+        if let Kind::Cell(cell) = kind { self.catalog.cells[cell].area } else { 0.0 }
+    }
+
+    /// Frees the cells that the edits have left with no sink.
+    pub(super) fn collect(&mut self) {
+        let mut next = 0;
+        while let Some(&(edited, old)) = self.edits.get(next) {
+            for &gate in old.sources().iter().chain([&edited]) {
+                if self.gates[gate].sinks.is_empty() && matches!(self.gates[gate].wiring.kind, Kind::Cell(_)) {
+                    self.rewire(gate, Wiring::FREE);
+                }
+            }
+            next += 1;
+        }
+    }
+
+    pub(super) fn commit(&mut self) {
+        let mut freed: Vec<usize> = self
+            .edits
+            .drain(..)
+            .map(|edit| edit.0)
+            .filter(|&gate| self.gates[gate].wiring.kind == Kind::Free)
+            .collect();
+        freed.sort_unstable();
+        freed.dedup();
+        self.free.extend(freed);
+    }
+
+    pub(super) fn undo(&mut self) {
+        while let Some((gate, old)) = self.edits.pop() {
+            self.set(gate, old);
+            if old.kind == Kind::Free {
+                self.free.push(gate);
+            }
+        }
+    }
+
+    /// Goes back to the literals and wirings that the gates once had.
+    pub(super) fn restore(&mut self, gates: &[(Literal, Wiring)]) {
+        (0..self.gates.len()).for_each(|gate| self.set(gate, Wiring::FREE));
+        for (gate, &(literal, wiring)) in gates.iter().enumerate() {
+            self.gates[gate].literal = literal;
+            self.set(gate, wiring);
+        }
+        self.free = (0..self.gates.len()).filter(|&gate| self.gates[gate].wiring.kind == Kind::Free).collect();
+    }
+
+    /// Whether `gate` is `ancestor`, or repeats it through buffers and inverters.
+    pub(super) fn repeats(&self, mut gate: usize, ancestor: usize) -> bool {
+        while gate != ancestor && self.gates[gate].wiring.pins == 1 {
+            gate = self.gates[gate].wiring.sources[0];
+        }
+        gate == ancestor
+    }
+
+    /// All gates, each after its sources.
+    pub fn order(&self) -> Vec<usize> {
+        let mut waiting: Vec<usize> = self.gates.iter().map(|gate| gate.wiring.pins).collect();
+        let mut order: Vec<usize> =
+            (0..self.gates.len()).filter(|&gate| matches!(self.gates[gate].wiring.kind, Kind::Input(_))).collect();
+        let mut next = 0;
+        while let Some(&gate) = order.get(next) {
+            for sink in &self.gates[gate].sinks {
+                waiting[sink.gate] -= 1;
+                order.extend((waiting[sink.gate] == 0).then_some(sink.gate));
+            }
+            next += 1;
+        }
+        order
+    }
+}

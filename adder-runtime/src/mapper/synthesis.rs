@@ -1,0 +1,210 @@
+//! Builds a signal from cells, on nets that exist where it can.
+
+use super::network::{Kind, Network, Wiring};
+use super::signals::{Literal, Signal};
+use super::splits::Split;
+use crate::base::random::Random;
+use crate::library::{MAX_PINS, VARIABLES};
+use crate::mapper::catalog::Match;
+
+/// The inputs of one cell to be.
+#[derive(Clone, Copy)]
+pub(super) struct Cut {
+    pub leaves: [Literal; MAX_PINS],
+    pub count: usize,
+    /// Whether a signal that comes up twice is one leaf.
+    merges: bool,
+}
+
+impl Cut {
+    pub fn new(merges: bool) -> Self {
+        Self { leaves: [Literal::ZERO; MAX_PINS], count: 0, merges }
+    }
+
+    /// The truth table of `literal` as a leaf, if there is room.
+    pub fn leaf(&mut self, literal: Literal) -> Option<u16> {
+        let known = self.leaves[..self.count].iter().position(|&leaf| self.merges && leaf == literal.plain());
+        let index = known.unwrap_or(self.count);
+        *self.leaves.get_mut(index)? = literal.plain();
+        self.count = self.count.max(index + 1);
+        Some(if literal.is_inverted() { !VARIABLES[index] } else { VARIABLES[index] })
+    }
+}
+
+pub(super) struct Synthesis<'n, 'a> {
+    pub network: &'n mut Network<'a>,
+    pub random: &'n mut Random,
+    /// How many more cells may be added.
+    pub budget: usize,
+    /// A net not to be read, nor any that repeats it.
+    pub shunned: Option<usize>,
+}
+
+impl<'a> Synthesis<'_, 'a> {
+    /// A start is built without chance, with the cheapest cells.
+    fn is_start(&self) -> bool {
+        self.network.signals.flavour.is_some()
+    }
+
+    pub fn once_in(&mut self, odds: usize) -> bool {
+        !self.is_start() && self.random.below(odds) == 0
+    }
+
+    fn usable(&self, literal: Literal) -> impl Iterator<Item = usize> {
+        let drivers = self.network.signals.drivers(literal).iter().copied();
+        drivers.filter(|&gate| self.shunned.is_none_or(|shunned| !self.network.repeats(gate, shunned)))
+    }
+
+    /// Any net of `literal`.
+    pub fn existing(&mut self, literal: Literal) -> Option<usize> {
+        let count = self.usable(literal).count();
+        let choice = if count > 1 { self.random.below(count) } else { 0 };
+        self.usable(literal).nth(choice)
+    }
+
+    pub fn add(&mut self, literal: Literal, wiring: Wiring) -> Option<usize> {
+        self.budget = self.budget.checked_sub(1)?;
+        Some(self.network.add(literal, wiring))
+    }
+
+    /// A net of `literal`, made if need be.
+    pub fn net(&mut self, literal: Literal) -> Option<usize> {
+        if let Some(gate) = self.existing(literal) {
+            return Some(gate);
+        }
+        let wiring = match self.existing(!literal) {
+            Some(inverse) if !self.once_in(4) => self.inverter(inverse, None),
+            _ => self.wiring(literal, None)?,
+        };
+        self.add(literal, wiring)
+    }
+
+    pub fn inverter(&mut self, source: usize, like: Option<usize>) -> Wiring {
+        Wiring::unary(Kind::Cell(self.size(self.network.catalog.inverters, like)), source)
+    }
+
+    /// A cell of `family`: mostly the nearest in drive to `like`, or else the smallest.
+    pub fn size(&mut self, family: usize, like: Option<usize>) -> usize {
+        let catalog = self.network.catalog;
+        let cells = &catalog.families[family];
+        let distance = |cell: usize| match like {
+            Some(like) => (catalog.resistance[cell] / catalog.resistance[like])
+                .max(catalog.resistance[like] / catalog.resistance[cell]),
+            None => catalog.cells[cell].area,
+        };
+        let nearest = (0..cells.len()).min_by(|&x, &y| distance(cells[x]).total_cmp(&distance(cells[y]))).unwrap_or(0);
+        let index = if self.once_in(3) { (nearest + self.random.below(4)).saturating_sub(1) } else { nearest };
+        cells[index.min(cells.len() - 1)]
+    }
+
+    /// A cell with its sources that computes `literal`, as strong as the cell `like`.
+    pub fn wiring(&mut self, literal: Literal, like: Option<usize>) -> Option<Wiring> {
+        let (cut, truth) = self.cut(literal)?;
+        match self.best_match(&cut, truth) {
+            Some((_, found)) => self.wire(&cut, found, like),
+            None => {
+                let inverse = self.best_match(&cut, !truth)?.1;
+                let inverse = self.wire(&cut, inverse, None)?;
+                let inverse = self.add(!literal, inverse)?;
+                Some(self.inverter(inverse, like))
+            }
+        }
+    }
+
+    /// Drives the signal of `literal` in whichever polarity is cheaper.
+    pub fn drive(&mut self, literal: Literal) -> Option<()> {
+        if !self.network.signals.is_driven(literal) {
+            let (cut, truth) = self.cut(literal)?;
+            let choices = [(literal, truth), (!literal, !truth)]
+                .map(|(literal, truth)| Some((self.best_match(&cut, truth)?, literal)));
+            let ((_, found), literal) = choices.into_iter().flatten().min_by(|x, y| x.0.0.total_cmp(&y.0.0))?;
+            let wiring = self.wire(&cut, found, None)?;
+            self.add(literal, wiring)?;
+        }
+        Some(())
+    }
+
+    /// Leaves from which one cell computes `literal` or its inverse, and that function of them.
+    fn cut(&mut self, literal: Literal) -> Option<(Cut, u16)> {
+        let catalog = self.network.catalog;
+        for reach in [2, 2, 1] {
+            let mut cut = Cut::new(!self.once_in(4));
+            let Some(truth) = self.expand(literal, &mut cut, reach) else { continue };
+            let uses_all = |found: &Match| catalog.cells[catalog.families[found.family][0]].pins.len() == cut.count;
+            if [truth, !truth].iter().any(|&truth| catalog.matches(truth).first().is_some_and(uses_all)) {
+                for &leaf in &cut.leaves[..cut.count] {
+                    // Otherwise the match picks the polarity of a new leaf.
+                    if !self.once_in(2) {
+                        self.drive(leaf)?;
+                    }
+                }
+                return Some((cut, truth));
+            }
+        }
+        None
+    }
+
+    /// The truth table of `literal` over the cut, looking through up to `reach` levels of splits.
+    fn expand(&mut self, literal: Literal, cut: &mut Cut, reach: usize) -> Option<u16> {
+        let has_xor = !self.network.catalog.matches(VARIABLES[0] ^ VARIABLES[1]).is_empty();
+        let split = self.network.signals.split(literal, has_xor, self.random)?;
+        let mut operand = |literal: Literal| {
+            let signals = &self.network.signals;
+            let (driven, is_and) = (signals.is_driven(literal), matches!(signals.meaning(literal), Signal::And(..)));
+            let opens = match (driven, is_and) {
+                _ if matches!(signals.meaning(literal), Signal::Input(_)) => false,
+                (false, true) if reach > 1 => !self.once_in(3),
+                (true, true) if reach > 1 => self.once_in(3),
+                _ => reach > 1 && self.once_in(10) || reach == 1 && !driven && self.once_in(6),
+            };
+            if opens { self.expand(literal, cut, reach - 1) } else { cut.leaf(literal) }
+        };
+        let truth = match split {
+            Split::Same(x) => cut.leaf(x)?,
+            Split::And(x, y) => operand(x)? & operand(y)?,
+            Split::Or(x, y) => operand(x)? | operand(y)?,
+            Split::Xor(x, y) => cut.leaf(x)? ^ cut.leaf(y)?,
+            Split::Select(select, one, zero) if reach > 1 && !self.once_in(3) => {
+                cut.leaf(select)? & cut.leaf(one)? | !cut.leaf(select)? & cut.leaf(zero)?
+            }
+            Split::Select(select, one, zero) => {
+                let signals = &mut self.network.signals;
+                // An OR of two ANDs, or the inverse of that on inverted data.
+                let dual = self.random.below(2) == 0;
+                let parts = [signals.and(select, one.inverted_if(dual)), signals.and(!select, zero.inverted_if(dual))];
+                (cut.leaf(parts[0])? | cut.leaf(parts[1])?) ^ if dual { !0 } else { 0 }
+            }
+        };
+        Some(if literal.is_inverted() { !truth } else { truth })
+    }
+
+    /// The match that looks cheapest, counting the inverters that it needs, with that cost.
+    pub fn best_match(&mut self, cut: &Cut, truth: u16) -> Option<(f64, &'a Match)> {
+        let catalog = self.network.catalog;
+        let (mut lacking, mut best) = ([0usize; 2], None);
+        for (index, &leaf) in cut.leaves[..cut.count].iter().enumerate() {
+            let present = [leaf, !leaf].map(|literal| self.usable(literal).next().is_some());
+            for inverted in 0..2 {
+                lacking[inverted] |= usize::from(!present[inverted] && present[1 - inverted]) << index;
+            }
+        }
+        for found in catalog.matches(truth) {
+            let inverters = (lacking[0] & !found.inverted | lacking[1] & found.inverted).count_ones();
+            let whim = if self.is_start() { 0.0 } else { self.random.exponential() };
+            let cost = catalog.family_area[found.family] / catalog.unit_area + f64::from(inverters) - 0.8 * whim;
+            if best.is_none_or(|(least, _)| cost < least) {
+                best = Some((cost, found));
+            }
+        }
+        best
+    }
+
+    pub fn wire(&mut self, cut: &Cut, found: &Match, like: Option<usize>) -> Option<Wiring> {
+        let order = found.orders[self.random.below(found.orders.len())];
+        let mut wiring = Wiring { pins: cut.count, ..Wiring::of(Kind::Cell(self.size(found.family, like))) };
+        for (source, leaf) in wiring.sources.iter_mut().zip(order).take(cut.count) {
+            *source = self.net(cut.leaves[leaf].inverted_if(found.inverted >> leaf & 1 == 1))?;
+        }
+        Some(wiring)
+    }
+}

@@ -1,0 +1,161 @@
+//! The delay models, as a view on a netlist.
+
+#[cfg(feature = "liberty")]
+pub(crate) mod resolution;
+#[cfg(feature = "liberty")]
+pub(crate) mod waveform;
+
+use crate::base::error::{Error, Result, counted};
+use crate::base::words::choices;
+use crate::netlist::{Gate, Net, Netlist};
+
+choices! {
+    /// How delay and size are counted.
+    Model {
+        /// Each AND, OR, XOR, NOT and repeater costs 1.
+        #[default]
+        Gates = "gates",
+        /// Each prefix node costs 1, and the rest nothing.
+        Levels = "levels",
+        /// A gate slows with its fan-out: for designs that go on through a synthesis tool.
+        Loaded = "loaded",
+    }
+}
+
+/// Time inside a model: whole gates or levels, or hundredths of a gate under load.
+pub(crate) type Ticks = i64;
+
+/// The deadline of a signal that nothing waits for.
+pub(crate) const RELAXED: Ticks = Ticks::MAX / 4;
+
+/// What gates and loads cost in one model.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Costs {
+    pub model: Model,
+    /// Ticks in one unit of the user's time.
+    pub unit: Ticks,
+    pub and: Ticks,
+    pub or: Ticks,
+    pub xor: Ticks,
+    pub not: Ticks,
+    pub repeater: Ticks,
+}
+
+impl Costs {
+    pub const GATES: Costs = Costs { model: Model::Gates, unit: 1, and: 1, or: 1, xor: 1, not: 1, repeater: 1 };
+
+    pub fn of(model: Model) -> Self {
+        match model {
+            Model::Gates => Self::GATES,
+            // Each prefix node has one OR, and nothing else has.
+            Model::Levels => Self { model, unit: 1, and: 0, or: 1, xor: 0, not: 0, repeater: 0 },
+            Model::Loaded => Self { model, unit: 100, and: 50, or: 70, xor: 150, not: 40, repeater: 100 },
+        }
+    }
+
+    #[inline(always)]
+    pub fn gate(&self, gate: Gate) -> Ticks {
+        match gate {
+            Gate::And(..) => self.and,
+            Gate::Or(..) => self.or,
+            Gate::Xor(..) => self.xor,
+            Gate::Not(_) => self.not,
+            Gate::Repeater(_) => self.repeater,
+        }
+    }
+
+    /// What `loads` sinks add to their driver's delay.
+    #[inline(always)]
+    pub fn load(&self, loads: u32) -> Ticks {
+        const PER_LOAD: Ticks = 30;
+        // Past this many, a synthesis tool buffers the net, and each doubling costs the same.
+        const UNBUFFERED: u32 = 4;
+        const PER_DOUBLING: Ticks = 60;
+        if loads < 2 || !matches!(self.model, Model::Loaded) {
+            0
+        } else if loads <= UNBUFFERED {
+            PER_LOAD * (loads - 1) as Ticks
+        } else {
+            let doublings = (loads / UNBUFFERED).ilog2();
+            let base = UNBUFFERED << doublings;
+            let rest = PER_DOUBLING * (loads - base) as Ticks / base as Ticks;
+            PER_LOAD * (UNBUFFERED - 1) as Ticks + PER_DOUBLING * doublings as Ticks + rest
+        }
+    }
+
+    pub fn ticks(&self, time: f64) -> Ticks {
+        time as Ticks * self.unit
+    }
+
+    /// Rounds up to the user's unit.
+    pub fn whole(&self, ticks: Ticks) -> u64 {
+        (ticks.max(0) as u64).div_ceil(self.unit as u64)
+    }
+
+    pub fn size(&self, netlist: &Netlist) -> usize {
+        match self.model {
+            Model::Levels => netlist.gates().iter().filter(|gate| matches!(gate, Gate::Or(..))).count(),
+            _ => netlist.gates().len(),
+        }
+    }
+}
+
+impl Netlist {
+    /// When each net is ready, given the time of each input bit.
+    pub(crate) fn times(&self, costs: &Costs, arrivals: &[Ticks]) -> Vec<Ticks> {
+        let mut all = vec![0; self.net_count()];
+        let times = all.as_mut_slice();
+        if costs.model == Model::Loaded {
+            let mut loads = self.loads();
+            self.output_nets().for_each(|net| loads[net.index()] += 1);
+            for net in 2..times.len() {
+                times[net] = costs.load(loads[net]);
+            }
+        }
+        for (bit, arrival) in arrivals.iter().enumerate() {
+            times[2 + bit] += arrival;
+        }
+        for (index, &gate) in self.gates().iter().enumerate() {
+            times[self.first_gate() + index] += times[latest_input(gate, times).index()] + costs.gate(gate);
+        }
+        all
+    }
+
+    /// The nets from an input to the last output along which no time is to spare.
+    pub(crate) fn critical_path(&self, times: &[Ticks]) -> Vec<Net> {
+        let end = self.output_nets().max_by_key(|net| times[net.index()]);
+        let mut path: Vec<Net> =
+            std::iter::successors(end, |&net| Some(latest_input(self.driver(net)?, times))).collect();
+        path.reverse();
+        path
+    }
+
+    /// The time of the last output at 1 for each gate, given the arrival times of each input port.
+    ///
+    /// # Errors
+    /// Unless there is one time for each input bit.
+    pub fn delay(&self, arrivals: &[impl AsRef<[u32]>]) -> Result<u64> {
+        let times = self.times(&Costs::GATES, &self.flat_arrivals(arrivals)?);
+        Ok(self.output_nets().map(|net| times[net.index()] as u64).max().unwrap_or(0))
+    }
+
+    pub(crate) fn flat_arrivals(&self, arrivals: &[impl AsRef<[u32]>]) -> Result<Vec<Ticks>> {
+        if !arrivals.iter().map(|times| times.as_ref().len()).eq(self.inputs().iter().map(|port| port.width())) {
+            let ports: Vec<String> = self
+                .inputs()
+                .iter()
+                .map(|port| format!("{} for {}", counted(port.width(), "time"), port.name()))
+                .collect();
+            return Err(Error::usage(format!("the netlist needs a list of {}", ports.join(", then one of "))));
+        }
+        Ok(arrivals.iter().flat_map(|times| times.as_ref()).map(|&time| Ticks::from(time)).collect())
+    }
+}
+
+#[inline(always)]
+fn latest_input(gate: Gate, times: &[Ticks]) -> Net {
+    match gate.pins() {
+        (first, Some(second)) if times[second.index()] > times[first.index()] => second,
+        (first, _) => first,
+    }
+}
