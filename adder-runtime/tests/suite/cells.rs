@@ -112,3 +112,21 @@ fn what_cannot_be_mapped_is_refused() {
     let mapped = options.map(&target).unwrap();
     assert!(mapped.export(Format::Vhdl, None).is_err() && mapped.export(Format::Verilog, Some("bee")).is_err());
 }
+
+/// Any change to the search, its random draws or its timer shows here.
+#[test]
+fn the_cells_are_pinned() {
+    let library = zoo();
+    let digest = |options: Options| {
+        let verilog = options.map(&Target::new(&library)).unwrap().verilog();
+        let module = &verilog[verilog.find("\nmodule ").unwrap()..];
+        module.bytes().fold(0u32, |digest, byte| digest.wrapping_mul(31).wrapping_add(byte.into()))
+    };
+    let all = [
+        quick().width(8),
+        quick().width(6).max_delay(0.8),
+        quick().op(Op::AddSub).width(5).overflow(true),
+        quick().op(Op::Multiply).width(3),
+    ];
+    assert_eq!(all.map(digest), [3963246531, 3389826876, 312747419, 2687695026]);
+}
