@@ -4,9 +4,9 @@
 //! So any net of a signal can serve any reader, and a new prefix structure, a Ling carry or a
 //! multiplexer at the end is only another way to split it.
 
-use std::collections::HashMap;
-use std::hash::{BuildHasherDefault, Hasher};
 use std::ops::Not;
+
+use rustc_hash::FxHashMap;
 
 /// A signal, or its inverse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -80,27 +80,11 @@ pub(crate) enum Flavour {
     Ling,
 }
 
-/// One multiplication for each word: the keys are small numbers, and the order is never read.
-#[derive(Default)]
-struct WordHasher(u64);
-
-impl Hasher for WordHasher {
-    fn finish(&self) -> u64 {
-        self.0.rotate_left(26)
-    }
-
-    fn write(&mut self, bytes: &[u8]) {
-        for chunk in bytes.chunks(8) {
-            let word = chunk.iter().fold(0, |word, &byte| word << 8 | u64::from(byte));
-            self.0 = self.0.wrapping_add(word).wrapping_mul(0xF135_7AEA_2E62_A9C5);
-        }
-    }
-}
-
 #[derive(Clone)]
 pub(crate) struct Signals {
     list: Vec<Signal>,
-    numbers: HashMap<Signal, Literal, BuildHasherDefault<WordHasher>>,
+    /// Only looked up, so its order decides nothing.
+    numbers: FxHashMap<Signal, Literal>,
     /// The gates that drive each literal.
     drivers: Vec<Vec<usize>>,
     pub(super) columns: Vec<Column>,
