@@ -3,6 +3,8 @@
 pub(crate) mod error;
 pub(crate) mod glob;
 pub(crate) mod identifiers;
+#[cfg(feature = "liberty")]
+pub(crate) mod index;
 pub(crate) mod limits;
 pub(crate) mod random;
 pub(crate) mod smooth;

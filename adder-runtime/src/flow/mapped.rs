@@ -1,11 +1,12 @@
 //! A finished netlist of cells, and the figures measured on it.
 
 use crate::base::error::{Error, Result};
+use crate::base::index::IdVec;
 use crate::check::verdict::{Verdict, verify};
 use crate::flow::Spec;
 use crate::mapper::diagram::diagram;
 use crate::mapper::logic::logic;
-use crate::mapper::{Constraints, Kind, Network, Target, Timer};
+use crate::mapper::{Constraints, GateId, Kind, Network, Target, Timer};
 use crate::netlist::{Netlist, Port};
 use crate::prefix::Diagram;
 use crate::timing::resolution::rounded;
@@ -52,8 +53,9 @@ impl Mapped {
 
         let (catalog, gates) = (network.catalog, &network.gates);
         let names = net_names(&network, &order, &logic);
-        let cell_of =
-            |gate: usize| if let Kind::Cell(cell) = gates[gate].wiring.kind { Some(catalog.cells[cell]) } else { None };
+        let cell_of = |gate: GateId| {
+            if let Kind::Cell(cell) = gates[gate].wiring.kind { Some(catalog.cells[cell]) } else { None }
+        };
         let (mut instances, mut area) = (Vec::new(), 0.0);
         let mut place = |cell: &crate::library::Cell, inputs: Vec<String>, output: &String| {
             let pins =
@@ -78,10 +80,10 @@ impl Mapped {
             place(catalog.cells[catalog.families[catalog.inverters][0]], vec![constant.to_string()], &names[output]);
         }
 
-        let time = |gate: usize| rounded(gates[gate].timing.latest());
+        let time = |gate: GateId| rounded(gates[gate].timing.latest());
         let end = network.outputs.iter().copied().max_by(|&x, &y| time(x).total_cmp(&time(y)));
         let path = end.map_or_else(Vec::new, |end| Timer::path_to(&network, end));
-        let step = |&(gate, ns): &(usize, f64)| {
+        let step = |&(gate, ns): &(GateId, f64)| {
             let kind = if gates[gate].wiring.pins == 0 { "input" } else { "output" };
             (names[gate].clone(), cell_of(gate).map_or(kind, |cell| &cell.name).to_string(), rounded(ns))
         };
@@ -173,9 +175,9 @@ impl Mapped {
 }
 
 /// A port's bit where the gate drives one, and otherwise a number.
-fn net_names(network: &Network, order: &[usize], logic: &Netlist) -> Vec<String> {
+fn net_names(network: &Network, order: &[GateId], logic: &Netlist) -> IdVec<GateId, String> {
     let bits = |ports: &[Port]| ports.iter().flat_map(Port::bit_names).collect::<Vec<_>>();
-    let (inputs, mut names) = (bits(logic.inputs()), vec![String::new(); network.gates.len()]);
+    let (inputs, mut names) = (bits(logic.inputs()), network.gates.map(|_| String::new()));
     for (number, &gate) in order.iter().enumerate() {
         names[gate] = if let Kind::Input(bit) = network.gates[gate].wiring.kind {
             inputs[bit].clone()

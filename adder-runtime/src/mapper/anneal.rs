@@ -5,10 +5,11 @@
 
 use std::f64::consts::LN_2;
 
-use super::network::{Kind, Network, Wiring};
+use super::network::{GateId, Kind, Network, Wiring};
 use super::signals::Literal;
 use super::synthesis::Synthesis;
 use super::timer::{Constraints, Timer, Timing};
+use crate::base::index::IdVec;
 use crate::base::random::Random;
 use crate::base::smooth::between;
 
@@ -42,21 +43,21 @@ pub(crate) struct Chain<'a> {
 struct Record {
     /// The lower the better: how far it is from the deadline, then its cost.
     rank: (f64, f64),
-    gates: Vec<(Literal, Wiring)>,
+    gates: IdVec<GateId, (Literal, Wiring)>,
 }
 
 /// The gates whose wiring or load an edit changes.
 #[derive(Clone, Default)]
 struct Region {
-    gates: Vec<usize>,
+    gates: Vec<GateId>,
     /// For each gate of the network: 0 outside the region, 1 inside, 2 once it is timed anew.
-    marks: Vec<u8>,
-    saved: Vec<(usize, Timing)>,
+    marks: IdVec<GateId, u8>,
+    saved: Vec<(GateId, Timing)>,
 }
 
 impl<'a> Chain<'a> {
     pub fn new(network: Network<'a>, constraints: &'a Constraints, deadline: Option<f64>, seed: u64) -> Self {
-        let best = Record { rank: (f64::INFINITY, 0.0), gates: Vec::new() };
+        let best = Record { rank: (f64::INFINITY, 0.0), gates: IdVec::default() };
         let mut chain = Self {
             network,
             constraints,
@@ -122,7 +123,7 @@ impl<'a> Chain<'a> {
     }
 
     /// Times the network exactly, keeps it if it is the best, and moves the price towards the deadline.
-    fn take_stock(&mut self, order: &[usize]) {
+    fn take_stock(&mut self, order: &[GateId]) {
         let delay =
             Timer { constraints: self.constraints, softness: 0.0, reference: 0.0 }.forward(&mut self.network, order);
         let excess: f64 = order.iter().map(|&gate| self.network.gates[gate].timing.excess).sum();
@@ -142,24 +143,24 @@ impl<'a> Chain<'a> {
         };
         if rank < self.best.rank {
             self.best.rank = rank;
-            self.best.gates = self.network.gates.iter().map(|gate| (gate.literal, gate.wiring)).collect();
+            self.best.gates = self.network.gates.map(|gate| (gate.literal, gate.wiring));
         }
     }
 
     /// By the wiring that the gate was timed with: the one from before any pending edit.
-    fn is_stale(&self, gate: usize) -> bool {
+    fn is_stale(&self, gate: GateId) -> bool {
         let Network { gates, edits, .. } = &self.network;
         let wiring = edits.iter().find(|edit| edit.0 == gate).map_or(&gates[gate].wiring, |edit| &edit.1);
         wiring.sources().iter().any(|&source| gates[source].timing.changed > gates[gate].timing.checked)
     }
 
-    fn refresh(&mut self, timer: &Timer, gate: usize) {
+    fn refresh(&mut self, timer: &Timer, gate: GateId) {
         if self.is_stale(gate) {
             self.retime(timer, gate);
         }
     }
 
-    fn retime(&mut self, timer: &Timer, gate: usize) {
+    fn retime(&mut self, timer: &Timer, gate: GateId) {
         let (old, mut new) = (&self.network.gates[gate].timing, timer.evaluate(&self.network, gate));
         self.clock += 1;
         new.checked = self.clock;
@@ -167,7 +168,7 @@ impl<'a> Chain<'a> {
         self.network.gates[gate].timing = new;
     }
 
-    fn try_edit(&mut self, timer: &Timer, gate: usize, temperature: f64) {
+    fn try_edit(&mut self, timer: &Timer, gate: GateId, temperature: f64) {
         let (dice, area) = (self.random.clone(), self.network.area);
         // A stale gate's catching up would be put down to the edit, so refresh it and edit again.
         for attempt in 0.. {
@@ -211,7 +212,7 @@ impl<'a> Chain<'a> {
         }
     }
 
-    fn refresh_sources_first(&mut self, timer: &Timer, gate: usize) {
+    fn refresh_sources_first(&mut self, timer: &Timer, gate: GateId) {
         if std::mem::take(&mut self.region.marks[gate]) != 0 {
             let wiring = self.network.gates[gate].wiring;
             wiring.sources().iter().for_each(|&source| self.refresh_sources_first(timer, source));
@@ -237,7 +238,7 @@ impl<'a> Chain<'a> {
         }
     }
 
-    fn time_in_order(&mut self, timer: &Timer, gate: usize) {
+    fn time_in_order(&mut self, timer: &Timer, gate: GateId) {
         let wiring = self.network.gates[gate].wiring;
         if self.region.marks[gate] == 1 && wiring.kind != Kind::Free {
             self.region.marks[gate] = 2;

@@ -4,13 +4,23 @@ use std::collections::BTreeMap;
 
 use super::Target;
 use crate::base::error::{Error, ErrorKind, Result, quoted};
+use crate::base::index::{Id, IdVec, id};
 use crate::library::{Cell, MAX_PINS, VARIABLES, WireLoad};
 use crate::timing::waveform::Waveforms;
 
+id! {
+    /// A cell of a [`Catalog`].
+    CellId
+}
+
+id! {
+    /// The cells of a [`Catalog`] that have one function on the same pins.
+    FamilyId
+}
+
 /// One way to compute a function of some leaves with one cell.
 pub(crate) struct Match {
-    /// An index into [`Catalog::families`].
-    pub family: usize,
+    pub family: FamilyId,
     /// A bit for each leaf that is needed inverted.
     pub inverted: usize,
     /// Each way to give the pins their leaves.
@@ -18,17 +28,17 @@ pub(crate) struct Match {
 }
 
 pub(crate) struct Catalog<'a> {
-    pub cells: Vec<&'a Cell>,
-    /// The cells of one function on the same pins, the weakest first.
-    pub families: Vec<Vec<usize>>,
-    pub family_of: Vec<usize>,
+    pub cells: IdVec<CellId, &'a Cell>,
+    /// The cells of each family, the weakest first.
+    pub families: IdVec<FamilyId, Vec<CellId>>,
+    pub family_of: IdVec<CellId, FamilyId>,
     /// The least area in each family.
-    pub family_area: Vec<f64>,
+    pub family_area: IdVec<FamilyId, f64>,
     /// Each cell's delay for each pF.
-    pub resistance: Vec<f64>,
+    pub resistance: IdVec<CellId, f64>,
     /// By truth table.
     matches: Vec<Vec<Match>>,
-    pub inverters: usize,
+    pub inverters: FamilyId,
     pub wire_load: &'a WireLoad,
     pub waveforms: Waveforms,
     pub driver: &'a Cell,
@@ -57,7 +67,7 @@ impl<'a> Catalog<'a> {
         let reads_all = |cell: &&Cell| {
             (0..cell.pins.len()).all(|pin| (cell.truth ^ cell.truth >> (1 << pin)) & !VARIABLES[pin] != 0)
         };
-        let cells: Vec<&Cell> = library.cells.iter().filter(allowed).filter(reads_all).collect();
+        let cells: IdVec<CellId, &Cell> = library.cells.iter().filter(allowed).filter(reads_all).collect();
         let lacks =
             |what: &str| Error::new(ErrorKind::File, format!("the library has no usable {what}, with timing tables"));
         let by_size = |x: &&Cell, y: &&Cell| {
@@ -68,19 +78,20 @@ impl<'a> Catalog<'a> {
         let four = 4.0 * inverter.pins[0].capacitance[0].max(1e-6);
         let slew = (0..4).fold(0.0, |slew, _| inverter.typical(slew, four)[1]);
 
-        let resistance: Vec<f64> =
+        let resistance: IdVec<CellId, f64> =
             cells.iter().map(|cell| (cell.typical(slew, 2.0 * four)[0] - cell.typical(slew, four)[0]) / four).collect();
-        let mut by_function: BTreeMap<u16, Vec<usize>> = BTreeMap::new();
-        (0..cells.len()).for_each(|cell| by_function.entry(cells[cell].truth).or_default().push(cell));
-        let mut families: Vec<Vec<usize>> = by_function.into_values().collect();
-        let mut family_of = vec![0; cells.len()];
-        for (index, family) in families.iter_mut().enumerate() {
+        let mut by_function: BTreeMap<u16, Vec<CellId>> = BTreeMap::new();
+        cells.ids().for_each(|cell| by_function.entry(cells[cell].truth).or_default().push(cell));
+        let mut families: IdVec<FamilyId, Vec<CellId>> = by_function.into_values().collect();
+        let mut family_of = cells.map(|_| FamilyId::new(0));
+        for index in families.ids() {
+            let family = &mut families[index];
             // A cell that is weaker, slower, larger and a greater load than another is of no use.
-            let figures = |cell: usize| {
+            let figures = |cell: CellId| {
                 let input: f64 = cells[cell].pins.iter().map(|pin| pin.capacitance[0]).sum();
                 [cells[cell].area, resistance[cell], cells[cell].typical(slew, four)[0], input]
             };
-            let beats = |x: usize, y: usize| {
+            let beats = |x: CellId, y: CellId| {
                 figures(x).iter().zip(figures(y)).all(|(&x, y)| x <= y) && figures(x) != figures(y)
             };
             *family = family.iter().copied().filter(|&cell| !family.iter().any(|&other| beats(other, cell))).collect();
@@ -92,7 +103,7 @@ impl<'a> Catalog<'a> {
             .map(|family| family.iter().map(|&cell| cells[cell].area).fold(f64::INFINITY, f64::min))
             .collect();
         let mut matches: Vec<Vec<Match>> = std::iter::repeat_with(Vec::new).take(1 << 16).collect();
-        families.iter().enumerate().for_each(|(index, family)| add_matches(&mut matches, index, cells[family[0]]));
+        families.ids().for_each(|family| add_matches(&mut matches, family, cells[families[family][0]]));
         let and = VARIABLES[0] & VARIABLES[1];
         if matches[usize::from(and)].is_empty() && matches[usize::from(!and)].is_empty() {
             return Err(lacks("two-input NAND, NOR, AND or OR"));
@@ -107,7 +118,7 @@ impl<'a> Catalog<'a> {
                 // About twice the drive of the smallest inverter, as a register's output has.
                 let wanted = (inverter.typical(slew, 2.0 * four)[0] - inverter.typical(slew, four)[0]) / four / 2.0;
                 let buffers = families.iter().flatten().filter(|&&cell| cells[cell].is_buffer());
-                let distance = |cell: &&usize| (resistance[**cell] - wanted).abs();
+                let distance = |cell: &&CellId| (resistance[**cell] - wanted).abs();
                 buffers.min_by(|x, y| distance(x).total_cmp(&distance(y))).map_or(inverter, |&cell| cells[cell])
             }
         };
@@ -116,7 +127,10 @@ impl<'a> Catalog<'a> {
             return Err(Error::usage(format!("`load` is {load}, but has to be from 0 to 100 pF")));
         }
         Ok(Self {
-            inverters: families.iter().position(|family| cells[family[0]].is_inverter()).unwrap_or(0),
+            inverters: families
+                .ids()
+                .find(|&family| cells[families[family][0]].is_inverter())
+                .ok_or_else(|| lacks("inverter"))?,
             cells,
             families,
             family_of,
@@ -137,7 +151,7 @@ impl<'a> Catalog<'a> {
     }
 }
 
-fn add_matches(matches: &mut [Vec<Match>], family: usize, cell: &Cell) {
+fn add_matches(matches: &mut [Vec<Match>], family: FamilyId, cell: &Cell) {
     let pins = cell.pins.len();
     let orders = (0..1usize << (2 * pins)).map(|code| [0, 1, 2, 3].map(|pin| code >> (2 * pin) & 3));
     for order in orders.filter(|order| (0..pins).all(|leaf| order[..pins].contains(&leaf))) {

@@ -1,18 +1,18 @@
 //! The prefix structure of a mapped netlist.
 
-use super::{Network, Signal};
+use super::{GateId, Network, Signal};
 use crate::prefix::{Diagram, Point};
 use crate::timing::resolution::rounded;
 
 /// A point for each span that some cell generates; the other cells count towards the next such point.
-pub(crate) fn diagram(network: &Network, order: &[usize], path: &[(usize, f64)], first_bit: isize) -> Diagram {
+pub(crate) fn diagram(network: &Network, order: &[GateId], path: &[(GateId, f64)], first_bit: isize) -> Diagram {
     let columns = network.signals.column_literals();
     let input =
         |column| Point { top: column, bottom: column, time: f64::INFINITY, sources: Vec::new(), critical: false };
     let mut points: Vec<Point> = (0..columns.len()).map(input).collect();
     let mut spans = std::collections::BTreeMap::new();
     // The points that reach each gate with no other between.
-    let mut reaching: Vec<Vec<usize>> = vec![Vec::new(); network.gates.len()];
+    let mut reaching = network.gates.map(|_| Vec::<usize>::new());
     for &index in order {
         let gate = &network.gates[index];
         let mut sources: Vec<usize> =

@@ -1,12 +1,12 @@
 //! A mapped netlist as plain gates, for the checker.
 
-use super::{Kind, Network};
+use super::{GateId, Kind, Network};
 use crate::arith::Function;
 use crate::library::VARIABLES;
 use crate::netlist::{Builder, Net, Netlist};
 
 /// Each cell as the gates of its truth table, which owes nothing to what the search took it to mean.
-pub(crate) fn logic(function: &Function, network: &Network, order: &[usize]) -> Netlist {
+pub(crate) fn logic(function: &Function, network: &Network, order: &[GateId]) -> Netlist {
     fn expand(builder: &mut Builder, truth: u16, inputs: &[Net]) -> Net {
         let Some((&last, rest)) = inputs.split_last() else { return Net(u32::from(truth & 1)) };
         let (mask, shift) = (VARIABLES[rest.len()], 1 << rest.len());
@@ -17,7 +17,7 @@ pub(crate) fn logic(function: &Function, network: &Network, order: &[usize]) -> 
         builder.xor(base, chosen)
     }
     let mut builder = Builder::new(function.inputs());
-    let mut nets: Vec<Net> = network.gates.iter().map(|gate| Net(u32::from(gate.literal.is_inverted()))).collect();
+    let mut nets = network.gates.map(|gate| Net(u32::from(gate.literal.is_inverted())));
     for &gate in order {
         let wiring = &network.gates[gate].wiring;
         let inputs: Vec<Net> = wiring.sources().iter().map(|&source| nets[source]).collect();

@@ -13,7 +13,7 @@ mod synthesis;
 mod target;
 mod timer;
 
-pub(crate) use network::{Kind, Network};
+pub(crate) use network::{GateId, Kind, Network};
 pub(crate) use signals::Signal;
 pub(crate) use timer::{Constraints, Timer};
 

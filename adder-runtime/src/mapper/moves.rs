@@ -1,6 +1,7 @@
 //! The edits that the search tries on one gate. None changes what any net means.
 
-use super::network::{Kind, Sink, Wiring};
+use super::catalog::{CellId, Match};
+use super::network::{GateId, Kind, Sink, Wiring};
 use super::synthesis::{Cut, Synthesis};
 use super::timer::Timer;
 use crate::library::VARIABLES;
@@ -10,7 +11,7 @@ const MAX_FLIPPED_SINKS: usize = 6;
 
 impl Synthesis<'_, '_> {
     /// Makes one random edit around `gate`. `None` where it leads nowhere.
-    pub fn propose(&mut self, gate: usize, timer: &Timer) -> Option<()> {
+    pub fn propose(&mut self, gate: GateId, timer: &Timer) -> Option<()> {
         let Kind::Cell(cell) = self.network.gates[gate].wiring.kind else { return self.share_out(gate, timer) };
         match self.random.below(20) {
             0..2 => self.resize(gate, cell),
@@ -24,21 +25,20 @@ impl Synthesis<'_, '_> {
         }
     }
 
-    fn replace(&mut self, gate: usize, wiring: Wiring) -> Option<()> {
+    fn replace(&mut self, gate: GateId, wiring: Wiring) -> Option<()> {
         (wiring != self.network.gates[gate].wiring).then(|| self.network.rewire(gate, wiring))
     }
 
-    fn resize(&mut self, gate: usize, cell: usize) -> Option<()> {
+    fn resize(&mut self, gate: GateId, cell: CellId) -> Option<()> {
         let family = &self.network.catalog.families[self.network.catalog.family_of[cell]];
         let (index, step) = (family.iter().position(|&other| other == cell)?, 1 + self.random.below(5) / 3);
         let index = if self.once_in(2) { index + step } else { index.checked_sub(step)? };
         self.replace(gate, Wiring { kind: Kind::Cell(*family.get(index)?), ..self.network.gates[gate].wiring })
     }
 
-    fn swap_pins(&mut self, gate: usize, cell: usize) -> Option<()> {
+    fn swap_pins(&mut self, gate: GateId, cell: CellId) -> Option<()> {
         let (catalog, old) = (self.network.catalog, self.network.gates[gate].wiring);
-        let same =
-            |found: &&crate::mapper::catalog::Match| found.family == catalog.family_of[cell] && found.inverted == 0;
+        let same = |found: &&Match| found.family == catalog.family_of[cell] && found.inverted == 0;
         let orders = &catalog.matches(catalog.cells[cell].truth).iter().find(same)?.orders;
         let order = orders[self.random.below(orders.len())];
         let mut wiring = old;
@@ -47,7 +47,7 @@ impl Synthesis<'_, '_> {
     }
 
     /// The same signal by another split or other cells, or as an inverter behind its inverse.
-    fn rebuild(&mut self, gate: usize, cell: usize) -> Option<()> {
+    fn rebuild(&mut self, gate: GateId, cell: CellId) -> Option<()> {
         let literal = self.network.gates[gate].literal;
         self.shunned = Some(gate);
         let wiring = if self.once_in(6) {
@@ -63,7 +63,7 @@ impl Synthesis<'_, '_> {
     }
 
     /// The gate's function of the plain signals on its pins.
-    fn as_cut(&self, gate: usize, cell: usize) -> Option<(Cut, u16)> {
+    fn as_cut(&self, gate: GateId, cell: CellId) -> Option<(Cut, u16)> {
         let (mut cut, truth) = (Cut::new(false), self.network.catalog.cells[cell].truth);
         let mut flips = 0;
         for (pin, &source) in self.network.gates[gate].wiring.sources().iter().enumerate() {
@@ -73,19 +73,19 @@ impl Synthesis<'_, '_> {
     }
 
     /// The same function of the same signals, with other polarities.
-    fn rematched(&mut self, gate: usize, cell: usize, inverted: bool) -> Option<Wiring> {
+    fn rematched(&mut self, gate: GateId, cell: CellId, inverted: bool) -> Option<Wiring> {
         let (cut, truth) = self.as_cut(gate, cell).filter(|(cut, _)| cut.count > 1)?;
         let found = self.best_match(&cut, if inverted { !truth } else { truth })?.1;
         self.wire(&cut, found, Some(cell))
     }
 
-    fn rematch(&mut self, gate: usize, cell: usize) -> Option<()> {
+    fn rematch(&mut self, gate: GateId, cell: CellId) -> Option<()> {
         let wiring = self.rematched(gate, cell, false)?;
         self.replace(gate, wiring)
     }
 
     /// Computes the inverse, and lets each sink make do with that where it can.
-    fn flip(&mut self, gate: usize, cell: usize) -> Option<()> {
+    fn flip(&mut self, gate: GateId, cell: CellId) -> Option<()> {
         let (literal, sinks) = (self.network.gates[gate].literal, self.network.gates[gate].sinks.clone());
         if sinks.len() > MAX_FLIPPED_SINKS {
             return None;
@@ -109,7 +109,7 @@ impl Synthesis<'_, '_> {
     }
 
     /// Rebuilds `reader` without `inverter`, if need be in its own opposite polarity.
-    fn absorb(&mut self, reader: usize, cell: usize, inverter: usize) -> Option<()> {
+    fn absorb(&mut self, reader: GateId, cell: CellId, inverter: GateId) -> Option<()> {
         let (literal, sinks) = (self.network.gates[reader].literal, &self.network.gates[reader].sinks);
         let undoing = sinks.iter().map(|sink| sink.gate).find(|&sink| self.network.gates[sink].literal == !literal);
         let undoing = undoing.filter(|&sink| matches!(self.network.gates[sink].wiring.kind, Kind::Cell(_)));
@@ -128,13 +128,13 @@ impl Synthesis<'_, '_> {
         Some(())
     }
 
-    fn move_sinks(&mut self, from: usize, to: usize) {
+    fn move_sinks(&mut self, from: GateId, to: GateId) {
         while let Some(&sink) = self.network.gates[from].sinks.last() {
             self.network.reconnect(sink, to);
         }
     }
 
-    fn merge(&mut self, gate: usize) -> Option<()> {
+    fn merge(&mut self, gate: GateId) -> Option<()> {
         self.shunned = Some(gate);
         let other = self.existing(self.network.gates[gate].literal)?;
         self.move_sinks(gate, other);
@@ -142,7 +142,7 @@ impl Synthesis<'_, '_> {
     }
 
     /// Puts one pin on another net of the same signal.
-    fn move_pin(&mut self, gate: usize) -> Option<()> {
+    fn move_pin(&mut self, gate: GateId) -> Option<()> {
         let mut wiring = self.network.gates[gate].wiring;
         let source = &mut wiring.sources[self.random.below(wiring.pins)];
         self.shunned = Some(gate);
@@ -151,7 +151,7 @@ impl Synthesis<'_, '_> {
     }
 
     /// Gives the sinks that are least critical, or most, a new driver.
-    fn share_out(&mut self, gate: usize, timer: &Timer) -> Option<()> {
+    fn share_out(&mut self, gate: GateId, timer: &Timer) -> Option<()> {
         let net = &self.network.gates[gate];
         let (literal, wiring) = (net.literal, net.wiring);
         let mut sinks: Vec<(f64, Sink)> =
@@ -169,7 +169,7 @@ impl Synthesis<'_, '_> {
             _ => {
                 // An inverter behind this net serves too, unless it is among the sinks that move.
                 let moves =
-                    |other: usize| sinks.iter().take(count).any(|(_, sink)| self.network.repeats(other, sink.gate));
+                    |other: GateId| sinks.iter().take(count).any(|(_, sink)| self.network.repeats(other, sink.gate));
                 let known = self.network.signals.drivers(!literal).iter().copied().find(|&other| !moves(other));
                 let inverse = match known {
                     Some(inverse) => inverse,

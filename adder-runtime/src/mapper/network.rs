@@ -1,9 +1,15 @@
 //! A netlist of cells that can be edited, with every edit open to being taken back.
 
+use super::catalog::{Catalog, CellId};
 use super::signals::{Literal, Signals};
 use super::timer::{Outlook, Timing};
+use crate::base::index::{IdVec, id};
 use crate::library::MAX_PINS;
-use crate::mapper::catalog::Catalog;
+
+id! {
+    /// A place in a [`Network`]. It stands for the gate there and for the net that the gate drives.
+    GateId
+}
 
 /// What stands in a place of the network.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -13,8 +19,7 @@ pub(crate) enum Kind {
     Input(usize),
     /// An output bit, by its number, which reads one net.
     Output(usize),
-    /// An index into the catalog.
-    Cell(usize),
+    Cell(CellId),
 }
 
 /// A gate's cell and the gates on its pins.
@@ -22,21 +27,23 @@ pub(crate) enum Kind {
 pub(crate) struct Wiring {
     pub kind: Kind,
     pub pins: usize,
-    pub sources: [usize; MAX_PINS],
+    pub sources: [GateId; MAX_PINS],
 }
 
 impl Wiring {
     pub const FREE: Self = Self::of(Kind::Free);
 
     pub const fn of(kind: Kind) -> Self {
-        Self { kind, pins: 0, sources: [0; MAX_PINS] }
+        Self { kind, pins: 0, sources: [GateId(0); MAX_PINS] }
     }
 
-    pub fn unary(kind: Kind, source: usize) -> Self {
-        Self { kind, pins: 1, sources: [source, 0, 0, 0] }
+    pub fn unary(kind: Kind, source: GateId) -> Self {
+        let mut wiring = Self { pins: 1, ..Self::of(kind) };
+        wiring.sources[0] = source;
+        wiring
     }
 
-    pub fn sources(&self) -> &[usize] {
+    pub fn sources(&self) -> &[GateId] {
         &self.sources[..self.pins]
     }
 }
@@ -44,7 +51,7 @@ impl Wiring {
 /// A pin on a net.
 #[derive(Clone, Copy)]
 pub(crate) struct Sink {
-    pub gate: usize,
+    pub gate: GateId,
     pub pin: usize,
     pub capacitance: [f64; 2],
 }
@@ -63,12 +70,12 @@ pub(crate) struct Gate {
 pub(crate) struct Network<'a> {
     pub catalog: &'a Catalog<'a>,
     pub signals: Signals,
-    pub gates: Vec<Gate>,
-    pub outputs: Vec<usize>,
+    pub gates: IdVec<GateId, Gate>,
+    pub outputs: Vec<GateId>,
     pub area: f64,
-    free: Vec<usize>,
+    free: Vec<GateId>,
     /// The edits since the last commit: each gate with the wiring that it had.
-    pub(super) edits: Vec<(usize, Wiring)>,
+    pub(super) edits: Vec<(GateId, Wiring)>,
 }
 
 impl<'a> Network<'a> {
@@ -76,7 +83,7 @@ impl<'a> Network<'a> {
         Self {
             catalog,
             signals: Signals::new(),
-            gates: Vec::new(),
+            gates: IdVec::default(),
             outputs: Vec::new(),
             area: 0.0,
             free: Vec::new(),
@@ -84,7 +91,7 @@ impl<'a> Network<'a> {
         }
     }
 
-    pub(super) fn add(&mut self, literal: Literal, wiring: Wiring) -> usize {
+    pub(super) fn add(&mut self, literal: Literal, wiring: Wiring) -> GateId {
         let gate = self.free.pop().unwrap_or_else(|| {
             self.gates.push(Gate {
                 wiring: Wiring::FREE,
@@ -92,27 +99,26 @@ impl<'a> Network<'a> {
                 sinks: Vec::new(),
                 timing: Timing::default(),
                 outlook: Default::default(),
-            });
-            self.gates.len() - 1
+            })
         });
         (self.gates[gate].literal, self.gates[gate].timing) = (literal, Timing::default());
         self.rewire(gate, wiring);
         gate
     }
 
-    pub(super) fn rewire(&mut self, gate: usize, wiring: Wiring) {
+    pub(super) fn rewire(&mut self, gate: GateId, wiring: Wiring) {
         self.edits.push((gate, self.gates[gate].wiring));
         self.set(gate, wiring);
     }
 
     /// Puts one pin on another net.
-    pub(super) fn reconnect(&mut self, sink: Sink, source: usize) {
+    pub(super) fn reconnect(&mut self, sink: Sink, source: GateId) {
         let mut wiring = self.gates[sink.gate].wiring;
         wiring.sources[sink.pin] = source;
         self.rewire(sink.gate, wiring);
     }
 
-    fn set(&mut self, gate: usize, new: Wiring) {
+    fn set(&mut self, gate: GateId, new: Wiring) {
         let old = std::mem::replace(&mut self.gates[gate].wiring, new);
         for (pin, &source) in old.sources().iter().enumerate() {
             let sinks = &mut self.gates[source].sinks;
@@ -152,7 +158,7 @@ impl<'a> Network<'a> {
     }
 
     pub(super) fn commit(&mut self) {
-        let mut freed: Vec<usize> = self
+        let mut freed: Vec<GateId> = self
             .edits
             .drain(..)
             .map(|edit| edit.0)
@@ -173,17 +179,17 @@ impl<'a> Network<'a> {
     }
 
     /// Goes back to the literals and wirings that the gates once had.
-    pub(super) fn restore(&mut self, gates: &[(Literal, Wiring)]) {
-        (0..self.gates.len()).for_each(|gate| self.set(gate, Wiring::FREE));
-        for (gate, &(literal, wiring)) in gates.iter().enumerate() {
+    pub(super) fn restore(&mut self, gates: &IdVec<GateId, (Literal, Wiring)>) {
+        self.gates.ids().for_each(|gate| self.set(gate, Wiring::FREE));
+        for (gate, &(literal, wiring)) in gates.ids().zip(gates.iter()) {
             self.gates[gate].literal = literal;
             self.set(gate, wiring);
         }
-        self.free = (0..self.gates.len()).filter(|&gate| self.gates[gate].wiring.kind == Kind::Free).collect();
+        self.free = self.gates.ids().filter(|&gate| self.gates[gate].wiring.kind == Kind::Free).collect();
     }
 
     /// Whether `gate` is `ancestor`, or repeats it through buffers and inverters.
-    pub(super) fn repeats(&self, mut gate: usize, ancestor: usize) -> bool {
+    pub(super) fn repeats(&self, mut gate: GateId, ancestor: GateId) -> bool {
         while gate != ancestor && self.gates[gate].wiring.pins == 1 {
             gate = self.gates[gate].wiring.sources[0];
         }
@@ -191,10 +197,10 @@ impl<'a> Network<'a> {
     }
 
     /// All gates, each after its sources.
-    pub fn order(&self) -> Vec<usize> {
-        let mut waiting: Vec<usize> = self.gates.iter().map(|gate| gate.wiring.pins).collect();
-        let mut order: Vec<usize> =
-            (0..self.gates.len()).filter(|&gate| matches!(self.gates[gate].wiring.kind, Kind::Input(_))).collect();
+    pub fn order(&self) -> Vec<GateId> {
+        let mut waiting = self.gates.map(|gate| gate.wiring.pins);
+        let mut order: Vec<GateId> =
+            self.gates.ids().filter(|&gate| matches!(self.gates[gate].wiring.kind, Kind::Input(_))).collect();
         let mut next = 0;
         while let Some(&gate) = order.get(next) {
             for sink in &self.gates[gate].sinks {

@@ -8,6 +8,8 @@ use std::ops::Not;
 
 use rustc_hash::FxHashMap;
 
+use super::network::GateId;
+
 /// A signal, or its inverse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Literal(pub u32);
@@ -86,7 +88,7 @@ pub(crate) struct Signals {
     /// Only looked up, so its order decides nothing.
     numbers: FxHashMap<Signal, Literal>,
     /// The gates that drive each literal.
-    drivers: Vec<Vec<usize>>,
+    drivers: Vec<Vec<GateId>>,
     pub(super) columns: Vec<Column>,
     /// For generates and for propagates, the gates that drive each span.
     pub(super) live: [Vec<u16>; 2],
@@ -132,7 +134,7 @@ impl Signals {
         self.list[literal.signal()]
     }
 
-    pub(super) fn drivers(&self, literal: Literal) -> &[usize] {
+    pub(super) fn drivers(&self, literal: Literal) -> &[GateId] {
         &self.drivers[literal.0 as usize]
     }
 
@@ -141,7 +143,7 @@ impl Signals {
         !self.drivers(literal).is_empty() || !self.drivers(!literal).is_empty()
     }
 
-    pub(super) fn set_driver(&mut self, literal: Literal, gate: usize, drives: bool) {
+    pub(super) fn set_driver(&mut self, literal: Literal, gate: GateId, drives: bool) {
         let drivers = &mut self.drivers[literal.0 as usize];
         if drives {
             drivers.push(gate)

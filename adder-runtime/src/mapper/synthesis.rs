@@ -1,11 +1,11 @@
 //! Builds a signal from cells, on nets that exist where it can.
 
-use super::network::{Kind, Network, Wiring};
+use super::catalog::{CellId, FamilyId, Match};
+use super::network::{GateId, Kind, Network, Wiring};
 use super::signals::{Literal, Signal};
 use super::splits::Split;
 use crate::base::random::Random;
 use crate::library::{MAX_PINS, VARIABLES};
-use crate::mapper::catalog::Match;
 
 /// The inputs of one cell to be.
 #[derive(Clone, Copy)]
@@ -37,7 +37,7 @@ pub(super) struct Synthesis<'n, 'a> {
     /// How many more cells may be added.
     pub budget: usize,
     /// A net not to be read, nor any that repeats it.
-    pub shunned: Option<usize>,
+    pub shunned: Option<GateId>,
 }
 
 impl<'a> Synthesis<'_, 'a> {
@@ -50,25 +50,25 @@ impl<'a> Synthesis<'_, 'a> {
         !self.is_start() && self.random.below(odds) == 0
     }
 
-    fn usable(&self, literal: Literal) -> impl Iterator<Item = usize> {
+    fn usable(&self, literal: Literal) -> impl Iterator<Item = GateId> {
         let drivers = self.network.signals.drivers(literal).iter().copied();
         drivers.filter(|&gate| self.shunned.is_none_or(|shunned| !self.network.repeats(gate, shunned)))
     }
 
     /// Any net of `literal`.
-    pub fn existing(&mut self, literal: Literal) -> Option<usize> {
+    pub fn existing(&mut self, literal: Literal) -> Option<GateId> {
         let count = self.usable(literal).count();
         let choice = if count > 1 { self.random.below(count) } else { 0 };
         self.usable(literal).nth(choice)
     }
 
-    pub fn add(&mut self, literal: Literal, wiring: Wiring) -> Option<usize> {
+    pub fn add(&mut self, literal: Literal, wiring: Wiring) -> Option<GateId> {
         self.budget = self.budget.checked_sub(1)?;
         Some(self.network.add(literal, wiring))
     }
 
     /// A net of `literal`, made if need be.
-    pub fn net(&mut self, literal: Literal) -> Option<usize> {
+    pub fn net(&mut self, literal: Literal) -> Option<GateId> {
         if let Some(gate) = self.existing(literal) {
             return Some(gate);
         }
@@ -79,15 +79,15 @@ impl<'a> Synthesis<'_, 'a> {
         self.add(literal, wiring)
     }
 
-    pub fn inverter(&mut self, source: usize, like: Option<usize>) -> Wiring {
+    pub fn inverter(&mut self, source: GateId, like: Option<CellId>) -> Wiring {
         Wiring::unary(Kind::Cell(self.size(self.network.catalog.inverters, like)), source)
     }
 
     /// A cell of `family`: mostly the nearest in drive to `like`, or else the smallest.
-    pub fn size(&mut self, family: usize, like: Option<usize>) -> usize {
+    pub fn size(&mut self, family: FamilyId, like: Option<CellId>) -> CellId {
         let catalog = self.network.catalog;
         let cells = &catalog.families[family];
-        let distance = |cell: usize| match like {
+        let distance = |cell: CellId| match like {
             Some(like) => (catalog.resistance[cell] / catalog.resistance[like])
                 .max(catalog.resistance[like] / catalog.resistance[cell]),
             None => catalog.cells[cell].area,
@@ -98,7 +98,7 @@ impl<'a> Synthesis<'_, 'a> {
     }
 
     /// A cell with its sources that computes `literal`, as strong as the cell `like`.
-    pub fn wiring(&mut self, literal: Literal, like: Option<usize>) -> Option<Wiring> {
+    pub fn wiring(&mut self, literal: Literal, like: Option<CellId>) -> Option<Wiring> {
         let (cut, truth) = self.cut(literal)?;
         match self.best_match(&cut, truth) {
             Some((_, found)) => self.wire(&cut, found, like),
@@ -199,7 +199,7 @@ impl<'a> Synthesis<'_, 'a> {
         best
     }
 
-    pub fn wire(&mut self, cut: &Cut, found: &Match, like: Option<usize>) -> Option<Wiring> {
+    pub fn wire(&mut self, cut: &Cut, found: &Match, like: Option<CellId>) -> Option<Wiring> {
         let order = found.orders[self.random.below(found.orders.len())];
         let mut wiring = Wiring { pins: cut.count, ..Wiring::of(Kind::Cell(self.size(found.family, like))) };
         for (source, leaf) in wiring.sources.iter_mut().zip(order).take(cut.count) {

@@ -4,7 +4,7 @@
 //! That sum splits at any pin into what comes before and what comes after, so the effect of an
 //! edit on the whole circuit can be read at the pins around it.
 
-use super::network::{Kind, Network, Sink};
+use super::network::{GateId, Kind, Network, Sink};
 use crate::base::smooth::{exp2, log2};
 use crate::library::{Arc, Cell, MAX_PINS, Place, Tree, place};
 
@@ -88,7 +88,7 @@ impl Timer<'_> {
     }
 
     /// The timing of a gate's net, from that of its sources.
-    pub(super) fn evaluate<'a>(&self, network: &Network<'a>, index: usize) -> Timing {
+    pub(super) fn evaluate<'a>(&self, network: &Network<'a>, index: GateId) -> Timing {
         let gate = &network.gates[index];
         let mut timing = loaded(network, &gate.sinks);
         // For each edge, the arcs that give its arrival and its slew.
@@ -158,7 +158,7 @@ impl Timer<'_> {
     }
 
     /// Times all gates in `order`, and returns the delay of the circuit.
-    pub fn forward(&self, network: &mut Network, order: &[usize]) -> f64 {
+    pub fn forward(&self, network: &mut Network, order: &[GateId]) -> f64 {
         for &gate in order {
             network.gates[gate].timing = self.evaluate(network, gate);
         }
@@ -168,7 +168,7 @@ impl Timer<'_> {
     }
 
     /// The gates from an input to `end` along which no time is to spare, each with its time there.
-    pub fn path_to(network: &Network, end: usize) -> Vec<(usize, f64)> {
+    pub fn path_to(network: &Network, end: GateId) -> Vec<(GateId, f64)> {
         let arrival = network.gates[end].timing.arrival;
         let (mut path, mut next) = (Vec::new(), Some((end, usize::from(arrival[1] > arrival[0]))));
         while let Some((index, edge)) = next {
@@ -206,7 +206,7 @@ impl Timer<'_> {
     }
 
     /// Works out the outlook of a gate's pins from those of its sinks.
-    pub(super) fn backward(&self, network: &mut Network, index: usize) {
+    pub(super) fn backward(&self, network: &mut Network, index: GateId) {
         let gate = &network.gates[index];
         let mut outlooks = [[Outlook { tail: NEVER, ..Outlook::default() }; 2]; MAX_PINS];
         match gate.wiring.kind {
@@ -278,7 +278,7 @@ struct ArcPoint<'a> {
 }
 
 #[inline]
-fn each_arc<'a>(network: &Network, gate: usize, cell: &'a Cell, load: &[f64; 2], mut visit: impl FnMut(ArcPoint<'a>)) {
+fn each_arc<'a>(network: &Network, gate: GateId, cell: &'a Cell, load: &[f64; 2], mut visit: impl FnMut(ArcPoint<'a>)) {
     let columns = load.map(|load| place(&cell.loads, load));
     for (index, (pin, &source)) in cell.pins.iter().zip(network.gates[gate].wiring.sources()).enumerate() {
         let inputs = [0, 1].map(|edge| network.gates[source].timing.at(edge, pin.capacitance[edge]));
