@@ -5,6 +5,7 @@ use std::fmt::{self, Display, Formatter};
 use crate::base::error::{Error, Result, quoted};
 use crate::emit::{self, Format, names};
 use crate::flow::mapped::Mapped;
+use crate::library::{CellNetlist, NetKind};
 
 impl Mapped {
     /// Structural Verilog that OpenSTA and Yosys read, named as by [`Circuit::verilog`](crate::Circuit::verilog).
@@ -21,7 +22,7 @@ impl Mapped {
             return Err(Error::usage("a netlist of cells is written as Verilog alone"));
         }
         let name = names::checked(&self.spec.function, format, name)?;
-        if self.instances.iter().any(|instance| instance.cell == name) {
+        if self.cell_netlist.cells().any(|cell| cell.name == name) {
             return Err(Error::usage(format!("the name {} is taken by a cell", quoted(&name))));
         }
         Ok(Export { mapped: self, format, name })
@@ -56,28 +57,30 @@ impl Display for Export<'_> {
         if *format == Format::Testbench {
             return emit::write_testbench(f, &mapped.spec.function, name);
         }
-
-        let (inputs, outputs) = (mapped.spec.function.inputs(), mapped.spec.function.outputs());
-        let ports: Vec<&str> = inputs.iter().chain(&outputs).map(|(port, _)| port.as_str()).collect();
-        writeln!(f, "module {name} ({});", ports.join(", "))?;
-        for (direction, ports) in [("input", &inputs), ("output", &outputs)] {
-            for (port, width) in ports {
-                writeln!(
-                    f,
-                    "  {direction} {}{port};",
-                    width.map(|width| format!("[{}:0] ", width - 1)).unwrap_or_default()
-                )?;
-            }
-        }
-        for (_, net) in
-            mapped.instances.iter().filter(|instance| !instance.drives_port).filter_map(|instance| instance.pins.last())
-        {
-            writeln!(f, "  wire {net};")?;
-        }
-        for (number, instance) in mapped.instances.iter().enumerate() {
-            let pins: Vec<String> = instance.pins.iter().map(|(pin, net)| format!(".{pin}({net})")).collect();
-            writeln!(f, "  {} u{number} ({});", instance.cell, pins.join(", "))?;
-        }
-        writeln!(f, "endmodule")
+        write_module(f, &mapped.cell_netlist, name)
     }
+}
+
+fn write_module(f: &mut Formatter<'_>, netlist: &CellNetlist, name: &str) -> fmt::Result {
+    let (inputs, outputs) = (netlist.inputs(), netlist.outputs());
+    let ports: Vec<&str> = inputs.iter().chain(outputs).map(|(port, _)| port.as_str()).collect();
+    writeln!(f, "module {name} ({});", ports.join(", "))?;
+    for (direction, ports) in [("input", inputs), ("output", outputs)] {
+        for (port, width) in ports {
+            writeln!(
+                f,
+                "  {direction} {}{port};",
+                width.map(|width| format!("[{}:0] ", width - 1)).unwrap_or_default()
+            )?;
+        }
+    }
+    for net in netlist.nets().ids().filter(|&net| matches!(netlist.nets()[net].kind, NetKind::Inner(_))) {
+        writeln!(f, "  wire {};", netlist.net_name(net))?;
+    }
+    for instance in netlist.instances().ids() {
+        let pins: Vec<String> =
+            netlist.connections(instance).map(|(pin, net)| format!(".{pin}({})", netlist.net_name(net))).collect();
+        writeln!(f, "  {} {} ({});", netlist.cell_of(instance).name, netlist.instance_name(instance), pins.join(", "))?;
+    }
+    writeln!(f, "endmodule")
 }

@@ -8,6 +8,7 @@ use crate::carry::{Algorithm, Effort};
 use crate::mapper::catalog::Catalog;
 use crate::mapper::{self, Constraints, Starts, Target};
 use crate::timing::Model;
+use crate::timing::boundary::Boundary;
 use crate::timing::resolution::within;
 
 pub(crate) fn map(spec: &Spec, target: &Target) -> Result<Mapped> {
@@ -20,7 +21,7 @@ pub(crate) fn map(spec: &Spec, target: &Target) -> Result<Mapped> {
         _ => widths.iter().sum(),
     };
     let constraints = Constraints {
-        arrivals: spec.arrivals.concat(),
+        boundary: Boundary::uniform(&spec.arrivals.concat(), catalog.driver, outputs, catalog.load),
         leads: (0..outputs)
             .map(|bit| deadlines.as_ref().zip(last).map_or(0.0, |(deadlines, last)| last - deadlines[bit]))
             .collect(),
@@ -43,9 +44,9 @@ pub(crate) fn map(spec: &Spec, target: &Target) -> Result<Mapped> {
         graphs.dedup();
         let starts =
             Starts { function: &spec.function, adder: &plan.adder, graphs, fixed: spec.algorithm != Algorithm::Auto };
-        let network =
+        let mapping =
             mapper::search(&starts, &catalog, &constraints, deadline, spec.effort, target.progress.unwrap_or(&|_| ()))?;
-        let mapped = Mapped::new(spec, target, network, plan.adder.first_column())?;
+        let mapped = Mapped::new(spec, target, &catalog, &constraints.boundary, mapping, plan.adder.first_column())?;
         Ok::<_, Error>((spec.deadlines.hold(&spec.function, mapped.output_times(), "the least found"), mapped))
     };
     let (mut held, mut mapped) = search(last)?;

@@ -1,14 +1,15 @@
 //! A finished netlist of cells, and the figures measured on it.
 
 use crate::base::error::{Error, Result};
-use crate::base::index::IdVec;
 use crate::check::verdict::{Verdict, verify};
 use crate::flow::Spec;
-use crate::mapper::diagram::diagram;
-use crate::mapper::logic::logic;
-use crate::mapper::{Constraints, GateId, Kind, Network, Target, Timer};
-use crate::netlist::{Netlist, Port};
+use crate::library::{CellNetlist, NetId};
+use crate::mapper::catalog::Catalog;
+use crate::mapper::{Mapping, Target};
+use crate::netlist::Netlist;
 use crate::prefix::Diagram;
+use crate::timing::boundary::Boundary;
+use crate::timing::cells::CellTimes;
 use crate::timing::resolution::rounded;
 
 /// A checked netlist of library cells with its timing, from [`Options::map`](crate::Options::map).
@@ -19,11 +20,9 @@ pub struct Mapped {
     pub(crate) spec: Spec,
     pub(crate) libraries: Vec<String>,
     pub(crate) dont_use: Vec<String>,
-    pub(crate) instances: Vec<Instance>,
+    pub(crate) cell_netlist: CellNetlist,
     driver: String,
     load: f64,
-    area: f64,
-    max_fanout: usize,
     output_times: Vec<f64>,
     critical_path: Vec<(String, String, f64)>,
     logic: Netlist,
@@ -31,80 +30,44 @@ pub struct Mapped {
     diagram: Diagram,
 }
 
-#[derive(Clone, Debug)]
-pub(crate) struct Instance {
-    pub cell: String,
-    /// Each pin with its net, the output last.
-    pub pins: Vec<(String, String)>,
-    pub drives_port: bool,
-}
-
 impl Mapped {
-    pub(crate) fn new(spec: &Spec, target: &Target, mut network: Network, first_bit: isize) -> Result<Self> {
-        let order = network.order();
-        let plain =
-            Constraints { arrivals: spec.arrivals.concat(), leads: vec![0.0; network.outputs.len()], scale: 0.0 };
-        Timer { constraints: &plain, softness: 0.0, reference: 0.0 }.forward(&mut network, &order);
-        let logic = logic(&spec.function, &network, &order);
+    pub(crate) fn new(
+        spec: &Spec,
+        target: &Target,
+        catalog: &Catalog,
+        boundary: &Boundary,
+        mapping: Mapping,
+        first_bit: isize,
+    ) -> Result<Self> {
+        let netlist = &mapping.netlist;
+        let logic = netlist.logic(&spec.function);
         let verdict = verify(&logic, &spec.function);
         if !verdict.passed() {
             return Err(Error::defect(verdict));
         }
 
-        let (catalog, gates) = (network.catalog, &network.gates);
-        let names = net_names(&network, &order, &logic);
-        let cell_of = |gate: GateId| {
-            if let Kind::Cell(cell) = gates[gate].wiring.kind { Some(catalog.cells[cell]) } else { None }
+        let times = CellTimes::new(netlist, &catalog.net_model, boundary);
+        let output_times: Vec<f64> = times.outputs().map(rounded).collect();
+        let last = (0..output_times.len()).max_by(|&x, &y| output_times[x].total_cmp(&output_times[y]));
+        let path = last.map_or_else(Vec::new, |bit| times.path_to(bit));
+        let step = |&(net, ns): &(NetId, f64)| {
+            let driver = netlist.nets()[net].driver.map_or("input", |instance| &netlist.cell_of(instance).name);
+            (netlist.net_name(net), driver.to_string(), rounded(ns))
         };
-        let (mut instances, mut area) = (Vec::new(), 0.0);
-        let mut place = |cell: &crate::library::Cell, inputs: Vec<String>, output: &String| {
-            let pins =
-                cell.pins.iter().map(|pin| pin.name.clone()).zip(inputs).chain([(cell.output.clone(), output.clone())]);
-            instances.push(Instance {
-                cell: cell.name.clone(),
-                pins: pins.collect(),
-                drives_port: !output.starts_with('n'),
-            });
-            area += cell.area;
-        };
-        for (gate, cell) in order.iter().filter_map(|&gate| Some((gate, cell_of(gate)?))) {
-            place(
-                cell,
-                gates[gate].wiring.sources().iter().map(|&source| names[source].clone()).collect(),
-                &names[gate],
-            );
-        }
-        for &output in network.outputs.iter().filter(|&&output| gates[output].wiring.pins == 0) {
-            // Not every library has tie cells, and a flow adds its own for constants on pins.
-            let constant = if gates[output].literal.is_inverted() { "1'b0" } else { "1'b1" };
-            place(catalog.cells[catalog.families[catalog.inverters][0]], vec![constant.to_string()], &names[output]);
-        }
-
-        let time = |gate: GateId| rounded(gates[gate].timing.latest());
-        let end = network.outputs.iter().copied().max_by(|&x, &y| time(x).total_cmp(&time(y)));
-        let path = end.map_or_else(Vec::new, |end| Timer::path_to(&network, end));
-        let step = |&(gate, ns): &(GateId, f64)| {
-            let kind = if gates[gate].wiring.pins == 0 { "input" } else { "output" };
-            (names[gate].clone(), cell_of(gate).map_or(kind, |cell| &cell.name).to_string(), rounded(ns))
-        };
+        let port =
+            last.map(|bit| (netlist.net_name(netlist.output_nets()[bit]), "output".to_string(), output_times[bit]));
         Ok(Self {
             spec: spec.clone(),
             libraries: target.library.paths.clone(),
             dont_use: target.dont_use.clone(),
-            instances,
             driver: catalog.driver.name.clone(),
             load: catalog.load,
-            area: (area * 1e4).round() / 1e4,
-            max_fanout: gates
-                .iter()
-                .map(|gate| gate.sinks.iter().filter(|sink| cell_of(sink.gate).is_some()).count())
-                .max()
-                .unwrap_or(0),
-            output_times: network.outputs.iter().map(|&output| time(output)).collect(),
-            critical_path: path.iter().map(step).collect(),
-            diagram: diagram(&network, &order, &path, first_bit),
+            output_times,
+            critical_path: path.iter().map(step).chain(port).collect(),
+            diagram: mapping.diagram(&times, &path, first_bit),
             logic,
             verdict,
+            cell_netlist: mapping.netlist,
         })
     }
 
@@ -115,17 +78,18 @@ impl Mapped {
 
     /// The area of the cells, in the library's unit.
     pub fn area(&self) -> f64 {
-        self.area
+        // Four decimals hide the error of the sum.
+        (self.cell_netlist.area() * 1e4).round() / 1e4
     }
 
     /// The number of cells.
     pub fn cells(&self) -> usize {
-        self.instances.len()
+        self.cell_netlist.instances().len()
     }
 
     /// The most cell inputs on any one net.
     pub fn max_fanout(&self) -> usize {
-        self.max_fanout
+        self.cell_netlist.max_fanout()
     }
 
     /// The cell that was taken to drive each input.
@@ -172,21 +136,4 @@ impl Mapped {
     pub fn diagram(&self) -> Diagram {
         self.diagram.clone()
     }
-}
-
-/// A port's bit where the gate drives one, and otherwise a number.
-fn net_names(network: &Network, order: &[GateId], logic: &Netlist) -> IdVec<GateId, String> {
-    let bits = |ports: &[Port]| ports.iter().flat_map(Port::bit_names).collect::<Vec<_>>();
-    let (inputs, mut names) = (bits(logic.inputs()), network.gates.map(|_| String::new()));
-    for (number, &gate) in order.iter().enumerate() {
-        names[gate] = if let Kind::Input(bit) = network.gates[gate].wiring.kind {
-            inputs[bit].clone()
-        } else {
-            format!("n{number}")
-        };
-    }
-    for (&output, name) in network.outputs.iter().zip(bits(logic.outputs())) {
-        network.gates[output].wiring.sources().iter().chain([&output]).for_each(|&gate| names[gate].clone_from(&name));
-    }
-    names
 }

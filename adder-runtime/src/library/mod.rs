@@ -1,6 +1,8 @@
 //! A cell library, in ns, pF and kΩ.
 
+mod cell_netlist;
 mod liberty;
+mod logic;
 
 use std::fs::File;
 use std::io::Read;
@@ -9,10 +11,15 @@ use std::path::Path;
 use flate2::read::MultiGzDecoder;
 
 use crate::base::error::{Error, ErrorKind, Result};
+pub(crate) use cell_netlist::{CellNet, CellNetlist, Instance, InstanceId, NetId, NetKind, Reader};
 
+/// The inputs of a cell, so that its truth table fits a `u16`.
 pub(crate) const MAX_PINS: usize = 4;
 /// The truth table of each input.
 pub(crate) const VARIABLES: [u16; MAX_PINS] = [0xAAAA, 0xCCCC, 0xF0F0, 0xFF00];
+/// The places of delay and output transition in a pair of table values.
+pub(crate) const DELAY: usize = 0;
+pub(crate) const SLEW: usize = 1;
 /// Unpacked. Libraries with current-source tables reach a few hundred MB.
 const MAX_BYTES: u64 = 1 << 30;
 

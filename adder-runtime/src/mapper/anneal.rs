@@ -24,9 +24,9 @@ const SOFTNESS: (f64, f64) = (0.5, 0.06);
 
 /// One run of the search.
 #[derive(Clone)]
-pub(crate) struct Chain<'a> {
+pub(super) struct Chain<'a> {
     network: Network<'a>,
-    constraints: &'a Constraints,
+    constraints: &'a Constraints<'a>,
     /// `None` for the fastest circuit.
     deadline: Option<f64>,
     pub random: Random,
@@ -56,7 +56,7 @@ struct Region {
 }
 
 impl<'a> Chain<'a> {
-    pub fn new(network: Network<'a>, constraints: &'a Constraints, deadline: Option<f64>, seed: u64) -> Self {
+    pub fn new(network: Network<'a>, constraints: &'a Constraints<'a>, deadline: Option<f64>, seed: u64) -> Self {
         let best = Record { rank: (f64::INFINITY, 0.0), gates: IdVec::default() };
         let mut chain = Self {
             network,
@@ -124,9 +124,8 @@ impl<'a> Chain<'a> {
 
     /// Times the network exactly, keeps it if it is the best, and moves the price towards the deadline.
     fn take_stock(&mut self, order: &[GateId]) {
-        let delay =
-            Timer { constraints: self.constraints, softness: 0.0, reference: 0.0 }.forward(&mut self.network, order);
-        let excess: f64 = order.iter().map(|&gate| self.network.gates[gate].timing.excess).sum();
+        let delay = Timer::exact(self.constraints).forward(&mut self.network, order);
+        let excess: f64 = order.iter().map(|&gate| self.network.gates[gate].timing.net.excess).sum();
         let (catalog, full) = (self.network.catalog, self.full_price());
         let area = self.network.area + EXCESS_COST * catalog.unit_area * excess;
         let rank = match self.deadline {
@@ -161,11 +160,10 @@ impl<'a> Chain<'a> {
     }
 
     fn retime(&mut self, timer: &Timer, gate: GateId) {
-        let (old, mut new) = (&self.network.gates[gate].timing, timer.evaluate(&self.network, gate));
+        let (old, net) = (&self.network.gates[gate].timing, timer.evaluate(&self.network, gate));
         self.clock += 1;
-        new.checked = self.clock;
-        new.changed = if new.distance(old) > 1e-3 * timer.softness { self.clock } else { old.changed };
-        self.network.gates[gate].timing = new;
+        let changed = if net.distance(&old.net) > 1e-3 * timer.softness { self.clock } else { old.changed };
+        self.network.gates[gate].timing = Timing { net, checked: self.clock, changed };
     }
 
     fn try_edit(&mut self, timer: &Timer, gate: GateId, temperature: f64) {
@@ -253,13 +251,13 @@ impl<'a> Chain<'a> {
         let (mut weight, mut spoiled, mut excess) = (0.0, 0.0, 0.0);
         for gate in self.region.gates.iter().map(|&gate| &self.network.gates[gate]) {
             if before || gate.wiring.kind != Kind::Free {
-                excess += gate.timing.excess;
+                excess += gate.timing.net.excess;
             }
             if matches!(gate.wiring.kind, Kind::Output(_)) {
-                weight += timer.ending(&gate.timing);
+                weight += timer.ending(&gate.timing.net);
             }
             for sink in gate.sinks.iter().filter(|sink| self.region.marks[sink.gate] == 0) {
-                let through = timer.through(&self.network, &gate.timing, sink);
+                let through = timer.through(&self.network, &gate.timing.net, sink);
                 (weight, spoiled) = (weight + through.0, spoiled + through.1);
             }
         }

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use super::Target;
 use crate::base::error::{Error, ErrorKind, Result, quoted};
 use crate::base::index::{Id, IdVec, id};
-use crate::library::{Cell, MAX_PINS, VARIABLES, WireLoad};
-use crate::timing::waveform::Waveforms;
+use crate::library::{Cell, MAX_PINS, VARIABLES};
+use crate::timing::net::NetModel;
 
 id! {
     /// A cell of a [`Catalog`].
@@ -39,8 +39,7 @@ pub(crate) struct Catalog<'a> {
     /// By truth table.
     matches: Vec<Vec<Match>>,
     pub inverters: FamilyId,
-    pub wire_load: &'a WireLoad,
-    pub waveforms: Waveforms,
+    pub net_model: NetModel<'a>,
     pub driver: &'a Cell,
     pub load: f64,
     /// The area of the smallest inverter, and its delay when it drives four like it.
@@ -137,8 +136,7 @@ impl<'a> Catalog<'a> {
             family_area,
             resistance,
             matches,
-            wire_load: &library.wire_load,
-            waveforms: Waveforms::new(library.thresholds),
+            net_model: NetModel::new(library),
             driver,
             load,
             unit_area: if inverter.area > 0.0 { inverter.area } else { 1.0 },

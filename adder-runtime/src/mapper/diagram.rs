@@ -1,58 +1,65 @@
 //! The prefix structure of a mapped netlist.
 
-use super::{GateId, Network, Signal};
+use super::Mapping;
+use super::signals::Signal;
+use crate::library::NetId;
 use crate::prefix::{Diagram, Point};
+use crate::timing::cells::CellTimes;
 use crate::timing::resolution::rounded;
 
-/// A point for each span that some cell generates; the other cells count towards the next such point.
-pub(crate) fn diagram(network: &Network, order: &[GateId], path: &[(GateId, f64)], first_bit: isize) -> Diagram {
-    let columns = network.signals.column_literals();
-    let input =
-        |column| Point { top: column, bottom: column, time: f64::INFINITY, sources: Vec::new(), critical: false };
-    let mut points: Vec<Point> = (0..columns.len()).map(input).collect();
-    let mut spans = std::collections::BTreeMap::new();
-    // The points that reach each gate with no other between.
-    let mut reaching = network.gates.map(|_| Vec::<usize>::new());
-    for &index in order {
-        let gate = &network.gates[index];
-        let mut sources: Vec<usize> =
-            gate.wiring.sources().iter().flat_map(|&source| reaching[source].iter().copied()).collect();
-        let column = columns
-            .iter()
-            .position(|literals| literals.iter().any(|literal| literal.signal() == gate.literal.signal()));
-        let point = match (column, network.signals.meaning(gate.literal)) {
-            (Some(column), _) => Some(column),
-            (_, Signal::Generate(top, bottom) | Signal::Ling(top, bottom)) => {
-                Some(*spans.entry((top, bottom)).or_insert_with(|| {
-                    points.push(Point { top: top.into(), bottom: bottom.into(), ..input(0) });
-                    points.len() - 1
-                }))
+impl Mapping<'_> {
+    /// A point for each span that some cell generates; the other cells count towards the next such point.
+    pub fn diagram(&self, times: &CellTimes, path: &[(NetId, f64)], first_bit: isize) -> Diagram {
+        let network = &self.network;
+        let columns = network.signals.column_literals();
+        let input =
+            |column| Point { top: column, bottom: column, time: f64::INFINITY, sources: Vec::new(), critical: false };
+        let mut points: Vec<Point> = (0..columns.len()).map(input).collect();
+        let mut spans = std::collections::BTreeMap::new();
+        // The points that reach each gate with no other between.
+        let mut reaching = network.gates.map(|_| Vec::<usize>::new());
+        for &(index, net) in &self.nets {
+            let gate = &network.gates[index];
+            let mut sources: Vec<usize> =
+                gate.wiring.sources().iter().flat_map(|&source| reaching[source].iter().copied()).collect();
+            let column = columns
+                .iter()
+                .position(|literals| literals.iter().any(|literal| literal.signal() == gate.literal.signal()));
+            let point = match (column, network.signals.meaning(gate.literal)) {
+                (Some(column), _) => Some(column),
+                (_, Signal::Generate(top, bottom) | Signal::Ling(top, bottom)) => {
+                    Some(*spans.entry((top, bottom)).or_insert_with(|| {
+                        points.push(Point { top: top.into(), bottom: bottom.into(), ..input(0) });
+                        points.len() - 1
+                    }))
+                }
+                (_, Signal::Propagate(..) | Signal::LingPropagate(..)) => continue,
+                _ => None,
+            };
+            if let Some(point) = point {
+                if point >= columns.len() {
+                    // A first-level cell may read the operands with no generate between.
+                    let (top, bottom) = (points[point].top, points[point].bottom);
+                    sources.extend(sources.is_empty().then_some([top, bottom]).into_iter().flatten());
+                    points[point].sources.extend(sources.iter().filter(|&&source| source < point));
+                    points[point].sources.sort_unstable();
+                    points[point].sources.dedup();
+                }
+                points[point].time = points[point].time.min(rounded(times.net(net).latest()));
+                points[point].critical |= path.iter().any(|step| step.0 == net);
+                sources = vec![point];
             }
-            (_, Signal::Propagate(..) | Signal::LingPropagate(..)) => continue,
-            _ => None,
-        };
-        if let Some(point) = point {
-            if point >= columns.len() {
-                // A first-level cell may read the operands with no generate between.
-                let (top, bottom) = (points[point].top, points[point].bottom);
-                sources.extend(sources.is_empty().then_some([top, bottom]).into_iter().flatten());
-                points[point].sources.extend(sources.iter().filter(|&&source| source < point));
-                points[point].sources.sort_unstable();
-                points[point].sources.dedup();
+            reaching[index] = sources;
+        }
+        // Each point has the time of its first cell. Where a cell skips a source, that source is put no later.
+        for point in (0..points.len()).rev() {
+            for source in points[point].sources.clone() {
+                points[source].time = points[source].time.min(points[point].time);
             }
-            points[point].time = points[point].time.min(rounded(gate.timing.latest()));
-            points[point].critical |= path.iter().any(|step| step.0 == index);
-            sources = vec![point];
         }
-        reaching[index] = sources;
+        let first =
+            points.iter().map(|point| point.time).filter(|time| time.is_finite()).reduce(f64::min).unwrap_or(0.0);
+        points.iter_mut().filter(|point| point.time.is_infinite()).for_each(|point| point.time = first);
+        Diagram { first_bit, columns: columns.len(), points }
     }
-    // Each point has the time of its first cell. Where a cell skips a source, that source is put no later.
-    for point in (0..points.len()).rev() {
-        for source in points[point].sources.clone() {
-            points[source].time = points[source].time.min(points[point].time);
-        }
-    }
-    let first = points.iter().map(|point| point.time).filter(|time| time.is_finite()).reduce(f64::min).unwrap_or(0.0);
-    points.iter_mut().filter(|point| point.time.is_infinite()).for_each(|point| point.time = first);
-    Diagram { first_bit, columns: columns.len(), points }
 }

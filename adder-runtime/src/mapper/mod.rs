@@ -2,8 +2,8 @@
 
 mod anneal;
 pub(crate) mod catalog;
-pub(crate) mod diagram;
-pub(crate) mod logic;
+mod diagram;
+mod export;
 mod moves;
 mod network;
 mod signals;
@@ -13,9 +13,8 @@ mod synthesis;
 mod target;
 mod timer;
 
-pub(crate) use network::{GateId, Kind, Network};
-pub(crate) use signals::Signal;
-pub(crate) use timer::{Constraints, Timer};
+pub(crate) use export::Mapping;
+pub(crate) use timer::Constraints;
 
 use anneal::Chain;
 use signals::Flavour;
@@ -41,15 +40,15 @@ pub(crate) struct Starts<'a> {
     pub fixed: bool,
 }
 
-/// The best network found: the smallest that meets `deadline`, or else the fastest.
+/// The best netlist found: the smallest that meets `deadline`, or else the fastest.
 pub(crate) fn search<'a>(
     starts: &Starts,
     catalog: &'a Catalog<'a>,
-    constraints: &'a Constraints,
+    constraints: &'a Constraints<'a>,
     deadline: Option<f64>,
     effort: Effort,
     progress: &dyn Fn(f64),
-) -> Result<Network<'a>> {
+) -> Result<Mapping<'a>> {
     let Starts { function, adder, ref graphs, fixed } = *starts;
     let flavours: &[Flavour] = match deadline {
         Some(_) => &[Flavour::XorPropagate, Flavour::OrPropagate],
@@ -89,7 +88,7 @@ pub(crate) fn search<'a>(
     }
     chains.append(&mut finished);
     chains.sort_by(by_rank);
-    Ok(chains.swap_remove(0).into_best())
+    Ok(chains.swap_remove(0).into_best().export(function.inputs(), function.outputs()))
 }
 
 fn side_by_side(chains: &mut [Chain], edits: u64, progress: (f64, f64)) {

@@ -155,7 +155,7 @@ impl Synthesis<'_, '_> {
         let net = &self.network.gates[gate];
         let (literal, wiring) = (net.literal, net.wiring);
         let mut sinks: Vec<(f64, Sink)> =
-            net.sinks.iter().map(|sink| (timer.through(self.network, &net.timing, sink).0, *sink)).collect();
+            net.sinks.iter().map(|sink| (timer.through(self.network, &net.timing.net, sink).0, *sink)).collect();
         sinks.sort_by(|x, y| x.0.total_cmp(&y.0));
         let count = 1 + self.random.below(sinks.len());
         self.shunned = Some(gate);

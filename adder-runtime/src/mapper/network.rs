@@ -13,7 +13,7 @@ id! {
 
 /// What stands in a place of the network.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Kind {
+pub(super) enum Kind {
     Free,
     /// An input bit, by its number.
     Input(usize),
@@ -24,7 +24,7 @@ pub(crate) enum Kind {
 
 /// A gate's cell and the gates on its pins.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Wiring {
+pub(super) struct Wiring {
     pub kind: Kind,
     pub pins: usize,
     pub sources: [GateId; MAX_PINS],
@@ -50,7 +50,7 @@ impl Wiring {
 
 /// A pin on a net.
 #[derive(Clone, Copy)]
-pub(crate) struct Sink {
+pub(super) struct Sink {
     pub gate: GateId,
     pub pin: usize,
     pub capacitance: [f64; 2],
@@ -58,16 +58,16 @@ pub(crate) struct Sink {
 
 /// A gate, and the net that it drives.
 #[derive(Clone)]
-pub(crate) struct Gate {
+pub(super) struct Gate {
     pub wiring: Wiring,
     pub literal: Literal,
     pub sinks: Vec<Sink>,
     pub timing: Timing,
-    pub(super) outlook: [[Outlook; 2]; MAX_PINS],
+    pub outlook: [[Outlook; 2]; MAX_PINS],
 }
 
 #[derive(Clone)]
-pub(crate) struct Network<'a> {
+pub(super) struct Network<'a> {
     pub catalog: &'a Catalog<'a>,
     pub signals: Signals,
     pub gates: IdVec<GateId, Gate>,
@@ -75,11 +75,11 @@ pub(crate) struct Network<'a> {
     pub area: f64,
     free: Vec<GateId>,
     /// The edits since the last commit: each gate with the wiring that it had.
-    pub(super) edits: Vec<(GateId, Wiring)>,
+    pub edits: Vec<(GateId, Wiring)>,
 }
 
 impl<'a> Network<'a> {
-    pub(super) fn new(catalog: &'a Catalog<'a>) -> Self {
+    pub fn new(catalog: &'a Catalog<'a>) -> Self {
         Self {
             catalog,
             signals: Signals::new(),
@@ -91,7 +91,7 @@ impl<'a> Network<'a> {
         }
     }
 
-    pub(super) fn add(&mut self, literal: Literal, wiring: Wiring) -> GateId {
+    pub fn add(&mut self, literal: Literal, wiring: Wiring) -> GateId {
         let gate = self.free.pop().unwrap_or_else(|| {
             self.gates.push(Gate {
                 wiring: Wiring::FREE,
@@ -106,13 +106,13 @@ impl<'a> Network<'a> {
         gate
     }
 
-    pub(super) fn rewire(&mut self, gate: GateId, wiring: Wiring) {
+    pub fn rewire(&mut self, gate: GateId, wiring: Wiring) {
         self.edits.push((gate, self.gates[gate].wiring));
         self.set(gate, wiring);
     }
 
     /// Puts one pin on another net.
-    pub(super) fn reconnect(&mut self, sink: Sink, source: GateId) {
+    pub fn reconnect(&mut self, sink: Sink, source: GateId) {
         let mut wiring = self.gates[sink.gate].wiring;
         wiring.sources[sink.pin] = source;
         self.rewire(sink.gate, wiring);
@@ -145,7 +145,7 @@ impl<'a> Network<'a> {
     }
 
     /// Frees the cells that the edits have left with no sink.
-    pub(super) fn collect(&mut self) {
+    pub fn collect(&mut self) {
         let mut next = 0;
         while let Some(&(edited, old)) = self.edits.get(next) {
             for &gate in old.sources().iter().chain([&edited]) {
@@ -157,7 +157,7 @@ impl<'a> Network<'a> {
         }
     }
 
-    pub(super) fn commit(&mut self) {
+    pub fn commit(&mut self) {
         let mut freed: Vec<GateId> = self
             .edits
             .drain(..)
@@ -169,7 +169,7 @@ impl<'a> Network<'a> {
         self.free.extend(freed);
     }
 
-    pub(super) fn undo(&mut self) {
+    pub fn undo(&mut self) {
         while let Some((gate, old)) = self.edits.pop() {
             self.set(gate, old);
             if old.kind == Kind::Free {
@@ -179,7 +179,7 @@ impl<'a> Network<'a> {
     }
 
     /// Goes back to the literals and wirings that the gates once had.
-    pub(super) fn restore(&mut self, gates: &IdVec<GateId, (Literal, Wiring)>) {
+    pub fn restore(&mut self, gates: &IdVec<GateId, (Literal, Wiring)>) {
         self.gates.ids().for_each(|gate| self.set(gate, Wiring::FREE));
         for (gate, &(literal, wiring)) in gates.ids().zip(gates.iter()) {
             self.gates[gate].literal = literal;
@@ -189,7 +189,7 @@ impl<'a> Network<'a> {
     }
 
     /// Whether `gate` is `ancestor`, or repeats it through buffers and inverters.
-    pub(super) fn repeats(&self, mut gate: GateId, ancestor: GateId) -> bool {
+    pub fn repeats(&self, mut gate: GateId, ancestor: GateId) -> bool {
         while gate != ancestor && self.gates[gate].wiring.pins == 1 {
             gate = self.gates[gate].wiring.sources[0];
         }

@@ -12,7 +12,7 @@ use crate::netlist::Gate;
 use crate::prefix::PrefixGraph;
 
 /// With `fixed`, the search keeps the structure of `graph`. An output that is constant reads no net.
-pub(crate) fn start<'a>(
+pub(super) fn start<'a>(
     catalog: &'a Catalog<'a>,
     function: &Function,
     adder: &FinalAdder,

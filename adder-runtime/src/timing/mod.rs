@@ -1,6 +1,12 @@
 //! The delay models, as a view on a netlist.
 
 #[cfg(feature = "liberty")]
+pub(crate) mod boundary;
+#[cfg(feature = "liberty")]
+pub(crate) mod cells;
+#[cfg(feature = "liberty")]
+pub(crate) mod net;
+#[cfg(feature = "liberty")]
 pub(crate) mod resolution;
 #[cfg(feature = "liberty")]
 pub(crate) mod waveform;

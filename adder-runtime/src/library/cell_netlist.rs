@@ -1,0 +1,175 @@
+//! A plain netlist of cells: ports, instances and nets.
+
+use super::Cell;
+use crate::arith::PortShape;
+use crate::base::index::{Id, IdVec, id};
+
+/// With a number, the names of inner nets and of instances.
+const NET_PREFIX: &str = "n";
+const INSTANCE_PREFIX: &str = "u";
+
+id! {
+    /// A net of a [`CellNetlist`].
+    NetId
+}
+
+id! {
+    /// An instance of a [`CellNetlist`].
+    InstanceId
+}
+
+id! {
+    /// One of the library's cells that a [`CellNetlist`] has a copy of.
+    CellTypeId
+}
+
+/// What a net is named after. Bits are counted over all input ports, or over all output ports.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum NetKind {
+    Constant(bool),
+    Input(usize),
+    Output(usize),
+    /// With the number in its name.
+    Inner(usize),
+}
+
+/// What a net leads to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reader {
+    Pin(InstanceId, usize),
+    Output(usize),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct CellNet {
+    pub kind: NetKind,
+    /// `None` for an input or a constant.
+    pub driver: Option<InstanceId>,
+    pub readers: Vec<Reader>,
+}
+
+/// The nets are in the order of the cell's pins.
+#[derive(Clone, Debug)]
+pub(crate) struct Instance {
+    pub cell: CellTypeId,
+    pub inputs: Vec<NetId>,
+    pub outputs: Vec<NetId>,
+}
+
+/// Each instance comes after those that drive it, and each output bit has a net of its own.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct CellNetlist {
+    inputs: Vec<PortShape>,
+    outputs: Vec<PortShape>,
+    cells: IdVec<CellTypeId, Cell>,
+    instances: IdVec<InstanceId, Instance>,
+    nets: IdVec<NetId, CellNet>,
+    output_nets: Vec<NetId>,
+}
+
+impl CellNetlist {
+    pub fn new(inputs: Vec<PortShape>, outputs: Vec<PortShape>) -> Self {
+        Self { inputs, outputs, ..Self::default() }
+    }
+
+    pub fn add_cell(&mut self, cell: Cell) -> CellTypeId {
+        self.cells.push(cell)
+    }
+
+    pub fn add_net(&mut self, kind: NetKind) -> NetId {
+        self.nets.push(CellNet { kind, driver: None, readers: Vec::new() })
+    }
+
+    pub fn add_instance(&mut self, instance: Instance) {
+        let id = self.instances.push(instance);
+        let Instance { inputs, outputs, .. } = &self.instances[id];
+        inputs.iter().enumerate().for_each(|(pin, &net)| self.nets[net].readers.push(Reader::Pin(id, pin)));
+        outputs.iter().for_each(|&net| self.nets[net].driver = Some(id));
+    }
+
+    /// Makes an inner net the next output bit.
+    pub fn add_output(&mut self, net: NetId) {
+        debug_assert!(matches!(self.nets[net].kind, NetKind::Inner(_)), "a net can be only one port");
+        let bit = self.output_nets.len();
+        self.nets[net].kind = NetKind::Output(bit);
+        self.nets[net].readers.push(Reader::Output(bit));
+        self.output_nets.push(net);
+    }
+
+    /// Sets the order in which the timer adds up each net's load, which decides the last bits of the sum.
+    pub fn sort_readers<K: Ord>(&mut self, key: impl Fn(&Reader) -> K) {
+        self.nets.ids().for_each(|net| self.nets[net].readers.sort_by_key(&key));
+    }
+
+    pub fn inputs(&self) -> &[PortShape] {
+        &self.inputs
+    }
+
+    pub fn outputs(&self) -> &[PortShape] {
+        &self.outputs
+    }
+
+    pub fn instances(&self) -> &IdVec<InstanceId, Instance> {
+        &self.instances
+    }
+
+    pub fn nets(&self) -> &IdVec<NetId, CellNet> {
+        &self.nets
+    }
+
+    /// The net of each output bit.
+    pub fn output_nets(&self) -> &[NetId] {
+        &self.output_nets
+    }
+
+    pub fn cell_of(&self, instance: InstanceId) -> &Cell {
+        &self.cells[self.instances[instance].cell]
+    }
+
+    /// The cell of each instance.
+    pub fn cells(&self) -> impl Iterator<Item = &Cell> {
+        self.instances.ids().map(|instance| self.cell_of(instance))
+    }
+
+    /// The name and the net of each pin, the inputs first.
+    pub fn connections(&self, instance: InstanceId) -> impl Iterator<Item = (&str, NetId)> {
+        let (cell, Instance { inputs, outputs, .. }) = (self.cell_of(instance), &self.instances[instance]);
+        let names = cell.pins.iter().map(|pin| pin.name.as_str()).chain([cell.output.as_str()]);
+        names.zip(inputs.iter().chain(outputs).copied())
+    }
+
+    pub fn area(&self) -> f64 {
+        self.cells().fold(0.0, |area, cell| area + cell.area)
+    }
+
+    /// The most cell inputs on any one net but a constant.
+    pub fn max_fanout(&self) -> usize {
+        let pins = |net: &CellNet| net.readers.iter().filter(|reader| matches!(reader, Reader::Pin(..))).count();
+        self.nets.iter().filter(|net| !matches!(net.kind, NetKind::Constant(_))).map(pins).max().unwrap_or(0)
+    }
+
+    /// As in Verilog, and so in a timing report.
+    pub fn net_name(&self, net: NetId) -> String {
+        match self.nets[net].kind {
+            NetKind::Constant(value) => format!("1'b{}", u8::from(value)),
+            NetKind::Input(bit) => bit_name(&self.inputs, bit),
+            NetKind::Output(bit) => bit_name(&self.outputs, bit),
+            NetKind::Inner(number) => format!("{NET_PREFIX}{number}"),
+        }
+    }
+
+    pub fn instance_name(&self, instance: InstanceId) -> String {
+        format!("{INSTANCE_PREFIX}{}", instance.index())
+    }
+}
+
+fn bit_name(ports: &[PortShape], mut bit: usize) -> String {
+    for (name, width) in ports {
+        match *width {
+            Some(width) if bit < width => return format!("{name}[{bit}]"),
+            None if bit == 0 => return name.clone(),
+            _ => bit -= width.unwrap_or(1),
+        }
+    }
+    unreachable!("the ports have no such bit")
+}

@@ -1,0 +1,225 @@
+//! The timing of one net with rise, fall and slew, as OpenSTA does it before layout.
+//!
+//! A timer supplies the net's loads, the timing of its sources, and `later`, its maximum of two times.
+
+use super::boundary::InputBit;
+use super::waveform::Waveforms;
+use crate::library::{Arc, Cell, DELAY, Library, Place, SLEW, Tree, WireLoad, place};
+
+/// Before any real time, and finite, so that a difference of two is a number.
+pub(crate) const NEVER: f64 = -1e9;
+
+/// Of a net at its driver, by edge.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct NetTiming {
+    pub arrival: [f64; 2],
+    slew: [f64; 2],
+    load: [f64; 2],
+    /// The Elmore delay to a pin is `wire_delay` plus `wire_resistance` times its capacitance.
+    wire_delay: [f64; 2],
+    wire_resistance: f64,
+    /// What each ns of Elmore delay adds to a pin's arrival and to its slew.
+    for_elmore: [[f64; 2]; 2],
+    /// By what fraction the cell's limits on load and transition are passed.
+    pub excess: f64,
+}
+
+/// One arc of a cell at its operating point.
+#[derive(Clone, Copy)]
+pub(crate) struct ArcPoint<'a> {
+    pub arc: &'a Arc,
+    pub row: Place,
+    pub pin: usize,
+    /// Both at the pin.
+    pub arrival: f64,
+    pub slew: f64,
+    /// Delay and output slew; and how much they grow over the table's row.
+    pub values: [f64; 2],
+    pub growth: [f64; 2],
+}
+
+impl ArcPoint<'_> {
+    /// When the output switches by this arc.
+    #[inline]
+    pub fn end(&self) -> f64 {
+        self.arrival + self.values[DELAY]
+    }
+}
+
+impl NetTiming {
+    /// With no slew and no wire.
+    #[inline]
+    pub fn ideal(arrival: [f64; 2]) -> Self {
+        Self { arrival, ..Self::default() }
+    }
+
+    /// Arrival and slew at a pin.
+    #[inline]
+    pub fn at(&self, edge: usize, capacitance: f64) -> (f64, f64) {
+        let (elmore, adds) = (self.wire_delay[edge] + self.wire_resistance * capacitance, self.for_elmore[edge]);
+        (self.arrival[edge] + adds[DELAY] * elmore, self.slew[edge] + adds[SLEW] * elmore)
+    }
+
+    /// Each edge's arrival at an output port, whose load is not part of its Elmore delay.
+    #[inline]
+    pub fn at_port(&self) -> [f64; 2] {
+        [0, 1].map(|edge| self.at(edge, 0.0).0)
+    }
+
+    pub fn latest(&self) -> f64 {
+        self.arrival[0].max(self.arrival[1])
+    }
+
+    /// In ns, over the arrivals and the slews.
+    #[inline]
+    pub fn distance(&self, other: &Self) -> f64 {
+        (0..2)
+            .map(|edge| (self.arrival[edge] - other.arrival[edge]).abs() + (self.slew[edge] - other.slew[edge]).abs())
+            .sum()
+    }
+
+    /// The arcs of `cell` when it drives this net's load, with `sources` on its pins.
+    #[inline]
+    pub fn each_arc<'a, 's>(
+        &self,
+        cell: &'a Cell,
+        sources: impl Iterator<Item = &'s NetTiming>,
+        visit: impl FnMut(ArcPoint<'a>),
+    ) {
+        each_arc(cell, sources, self.load, visit);
+    }
+}
+
+#[inline]
+fn each_arc<'a, 's>(
+    cell: &'a Cell,
+    sources: impl Iterator<Item = &'s NetTiming>,
+    load: [f64; 2],
+    mut visit: impl FnMut(ArcPoint<'a>),
+) {
+    let columns = load.map(|load| place(&cell.loads, load));
+    for (index, (pin, source)) in cell.pins.iter().zip(sources).enumerate() {
+        let inputs = [0, 1].map(|edge| source.at(edge, pin.capacitance[edge]));
+        let rows = inputs.map(|(_, slew)| place(&cell.slews, slew));
+        for arc in &pin.arcs {
+            let (row, (arrival, slew)) = (rows[arc.from], inputs[arc.from]);
+            let (values, growth) = cell.look_up(arc, row, columns[arc.to]);
+            visit(ArcPoint { arc, row, pin: index, arrival, slew, values, growth });
+        }
+    }
+}
+
+/// How the nets of one library behave. `loads` are the pF of each pin or port on a net, by edge.
+pub(crate) struct NetModel<'a> {
+    wire_load: &'a WireLoad,
+    waveforms: Waveforms,
+}
+
+impl<'a> NetModel<'a> {
+    pub fn new(library: &'a Library) -> Self {
+        Self { wire_load: &library.wire_load, waveforms: Waveforms::new(library.thresholds) }
+    }
+
+    /// As with `set_driving_cell`, only the part of the driver's delay that the load causes counts.
+    #[inline]
+    pub fn time_input(
+        &self,
+        input: InputBit,
+        loads: impl ExactSizeIterator<Item = [f64; 2]>,
+        later: impl Fn(f64, f64) -> f64,
+    ) -> NetTiming {
+        let (cell, mut net) = (input.driver, self.loaded(loads));
+        let row = place(&cell.slews, 0.0);
+        for arc in cell.pins.iter().flat_map(|pin| &pin.arcs) {
+            let at = |load: f64| cell.look_up(arc, row, place(&cell.loads, load)).0;
+            let (arrival, values) = (input.arrival - at(0.0)[DELAY], at(net.timing.load[arc.to]));
+            net.take(ArcPoint { arc, row, pin: 0, arrival, slew: 0.0, values, growth: [0.0; 2] }, &later);
+        }
+        self.through_wire(cell, &mut net);
+        net.timing
+    }
+
+    /// The net that `cell` drives, with `sources` on its pins.
+    #[inline]
+    pub fn time_cell<'s>(
+        &self,
+        cell: &Cell,
+        sources: impl Iterator<Item = &'s NetTiming>,
+        loads: impl ExactSizeIterator<Item = [f64; 2]>,
+        later: impl Fn(f64, f64) -> f64,
+    ) -> NetTiming {
+        let mut net = self.loaded(loads);
+        each_arc(cell, sources, net.timing.load, |point| net.take(point, &later));
+        let over = |values: [f64; 2], limit: f64| (values[0].max(values[1]) / limit - 1.0).max(0.0);
+        net.timing.excess = over(net.timing.load, cell.max_load) + over(net.timing.slew, cell.max_slew);
+        self.through_wire(cell, &mut net);
+        net.timing
+    }
+
+    /// The load and the wire of a net, with no times yet.
+    #[inline]
+    fn loaded<'c>(&self, loads: impl ExactSizeIterator<Item = [f64; 2]>) -> Draft<'c> {
+        let (model, fanout) = (self.wire_load, loads.len().max(1) as f64);
+        let length = model.length(fanout);
+        let (capacitance, resistance) = (length * model.capacitance, length * model.resistance);
+        let load = loads.fold([capacitance; 2], |sum, load| [sum[0] + load[0], sum[1] + load[1]]);
+        let (wire_delay, wire_resistance) = match model.tree {
+            Tree::Balanced => ([resistance * capacitance / (fanout * fanout); 2], resistance / fanout),
+            Tree::Worst => (load.map(|load| resistance * load), 0.0),
+            Tree::Best => ([0.0; 2], 0.0),
+        };
+        let timing = NetTiming { load, wire_delay, wire_resistance, ..NetTiming::ideal([NEVER; 2]) };
+        Draft { timing, fanout, latest: [None; 2], slowest: [None; 2] }
+    }
+
+    /// Corrects the table's values for the wire's resistance, at a pin of average capacitance.
+    #[inline]
+    fn through_wire(&self, cell: &Cell, net: &mut Draft) {
+        let timing = &mut net.timing;
+        for (edge, load) in timing.load.into_iter().enumerate() {
+            let elmore = timing.wire_delay[edge] + timing.wire_resistance * load / net.fanout;
+            let (Some(latest), Some(slowest), true) = (net.latest[edge], net.slowest[edge], elmore > 0.0) else {
+                continue;
+            };
+            let response = |point: Deciding| {
+                let constant = cell.resistance(point.arc, point.row, load) * load;
+                self.waveforms.response(constant, point.output_slew, elmore)
+            };
+            let for_slew = response(slowest);
+            let for_delay = if std::ptr::eq(latest.arc, slowest.arc) { for_slew } else { response(latest) };
+            timing.slew[edge] *= for_slew.slew_for_slew;
+            timing.for_elmore[edge] = [for_delay.delay_for_elmore, for_slew.slew_for_elmore];
+        }
+    }
+}
+
+/// A net while its driver's arcs are gone through.
+struct Draft<'a> {
+    timing: NetTiming,
+    fanout: f64,
+    /// For each edge, the arcs that give its arrival and its slew.
+    latest: [Option<Deciding<'a>>; 2],
+    slowest: [Option<Deciding<'a>>; 2],
+}
+
+#[derive(Clone, Copy)]
+struct Deciding<'a> {
+    arc: &'a Arc,
+    row: Place,
+    output_slew: f64,
+}
+
+impl<'a> Draft<'a> {
+    #[inline(always)]
+    fn take(&mut self, point: ArcPoint<'a>, later: impl Fn(f64, f64) -> f64) {
+        let (timing, edge) = (&mut self.timing, point.arc.to);
+        let deciding = Deciding { arc: point.arc, row: point.row, output_slew: point.values[SLEW] };
+        if point.end() > timing.arrival[edge] {
+            self.latest[edge] = Some(deciding);
+        }
+        timing.arrival[edge] = later(timing.arrival[edge], point.end());
+        if deciding.output_slew > timing.slew[edge] {
+            (timing.slew[edge], self.slowest[edge]) = (deciding.output_slew, Some(deciding));
+        }
+    }
+}
