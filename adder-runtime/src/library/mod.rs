@@ -22,6 +22,9 @@ pub(crate) const DELAY: usize = 0;
 pub(crate) const SLEW: usize = 1;
 /// Unpacked. Libraries with current-source tables reach a few hundred MB.
 const MAX_BYTES: u64 = 1 << 30;
+const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
+/// The fraction of its load at which a cell's resistance is read: a little below it, as OpenSTA does.
+const RESISTANCE_LOAD: f64 = 0.79;
 
 /// The combinational cells of a Liberty file, with their delay tables.
 #[derive(Clone, Debug)]
@@ -89,12 +92,12 @@ impl Cell {
         ([near[0] + down * growth[0], near[1] + down * growth[1]], growth)
     }
 
-    /// The slope of an arc's delay by its load, a little below `load`, as OpenSTA takes it.
+    /// The slope of an arc's delay by its load, near `load`.
     #[inline]
     pub fn resistance(&self, arc: &Arc, (row, down): Place, load: f64) -> f64 {
-        let column = place(&self.loads, 0.79 * load).0;
+        let column = place(&self.loads, RESISTANCE_LOAD * load).0;
         let rise = |row: usize| {
-            arc.table[row * self.loads.len() + column + 1][0] - arc.table[row * self.loads.len() + column][0]
+            arc.table[row * self.loads.len() + column + 1][DELAY] - arc.table[row * self.loads.len() + column][DELAY]
         };
         (rise(row) + down * (rise(row + 1) - rise(row))).abs() / (self.loads[column + 1] - self.loads[column])
     }
@@ -178,7 +181,7 @@ impl Library {
             return Err(cannot(&"it is larger than 1 GB"));
         }
         let mut bytes = bounded(&mut File::open(path).map_err(|error| cannot(&error))?)?;
-        if bytes.starts_with(&[0x1f, 0x8b]) {
+        if bytes.starts_with(&GZIP_MAGIC) {
             bytes = bounded(&mut MultiGzDecoder::new(bytes.as_slice()))?;
         }
         let library = Self::parse_from(&String::from_utf8_lossy(&bytes), &format!("{}, ", path.display()))?;

@@ -4,6 +4,7 @@
 //! judged by timing only the gates that it touches.
 
 use std::f64::consts::LN_2;
+use std::ops::Range;
 
 use super::network::{GateId, Kind, Network, Wiring};
 use super::signals::Literal;
@@ -15,12 +16,28 @@ use crate::base::smooth::between;
 
 /// In smallest inverters, the cost of passing a cell's limit by as much again.
 const EXCESS_COST: f64 = 100.0;
+/// For one edit. It also ends the recursion that builds missing operands.
 const MAX_NEW_CELLS: usize = 8;
 /// Edits for each gate in a sweep.
 const TRIES: u64 = 3;
 /// At the start and at the end of a run, in the area and the delay of the smallest inverter.
 const TEMPERATURE: (f64, f64) = (0.4, 0.04);
 const SOFTNESS: (f64, f64) = (0.5, 0.06);
+/// What the full price adds to the temperature: the dearer delay is, the higher the hills between structures.
+const HEAT_AT_FULL_PRICE: f64 = 1.5;
+/// The smallest inverters for each column that the delay of one is worth: so many that area hardly counts.
+const FULL_PRICE: f64 = 15.0;
+/// Of the full price, under a deadline: low at first, as area is the goal, and never 0, as it moves by factors.
+const FIRST_PRICE: f64 = 0.05;
+const MIN_PRICE: f64 = 1e-5;
+/// The fraction by which a sweep moves the price for each inverter delay past the deadline, and at most,
+/// so that the network can follow.
+const PRICE_GAIN: f64 = 0.3;
+const MAX_PRICE_STEP: f64 = 0.1;
+/// Of the softness. A smaller change hardly moves a path's weight, so it leaves the gate's readers fresh.
+const NEGLIGIBLE_CHANGE: f64 = 1e-3;
+/// How often an edit is taken back to refresh its region, which may turn it into another edit.
+const MAX_REFRESHES: usize = 2;
 
 /// One run of the search.
 #[derive(Clone)]
@@ -39,10 +56,17 @@ pub(super) struct Chain<'a> {
     clock: u64,
 }
 
+/// The lower the better, by the first field and then by the second.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(super) struct Rank {
+    /// How far past the deadline.
+    late: f64,
+    cost: f64,
+}
+
 #[derive(Clone)]
 struct Record {
-    /// The lower the better: how far it is from the deadline, then its cost.
-    rank: (f64, f64),
+    rank: Rank,
     gates: IdVec<GateId, (Literal, Wiring)>,
 }
 
@@ -50,14 +74,27 @@ struct Record {
 #[derive(Clone, Default)]
 struct Region {
     gates: Vec<GateId>,
-    /// For each gate of the network: 0 outside the region, 1 inside, 2 once it is timed anew.
-    marks: IdVec<GateId, u8>,
+    marks: IdVec<GateId, Mark>,
     saved: Vec<(GateId, Timing)>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Mark {
+    Outside,
+    Inside,
+    Retimed,
+}
+
+/// Which timing the gates of the region hold.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Moment {
+    BeforeEdit,
+    AfterEdit,
 }
 
 impl<'a> Chain<'a> {
     pub fn new(network: Network<'a>, constraints: &'a Constraints<'a>, deadline: Option<f64>, seed: u64) -> Self {
-        let best = Record { rank: (f64::INFINITY, 0.0), gates: IdVec::default() };
+        let best = Record { rank: Rank { late: f64::INFINITY, cost: 0.0 }, gates: IdVec::default() };
         let mut chain = Self {
             network,
             constraints,
@@ -69,12 +106,12 @@ impl<'a> Chain<'a> {
             region: Region::default(),
             clock: 0,
         };
-        chain.price = chain.full_price() * if deadline.is_some() { 0.05 } else { 1.0 };
+        chain.price = chain.full_price() * if deadline.is_some() { FIRST_PRICE } else { 1.0 };
         chain
     }
 
-    /// How good the best network so far is; the lower the better.
-    pub fn rank(&self) -> (f64, f64) {
+    /// How good the best network so far is.
+    pub fn rank(&self) -> Rank {
         self.best.rank
     }
 
@@ -83,14 +120,14 @@ impl<'a> Chain<'a> {
         self.network
     }
 
-    /// A price at which area hardly counts, in proportion to the circuit's ports and not its cells.
+    /// In proportion to the circuit's ports and not its cells.
     fn full_price(&self) -> f64 {
         let catalog = self.network.catalog;
-        15.0 * self.constraints.scale * catalog.unit_area / catalog.unit_delay
+        FULL_PRICE * self.constraints.scale * catalog.unit_area / catalog.unit_delay
     }
 
-    /// Tries `edits` edits, while the run goes from `progress.0` to `progress.1` of its cooling.
-    pub fn run(&mut self, edits: u64, progress: (f64, f64)) {
+    /// Tries `edits` edits, while the run goes through this part of its cooling from 0 to 1.
+    pub fn run(&mut self, edits: u64, cooling: &Range<f64>) {
         let (catalog, mut tried) = (self.network.catalog, 0);
         loop {
             let order = self.network.order();
@@ -98,11 +135,10 @@ impl<'a> Chain<'a> {
             if tried >= edits {
                 return;
             }
-            let fraction = progress.0 + (progress.1 - progress.0) * tried as f64 / edits as f64;
-            // The dearer delay is, the higher the hills between one structure and the next.
+            let fraction = cooling.start + (cooling.end - cooling.start) * tried as f64 / edits as f64;
             let temperature = catalog.unit_area
                 * between(TEMPERATURE.0, TEMPERATURE.1, fraction)
-                * (1.0 + 1.5 * self.price / self.full_price());
+                * (1.0 + HEAT_AT_FULL_PRICE * self.price / self.full_price());
             let mut timer = Timer {
                 constraints: self.constraints,
                 softness: catalog.unit_delay * between(SOFTNESS.0, SOFTNESS.1, fraction),
@@ -131,13 +167,14 @@ impl<'a> Chain<'a> {
         let rank = match self.deadline {
             Some(deadline) => {
                 let late = (delay - deadline) / catalog.unit_delay;
-                self.price = (self.price * (1.0 + (late * 0.3).clamp(-0.1, 0.1))).clamp(1e-5 * full, full);
+                let step = (late * PRICE_GAIN).clamp(-MAX_PRICE_STEP, MAX_PRICE_STEP);
+                self.price = (self.price * (1.0 + step)).clamp(MIN_PRICE * full, full);
                 self.cost = area + self.price * (delay - deadline);
-                (late.max(0.0), area)
+                Rank { late: late.max(0.0), cost: area }
             }
             None => {
                 self.cost = area + full * delay;
-                (0.0, self.cost)
+                Rank { late: 0.0, cost: self.cost }
             }
         };
         if rank < self.best.rank {
@@ -162,7 +199,8 @@ impl<'a> Chain<'a> {
     fn retime(&mut self, timer: &Timer, gate: GateId) {
         let (old, net) = (&self.network.gates[gate].timing, timer.evaluate(&self.network, gate));
         self.clock += 1;
-        let changed = if net.distance(&old.net) > 1e-3 * timer.softness { self.clock } else { old.changed };
+        let changed =
+            if net.distance(&old.net) > NEGLIGIBLE_CHANGE * timer.softness { self.clock } else { old.changed };
         self.network.gates[gate].timing = Timing { net, checked: self.clock, changed };
     }
 
@@ -181,7 +219,7 @@ impl<'a> Chain<'a> {
             }
             self.network.collect();
             self.mark_region();
-            if attempt == 2 || !self.region.gates.iter().any(|&gate| self.is_stale(gate)) {
+            if attempt == MAX_REFRESHES || !self.region.gates.iter().any(|&gate| self.is_stale(gate)) {
                 break;
             }
             self.network.undo();
@@ -192,14 +230,14 @@ impl<'a> Chain<'a> {
         }
 
         let allowed = temperature * self.random.exponential() - (self.network.area - area);
-        let before = self.timing_cost(timer, true);
+        let before = self.timing_cost(timer, Moment::BeforeEdit);
         // No edit takes away more than the weight of the paths through it.
         let mut accepted = -before < allowed;
         if accepted {
             for index in 0..self.region.gates.len() {
                 self.time_in_order(timer, self.region.gates[index]);
             }
-            accepted = self.timing_cost(timer, false) - before < allowed;
+            accepted = self.timing_cost(timer, Moment::AfterEdit) - before < allowed;
         }
         if accepted {
             self.network.commit();
@@ -211,7 +249,7 @@ impl<'a> Chain<'a> {
     }
 
     fn refresh_sources_first(&mut self, timer: &Timer, gate: GateId) {
-        if std::mem::take(&mut self.region.marks[gate]) != 0 {
+        if std::mem::replace(&mut self.region.marks[gate], Mark::Outside) != Mark::Outside {
             let wiring = self.network.gates[gate].wiring;
             wiring.sources().iter().for_each(|&source| self.refresh_sources_first(timer, source));
             self.refresh(timer, gate);
@@ -220,8 +258,8 @@ impl<'a> Chain<'a> {
 
     fn mark_region(&mut self) {
         let Region { gates, marks, .. } = &mut self.region;
-        gates.drain(..).for_each(|gate| marks[gate] = 0);
-        marks.resize(self.network.gates.len(), 0);
+        gates.drain(..).for_each(|gate| marks[gate] = Mark::Outside);
+        marks.resize(self.network.gates.len(), Mark::Outside);
         for (edited, old) in &self.network.edits {
             let new = &self.network.gates[*edited].wiring;
             // A pin that stays on its net, in the same cell, changes no load.
@@ -229,7 +267,7 @@ impl<'a> Chain<'a> {
             let sources =
                 [old, new].into_iter().flat_map(|wiring| (0..wiring.pins).filter(moved).map(|pin| wiring.sources[pin]));
             for gate in sources.chain([*edited]) {
-                if std::mem::replace(&mut marks[gate], 1) == 0 {
+                if std::mem::replace(&mut marks[gate], Mark::Inside) == Mark::Outside {
                     gates.push(gate);
                 }
             }
@@ -238,8 +276,8 @@ impl<'a> Chain<'a> {
 
     fn time_in_order(&mut self, timer: &Timer, gate: GateId) {
         let wiring = self.network.gates[gate].wiring;
-        if self.region.marks[gate] == 1 && wiring.kind != Kind::Free {
-            self.region.marks[gate] = 2;
+        if self.region.marks[gate] == Mark::Inside && wiring.kind != Kind::Free {
+            self.region.marks[gate] = Mark::Retimed;
             wiring.sources().iter().for_each(|&source| self.time_in_order(timer, source));
             self.region.saved.push((gate, self.network.gates[gate].timing));
             self.retime(timer, gate);
@@ -247,16 +285,16 @@ impl<'a> Chain<'a> {
     }
 
     /// What the paths that leave the region cost, by the timing that its gates hold now.
-    fn timing_cost(&self, timer: &Timer, before: bool) -> f64 {
+    fn timing_cost(&self, timer: &Timer, moment: Moment) -> f64 {
         let (mut weight, mut spoiled, mut excess) = (0.0, 0.0, 0.0);
         for gate in self.region.gates.iter().map(|&gate| &self.network.gates[gate]) {
-            if before || gate.wiring.kind != Kind::Free {
+            if moment == Moment::BeforeEdit || gate.wiring.kind != Kind::Free {
                 excess += gate.timing.net.excess;
             }
             if matches!(gate.wiring.kind, Kind::Output(_)) {
                 weight += timer.ending(&gate.timing.net);
             }
-            for sink in gate.sinks.iter().filter(|sink| self.region.marks[sink.gate] == 0) {
+            for sink in gate.sinks.iter().filter(|sink| self.region.marks[sink.gate] == Mark::Outside) {
                 let through = timer.through(&self.network, &gate.timing.net, sink);
                 (weight, spoiled) = (weight + through.0, spoiled + through.1);
             }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::Target;
 use crate::base::error::{Error, ErrorKind, Result, quoted};
 use crate::base::index::{Id, IdVec, id};
-use crate::library::{Cell, MAX_PINS, VARIABLES};
+use crate::library::{Cell, DELAY, MAX_PINS, SLEW, VARIABLES};
 use crate::timing::net::NetModel;
 
 id! {
@@ -17,6 +17,14 @@ id! {
     /// The cells of a [`Catalog`] that have one function on the same pins.
     FamilyId
 }
+
+/// In pF and ns. Both are divided by, and a library may give 0.
+const MIN_CAPACITANCE: f64 = 1e-6;
+const MIN_UNIT_DELAY: f64 = 1e-5;
+/// The inverters in a chain after which the slew is taken to have settled.
+const SETTLING_STAGES: usize = 4;
+/// In pF. Far past any load on a chip, so more is a mistake of units.
+const MAX_LOAD: f64 = 100.0;
 
 /// One way to compute a function of some leaves with one cell.
 pub(crate) struct Match {
@@ -74,11 +82,13 @@ impl<'a> Catalog<'a> {
         };
         let inverter =
             cells.iter().copied().filter(|cell| cell.is_inverter()).min_by(by_size).ok_or_else(|| lacks("inverter"))?;
-        let four = 4.0 * inverter.pins[0].capacitance[0].max(1e-6);
-        let slew = (0..4).fold(0.0, |slew, _| inverter.typical(slew, four)[1]);
+        // Cells are compared at the load of four inverters, and at the slew of a chain of such stages.
+        let four = 4.0 * inverter.pins[0].capacitance[0].max(MIN_CAPACITANCE);
+        let slew = (0..SETTLING_STAGES).fold(0.0, |slew, _| inverter.typical(slew, four)[SLEW]);
 
-        let resistance: IdVec<CellId, f64> =
-            cells.iter().map(|cell| (cell.typical(slew, 2.0 * four)[0] - cell.typical(slew, four)[0]) / four).collect();
+        let resistance_of =
+            |cell: &Cell| (cell.typical(slew, 2.0 * four)[DELAY] - cell.typical(slew, four)[DELAY]) / four;
+        let resistance = cells.map(|cell| resistance_of(cell));
         let mut by_function: BTreeMap<u16, Vec<CellId>> = BTreeMap::new();
         cells.ids().for_each(|cell| by_function.entry(cells[cell].truth).or_default().push(cell));
         let mut families: IdVec<FamilyId, Vec<CellId>> = by_function.into_values().collect();
@@ -88,7 +98,7 @@ impl<'a> Catalog<'a> {
             // A cell that is weaker, slower, larger and a greater load than another is of no use.
             let figures = |cell: CellId| {
                 let input: f64 = cells[cell].pins.iter().map(|pin| pin.capacitance[0]).sum();
-                [cells[cell].area, resistance[cell], cells[cell].typical(slew, four)[0], input]
+                [cells[cell].area, resistance[cell], cells[cell].typical(slew, four)[DELAY], input]
             };
             let beats = |x: CellId, y: CellId| {
                 figures(x).iter().zip(figures(y)).all(|(&x, y)| x <= y) && figures(x) != figures(y)
@@ -115,15 +125,16 @@ impl<'a> Catalog<'a> {
             })?,
             None => {
                 // About twice the drive of the smallest inverter, as a register's output has.
-                let wanted = (inverter.typical(slew, 2.0 * four)[0] - inverter.typical(slew, four)[0]) / four / 2.0;
+                let wanted = resistance_of(inverter) / 2.0;
                 let buffers = families.iter().flatten().filter(|&&cell| cells[cell].is_buffer());
                 let distance = |cell: &&CellId| (resistance[**cell] - wanted).abs();
                 buffers.min_by(|x, y| distance(x).total_cmp(&distance(y))).map_or(inverter, |&cell| cells[cell])
             }
         };
+        // Two inverters, to six decimals, since the header of a netlist prints it.
         let load = target.load.unwrap_or((four * 5e5).round() / 1e6);
-        if !(0.0..=100.0).contains(&load) {
-            return Err(Error::usage(format!("`load` is {load}, but has to be from 0 to 100 pF")));
+        if !(0.0..=MAX_LOAD).contains(&load) {
+            return Err(Error::usage(format!("`load` is {load}, but has to be from 0 to {MAX_LOAD} pF")));
         }
         Ok(Self {
             inverters: families
@@ -140,7 +151,7 @@ impl<'a> Catalog<'a> {
             driver,
             load,
             unit_area: if inverter.area > 0.0 { inverter.area } else { 1.0 },
-            unit_delay: inverter.typical(slew, four)[0].max(1e-5),
+            unit_delay: inverter.typical(slew, four)[DELAY].max(MIN_UNIT_DELAY),
         })
     }
 

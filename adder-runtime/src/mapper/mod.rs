@@ -6,6 +6,7 @@ mod diagram;
 mod export;
 mod moves;
 mod network;
+mod odds;
 mod signals;
 mod splits;
 mod start;
@@ -15,6 +16,8 @@ mod timer;
 
 pub(crate) use export::Mapping;
 pub(crate) use timer::Constraints;
+
+use std::ops::Range;
 
 use anneal::Chain;
 use signals::Flavour;
@@ -30,6 +33,13 @@ pub use target::Target;
 
 /// The chains run two at a time, and meet this often. Threads change nothing but the wait.
 const LEGS: usize = 12;
+/// Until this leg the two chains stay apart, so that each can find a structure of its own.
+const FIRST_SHARED_LEG: usize = LEGS / 3;
+/// The trials of all starts together make half the edits of one chain, and so a fifth of all.
+const TRIAL_SHARE: f64 = 0.2;
+/// Past this many columns the wait stops growing, but for the edits that any result needs.
+const MAX_FULLY_SEARCHED_COLUMNS: f64 = 100.0;
+const MIN_EDITS_PER_COLUMN: f64 = 2000.0;
 
 /// The circuits that the search starts from.
 pub(crate) struct Starts<'a> {
@@ -66,18 +76,18 @@ pub(crate) fn search<'a>(
     let trial = edits / 2 / chains.len() as u64;
     let pairs = chains.len().div_ceil(2);
     for (index, pair) in chains.chunks_mut(2).enumerate() {
-        side_by_side(pair, trial, (0.0, 1.0));
-        progress(0.2 * (index + 1) as f64 / pairs as f64);
+        side_by_side(pair, trial, 0.0..1.0);
+        progress(TRIAL_SHARE * (index + 1) as f64 / pairs as f64);
     }
     let by_rank = |x: &Chain, y: &Chain| x.rank().partial_cmp(&y.rank()).unwrap_or(std::cmp::Ordering::Equal);
     chains.sort_by(by_rank);
     chains.truncate(2);
     let mut finished = Vec::new();
     for leg in 0..LEGS {
-        side_by_side(&mut chains, edits / LEGS as u64, (leg as f64 / LEGS as f64, (leg + 1) as f64 / LEGS as f64));
-        progress(1.0 - 0.8 * (LEGS - 1 - leg) as f64 / LEGS as f64);
+        side_by_side(&mut chains, edits / LEGS as u64, leg as f64 / LEGS as f64..(leg + 1) as f64 / LEGS as f64);
+        progress(1.0 - (1.0 - TRIAL_SHARE) * (LEGS - 1 - leg) as f64 / LEGS as f64);
         // Once the shape has set, both go on from the better one.
-        if leg >= LEGS / 3 && chains.len() == 2 {
+        if leg >= FIRST_SHARED_LEG && chains.len() == 2 {
             chains.sort_by(|x, y| x.cost.total_cmp(&y.cost));
             let mut twin = chains[0].clone();
             twin.random = Random::new((LEGS + leg) as u64);
@@ -91,10 +101,10 @@ pub(crate) fn search<'a>(
     Ok(chains.swap_remove(0).into_best().export(function.inputs(), function.outputs()))
 }
 
-fn side_by_side(chains: &mut [Chain], edits: u64, progress: (f64, f64)) {
+fn side_by_side(chains: &mut [Chain], edits: u64, cooling: Range<f64>) {
     std::thread::scope(|scope| {
         for chain in chains {
-            scope.spawn(move || chain.run(edits, progress));
+            scope.spawn(|| chain.run(edits, &cooling));
         }
     });
 }
@@ -106,6 +116,5 @@ fn edits(effort: Effort, scale: f64) -> u64 {
         Effort::Normal => 70_000.0,
         Effort::High => 360_000.0,
     };
-    // Past 100 columns the wait stops growing, but for the sweeps that any result needs.
-    (per_column * scale.min(100.0)).max(2000.0 * scale) as u64
+    (per_column * scale.min(MAX_FULLY_SEARCHED_COLUMNS)).max(MIN_EDITS_PER_COLUMN * scale) as u64
 }

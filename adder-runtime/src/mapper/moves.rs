@@ -2,26 +2,69 @@
 
 use super::catalog::{CellId, Match};
 use super::network::{GateId, Kind, Sink, Wiring};
-use super::synthesis::{Cut, Synthesis};
+use super::odds::{self, pick};
+use super::synthesis::{Cut, Repeats, Strength, Synthesis};
 use super::timer::Timer;
 use crate::library::VARIABLES;
 
 /// Flipping a net edits each of its sinks, so only small nets are worth a try.
 const MAX_FLIPPED_SINKS: usize = 6;
 
+#[derive(Clone, Copy)]
+enum Move {
+    Resize,
+    SwapPins,
+    Rebuild,
+    Flip,
+    ShareOut,
+    Reconnect,
+    Rematch,
+    Merge,
+}
+
+/// With their weights. A rebuild has the most outcomes, so it gets the most tries.
+const MOVES: [(Move, usize); 8] = [
+    (Move::Resize, 2),
+    (Move::SwapPins, 2),
+    (Move::Rebuild, 7),
+    (Move::Flip, 3),
+    (Move::ShareOut, 2),
+    (Move::Reconnect, 2),
+    (Move::Rematch, 1),
+    (Move::Merge, 1),
+];
+/// How many sizes a resize goes up or down, with the weight of each.
+const SIZE_STEPS: [(usize, usize); 2] = [(1, 3), (2, 2)];
+
+/// What takes over some sinks of a net. Where one cannot be had, it is two inverters.
+#[derive(Clone, Copy)]
+enum Relief {
+    Duplicate,
+    Buffer,
+    Inverters,
+}
+
+const RELIEFS: [(Relief, usize); 3] = [(Relief::Duplicate, 1), (Relief::Buffer, 2), (Relief::Inverters, 2)];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Polarity {
+    Same,
+    Inverse,
+}
+
 impl Synthesis<'_, '_> {
     /// Makes one random edit around `gate`. `None` where it leads nowhere.
     pub fn propose(&mut self, gate: GateId, timer: &Timer) -> Option<()> {
         let Kind::Cell(cell) = self.network.gates[gate].wiring.kind else { return self.share_out(gate, timer) };
-        match self.random.below(20) {
-            0..2 => self.resize(gate, cell),
-            2..4 => self.swap_pins(gate, cell),
-            4..11 => self.rebuild(gate, cell),
-            11..14 => self.flip(gate, cell),
-            14..16 => self.share_out(gate, timer),
-            16..18 => self.move_pin(gate),
-            18 => self.rematch(gate, cell),
-            _ => self.merge(gate),
+        match pick(self.random, MOVES) {
+            Move::Resize => self.resize(gate, cell),
+            Move::SwapPins => self.swap_pins(gate, cell),
+            Move::Rebuild => self.rebuild(gate, cell),
+            Move::Flip => self.flip(gate, cell),
+            Move::ShareOut => self.share_out(gate, timer),
+            Move::Reconnect => self.move_pin(gate),
+            Move::Rematch => self.rematch(gate, cell),
+            Move::Merge => self.merge(gate),
         }
     }
 
@@ -31,8 +74,8 @@ impl Synthesis<'_, '_> {
 
     fn resize(&mut self, gate: GateId, cell: CellId) -> Option<()> {
         let family = &self.network.catalog.families[self.network.catalog.family_of[cell]];
-        let (index, step) = (family.iter().position(|&other| other == cell)?, 1 + self.random.below(5) / 3);
-        let index = if self.once_in(2) { index + step } else { index.checked_sub(step)? };
+        let (index, step) = (family.iter().position(|&other| other == cell)?, pick(self.random, SIZE_STEPS));
+        let index = if self.once_in(odds::EVEN) { index + step } else { index.checked_sub(step)? };
         self.replace(gate, Wiring { kind: Kind::Cell(*family.get(index)?), ..self.network.gates[gate].wiring })
     }
 
@@ -50,21 +93,21 @@ impl Synthesis<'_, '_> {
     fn rebuild(&mut self, gate: GateId, cell: CellId) -> Option<()> {
         let literal = self.network.gates[gate].literal;
         self.shunned = Some(gate);
-        let wiring = if self.once_in(6) {
+        let wiring = if self.once_in(odds::REBUILD_INVERTED) {
             let inverse = match self.existing(!literal) {
                 Some(inverse) => inverse,
-                None => self.wiring(!literal, None).and_then(|wiring| self.add(!literal, wiring))?,
+                None => self.wiring(!literal, Strength::Smallest).and_then(|wiring| self.add(!literal, wiring))?,
             };
-            self.inverter(inverse, Some(cell))
+            self.inverter(inverse, Strength::Like(cell))
         } else {
-            self.wiring(literal, Some(cell))?
+            self.wiring(literal, Strength::Like(cell))?
         };
         self.replace(gate, wiring)
     }
 
     /// The gate's function of the plain signals on its pins.
     fn as_cut(&self, gate: GateId, cell: CellId) -> Option<(Cut, u16)> {
-        let (mut cut, truth) = (Cut::new(false), self.network.catalog.cells[cell].truth);
+        let (mut cut, truth) = (Cut::new(Repeats::LeafEach), self.network.catalog.cells[cell].truth);
         let mut flips = 0;
         for (pin, &source) in self.network.gates[gate].wiring.sources().iter().enumerate() {
             flips |= usize::from(cut.leaf(self.network.gates[source].literal)? != VARIABLES[pin]) << pin;
@@ -73,14 +116,14 @@ impl Synthesis<'_, '_> {
     }
 
     /// The same function of the same signals, with other polarities.
-    fn rematched(&mut self, gate: GateId, cell: CellId, inverted: bool) -> Option<Wiring> {
+    fn rematched(&mut self, gate: GateId, cell: CellId, polarity: Polarity) -> Option<Wiring> {
         let (cut, truth) = self.as_cut(gate, cell).filter(|(cut, _)| cut.count > 1)?;
-        let found = self.best_match(&cut, if inverted { !truth } else { truth })?.1;
-        self.wire(&cut, found, Some(cell))
+        let found = self.best_match(&cut, if polarity == Polarity::Inverse { !truth } else { truth })?.1;
+        self.wire(&cut, found, Strength::Like(cell))
     }
 
     fn rematch(&mut self, gate: GateId, cell: CellId) -> Option<()> {
-        let wiring = self.rematched(gate, cell, false)?;
+        let wiring = self.rematched(gate, cell, Polarity::Same)?;
         self.replace(gate, wiring)
     }
 
@@ -91,17 +134,20 @@ impl Synthesis<'_, '_> {
             return None;
         }
         self.shunned = Some(gate);
-        let wiring =
-            if self.once_in(2) { self.rematched(gate, cell, true)? } else { self.wiring(!literal, Some(cell))? };
+        let wiring = if self.once_in(odds::EVEN) {
+            self.rematched(gate, cell, Polarity::Inverse)?
+        } else {
+            self.wiring(!literal, Strength::Like(cell))?
+        };
         let inverse = self.add(!literal, wiring)?;
-        let inverter = self.inverter(inverse, None);
+        let inverter = self.inverter(inverse, Strength::Smallest);
         self.network.rewire(gate, inverter);
         self.shunned = None;
         for Sink { gate: reader, .. } in sinks {
             let Kind::Cell(cell) = self.network.gates[reader].wiring.kind else { continue };
             if self.network.gates[reader].literal == !literal {
                 self.move_sinks(reader, inverse);
-            } else if self.network.gates[reader].wiring.pins > 1 && !self.once_in(4) {
+            } else if self.network.gates[reader].wiring.pins > 1 && !self.once_in(odds::KEEP_INVERTER) {
                 self.absorb(reader, cell, gate)?;
             }
         }
@@ -113,16 +159,16 @@ impl Synthesis<'_, '_> {
         let (literal, sinks) = (self.network.gates[reader].literal, &self.network.gates[reader].sinks);
         let undoing = sinks.iter().map(|sink| sink.gate).find(|&sink| self.network.gates[sink].literal == !literal);
         let undoing = undoing.filter(|&sink| matches!(self.network.gates[sink].wiring.kind, Kind::Cell(_)));
-        let flips = self.once_in(if undoing.is_some() { 2 } else { 6 });
+        let flips = self.once_in(if undoing.is_some() { odds::EVEN } else { odds::FLIP_READER });
         self.shunned = Some(inverter);
-        let wiring = self.rematched(reader, cell, flips);
+        let wiring = self.rematched(reader, cell, if flips { Polarity::Inverse } else { Polarity::Same });
         self.shunned = None;
         if !flips {
             self.network.rewire(reader, wiring?);
             return Some(());
         }
         let inverse = self.add(!literal, wiring?)?;
-        let restored = self.inverter(inverse, None);
+        let restored = self.inverter(inverse, Strength::Smallest);
         self.network.rewire(reader, restored);
         undoing.into_iter().for_each(|undoing| self.move_sinks(undoing, inverse));
         Some(())
@@ -160,12 +206,14 @@ impl Synthesis<'_, '_> {
         let count = 1 + self.random.below(sinks.len());
         self.shunned = Some(gate);
         let buffers = self.network.catalog.matches(VARIABLES[0]).iter().find(|found| found.inverted == 0);
-        let driver = match (self.random.below(5), buffers) {
-            (0, _) if wiring.pins > 0 => {
+        let driver = match (pick(self.random, RELIEFS), buffers) {
+            (Relief::Duplicate, _) if wiring.pins > 0 => {
                 sinks.reverse();
-                if self.once_in(2) { wiring } else { self.wiring(literal, None)? }
+                if self.once_in(odds::EVEN) { wiring } else { self.wiring(literal, Strength::Smallest)? }
             }
-            (1 | 2, Some(buffers)) => Wiring::unary(Kind::Cell(self.size(buffers.family, None)), gate),
+            (Relief::Buffer, Some(buffers)) => {
+                Wiring::unary(Kind::Cell(self.size(buffers.family, Strength::Smallest)), gate)
+            }
             _ => {
                 // An inverter behind this net serves too, unless it is among the sinks that move.
                 let moves =
@@ -174,11 +222,11 @@ impl Synthesis<'_, '_> {
                 let inverse = match known {
                     Some(inverse) => inverse,
                     None => {
-                        let inverter = self.inverter(gate, None);
+                        let inverter = self.inverter(gate, Strength::Smallest);
                         self.add(!literal, inverter)?
                     }
                 };
-                self.inverter(inverse, None)
+                self.inverter(inverse, Strength::Smallest)
             }
         };
         let driver = self.add(literal, driver)?;

@@ -66,6 +66,13 @@ pub(crate) enum Signal {
     Copy(Literal, u32),
 }
 
+/// What a span tells: Ling's forms count with the plain ones.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum SpanKind {
+    Generate,
+    Propagate,
+}
+
 /// An input of the prefix graph.
 #[derive(Clone, Copy)]
 pub(super) struct Column {
@@ -90,7 +97,7 @@ pub(crate) struct Signals {
     /// The gates that drive each literal.
     drivers: Vec<Vec<GateId>>,
     pub(super) columns: Vec<Column>,
-    /// For generates and for propagates, the gates that drive each span.
+    /// For each [`SpanKind`], how many gates drive each span.
     pub(super) live: [Vec<u16>; 2],
     /// The split of each span in the graph of the start, or 0.
     pub(super) guide: Vec<u16>,
@@ -151,12 +158,13 @@ impl Signals {
             drivers.retain(|&other| other != gate)
         }
         let (kind, top, bottom) = match self.meaning(literal) {
-            Signal::Generate(top, bottom) | Signal::Ling(top, bottom) => (0, top, bottom),
-            Signal::Propagate(top, bottom) | Signal::LingPropagate(top, bottom) => (1, top, bottom),
+            Signal::Generate(top, bottom) | Signal::Ling(top, bottom) => (SpanKind::Generate, top, bottom),
+            Signal::Propagate(top, bottom) | Signal::LingPropagate(top, bottom) => (SpanKind::Propagate, top, bottom),
             _ => return,
         };
         let index = self.span(top.into(), bottom.into());
-        self.live[kind][index] = if drives { self.live[kind][index] + 1 } else { self.live[kind][index] - 1 };
+        let live = &mut self.live[kind as usize][index];
+        *live = if drives { *live + 1 } else { *live - 1 };
     }
 
     pub(super) fn literal(&mut self, signal: Signal) -> Literal {

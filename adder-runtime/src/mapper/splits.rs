@@ -1,7 +1,13 @@
 //! The identities by which a signal can be built from others, and which of them to try.
 
-use super::signals::{Flavour, Literal, Signal, Signals};
+use super::odds::{self, pick};
+use super::signals::{Flavour, Literal, Signal, Signals, SpanKind};
 use crate::base::random::Random;
+
+/// The draws for a split whose new side is one node away from driven spans.
+const NEW_SIDE_TRIES: usize = 6;
+/// Whether an XOR is built from simpler gates, though the library has a cell for it.
+const XOR_IN_PARTS: [(bool, usize); 2] = [(true, 2), (false, 3)];
 
 /// The top gate of one way to build a signal.
 #[derive(Clone, Copy)]
@@ -13,6 +19,33 @@ pub(super) enum Split {
     Select(Literal, Literal, Literal),
     Same(Literal),
 }
+
+/// Ways to build the carry of a full adder, by the top gate and the gate on two bits that meets the third bit.
+#[derive(Clone, Copy)]
+enum Carry {
+    OrOverXor,
+    OrOverOr,
+    AndOverAnd,
+    AndOverXnor,
+    SelectByXor,
+}
+
+const CARRIES: [(Carry, usize); 5] = [
+    (Carry::OrOverXor, 2),
+    (Carry::OrOverOr, 1),
+    (Carry::AndOverAnd, 1),
+    (Carry::AndOverXnor, 1),
+    (Carry::SelectByXor, 1),
+];
+
+#[derive(Clone, Copy)]
+enum Xor {
+    EitherNotBoth,
+    OneOrOther,
+    FourNands,
+}
+
+const XORS: [(Xor, usize); 3] = [(Xor::EitherNotBoth, 2), (Xor::OneOrOther, 2), (Xor::FourNands, 1)];
 
 impl Signals {
     /// Either kind of propagate; mostly one that is driven already.
@@ -31,7 +64,7 @@ impl Signals {
         let by_or = self.ling_propagate(top, bottom);
         let takes_or = match self.flavour {
             Some(flavour) => flavour == Flavour::Ling || flavour == Flavour::OrPropagate && top == bottom,
-            None => self.prefer(by_or, any, if top == bottom { 4 } else { 16 }, random),
+            None => self.prefer(by_or, any, if top == bottom { odds::OR_OF_COLUMN } else { odds::OR_OF_SPAN }, random),
         };
         if takes_or { by_or } else { any }
     }
@@ -39,7 +72,7 @@ impl Signals {
     /// Whether to take `new` over `usual`. A signal that nothing drives wins once in `odds`.
     fn prefer(&self, new: Literal, usual: Literal, odds: usize, random: &mut Random) -> bool {
         match (self.is_driven(new), self.is_driven(usual)) {
-            (true, true) => random.below(2) == 0,
+            (true, true) => random.below(odds::EVEN) == 0,
             (true, false) => random.below(odds) != 0,
             (false, _) => random.below(odds) == 0,
         }
@@ -50,26 +83,28 @@ impl Signals {
             return false;
         }
         let (ling, generate) = (self.ling(top, bottom), self.generate(top, bottom));
-        self.flavour.map_or_else(|| self.prefer(ling, generate, 16, random), |flavour| flavour == Flavour::Ling)
+        self.flavour.map_or_else(|| self.prefer(ling, generate, odds::LING, random), |flavour| flavour == Flavour::Ling)
     }
 
     /// Where to split a span: mostly into two that are driven, and otherwise with one new side.
-    fn split_point(&self, kind: usize, top: usize, bottom: usize, random: &mut Random) -> usize {
+    fn split_point(&self, kind: SpanKind, top: usize, bottom: usize, random: &mut Random) -> usize {
         // A Ling propagate lies one column below the node that it belongs to.
-        let shifted = usize::from(kind == 1 && self.flavour == Some(Flavour::Ling) && top + 1 < self.columns.len());
+        let shifted = usize::from(
+            kind == SpanKind::Propagate && self.flavour == Some(Flavour::Ling) && top + 1 < self.columns.len(),
+        );
         let guided = usize::from(self.guide[self.span(top + shifted, bottom + shifted)]);
         if guided != 0 && (self.fixed || self.flavour.is_some()) {
             return guided - shifted;
         }
-        let is_live = |top: usize, bottom: usize| top == bottom || self.live[kind][self.span(top, bottom)] > 0;
+        let is_live = |top: usize, bottom: usize| top == bottom || self.live[kind as usize][self.span(top, bottom)] > 0;
         let sides = |top: usize, split: usize, bottom: usize| (is_live(top, split), is_live(split - 1, bottom));
         let is_joinable =
             |top: usize, bottom: usize| (bottom + 1..=top).any(|split| sides(top, split, bottom) == (true, true));
-        if self.flavour.is_none() && random.below(4) == 0 {
-            for _ in 0..6 {
+        if self.flavour.is_none() && random.below(odds::NEW_SIDE) == 0 {
+            for _ in 0..NEW_SIDE_TRIES {
                 // Near ends are likelier to have a side that is cheap to make.
                 let reach = 1 + random.below(top - bottom);
-                let split = if bottom == 0 || random.below(2) == 0 {
+                let split = if bottom == 0 || random.below(odds::EVEN) == 0 {
                     top - random.below(reach)
                 } else {
                     bottom + 1 + random.below(reach)
@@ -96,7 +131,7 @@ impl Signals {
     pub(super) fn split(&mut self, literal: Literal, has_xor: bool, random: &mut Random) -> Option<Split> {
         let free = self.flavour.is_none();
         let mut turned = |bits: [Literal; 3]| {
-            let last = if free && random.below(3) == 0 { random.below(3) } else { 2 };
+            let last = if free && random.below(odds::TURN_FULL_ADDER) == 0 { random.below(3) } else { 2 };
             [bits[(last + 1) % 3], bits[(last + 2) % 3], bits[last]]
         };
         let split = match self.meaning(literal) {
@@ -111,38 +146,38 @@ impl Signals {
             Signal::Majority(bits) => {
                 let [x, y, z] = turned(bits);
                 let (both, one, either) = (self.and(x, y), self.xor(x, y), self.or(x, y));
-                match if free { random.below(6) } else { 0 } {
-                    0 | 1 => Split::Or(both, self.and(one, z)),
-                    2 => Split::Or(both, self.and(either, z)),
-                    3 => Split::And(either, self.or(both, z)),
-                    4 => Split::And(either, self.or(!one, z)),
-                    _ => Split::Select(one, z, x),
+                match if free { pick(random, CARRIES) } else { Carry::OrOverXor } {
+                    Carry::OrOverXor => Split::Or(both, self.and(one, z)),
+                    Carry::OrOverOr => Split::Or(both, self.and(either, z)),
+                    Carry::AndOverAnd => Split::And(either, self.or(both, z)),
+                    Carry::AndOverXnor => Split::And(either, self.or(!one, z)),
+                    Carry::SelectByXor => Split::Select(one, z, x),
                 }
             }
             Signal::Generate(top, bottom) => self.split_generate(top.into(), bottom.into(), random),
             Signal::Ling(top, bottom) => self.split_ling(top.into(), bottom.into(), random),
             Signal::Propagate(top, bottom) => {
-                let split = self.split_point(1, top.into(), bottom.into(), random);
+                let split = self.split_point(SpanKind::Propagate, top.into(), bottom.into(), random);
                 Split::And(self.propagate(top.into(), split, random), self.propagate(split - 1, bottom.into(), random))
             }
             Signal::LingPropagate(top, bottom) => {
-                let split = self.split_point(1, top.into(), bottom.into(), random);
+                let split = self.split_point(SpanKind::Propagate, top.into(), bottom.into(), random);
                 Split::And(self.propagate(top.into(), split, random), self.ling_propagate(split - 1, bottom.into()))
             }
             Signal::Sum(half, top) => self.split_sum(half, top.into(), random),
         };
         Some(match split {
-            Split::Xor(x, y) if !has_xor || free && random.below(5) < 2 => self.xor_in_parts(x, y, random),
+            Split::Xor(x, y) if !has_xor || free && pick(random, XOR_IN_PARTS) => self.xor_in_parts(x, y, random),
             split => split,
         })
     }
 
     fn xor_in_parts(&mut self, x: Literal, y: Literal, random: &mut Random) -> Split {
-        let (x, y) = if random.below(2) == 0 { (x, y) } else { (!x, !y) };
-        match random.below(5) {
-            0 | 1 => Split::And(!self.and(x, y), self.or(x, y)),
-            2 | 3 => Split::Or(self.and(x, !y), self.and(!x, y)),
-            _ => {
+        let (x, y) = if random.below(odds::EVEN) == 0 { (x, y) } else { (!x, !y) };
+        match pick(random, XORS) {
+            Xor::EitherNotBoth => Split::And(!self.and(x, y), self.or(x, y)),
+            Xor::OneOrOther => Split::Or(self.and(x, !y), self.and(!x, y)),
+            Xor::FourNands => {
                 let not_both = !self.and(x, y);
                 Split::Or(self.and(x, not_both), self.and(y, not_both))
             }
@@ -162,12 +197,12 @@ impl Signals {
         let ling = self.literal(Signal::Ling(top as u16, bottom as u16));
         let through_ling = match self.flavour {
             Some(flavour) => flavour == Flavour::Ling,
-            None => random.below(if self.is_driven(ling) { 2 } else { 8 }) == 0,
+            None => random.below(if self.is_driven(ling) { odds::EVEN } else { odds::THROUGH_NEW_LING }) == 0,
         };
         if through_ling && self.dense && !self.fixed {
             return Split::And(self.columns[top].either, ling);
         }
-        let split = self.split_point(0, top, bottom, random);
+        let split = self.split_point(SpanKind::Generate, top, bottom, random);
         let (passes, below) = self.passed(top, split, bottom, random);
         match self.generate(top, split) {
             Literal::ZERO => Split::And(passes, below),
@@ -176,18 +211,18 @@ impl Signals {
     }
 
     fn split_ling(&mut self, top: usize, bottom: usize, random: &mut Random) -> Split {
-        let split = self.split_point(0, top, bottom, random);
+        let split = self.split_point(SpanKind::Generate, top, bottom, random);
         let (passes, below) = self.passed(top - 1, split, bottom, random);
         Split::Or(self.ling(top, split), self.and(passes, below))
     }
 
     fn split_sum(&mut self, half: Literal, top: usize, random: &mut Random) -> Split {
-        if self.takes_ling(top, 0, random) && (self.flavour.is_some() || random.below(4) != 0) {
+        if self.takes_ling(top, 0, random) && (self.flavour.is_some() || random.below(odds::SUM_WITHOUT_LING) != 0) {
             return Split::Select(self.ling(top, 0), self.xor(half, self.columns[top].either), half);
         }
-        if self.flavour.is_none() && self.dense && !self.fixed && top > 0 && random.below(6) == 0 {
+        if self.flavour.is_none() && self.dense && !self.fixed && top > 0 && random.below(odds::CARRY_SELECT) == 0 {
             // Carry select: both sums are ready before the late carry chooses.
-            let split = self.split_point(0, top, 0, random);
+            let split = self.split_point(SpanKind::Generate, top, 0, random);
             let (without, passes) = (self.generate(top, split), self.propagate(top, split, random));
             let with = if split == top { self.columns[top].either } else { self.or(without, passes) };
             return Split::Select(self.generate(split - 1, 0), self.xor(half, with), self.xor(half, without));

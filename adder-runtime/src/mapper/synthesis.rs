@@ -2,28 +2,51 @@
 
 use super::catalog::{CellId, FamilyId, Match};
 use super::network::{GateId, Kind, Network, Wiring};
+use super::odds;
 use super::signals::{Literal, Signal};
 use super::splits::Split;
 use crate::base::random::Random;
 use crate::library::{MAX_PINS, VARIABLES};
+
+/// The levels of splits that each try at a cut looks through. The last is one gate, which most often has a cell.
+const REACHES: [usize; 3] = [2, 2, 1];
+/// The mean of a random discount on each match, in smallest inverters, so that dearer matches get tried too.
+const WHIM: f64 = 0.8;
+/// The sizes that a new cell may be drawn from: one weaker than the fitting one, that one, and two stronger.
+const NEAR_SIZES: usize = 4;
+
+/// How strong a new cell is to be.
+#[derive(Clone, Copy)]
+pub(super) enum Strength {
+    Smallest,
+    Like(CellId),
+}
+
+/// What a cut does with a signal that comes up twice.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Repeats {
+    OneLeaf,
+    LeafEach,
+}
 
 /// The inputs of one cell to be.
 #[derive(Clone, Copy)]
 pub(super) struct Cut {
     pub leaves: [Literal; MAX_PINS],
     pub count: usize,
-    /// Whether a signal that comes up twice is one leaf.
-    merges: bool,
+    repeats: Repeats,
 }
 
 impl Cut {
-    pub fn new(merges: bool) -> Self {
-        Self { leaves: [Literal::ZERO; MAX_PINS], count: 0, merges }
+    pub fn new(repeats: Repeats) -> Self {
+        Self { leaves: [Literal::ZERO; MAX_PINS], count: 0, repeats }
     }
 
     /// The truth table of `literal` as a leaf, if there is room.
     pub fn leaf(&mut self, literal: Literal) -> Option<u16> {
-        let known = self.leaves[..self.count].iter().position(|&leaf| self.merges && leaf == literal.plain());
+        let known = self.leaves[..self.count]
+            .iter()
+            .position(|&leaf| self.repeats == Repeats::OneLeaf && leaf == literal.plain());
         let index = known.unwrap_or(self.count);
         *self.leaves.get_mut(index)? = literal.plain();
         self.count = self.count.max(index + 1);
@@ -73,40 +96,44 @@ impl<'a> Synthesis<'_, 'a> {
             return Some(gate);
         }
         let wiring = match self.existing(!literal) {
-            Some(inverse) if !self.once_in(4) => self.inverter(inverse, None),
-            _ => self.wiring(literal, None)?,
+            Some(inverse) if !self.once_in(odds::BUILD_BESIDE_INVERSE) => self.inverter(inverse, Strength::Smallest),
+            _ => self.wiring(literal, Strength::Smallest)?,
         };
         self.add(literal, wiring)
     }
 
-    pub fn inverter(&mut self, source: GateId, like: Option<CellId>) -> Wiring {
-        Wiring::unary(Kind::Cell(self.size(self.network.catalog.inverters, like)), source)
+    pub fn inverter(&mut self, source: GateId, strength: Strength) -> Wiring {
+        Wiring::unary(Kind::Cell(self.size(self.network.catalog.inverters, strength)), source)
     }
 
-    /// A cell of `family`: mostly the nearest in drive to `like`, or else the smallest.
-    pub fn size(&mut self, family: FamilyId, like: Option<CellId>) -> CellId {
+    /// A cell of `family`: mostly the nearest to `strength`.
+    pub fn size(&mut self, family: FamilyId, strength: Strength) -> CellId {
         let catalog = self.network.catalog;
         let cells = &catalog.families[family];
-        let distance = |cell: CellId| match like {
-            Some(like) => (catalog.resistance[cell] / catalog.resistance[like])
+        let distance = |cell: CellId| match strength {
+            Strength::Like(like) => (catalog.resistance[cell] / catalog.resistance[like])
                 .max(catalog.resistance[like] / catalog.resistance[cell]),
-            None => catalog.cells[cell].area,
+            Strength::Smallest => catalog.cells[cell].area,
         };
         let nearest = (0..cells.len()).min_by(|&x, &y| distance(cells[x]).total_cmp(&distance(cells[y]))).unwrap_or(0);
-        let index = if self.once_in(3) { (nearest + self.random.below(4)).saturating_sub(1) } else { nearest };
+        let index = if self.once_in(odds::OTHER_SIZE) {
+            (nearest + self.random.below(NEAR_SIZES)).saturating_sub(1)
+        } else {
+            nearest
+        };
         cells[index.min(cells.len() - 1)]
     }
 
-    /// A cell with its sources that computes `literal`, as strong as the cell `like`.
-    pub fn wiring(&mut self, literal: Literal, like: Option<CellId>) -> Option<Wiring> {
+    /// A cell with its sources that computes `literal`.
+    pub fn wiring(&mut self, literal: Literal, strength: Strength) -> Option<Wiring> {
         let (cut, truth) = self.cut(literal)?;
         match self.best_match(&cut, truth) {
-            Some((_, found)) => self.wire(&cut, found, like),
+            Some((_, found)) => self.wire(&cut, found, strength),
             None => {
                 let inverse = self.best_match(&cut, !truth)?.1;
-                let inverse = self.wire(&cut, inverse, None)?;
+                let inverse = self.wire(&cut, inverse, Strength::Smallest)?;
                 let inverse = self.add(!literal, inverse)?;
-                Some(self.inverter(inverse, like))
+                Some(self.inverter(inverse, strength))
             }
         }
     }
@@ -118,7 +145,7 @@ impl<'a> Synthesis<'_, 'a> {
             let choices = [(literal, truth), (!literal, !truth)]
                 .map(|(literal, truth)| Some((self.best_match(&cut, truth)?, literal)));
             let ((_, found), literal) = choices.into_iter().flatten().min_by(|x, y| x.0.0.total_cmp(&y.0.0))?;
-            let wiring = self.wire(&cut, found, None)?;
+            let wiring = self.wire(&cut, found, Strength::Smallest)?;
             self.add(literal, wiring)?;
         }
         Some(())
@@ -127,14 +154,14 @@ impl<'a> Synthesis<'_, 'a> {
     /// Leaves from which one cell computes `literal` or its inverse, and that function of them.
     fn cut(&mut self, literal: Literal) -> Option<(Cut, u16)> {
         let catalog = self.network.catalog;
-        for reach in [2, 2, 1] {
-            let mut cut = Cut::new(!self.once_in(4));
+        for reach in REACHES {
+            let mut cut = Cut::new(if self.once_in(odds::REPEAT_LEAF) { Repeats::LeafEach } else { Repeats::OneLeaf });
             let Some(truth) = self.expand(literal, &mut cut, reach) else { continue };
             let uses_all = |found: &Match| catalog.cells[catalog.families[found.family][0]].pins.len() == cut.count;
             if [truth, !truth].iter().any(|&truth| catalog.matches(truth).first().is_some_and(uses_all)) {
                 for &leaf in &cut.leaves[..cut.count] {
                     // Otherwise the match picks the polarity of a new leaf.
-                    if !self.once_in(2) {
+                    if !self.once_in(odds::EVEN) {
                         self.drive(leaf)?;
                     }
                 }
@@ -153,9 +180,12 @@ impl<'a> Synthesis<'_, 'a> {
             let (driven, is_and) = (signals.is_driven(literal), matches!(signals.meaning(literal), Signal::And(..)));
             let opens = match (driven, is_and) {
                 _ if matches!(signals.meaning(literal), Signal::Input(_)) => false,
-                (false, true) if reach > 1 => !self.once_in(3),
-                (true, true) if reach > 1 => self.once_in(3),
-                _ => reach > 1 && self.once_in(10) || reach == 1 && !driven && self.once_in(6),
+                (false, true) if reach > 1 => !self.once_in(odds::KEEP_NEW_AND),
+                (true, true) if reach > 1 => self.once_in(odds::OPEN_DRIVEN_AND),
+                _ => {
+                    reach > 1 && self.once_in(odds::OPEN_OTHER)
+                        || reach == 1 && !driven && self.once_in(odds::OPEN_LAST_LEVEL)
+                }
             };
             if opens { self.expand(literal, cut, reach - 1) } else { cut.leaf(literal) }
         };
@@ -164,13 +194,13 @@ impl<'a> Synthesis<'_, 'a> {
             Split::And(x, y) => operand(x)? & operand(y)?,
             Split::Or(x, y) => operand(x)? | operand(y)?,
             Split::Xor(x, y) => cut.leaf(x)? ^ cut.leaf(y)?,
-            Split::Select(select, one, zero) if reach > 1 && !self.once_in(3) => {
+            Split::Select(select, one, zero) if reach > 1 && !self.once_in(odds::SELECT_IN_PARTS) => {
                 cut.leaf(select)? & cut.leaf(one)? | !cut.leaf(select)? & cut.leaf(zero)?
             }
             Split::Select(select, one, zero) => {
                 let signals = &mut self.network.signals;
                 // An OR of two ANDs, or the inverse of that on inverted data.
-                let dual = self.random.below(2) == 0;
+                let dual = self.random.below(odds::EVEN) == 0;
                 let parts = [signals.and(select, one.inverted_if(dual)), signals.and(!select, zero.inverted_if(dual))];
                 (cut.leaf(parts[0])? | cut.leaf(parts[1])?) ^ if dual { !0 } else { 0 }
             }
@@ -191,7 +221,7 @@ impl<'a> Synthesis<'_, 'a> {
         for found in catalog.matches(truth) {
             let inverters = (lacking[0] & !found.inverted | lacking[1] & found.inverted).count_ones();
             let whim = if self.is_start() { 0.0 } else { self.random.exponential() };
-            let cost = catalog.family_area[found.family] / catalog.unit_area + f64::from(inverters) - 0.8 * whim;
+            let cost = catalog.family_area[found.family] / catalog.unit_area + f64::from(inverters) - WHIM * whim;
             if best.is_none_or(|(least, _)| cost < least) {
                 best = Some((cost, found));
             }
@@ -199,9 +229,9 @@ impl<'a> Synthesis<'_, 'a> {
         best
     }
 
-    pub fn wire(&mut self, cut: &Cut, found: &Match, like: Option<CellId>) -> Option<Wiring> {
+    pub fn wire(&mut self, cut: &Cut, found: &Match, strength: Strength) -> Option<Wiring> {
         let order = found.orders[self.random.below(found.orders.len())];
-        let mut wiring = Wiring { pins: cut.count, ..Wiring::of(Kind::Cell(self.size(found.family, like))) };
+        let mut wiring = Wiring { pins: cut.count, ..Wiring::of(Kind::Cell(self.size(found.family, strength))) };
         for (source, leaf) in wiring.sources.iter_mut().zip(order).take(cut.count) {
             *source = self.net(cut.leaves[leaf].inverted_if(found.inverted >> leaf & 1 == 1))?;
         }

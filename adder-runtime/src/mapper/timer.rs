@@ -10,6 +10,11 @@ use crate::library::{DELAY, MAX_PINS, SLEW};
 use crate::timing::boundary::Boundary;
 use crate::timing::net::{ArcPoint, NEVER, NetTiming};
 
+/// In softnesses. A time this far behind another adds under 2^-12 to its weight, and is left out.
+const NEGLIGIBLE_GAP: f64 = 12.0;
+/// An output slew that grows less with a pin's slew is taken as flat, since the slope is divided by.
+const MIN_SLEW_SLOPE: f64 = 0.01;
+
 /// What the search has to time the circuit against.
 pub(crate) struct Constraints<'a> {
     pub boundary: Boundary<'a>,
@@ -55,7 +60,11 @@ impl<'a> Timer<'a> {
     #[inline]
     fn later(&self, x: f64, y: f64) -> f64 {
         let (most, gap) = (x.max(y), (x - y).abs());
-        if gap >= 12.0 * self.softness { most } else { most + self.softness * log2(1.0 + exp2(-gap / self.softness)) }
+        if gap >= NEGLIGIBLE_GAP * self.softness {
+            most
+        } else {
+            most + self.softness * log2(1.0 + exp2(-gap / self.softness))
+        }
     }
 
     #[inline]
@@ -149,7 +158,7 @@ impl<'a> Timer<'a> {
                     outlook.tail -= outlook.per_slew * slews[pin][from];
                     for to in 0..2 {
                         let (own, slope) = causes[to][pin][from];
-                        if slope > 0.01 {
+                        if slope > MIN_SLEW_SLOPE {
                             let others = causes[to]
                                 .as_flattened()
                                 .iter()

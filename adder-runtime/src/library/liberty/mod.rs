@@ -11,6 +11,9 @@ use crate::base::identifiers::is_verilog_identifier;
 
 /// Real tables have about seven points a side.
 const MAX_AXIS: usize = 256;
+/// Liberty's own defaults, in percent of the swing.
+const DEFAULT_LOW: f64 = 20.0;
+const DEFAULT_HIGH: f64 = 80.0;
 
 struct Reader<'a> {
     library: &'a Statement<'a>,
@@ -43,9 +46,10 @@ pub(super) fn read(text: &str) -> Result<Library, Fault> {
 
 fn thresholds(library: &Statement) -> Result<Thresholds, Fault> {
     let percent = |name: &str, default: f64| library.number(name).map(|value| value.unwrap_or(default) / 100.0);
+    // The waveform model needs a threshold on each side of the middle and off the rails, and divides by the derate.
     Ok(Thresholds {
-        low: percent("slew_lower_threshold_pct_rise", 20.0)?.clamp(0.01, 0.45),
-        high: percent("slew_upper_threshold_pct_rise", 80.0)?.clamp(0.55, 0.99),
+        low: percent("slew_lower_threshold_pct_rise", DEFAULT_LOW)?.clamp(0.01, 0.45),
+        high: percent("slew_upper_threshold_pct_rise", DEFAULT_HIGH)?.clamp(0.55, 0.99),
         derate: library.number("slew_derate_from_library")?.unwrap_or(1.0).clamp(0.1, 10.0),
     })
 }
