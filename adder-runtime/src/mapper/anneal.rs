@@ -302,3 +302,6 @@ impl<'a> Chain<'a> {
         self.price * (weight * timer.softness / LN_2 + spoiled) + EXCESS_COST * self.network.catalog.unit_area * excess
     }
 }
+
+#[cfg(test)]
+mod tests;
