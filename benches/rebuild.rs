@@ -5,6 +5,9 @@ use std::path::Path;
 use std::process::Command;
 use std::time::{Duration, Instant};
 
+const FILTER: &str = "{ x0: i16, x1: i16, x2: i16, x3: i16, x4: i16, x5: i16, x6: i16, x7: i16 => y: i32 = \
+    -128 * x0 + 512 * x1 + 3072 * x2 + 8191 * x3 + 8191 * x4 + 3072 * x5 + 512 * x6 - 128 * x7 }";
+
 /// The middle bits late by a dozen gates, as a list of literals.
 fn arrivals(width: usize) -> String {
     format!("{:?}", (0..width).map(|bit| 12 - 12 * bit.abs_diff(width / 2) / (width / 2)).collect::<Vec<_>>())
@@ -29,6 +32,9 @@ fn main() {
         ),
         ("256-bit adder", format!("timing_adder::timing_adder!(arrivals = {})", arrivals(256))),
         ("32 x 32 multiplier", "timing_adder::timing_multiplier!(width = 32)".to_string()),
+        ("32 x 32 product, signed", "timing_adder::timing_datapath!({ a: i32, b: i32 => y = a * b })".to_string()),
+        ("8-tap filter", format!("timing_adder::timing_datapath!({FILTER})")),
+        ("8-tap filter, as example", format!("timing_adder::timing_datapath!({FILTER}, stages = 2, model = loaded)")),
         ("4096-bit adder", "timing_adder::timing_adder!(width = 4096)".to_string()),
     ];
     for (name, block) in blocks {

@@ -1,4 +1,4 @@
-//! RustHDL adders and multipliers, built at compile time for the times at which their inputs arrive.
+//! Arithmetic for RustHDL, built at compile time for the times at which its inputs arrive.
 //!
 //! ```
 //! use timing_adder::hdl::{Adder, Testbench};
@@ -14,9 +14,10 @@
 //! # Ok::<(), timing_adder::Error>(())
 //! ```
 //!
-//! The macros are [`timing_adder!`], [`timing_multiplier!`] and [`timing_sum!`]. Their keys are the
-//! methods of [`Options`], which builds the same gates at run time. [`hdl`] has the block types
-//! and the testbench, and [`paper`] the algorithms of Held and Spirkl on their own.
+//! [`timing_datapath!`] builds any expression as one circuit, and [`timing_adder!`],
+//! [`timing_multiplier!`] and [`timing_sum!`] one operation each. Their keys are the methods of
+//! [`Options`], which builds the same gates at run time. [`hdl`] has the block types and the
+//! testbench, and [`paper`] the algorithms of Held and Spirkl on their own.
 //!
 //! The feature `verify` adds proofs with BDDs, and `liberty` adds mapping onto a cell library.
 
@@ -52,7 +53,8 @@ pub mod __private {
 /// ```
 ///
 /// As an expression it gives one of the types of [`hdl`]. After `struct Name`, it defines a block
-/// type with `Default` and the constants `DELAY: u64` and `GATES: usize`.
+/// type with `Default` and the constants `DELAY: u64`, `GATES: usize` and `LATENCY: usize`. With
+/// `stages` the block has a `clock`, which no type of [`hdl`] has, so to name its type use `struct`.
 #[macro_export]
 macro_rules! timing_adder {
     ($($options:tt)*) => { $crate::__private::generate! { $crate timing_adder $($options)* } };
@@ -91,6 +93,37 @@ macro_rules! timing_sum {
     ($($options:tt)*) => { $crate::__private::generate! { $crate timing_sum $($options)* } };
 }
 
+/// Builds any integer arithmetic as one circuit, with the user's own ports.
+///
+/// ```
+/// use timing_adder::{hdl::Testbench, timing_datapath};
+///
+/// timing_datapath!(pub struct Mac, {
+///     a: i16, b: i16, acc: i40 =>
+///     let product = a * b,
+///     total: i40 = acc + product,
+///     rounded: i16 = (total + 16384) >> 15,
+///     negative = total < 0,
+/// }, arrivals_acc = [3; 40], stages = 2);
+///
+/// assert_eq!(Mac::LATENCY, 1);
+/// assert!(Testbench::new().random_vectors(10).run(Mac::default())?.passed());
+/// # Ok::<(), timing_adder::Error>(())
+/// ```
+///
+/// The inputs stand before `=>`, and the outputs after it; `let` names a value that is no port.
+/// `uN` is `Bits<N>`, `iN` is `Signed<N>`, and `u1` is `Bit`. Arithmetic is exact: a name with a
+/// type keeps that many low bits, and one without is wide enough for every value. There are
+/// integer literals, `+`, `-`, `*`, `<<` and `>>` by a literal, the six comparisons, brackets, and
+/// `if c { x } else { y }`.
+///
+/// `arrivals_NAME` gives the times of an input, and `required_NAME` the deadlines of an output.
+/// The other options and the constants are those of [`timing_adder!`].
+#[macro_export]
+macro_rules! timing_datapath {
+    ($($options:tt)*) => { $crate::__private::generate! { $crate timing_datapath $($options)* } };
+}
+
 /// Compiles and runs the Rust samples of the manual.
 #[cfg(doctest)]
 mod manual {
@@ -100,6 +133,8 @@ mod manual {
     struct Walkthrough;
     #[doc = include_str!("../docs/options.md")]
     struct Options;
+    #[doc = include_str!("../docs/datapath.md")]
+    struct Datapath;
     #[doc = include_str!("../docs/files.md")]
     struct Files;
     #[doc = include_str!("../docs/models.md")]

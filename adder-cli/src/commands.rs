@@ -1,5 +1,6 @@
 //! The subcommands, their flags and their help.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::{Arg, ArgAction, Command, ValueHint, value_parser};
@@ -9,7 +10,10 @@ use crate::options;
 
 const PROFILE: &str = "--arrivals 0,0,1,2,3,3,2,1";
 
-pub fn command() -> Command {
+/// `words` are the command line, which may name ports in its flags.
+pub fn command(words: &[OsString]) -> Command {
+    let ports = options::port_args(words);
+    let on_circuit = |name, about, examples: &[&str]| on_circuit(name, about, examples).args(&ports);
     let format = Arg::new("format")
         .long("format")
         .value_name("FORMAT")
@@ -24,6 +28,7 @@ pub fn command() -> Command {
             "Write the circuit as Verilog, VHDL or BLIF, or a testbench for it",
             &[
                 &format!("{PROFILE} -o adder.v"),
+                "--datapath 'a: i16, b: i16, c: i32 => y = a * b + c' --stages 2 -o mac.v",
                 "--op multiply --width 16 --signed --name mul16 -o mul16.vhd",
                 "--width 32 --liberty cells.lib --max-delay 1.2 -o mapped.v",
             ],
@@ -57,7 +62,7 @@ pub fn command() -> Command {
     ];
     Command::new("timing-adder")
         .version(env!("CARGO_PKG_VERSION"))
-        .about("Builds the fastest adder for the times at which its input bits arrive")
+        .about("Builds adders, multipliers and whole expressions for the times at which their inputs arrive")
         .after_help(format!("Example:\n  timing-adder generate {PROFILE} -o adder.v"))
         .subcommand_required(true)
         .arg_required_else_help(true)

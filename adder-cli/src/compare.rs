@@ -4,7 +4,6 @@ use std::fmt::{self, Display, Formatter};
 
 use adder_runtime::__private::Key;
 use adder_runtime::{Algorithm, Error, Options};
-use clap::ArgMatches;
 
 use crate::design::{Design, Workshop};
 use crate::report::{aligned, time};
@@ -32,17 +31,22 @@ fn entry(name: &str, design: &Design) -> Entry {
     Entry { name: name.replace('_', "-"), delay, size, shown_delay: time(design, delay), fanout: design.max_fanout() }
 }
 
-pub fn run(workshop: &Workshop, options: &Options, matches: &ArgMatches) -> Result<Comparison, Error> {
-    let free = options.clone().without(Key::MaxDelay).without(Key::Required).algorithm(Algorithm::Auto);
+pub fn run(workshop: &Workshop, options: &Options) -> Result<Comparison, Error> {
+    let mut free = options.clone().without(Key::MaxDelay).without(Key::Required);
+    let own = (free != *options).then(|| workshop.build(options)).transpose()?;
+    // With `stages = auto` the deadline has picked the stages, and all are compared in those.
+    match own.as_ref().map(|design| design.netlist().clocking().latency) {
+        Some(0) => free = free.without(Key::Stages).without(Key::Enable),
+        Some(latency) => free = free.stages(latency + 1),
+        None => {}
+    }
+    let free = free.algorithm(Algorithm::Auto);
     let front = if workshop.maps() {
         cell_front(workshop, &free)?
     } else {
         free.front()?.into_iter().map(|circuit| Design::Gates(circuit.into())).collect()
     };
-    let mut others = Vec::new();
-    if [Key::MaxDelay, Key::Required].iter().any(|key| matches.contains_id(key.name())) {
-        others.push(entry("your deadline", &workshop.build(options)?));
-    }
+    let mut others: Vec<Entry> = own.iter().map(|design| entry("your deadline", design)).collect();
     for &algorithm in Algorithm::ALL.iter().filter(|&&algorithm| algorithm != Algorithm::Auto) {
         others.push(entry(&algorithm.to_string(), &workshop.build(&free.clone().algorithm(algorithm))?));
     }

@@ -131,12 +131,12 @@ impl Design {
                 return mapped.critical_path().map(|(net, driver, time)| step(net, driver, time)).collect();
             }
         };
-        let (netlist, path) = (circuit.netlist(), circuit.critical_path());
+        let (netlist, path, prefix) = (circuit.netlist(), circuit.critical_path(), circuit.netlist().net_prefix());
         let port_bit = |ports: &[Port], net| {
             ports.iter().find_map(|port| Some(port.bit_name(port.nets().iter().position(|&own| own == net)?)))
         };
         let inner = path.iter().filter_map(|&(net, time)| match netlist.driver(net) {
-            Some(gate) => Some(step(&format!("n{}", net.index()), gate.name(), time)),
+            Some(gate) => Some(step(&format!("{prefix}{}", net.index()), gate.name(), time)),
             None => Some(step(&port_bit(netlist.inputs(), net)?, "input", time)),
         });
         inner

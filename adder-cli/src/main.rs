@@ -8,6 +8,7 @@ mod output;
 mod picture;
 mod report;
 
+use std::ffi::OsString;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -20,10 +21,15 @@ use clap_complete::Shell;
 use design::{Design, Workshop};
 
 fn main() -> ExitCode {
-    let Err(error) = run(&commands::command().get_matches()) else { return ExitCode::SUCCESS };
+    let words: Vec<OsString> = std::env::args_os().collect();
+    let Err(error) = run(&commands::command(&words).get_matches_from(&words)) else { return ExitCode::SUCCESS };
+    let (message, own) = (format!("{error:#}"), error.downcast_ref::<adder_runtime::Error>());
+    // The names in a datapath's text are the user's, whatever options they look like.
+    let (ours, theirs) =
+        message.split_at(message.len() - own.and_then(|error| error.token()).map_or(0, |token| token.1.len()));
     // There is nowhere to report that standard error is closed.
-    let _ = writeln!(std::io::stderr(), "error: {}", options::in_flags(&format!("{error:#}")));
-    let is_usage = error.downcast_ref::<adder_runtime::Error>().is_some_and(|error| error.kind() == ErrorKind::Usage);
+    let _ = writeln!(std::io::stderr(), "error: {}{theirs}", options::in_flags(ours));
+    let is_usage = own.is_some_and(|error| error.kind() == ErrorKind::Usage);
     ExitCode::from(if is_usage { 2 } else { 1 })
 }
 
@@ -32,7 +38,7 @@ fn run(matches: &ArgMatches) -> Result<()> {
     if name == "completions" {
         let mut script = Vec::new();
         if let Some(&shell) = matches.get_one::<Shell>("shell") {
-            clap_complete::generate(shell, &mut commands::command(), "timing-adder", &mut script);
+            clap_complete::generate(shell, &mut commands::command(&[]), "timing-adder", &mut script);
         }
         return output::write(None, &String::from_utf8_lossy(&script));
     }
@@ -58,7 +64,7 @@ fn run(matches: &ArgMatches) -> Result<()> {
         "report" => output::write(path, &report::text(&workshop.build(&options)?)),
         "draw" => output::write(path, &picture::graph(&workshop.build(&options)?)?),
         "compare" => {
-            let comparison = compare::run(&workshop, &options, matches)?;
+            let comparison = compare::run(&workshop, &options)?;
             if ends_in(path, &["svg"]) {
                 output::write(path, &picture::plot(&comparison))?;
                 return output::write(None, &comparison);

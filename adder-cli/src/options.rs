@@ -1,5 +1,7 @@
 //! The circuit's options as flags, made from the runtime crate's one table of them.
 
+use std::collections::BTreeSet;
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use adder_runtime::__private::{Form, Key, Value};
@@ -7,6 +9,11 @@ use adder_runtime::Options;
 use clap::builder::{PossibleValue, PossibleValuesParser};
 use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, ArgMatches, ValueHint, value_parser};
+
+/// Starts the id of a port's flag, which may be spelled as a key is.
+const PORT_MARK: char = ':';
+/// Longer than any list that is taken, so that the check for its length can say so.
+const MAX_REPEAT: usize = 1 << 21;
 
 pub fn args() -> impl Iterator<Item = Arg> {
     Key::ALL.iter().map(|&key| {
@@ -36,8 +43,41 @@ pub fn args() -> impl Iterator<Item = Arg> {
             }
             Form::Path => arg.value_name("FILE").value_parser(value_parser!(PathBuf)).value_hint(ValueHint::FilePath),
             Form::Names => arg.value_name("NAME,NAME").value_delimiter(','),
+            Form::Text => arg.value_name("TEXT").help(key.help().trim_end_matches('.').replace('`', "'")),
+            Form::CountOrAuto => numbers(arg, "N|auto").value_parser(|text: &str| match text.trim() {
+                Form::AUTO => Ok(Value::Word(Form::AUTO)),
+                _ => count(text).map(Value::Count).map_err(|why| format!("{why}, nor {}", Form::AUTO)),
+            }),
         }
     })
+}
+
+/// The flags such as `--arrivals-x` among `words`, which have the names of the user's ports, and
+/// a sample of each kind for the help.
+pub fn port_args(words: &[OsString]) -> Vec<Arg> {
+    let flags = words.iter().filter_map(|word| word.to_str()?.strip_prefix("--")?.split('=').next());
+    let is_own = |flag: &&str| Key::ALL.iter().all(|key| key.flag() != *flag) && port_of(flag).is_some();
+    let samples = [
+        ("arrivals-NAME", "The arrival times of the input NAME"),
+        ("required-NAME", "The deadlines of the output NAME"),
+    ];
+    let flags: BTreeSet<&str> = flags.filter(is_own).chain(samples.map(|sample| sample.0)).collect();
+    let arg = |flag: &str| {
+        let arg = Arg::new(format!("{PORT_MARK}{flag}"))
+            .long(flag.to_string())
+            .value_name("T0,T1,...")
+            .allow_hyphen_values(true);
+        let arg = arg.value_parser(|text: &str| list(text, time)).help_heading("Circuit");
+        match samples.iter().find(|sample| sample.0 == flag) {
+            Some(sample) => arg.help(sample.1),
+            None => arg.hide(true),
+        }
+    };
+    flags.into_iter().map(arg).collect()
+}
+
+fn port_of(flag: &str) -> Option<(Key, String)> {
+    Key::with_port(&flag.replace('-', "_")).map(|(key, port)| (key, port.to_string()))
 }
 
 fn count(text: &str) -> Result<usize, String> {
@@ -51,10 +91,13 @@ fn time(text: &str) -> Result<f64, String> {
     text.trim().parse().map_err(|_| format!("{text:?} is no number"))
 }
 
-/// Takes the brackets of a list that was copied from a macro.
-fn list<T>(text: &str, element: fn(&str) -> Result<T, String>) -> Result<Vec<T>, String> {
+/// Takes a list that was copied from a macro too: `[x, y]` or `[x; count]`.
+fn list<T: Clone>(text: &str, element: fn(&str) -> Result<T, String>) -> Result<Vec<T>, String> {
     let text = text.trim();
     let text = text.strip_prefix('[').and_then(|text| text.strip_suffix(']')).unwrap_or(text).trim_end();
+    if let Some((item, repeats)) = text.split_once(';') {
+        return Ok(vec![element(item)?; count(repeats)?.min(MAX_REPEAT)]);
+    }
     let parse = |(index, item)| element(item).map_err(|why| format!("entry {index}, counted from 0: {why}"));
     text.strip_suffix(',').unwrap_or(text).split(',').enumerate().map(parse).collect()
 }
@@ -76,10 +119,15 @@ pub fn read(matches: &ArgMatches) -> Options {
             }
             Form::Path => Value::Path(matches.get_one(id).cloned()?),
             Form::Names => Value::Names(matches.get_many(id)?.cloned().collect()),
+            Form::Text => Value::Text(matches.get_one(id).cloned()?),
+            Form::CountOrAuto => matches.get_one(id).cloned()?,
         })
     };
     let values = Key::ALL.iter().copied().filter(given).filter_map(|key| Some((key, value(key)?)));
-    values.fold(Options::new(), |options, (key, value)| options.with(key, value))
+    let options = values.fold(Options::new(), |options, (key, value)| options.with(key, value));
+    let named =
+        |id: &clap::Id| Some((port_of(id.as_str().strip_prefix(PORT_MARK)?)?, matches.get_one(id.as_str()).cloned()?));
+    matches.ids().filter_map(named).fold(options, |options, ((key, port), times)| options.with_port(key, port, times))
 }
 
 /// Rewrites the macro keys in a message of the runtime crate as flags.
@@ -88,6 +136,7 @@ pub fn in_flags(message: &str) -> String {
         |name: &str| Key::ALL.iter().any(|key| key.name() == name) || ["driver", "load", "dont_use"].contains(&name);
     let piece = |(index, piece): (usize, &str)| match piece.split(" = ").next() {
         Some(name) if index % 2 == 1 && is_option(name) => format!("--{}", piece.replace(" = ", " ").replace('_', "-")),
+        Some(name) if index % 2 == 1 && Key::with_port(name).is_some() => format!("--{}", name.replacen('_', "-", 1)),
         _ => piece.to_string(),
     };
     message.split('`').enumerate().map(piece).collect::<Vec<_>>().join("`")

@@ -55,6 +55,10 @@ pub fn text(design: &Design) -> String {
                 figures.push(row(&["lower bound", &format!("{bound} for any prefix adder: {verdict}")]));
             }
             figures.push(row(&["size", &format!("{} {size_unit}", circuit.size())]));
+            if circuit.latency() > 0 {
+                let (latency, registers) = (circuit.latency(), circuit.registers());
+                figures.push(row(&["stages", &format!("{}: latency {latency}, {registers} registers", latency + 1)]));
+            }
             figures.push(row(&[
                 "built by",
                 &format!("{}, model {}", circuit.algorithm(), circuit.model()).replace('_', "-"),
@@ -94,6 +98,8 @@ pub fn json(design: &Design) -> String {
     let bound = match design {
         Design::Gates(circuit) => {
             put("gates", json!(circuit.gates()));
+            put("latency", json!(circuit.latency()));
+            put("registers", json!(circuit.registers()));
             put("model", json!(circuit.model().to_string()));
             put("algorithm", json!(circuit.algorithm().to_string()));
             circuit.lower_bound()
@@ -110,10 +116,10 @@ pub fn json(design: &Design) -> String {
     put("lower_bound", json!(bound));
     put("meets_lower_bound", json!(bound.map(|bound| design.delay() <= bound as f64)));
     for (port, times) in design.netlist().inputs().iter().zip(design.arrivals()) {
-        match port.name() {
-            name @ ("cin" | "sub") => put(&format!("{name}_arrival"), number(times[0])),
-            name => put(&format!("arrivals_{name}"), times.into_iter().map(number).collect()),
-        };
+        if let (name @ ("cin" | "sub"), [time]) = (port.name(), &times[..]) {
+            put(&format!("{name}_arrival"), number(*time));
+        }
+        put(&format!("arrivals_{}", port.name()), times.into_iter().map(number).collect());
     }
     let outputs = design
         .outputs()

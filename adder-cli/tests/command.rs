@@ -58,6 +58,39 @@ fn the_header_reproduces_the_file() {
 }
 
 #[test]
+fn a_datapath_takes_times_by_name_and_its_header_reproduces_it() {
+    let text = "{ a: u3, late_one: i3, // 'quoted'\n file: u1 => y = a * late_one, z = a + file, }";
+    let flags =
+        "--arrivals-a 0,1,2 --arrivals-late-one=[2;3] --arrivals_file 1 --required-z 9,9,9,9 --stages 2 --enable";
+    let run = |line: &str, text: &str| command(Path::new("."), line).args(["--datapath", text]).output().unwrap();
+    let file = String::from_utf8(run(&format!("generate {flags}"), text).stdout).unwrap();
+    let header: Vec<&str> = file.lines().nth(1).unwrap().split(['\'']).collect();
+    assert_eq!(
+        header[..2],
+        [
+            "// timing-adder generate --datapath ",
+            "{ a: u3, late_one: i3, file: u1 => y = a * late_one, z = a + file, }"
+        ]
+    );
+    assert_eq!(run(&format!("generate {}", header[2]), header[1]).stdout, file.as_bytes());
+
+    let report: Value = serde_json::from_slice(&run(&format!("report --json {flags}"), text).stdout).unwrap();
+    assert_eq!(
+        [&report["arrivals_late_one"], &report["arrivals_file"], &report["latency"]],
+        [&json!([2, 2, 2]), &json!([1]), &json!(1)]
+    );
+    assert_eq!(report["registers"], file.matches("always @(posedge clock) if (enable)").count());
+
+    let here = Path::new(".");
+    fails(here, "report --datapath a:u2=>y=a+width", 2, "`--datapath`, line 1, column 11: unknown name `width`");
+    fails(here, "report --datapath total:u1=>y=total --arrivals-totl 1", 2, "did you mean `--arrivals-total`?");
+    fails(here, "report --width 8 --stages many", 2, "nor auto");
+    for line in ["draw", "verify", "compare --stages auto --max-delay 4 --enable"] {
+        assert!(!prints(&format!("{line} --datapath a:u4,b:u4=>y=(a+b)*a")).is_empty());
+    }
+}
+
+#[test]
 fn bad_usage_exits_with_2_and_other_failures_with_1() {
     let here = Path::new(".");
     fails(here, "", 2, "Usage");
@@ -175,7 +208,7 @@ fn comparisons_and_pictures() {
 fn verdicts() {
     assert!(
         prints("verify --width 40 --op subtract")
-            .starts_with("proved: each output equals that of a ripple adder on every input, by BDDs\n")
+            .starts_with("proved: each output equals that of ripple adders on every input, by BDDs\n")
     );
     assert!(prints("verify --width 10 --op multiply").contains("simulated: the whole circuit on 20"));
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use adder_runtime::__private::{Function, PortShape};
+use adder_runtime::__private::{Clocking, Function, Operation, PortShape, Subject};
 use adder_runtime::{Netlist, Op};
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
@@ -10,16 +10,22 @@ use quote::{format_ident, quote};
 use crate::parse::{Call, Item};
 use crate::validate::Built;
 
+/// What a block type is made of.
+struct Definition<'a> {
+    function: &'a Function,
+    clocking: Clocking,
+    /// An expression that gives the block.
+    block: TokenStream,
+    /// `DELAY`, `GATES` and `LATENCY`.
+    figures: [TokenStream; 3],
+}
+
 pub fn circuit(call: &Call, built: &Built) -> TokenStream {
-    let facade = &call.facade;
-    let (function, gates) = (function(call, &built.function), table(built.circuit.netlist()));
-    let outputs = built
-        .circuit
-        .netlist()
-        .outputs()
-        .iter()
-        .flat_map(|port| port.nets())
-        .map(|net| Literal::usize_unsuffixed(net.index()));
+    let (facade, netlist) = (&call.facade, built.circuit.netlist());
+    let (subject, gates, clocking @ Clocking { latency, enable }) =
+        (subject(call, &built.subject), table(netlist), netlist.clocking());
+    let outputs =
+        netlist.outputs().iter().flat_map(|port| port.nets()).map(|net| Literal::usize_unsuffixed(net.index()));
     // Including the file is what makes Cargo rebuild when it changes.
     let tracked = built.file.iter().map(|path| path.to_string_lossy());
     let block = quote! {{
@@ -27,58 +33,62 @@ pub fn circuit(call: &Call, built: &Built) -> TokenStream {
         #(const _: &[u8] = ::core::include_bytes!(#tracked);)*
         const GATES: &[G<u32>] = &[#gates];
         const OUTPUTS: &[u32] = &[#(#outputs),*];
-        let netlist = #facade::Netlist::from_table(#function, GATES, OUTPUTS);
+        let function = #subject.function().expect("the macro has read it");
+        let clocking = #facade::__private::Clocking { latency: #latency, enable: #enable };
+        let netlist = #facade::Netlist::from_table(function, clocking, GATES, OUTPUTS);
         #facade::__private::Ports::holding(#facade::__private::Engine::new(netlist))
     }};
+    if let (None, Subject::Operation(operation), 0) = (&call.item, &built.subject, latency) {
+        let block_type = block_type(call, operation);
+        return quote! {{ let block: #block_type = #block; block }};
+    }
+    let (delay, gates) = (built.circuit.delay(), built.circuit.gates());
+    let figures = [quote!(#delay), quote!(#gates), quote!(#latency)];
+    let parts = Definition { function: &built.function, clocking, block, figures };
     match &call.item {
-        Some(item) => {
-            let (delay, gates) = (built.circuit.delay(), built.circuit.gates());
-            definition(call, item, &built.function, &block, &quote!(#delay), &quote!(#gates))
-        }
+        Some(item) => definition(call, item, parts),
         None => {
-            let block_type = block_type(call, &built.function);
-            quote! {{ let block: #block_type = #block; block }}
+            // No type of the runtime crate has these ports.
+            let name = format_ident!("UnnamedBlock");
+            let item = Item { attributes: Vec::new(), visibility: syn::Visibility::Inherited, name: name.clone() };
+            let definition = definition(call, &item, parts);
+            quote! {{ #definition <#name as ::core::default::Default>::default() }}
         }
     }
 }
 
 /// The error, and in the item form a type beside it, so that no more errors follow.
-pub fn stub(call: &Call, error: &syn::Error, function: Option<&Function>) -> TokenStream {
+pub fn stub(call: &Call, error: &syn::Error, ports: Option<(Function, Clocking)>) -> TokenStream {
     let error = error.to_compile_error();
-    match (&call.item, function) {
-        (Some(item), Some(function)) => {
+    match (&call.item, ports) {
+        (Some(item), Some((ref function, clocking))) => {
             // Constants that are errors themselves keep assertions about them quiet.
-            definition(
-                call,
-                item,
-                function,
-                &quote!(::core::unreachable!()),
-                &quote!({ #error }),
-                &quote!(Self::DELAY as usize),
-            )
+            let figures = [quote!({ #error }), quote!(Self::DELAY as usize), quote!(Self::DELAY as usize)];
+            definition(call, item, Definition { function, clocking, block: quote!(::core::unreachable!()), figures })
         }
         (Some(_), None) => error,
         (None, _) => quote! {{ #error }},
     }
 }
 
-fn definition(
-    call: &Call,
-    item: &Item,
-    function: &Function,
-    block: &TokenStream,
-    delay: &TokenStream,
-    gates: &TokenStream,
-) -> TokenStream {
+fn port(port: &PortShape) -> TokenStream {
+    let (name, bits) = (format_ident!("{}", port.name), Literal::usize_unsuffixed(port.ty.bits));
+    match port.is_vector {
+        true if port.ty.signed => quote!(#name [signed #bits]),
+        true => quote!(#name [#bits]),
+        false => quote!(#name),
+    }
+}
+
+fn definition(call: &Call, item: &Item, parts: Definition) -> TokenStream {
     let (facade, Item { attributes, visibility, name }) = (&call.facade, item);
-    let ports = |shapes: Vec<PortShape>| {
-        let port = |(name, width): PortShape| {
-            let (name, width) = (format_ident!("{name}"), width.map(Literal::usize_unsuffixed).into_iter());
-            quote!(#name #([#width])*)
-        };
-        shapes.into_iter().map(port).collect::<Vec<_>>()
+    let Definition { function, clocking, block, figures: [delay, gates, latency] } = parts;
+    let control = |(name, ty): (&&str, TokenStream)| {
+        let name = format_ident!("{name}");
+        quote!(#name #ty)
     };
-    let (inputs, outputs) = (ports(function.inputs()), ports(function.outputs()));
+    let controls = clocking.ports().iter().zip([quote!([clock]), quote!()]).map(control);
+    let (inputs, outputs) = (controls.chain(function.inputs().iter().map(port)), function.outputs().iter().map(port));
     let documented = attributes.iter().any(|attribute| attribute.path().is_ident("doc"));
     let doc = (!documented).then(|| format!("A RustHDL block made by `{}!`.", call.macro_name)).into_iter();
     // A `cfg` has to hide the impls along with the type.
@@ -93,10 +103,13 @@ fn definition(
         #(#conditions)*
         #[allow(dead_code)]
         impl #name {
-            /// When the last output is ready, on the clock of the arrival times.
+            /// When the last output is ready, on the clock of the arrival times; in a pipeline, the
+            /// delay of the slowest stage.
             pub const DELAY: u64 = #delay;
             /// The number of gates.
             pub const GATES: usize = #gates;
+            /// The rising edges of `clock` that a result takes.
+            pub const LATENCY: usize = #latency;
         }
 
         #(#conditions)*
@@ -108,34 +121,39 @@ fn definition(
     }
 }
 
-fn block_type(call: &Call, function: &Function) -> TokenStream {
+fn block_type(call: &Call, operation: &Operation) -> TokenStream {
     let flags =
-        format!("{}{}", if function.carry_in { "Cin" } else { "" }, if function.overflow { "Overflow" } else { "" });
-    let all_widths = [function.widths.as_slice(), &[function.result_width]].concat();
-    let (name, widths) = match function.op {
+        format!("{}{}", if operation.carry_in { "Cin" } else { "" }, if operation.overflow { "Overflow" } else { "" });
+    let all_widths = [operation.widths.as_slice(), &[operation.result_width]].concat();
+    let (name, widths) = match operation.op {
         Op::Multiply => ("Multiplier".to_string(), all_widths),
         Op::MultiplyAdd => ("MultiplyAdd".to_string(), all_widths),
-        Op::Sum => (format!("Sum{}", function.widths.len()), all_widths),
-        Op::Carry => (format!("Carry{flags}"), vec![function.result_width]),
-        Op::AddSub => (format!("AddSub{flags}"), vec![function.result_width]),
-        _ => (format!("Adder{flags}"), vec![function.result_width]),
+        Op::Sum => (format!("Sum{}", operation.widths.len()), all_widths),
+        Op::Carry => (format!("Carry{flags}"), vec![operation.result_width]),
+        Op::AddSub => (format!("AddSub{flags}"), vec![operation.result_width]),
+        _ => (format!("Adder{flags}"), vec![operation.result_width]),
     };
     let (facade, name, widths) =
         (&call.facade, format_ident!("{name}"), widths.into_iter().map(Literal::usize_unsuffixed));
     quote!(#facade::hdl::#name<#(#widths),*>)
 }
 
-fn function(call: &Call, function: &Function) -> TokenStream {
-    let (facade, Function { op, widths, result_width, signed, carry_in, overflow }) = (&call.facade, function);
-    let op = format_ident!("{}", format!("{op:?}"));
-    quote! {
-        #facade::__private::Function {
-            op: #facade::Op::#op,
-            widths: ::std::vec![#(#widths),*],
-            result_width: #result_width,
-            signed: #signed,
-            carry_in: #carry_in,
-            overflow: #overflow,
+fn subject(call: &Call, subject: &Subject) -> TokenStream {
+    let facade = &call.facade;
+    match subject {
+        Subject::Datapath(text) => quote!(#facade::__private::Subject::Datapath(::std::string::String::from(#text))),
+        Subject::Operation(Operation { op, widths, result_width, signed, carry_in, overflow }) => {
+            let op = format_ident!("{}", format!("{op:?}"));
+            quote! {
+                #facade::__private::Subject::Operation(#facade::__private::Operation {
+                    op: #facade::Op::#op,
+                    widths: ::std::vec![#(#widths),*],
+                    result_width: #result_width,
+                    signed: #signed,
+                    carry_in: #carry_in,
+                    overflow: #overflow,
+                })
+            }
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod expand;
 mod parse;
+mod text;
 mod validate;
 
 use proc_macro2::TokenStream;
@@ -20,6 +21,6 @@ fn run(input: TokenStream) -> TokenStream {
     };
     match validate::build(&call) {
         Ok(built) => expand::circuit(&call, &built),
-        Err(error) => expand::stub(&call, &error, validate::nearest_ports(&call).as_ref()),
+        Err(error) => expand::stub(&call, &error, validate::nearest_ports(&call)),
     }
 }

@@ -1,11 +1,13 @@
 //! Tokens to option values, each with the tokens that it came from.
 
-use adder_runtime::__private::{Form, Key, Value};
+use adder_runtime::__private::{Form, Key, Value, nearest};
 use proc_macro2::{TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream, Parser};
 use syn::{Attribute, Error, Ident, Lit, Result, Token, Visibility, bracketed, token};
+
+use crate::text::Text;
 
 /// Longer than any list that a macro takes, so that the check for its length can name both counts.
 const MAX_REPEAT: usize = 1 << 16;
@@ -16,6 +18,8 @@ pub struct Call {
     pub macro_name: Ident,
     /// `None` in the expression form.
     pub item: Option<Item>,
+    /// The braces of `timing_datapath!`.
+    pub datapath: Option<Text>,
     pub settings: Vec<Setting>,
     /// The mistakes in all settings that could not be read.
     pub error: Option<Error>,
@@ -29,6 +33,8 @@ pub struct Item {
 
 pub struct Setting {
     pub key: Key,
+    /// In `arrivals_PORT` and `required_PORT`.
+    pub port: Option<String>,
     pub name: Ident,
     pub value: Value,
     pub source: Source,
@@ -44,7 +50,7 @@ pub struct Source {
 impl Parse for Call {
     fn parse(input: ParseStream) -> Result<Self> {
         let (facade, macro_name) = (input.parse()?, input.parse()?);
-        let mut call = Call { facade, macro_name, item: None, settings: Vec::new(), error: None };
+        let mut call = Call { facade, macro_name, item: None, datapath: None, settings: Vec::new(), error: None };
         let is_item = input.peek(Token![#])
             || input.fork().parse::<Visibility>().is_ok_and(|v| !matches!(v, Visibility::Inherited));
         if is_item || input.peek(Token![struct]) {
@@ -60,6 +66,9 @@ impl Parse for Call {
                 input.parse::<TokenStream>()?;
             }
         }
+        if call.macro_name == "timing_datapath" && call.error.is_none() || input.peek(token::Brace) {
+            call.read_datapath(input)?;
+        }
         while !input.is_empty() {
             match setting(until_comma(input)?, &call.settings) {
                 Ok(setting) => call.settings.push(setting),
@@ -70,6 +79,23 @@ impl Parse for Call {
             }
         }
         Ok(call)
+    }
+}
+
+impl Call {
+    fn read_datapath(&mut self, input: ParseStream) -> Result<()> {
+        if !input.peek(token::Brace) {
+            return Err(input.error("write the datapath in braces: `struct Name, { a: u8, b: u8 => y = a + b }`"));
+        }
+        if self.macro_name != "timing_datapath" {
+            return Err(input.error("for a datapath in braces, use `timing_datapath!`"));
+        }
+        self.datapath = Some(Text::of(input.parse()?));
+        if !input.is_empty() && input.parse::<Option<Token![,]>>()?.is_none() {
+            self.error = Some(input.error("write a comma after the datapath, then the options"));
+            input.parse::<TokenStream>()?;
+        }
+        Ok(())
     }
 }
 
@@ -87,13 +113,14 @@ fn setting(tokens: TokenStream, earlier: &[Setting]) -> Result<Setting> {
     let parser = |input: ParseStream| {
         let name = Ident::parse_any(input)
             .map_err(|error| Error::new(error.span(), "expected an option, such as `width = 32`"))?;
-        let key = key(&name)?;
-        if earlier.iter().any(|setting| setting.key == key) {
+        // Only its value tells the times of an input called `file` from a file of times.
+        let (key, port) = key(&name, input.peek2(token::Bracket))?;
+        if earlier.iter().any(|setting| (setting.key, &setting.port) == (key, &port)) {
             return Err(Error::new(name.span(), format!("`{name}` is given twice; remove one")));
         }
         if input.is_empty() && key.form() == Form::Flag {
             let source = Source { tokens: name.to_token_stream(), elements: Vec::new() };
-            return Ok(Setting { key, name, value: Value::Flag(true), source });
+            return Ok(Setting { key, port, name, value: Value::Flag(true), source });
         }
         if input.parse::<Option<Token![=]>>()?.is_none() || input.is_empty() {
             return Err(Error::new(
@@ -102,21 +129,23 @@ fn setting(tokens: TokenStream, earlier: &[Setting]) -> Result<Setting> {
             ));
         }
         let (value, source) = value(key, input.parse()?)?;
-        Ok(Setting { key, name, value, source })
+        Ok(Setting { key, port, name, value, source })
     };
     parser.parse2(tokens)
 }
 
-fn key(name: &Ident) -> Result<Key> {
+fn key(name: &Ident, has_list: bool) -> Result<(Key, Option<String>)> {
     let text = name.to_string();
     let known = || Key::ALL.iter().copied();
-    known().find(|key| key.name() == text).ok_or_else(|| {
-        let advice = match text.as_str() {
-            "liberty" | "driver" | "load" => {
+    let own = known().find(|&key| key.name() == text && !(key == Key::ArrivalsFile && has_list)).map(|key| (key, None));
+    own.or(Key::with_port(&text).map(|(key, port)| (key, Some(port.to_string())))).ok_or_else(|| {
+        let advice = match (text.as_str(), nearest(&text, known().map(Key::name))) {
+            ("liberty" | "driver" | "load", _) => {
                 "a macro cannot map onto cells; use the command, or `model = loaded`".to_string()
             }
-            "width_a" => "the width of a is `width`".to_string(),
-            _ => format!("did you mean `{}`?", nearest(&text, known().map(Key::name))),
+            ("width_a", _) => "the width of a is `width`".to_string(),
+            (_, Some(key)) => format!("did you mean `{key}`?"),
+            (_, None) => "the methods of `Options` are the keys".to_string(),
         };
         Error::new(name.span(), format!("unknown option `{text}`; {advice}"))
     })
@@ -126,6 +155,8 @@ fn example(form: Form) -> &'static str {
     match form {
         Form::Flag => "true",
         Form::Count | Form::Time => "8",
+        Form::CountOrAuto => "2",
+        Form::Text => "{ a: u8 => y = a + 1 }",
         Form::Counts => "[8, 8, 6]",
         Form::Times => "[0, 1, 2]",
         Form::TimeLists => "[[0, 1], [2, 2, 3]]",
@@ -144,6 +175,17 @@ fn value(key: Key, tokens: TokenStream) -> Result<(Value, Source)> {
             _ => return Err(Error::new_spanned(tokens, "write `true` or `false`")),
         },
         Form::Count => (Value::Count(count(tokens)?.0), whole),
+        Form::CountOrAuto if name(tokens.clone()).is_ok_and(|(word, _)| word == Form::AUTO) => {
+            (Value::Word(Form::AUTO), whole)
+        }
+        Form::CountOrAuto => match count(tokens.clone()) {
+            Ok((count, _)) => (Value::Count(count), whole),
+            Err(_) => return Err(not_a_literal(tokens, "a whole number, such as `2`, or `auto`")),
+        },
+        Form::Text => {
+            let advice = "a datapath has a macro of its own: `timing_datapath!(struct Name, { a: u8 => y = a + 1 })`";
+            return Err(Error::new_spanned(tokens, advice));
+        }
         Form::Time => (Value::Time(time(tokens)?.0), whole),
         Form::Counts => list(key, tokens, count).map(|(counts, source)| (Value::Counts(counts), source))?,
         Form::Times => times(tokens).map(|(times, source)| (Value::Times(times), source))?,
@@ -208,8 +250,9 @@ fn name(tokens: TokenStream) -> Result<(String, Source)> {
 fn word(key: Key, words: &'static [&'static str], tokens: TokenStream) -> Result<&'static str> {
     let text = name(tokens.clone()).map_or_else(|_| tokens.to_string(), |(text, _)| text);
     words.iter().copied().find(|&word| word == text).ok_or_else(|| {
-        let (nearest, all) = (nearest(&text, words.iter().copied()), words.join(", "));
-        Error::new_spanned(tokens, format!("unknown {}; did you mean `{nearest}`? The choices are {all}", key.name()))
+        let guess = nearest(&text, words.iter().copied()).map(|word| format!("did you mean `{word}`? The"));
+        let (guess, all) = (guess.unwrap_or("the".to_string()), words.join(", "));
+        Error::new_spanned(tokens, format!("unknown {}; {guess} choices are {all}", key.name()))
     })
 }
 
@@ -253,22 +296,4 @@ fn list<T: Clone>(
     };
     let (values, elements) = parser.parse2(tokens.clone())?.into_iter().unzip();
     Ok((values, Source { tokens, elements }))
-}
-
-/// The word with the least edit distance from `text`.
-fn nearest<'a>(text: &str, words: impl Iterator<Item = &'a str>) -> &'a str {
-    let text = text.to_lowercase();
-    let distance = |word: &&str| {
-        let mut row: Vec<usize> = (0..=word.len()).collect();
-        for (index, typed) in text.bytes().enumerate() {
-            let mut diagonal = std::mem::replace(&mut row[0], index + 1);
-            for (column, wanted) in word.bytes().enumerate() {
-                let least = (diagonal + usize::from(typed != wanted)).min(row[column] + 1).min(row[column + 1] + 1);
-                diagonal = std::mem::replace(&mut row[column + 1], least);
-            }
-        }
-        // A word that holds the text, as `max_delay` holds `delay`, is likelier than a near spelling.
-        (!(text.len() > 2 && word.starts_with(&text)), !(text.len() > 3 && word.contains(&text)), row[word.len()])
-    };
-    words.min_by_key(distance).unwrap_or_default()
 }

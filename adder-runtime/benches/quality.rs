@@ -17,6 +17,28 @@ const RECORDS: [(usize, u32, usize, &str); 9] = [
     (128, 10, 244, "Snir's bound"),
 ];
 
+const DATAPATHS: [(&str, &str); 11] = [
+    ("Two products, added", "a: i16, b: i16, c: i16, d: i16 => y: i33 = a * b + c * d"),
+    ("A product, subtracted", "a: i16, b: u16, c: i32 => y: i33 = c - a * b"),
+    ("A product of a sum", "a: u12, b: u12, c: u12 => s = a + b, y = s * c"),
+    ("A square", "a: u16 => y = a * a"),
+    ("A constant factor", "a: i16 => y: i32 = 12345 * a"),
+    (
+        "The 8-tap filter",
+        "a: i16, b: i16, c: i16, d: i16, e: i16, f: i16, g: i16, h: i16 =>
+        y: i32 = -128 * a + 512 * b + 3072 * c + 8191 * d + 8191 * e + 3072 * f + 512 * g - 128 * h",
+    ),
+    (
+        "A product, rounded and saturated",
+        "a: i12, b: i12 => let q: i15 = (a * b + 512) >> 10,
+        y: i12 = if q > 2047 { 2047 } else if q < -2048 { -2048 } else { q }",
+    ),
+    ("A sum modulo m", "a: u32, b: u32, m: u32 => let s = a + b, y: u32 = if s >= m { s - m } else { s }"),
+    ("A distance", "a: u16, b: u16 => y: u16 = if a > b { a - b } else { b - a }"),
+    ("Less and equal", "a: i32, b: i32 => less = a < b, same = a == b"),
+    ("`pc + 4`", "pc: u32 => y: u32 = pc + 4"),
+];
+
 fn figures(options: Options) -> String {
     let circuit = options.build().expect("the options are valid");
     format!("{}/{}", circuit.delay(), circuit.size())
@@ -61,5 +83,12 @@ fn main() {
         let options = Options::new().op(Op::Multiply).width(a).width_b(b).signed(signed);
         let textbook = figures(options.clone().algorithm(Algorithm::KoggeStone));
         println!("| {a} x {b}{} | {} | {textbook} |", if signed { ", signed" } else { "" }, figures(options));
+    }
+
+    println!("\n| datapath | whole | in 3 stages | its registers |\n|{}", " --- |".repeat(4));
+    for (name, text) in DATAPATHS {
+        let options = Options::new().datapath(text);
+        let staged = options.clone().stages(3).build().expect("the options are valid");
+        println!("| {name} | {} | {}/{} | {} |", figures(options), staged.delay(), staged.gates(), staged.registers());
     }
 }

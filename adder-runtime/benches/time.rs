@@ -23,7 +23,7 @@ const PROFILES: [&str; 11] = [
     "falling",
 ];
 
-const CASES: [(&str, &[usize]); 7] = [
+const CASES: [(&str, &[usize]); 10] = [
     ("held_spirkl", &[104_858, 1 << 20]),
     ("auto", &[64, 1024, 4096]),
     ("slack", &[64, 4096]),
@@ -31,7 +31,22 @@ const CASES: [(&str, &[usize]); 7] = [
     ("fanout", &[64, 1024]),
     ("loaded", &[64, 1024]),
     ("multiply", &[32, 128]),
+    // For these the width is the number of terms.
+    ("taps", &[10, 100, 1000]),
+    ("products", &[10, 100, 1000]),
+    ("staged", &[10, 100, 1000]),
 ];
+const FLAT_CASES: [&str; 5] = ["high", "multiply", "taps", "products", "staged"];
+
+/// The sum of `terms` products of 16-bit inputs, each with a constant or with another input.
+fn sum_of_products(terms: usize, has_constants: bool) -> Options {
+    let factor = |term: usize| if has_constants { (term * 7919 % 32749 + 3).to_string() } else { format!("w{term}") };
+    let input =
+        |term: usize| if has_constants { format!("x{term}: i16") } else { format!("x{term}: i16, w{term}: i16") };
+    let inputs: Vec<String> = (0..terms).map(input).collect();
+    let products: Vec<String> = (0..terms).map(|term| format!("{} * x{term}", factor(term))).collect();
+    Options::new().datapath(format!("{} => y = {}", inputs.join(", "), products.join(" + ")))
+}
 
 fn main() {
     let arguments: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
@@ -40,7 +55,7 @@ fn main() {
     }
     println!("case         width  profile         seconds      MB");
     for (case, widths) in CASES.into_iter().filter(|(case, _)| arguments.iter().all(|filter| case.contains(filter))) {
-        let profiles = if ["high", "multiply"].contains(&case) { &PROFILES[..1] } else { &PROFILES };
+        let profiles = if FLAT_CASES.contains(&case) { &PROFILES[..1] } else { &PROFILES };
         for (width, profile) in widths.iter().flat_map(|width| profiles.iter().map(move |profile| (width, profile))) {
             let mut command = Command::new(std::env::current_exe().expect("this program has a path"));
             assert!(command.args([case, &width.to_string(), profile]).status().expect("it starts").success());
@@ -59,6 +74,9 @@ fn measure(case: &str, width: usize, profile: &str) {
         "fanout" => options.max_fanout(4),
         "loaded" => options.model(Model::Loaded),
         "multiply" => options.op(Op::Multiply),
+        "taps" => sum_of_products(width, true),
+        "products" => sum_of_products(width, false),
+        "staged" => sum_of_products(width, true).stages(3),
         _ => options,
     };
     // The best of as many runs as fit in a second.

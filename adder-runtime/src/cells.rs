@@ -25,13 +25,13 @@ const MAX_WIDTH: usize = 512;
 
 impl Options {
     /// Builds the circuit from the cells of `target`, with all times in ns: the fastest that the
-    /// search finds, or with a deadline the smallest that meets it. Its function is checked.
+    /// search finds, or with a deadline the smallest found that meets it. Its function is checked.
     ///
     /// # Errors
-    /// As for [`build`](Self::build); for an adder wider than 512 bits; and where the library lacks
+    /// As for [`build`](Self::build); for an adder wider than 512 bits; for a pipeline; and where the library lacks
     /// an inverter or a two-input gate.
     pub fn map(&self, target: &Target) -> Result<Mapped> {
-        let spec = self.resolve_within(Unit::Nanoseconds, Some((MAX_WIDTH, "mapping onto cells")))?;
+        let (_, spec) = self.resolve_within(Unit::Nanoseconds, Some((MAX_WIDTH, "mapping onto cells")))?;
         map(&spec, target)
     }
 }

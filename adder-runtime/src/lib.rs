@@ -1,4 +1,4 @@
-//! Builds the fastest prefix adder for given input arrival times, and multipliers around it.
+//! Builds arithmetic for the times at which its inputs arrive: adders, multipliers and whole expressions.
 //!
 //! This crate holds every algorithm behind the macros of `timing-adder`, for values that are known
 //! only at run time. Given the same options, it gives the same gates as they do.
@@ -42,7 +42,6 @@ mod passes;
 pub mod prefix;
 mod timing;
 
-pub use arith::Op;
 pub use base::error::{Error, ErrorKind};
 pub use carry::{Algorithm, Effort, paper};
 #[cfg(any(feature = "verify", feature = "rust-hdl"))]
@@ -50,17 +49,20 @@ pub use check::vectors::Counterexample;
 #[cfg(feature = "verify")]
 pub use check::verdict::Verdict;
 pub use emit::Format;
+pub use flow::Stages;
 pub use flow::circuit::Circuit;
 pub use netlist::{Gate, Net, Netlist, Port};
-pub use options::{Options, Time};
+pub use options::{Op, Options, Time};
 pub use prefix::diagram::{Diagram, Point};
 pub use timing::Model;
 
 /// What the macros and the command share with this crate. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::arith::{Function, PortShape};
+    pub use crate::arith::{Function, PortShape, Type};
+    pub use crate::base::spelling::nearest;
     #[cfg(feature = "rust-hdl")]
     pub use crate::hdl::private::*;
-    pub use crate::options::{Form, Key, Value};
+    pub use crate::netlist::Clocking;
+    pub use crate::options::{Form, Key, Operation, Subject, Value};
 }

@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use crate::Desk;
 
-const LIBRARY: &str = "/usr/share/qflow/tech/osu018/osu018_stdcells.lib";
+pub const LIBRARY: &str = "/usr/share/qflow/tech/osu018/osu018_stdcells.lib";
 const WIRE_LOAD: &str =
     "wire_load (guess) { capacitance : 0.0001; resistance : 0.03; slope : 5; fanout_length (1, 8); }
     default_wire_load : guess; default_operating_conditions : typical;";

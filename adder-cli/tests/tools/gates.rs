@@ -41,26 +41,7 @@ fn every_op_in_every_format() {
         "--width 5 --width-c 12 --width-out 12 --op multiply-add",
         "--widths 9,1,4,4 --op sum --signed",
     ] {
-        for ending in ["v", "vhd", "blif"] {
-            desk.ours(&format!("generate {options} --name dut -o dut.{ending}"));
-        }
-        desk.lint("dut.v");
-        desk.simulate(options, "dut", "dut.v");
-
-        assert_eq!(desk.run("ghdl", "-a --std=93c -Werror dut.vhd"), "");
-        assert!(desk.attempt("sh", &["-c", "ghdl --synth --std=93c --out=verilog dut > from_vhdl.v"]).0);
-        desk.simulate(options, "dut", "from_vhdl.v");
-
-        // ABC reads the arrival times, which Yosys does not.
-        assert!(desk.attempt("yosys-abc", &["-c", "read_blif -n dut.blif; write_blif from_abc.blif"]).0);
-        let from_abc = desk.read("from_abc.blif");
-        assert!(!options.contains("--cin-arrival 7") || from_abc.contains(".input_arrival cin 7 7"), "{from_abc}");
-        let is_timing = |line: &&str| {
-            [".input_arr", ".default_", ".and_gate", ".output_req"].iter().any(|start| line.starts_with(start))
-        };
-        desk.write("plain.blif", &from_abc.lines().filter(|line| !is_timing(line)).collect::<Vec<_>>().join("\n"));
-        desk.yosys("read_blif -wideports plain.blif; write_verilog from_blif.v");
-        desk.simulate(options, "dut", "from_blif.v");
+        desk.check_every_format(options);
     }
 }
 

@@ -3,6 +3,7 @@
 //! These need Debian's yosys, iverilog, verilator, ghdl, opensta and qflow-tech-osu018.
 
 mod cells;
+mod datapath;
 mod gates;
 mod rust_hdl;
 
@@ -63,6 +64,33 @@ impl Desk {
         assert_eq!(self.run("iverilog", &format!("-g2001 -Wall -Wno-timescale -o tb -s {name}_tb tb.v {files}")), "");
         let printed = self.run("vvp", "tb");
         assert!(printed.starts_with("PASS: ") && !printed.starts_with("PASS: 0"), "{options}: {printed}");
+    }
+
+    /// Lints and simulates the Verilog, and simulates what GHDL and ABC make of the VHDL and the BLIF.
+    fn check_every_format(&self, options: &str) {
+        for ending in ["v", "vhd", "blif"] {
+            self.ours(&format!("generate {options} --name dut -o dut.{ending}"));
+        }
+        self.lint("dut.v");
+        self.simulate(options, "dut", "dut.v");
+
+        assert_eq!(self.run("ghdl", "-a --std=93c -Werror dut.vhd"), "");
+        assert!(self.attempt("sh", &["-c", "ghdl --synth --std=93c --out=verilog dut > from_vhdl.v"]).0);
+        self.simulate(options, "dut", "from_vhdl.v");
+
+        // ABC reads the arrival times, which Yosys does not.
+        assert!(self.attempt("yosys-abc", &["-c", "read_blif -n dut.blif; write_blif from_abc.blif"]).0);
+        let from_abc = self.read("from_abc.blif");
+        assert!(!options.contains("--cin-arrival 7") || from_abc.contains(".input_arrival cin 7 7"), "{from_abc}");
+        let is_timing = |line: &&str| {
+            [".input_arr", ".default_", ".and_gate", ".output_req"].iter().any(|start| line.starts_with(start))
+        };
+        // ABC drops the clock of a latch.
+        let blif = if options.contains("--stages") { self.read("dut.blif") } else { from_abc };
+        self.write("plain.blif", &blif.lines().filter(|line| !is_timing(line)).collect::<Vec<_>>().join("\n"));
+        // A table with an unknown input is unknown whatever it chooses, so the registers get a start.
+        self.yosys("read_blif -wideports plain.blif; zinit -all; write_verilog from_blif.v");
+        self.simulate(options, "dut", "from_blif.v");
     }
 
     /// Proves with Yosys that the module that `read` loads as `top` is `a + b`.

@@ -1,113 +1,150 @@
-//! What a circuit computes, and the ports that follow from it.
+//! What a circuit computes: named, typed ports, and the exact integer expression between them.
 
-use crate::base::words::choices;
+mod expression;
+mod lexer;
+mod linear;
+mod parser;
+mod range;
 
-choices! {
-    /// What the circuit computes.
-    Op {
-        /// `{cout, sum} = a + b`.
-        #[default]
-        Add = "add",
-        /// `{cout, sum} = a + !b + 1`, so `cout` is 1 where nothing is borrowed.
-        Subtract = "subtract",
-        /// Subtracts where the input `sub` is 1, and adds otherwise.
-        AddSub = "add_sub",
-        /// The `cout` of an addition alone.
-        Carry = "carry",
-        /// `product = a * b`.
-        Multiply = "multiply",
-        /// `sum = a * b + c`.
-        MultiplyAdd = "multiply_add",
-        /// `sum = a + b + c + ...`.
-        Sum = "sum",
+use num_bigint::BigInt;
+
+pub(crate) use expression::{Expression, Node, Value};
+pub(crate) use lexer::one_line;
+pub(crate) use linear::{Digit, Linear, digits, power_of_two};
+pub(crate) use parser::parse;
+
+use crate::base::error::{Error, Place};
+
+/// `uN` or `iN`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Type {
+    /// Two's complement.
+    pub signed: bool,
+    /// From 1.
+    pub bits: usize,
+}
+
+impl Type {
+    pub(crate) const fn unsigned(bits: usize) -> Self {
+        Self { signed: false, bits }
+    }
+
+    /// The number of this type that has the low bits of `number`.
+    pub(crate) fn wrap(self, number: &BigInt) -> BigInt {
+        let modulus = power_of_two(self.bits);
+        let low: BigInt = number & (&modulus - 1);
+        if self.signed && low.bit(self.bits as u64 - 1) { low - modulus } else { low }
     }
 }
 
-impl Op {
-    /// Whether a compressor tree stands before the adder.
-    pub(crate) fn compresses(self) -> bool {
-        matches!(self, Op::Multiply | Op::MultiplyAdd | Op::Sum)
+/// A port, apart from its nets.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct PortShape {
+    /// The same in every language.
+    pub name: String,
+    /// How its bits are read.
+    pub ty: Type,
+    /// False for a single wire such as `cout`; an adder's operand is a vector even at one bit.
+    pub is_vector: bool,
+    /// Where a datapath's text names it.
+    pub(crate) place: Option<Place>,
+}
+
+impl PortShape {
+    pub(crate) fn vector(name: &str, bits: usize) -> Self {
+        Self { name: name.to_string(), ty: Type::unsigned(bits), is_vector: true, place: None }
+    }
+
+    pub(crate) fn wire(name: &str) -> Self {
+        Self { is_vector: false, ..Self::vector(name, 1) }
+    }
+
+    /// An error on its name in a datapath's text; `complaint` continues a sentence that starts with that.
+    pub fn refusal(&self, complaint: &str) -> Error {
+        let message = format!("`{}` {complaint}; rename this port", self.name);
+        self.place.map_or_else(|| Error::usage(&message), |place| Error::at_token(place, &message))
+    }
+
+    /// `a[3]`, or `cin` for a single wire.
+    pub(crate) fn bit_name(&self, bit: usize) -> String {
+        if self.is_vector { format!("{}[{bit}]", self.name) } else { self.name.clone() }
     }
 }
 
 /// The arithmetic of a circuit, apart from how it is built.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Function {
-    /// The operation.
-    pub op: Op,
-    /// The bits of each operand.
-    pub widths: Vec<usize>,
-    /// The bits of `sum` or `product`.
-    pub result_width: usize,
-    /// Whether a product or a sum reads its operands as two's complement.
-    pub signed: bool,
-    /// Whether there is a `cin`.
-    pub carry_in: bool,
-    /// Whether there is an `overflow`.
-    pub overflow: bool,
-}
-
-/// A port's name, and its width unless it is a single wire.
-pub type PortShape = (String, Option<usize>);
-
-/// `a` to `z`, then `aa` and on, as a spreadsheet names its columns.
-pub(crate) fn operand_name(index: usize) -> String {
-    let letter = char::from(b'a' + (index % 26) as u8);
-    if index < 26 { letter.to_string() } else { format!("a{letter}") }
+    /// The name of its module, unless the user gives one.
+    pub(crate) title: &'static str,
+    pub(crate) expression: Expression,
+    pub(crate) inputs: Vec<PortShape>,
+    pub(crate) outputs: Vec<PortShape>,
+    /// For each output, the value whose low bits it has.
+    pub(crate) results: Vec<Value>,
 }
 
 impl Function {
-    /// The operands, then `cin`, then `sub`.
-    pub fn inputs(&self) -> Vec<PortShape> {
-        let operands = self.widths.iter().enumerate().map(|(index, &width)| (operand_name(index), Some(width)));
-        operands.chain(wires([("cin", self.carry_in), ("sub", self.op == Op::AddSub)])).collect()
+    pub(crate) fn new(title: &'static str) -> Self {
+        Self { title, expression: Expression::default(), inputs: Vec::new(), outputs: Vec::new(), results: Vec::new() }
     }
 
-    /// The result, then `cout`, then `overflow`.
-    pub fn outputs(&self) -> Vec<PortShape> {
-        let name = if self.op == Op::Multiply { "product" } else { "sum" };
-        let result = (self.op != Op::Carry).then(|| (name.to_string(), Some(self.result_width)));
-        result.into_iter().chain(wires([("cout", !self.op.compresses()), ("overflow", self.overflow)])).collect()
+    pub(crate) fn add_input(&mut self, port: PortShape) -> Linear {
+        let value = self.expression.push(Node::Input(self.inputs.len(), port.ty));
+        self.inputs.push(port);
+        Linear::of(value)
+    }
+
+    /// Returns the number that the port holds.
+    pub(crate) fn add_output(&mut self, port: PortShape, number: Linear) -> Linear {
+        let held = self.expression.wrap(number, port.ty);
+        self.results.push(self.expression.value(held.clone()));
+        self.outputs.push(port);
+        held
+    }
+
+    /// The input ports, in order.
+    pub fn inputs(&self) -> &[PortShape] {
+        &self.inputs
+    }
+
+    /// The output ports, in order.
+    pub fn outputs(&self) -> &[PortShape] {
+        &self.outputs
+    }
+
+    /// The bits that it reads, multiplies and adds, as the limits count them.
+    pub fn size(&self) -> usize {
+        self.expression.size()
+    }
+
+    /// The bits that enter its sums, were each product one of plain partial products.
+    #[cfg(feature = "liberty")]
+    pub(crate) fn summands(&self) -> usize {
+        let bits = |value: Value| self.expression.type_of(value).bits;
+        let own = |value: Value| match *self.expression.node(value) {
+            Node::Product(x, y) => bits(x) * bits(y),
+            Node::Sum(ref sum) => {
+                let rows = |(&term, multiple): (&Value, &BigInt)| match self.expression.node(term) {
+                    Node::Sum(_) | Node::Product(..) => bits(term) * (digits(multiple).len() - 1),
+                    _ => bits(term) * digits(multiple).len(),
+                };
+                sum.terms.iter().map(rows).sum()
+            }
+            _ => 0,
+        };
+        self.expression.values().map(own).sum::<usize>().max(self.inputs.iter().map(|port| port.ty.bits).sum())
+    }
+
+    pub(crate) fn ports(&self) -> impl Iterator<Item = &PortShape> + Clone {
+        self.inputs.iter().chain(&self.outputs)
     }
 
     pub(crate) fn output_bits(&self) -> usize {
-        self.outputs().iter().map(|(_, width)| width.unwrap_or(1)).sum()
+        self.outputs.iter().map(|port| port.ty.bits).sum()
     }
 
-    /// The name of an output bit, counted over all output ports.
-    pub(crate) fn output_name(&self, index: usize) -> String {
-        let ports = self.outputs();
-        match ports[0].1 {
-            Some(width) if index < width => format!("{}[{index}]", ports[0].0),
-            width => ports[index + 1 - width.unwrap_or(1)].0.clone(),
-        }
+    /// The port and the bit that `index` is, counted over all output ports.
+    pub(crate) fn output_bit(&self, index: usize) -> Option<(&PortShape, usize)> {
+        self.outputs.iter().flat_map(|port| (0..port.ty.bits).map(move |bit| (port, bit))).nth(index)
     }
-}
-
-fn wires(ports: [(&str, bool); 2]) -> impl Iterator<Item = PortShape> {
-    ports.into_iter().filter(|(_, exists)| *exists).map(|(name, _)| (name.to_string(), None))
-}
-
-/// The fewest bits that hold every result, except that a product always has `n + m`.
-pub(crate) fn full_width(op: Op, widths: &[usize], signed: bool) -> usize {
-    // The largest magnitude, as signed powers of two: (exponent, coefficient).
-    let terms: Vec<(usize, i64)> = match (op, signed) {
-        (Op::Multiply, _) => return widths[0] + widths[1],
-        (Op::Sum, false) => widths.iter().flat_map(|&width| [(width, 1), (0, -1)]).collect(),
-        (Op::Sum, true) => widths.iter().map(|&width| (width - 1, 1)).chain([(0, -1)]).collect(),
-        (Op::MultiplyAdd, false) => {
-            vec![(widths[0] + widths[1], 1), (widths[0], -1), (widths[1], -1), (widths[2], 1)]
-        }
-        (Op::MultiplyAdd, true) => vec![(widths[0] + widths[1] - 2, 1), (widths[2] - 1, 1), (0, -1)],
-        _ => return widths[0],
-    };
-    let mut digits = vec![0; terms.iter().map(|term| term.0).max().unwrap_or(0) + 8];
-    for (exponent, coefficient) in terms {
-        digits[exponent] += coefficient;
-    }
-    for place in 0..digits.len() - 1 {
-        digits[place + 1] += digits[place] >> 1;
-        digits[place] &= 1;
-    }
-    digits.iter().rposition(|&digit| digit == 1).map_or(0, |top| top + 1) + usize::from(signed)
 }

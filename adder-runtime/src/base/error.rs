@@ -15,7 +15,25 @@ pub struct Error {
     option: Option<&'static str>,
     operand: Option<usize>,
     bit: Option<usize>,
+    /// Few errors have one, and every `Result` is as large as its error.
+    detail: Option<Box<Detail>>,
     message: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Detail {
+    Port(String),
+    Token(Place),
+}
+
+/// Where a token starts in a datapath's text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Place {
+    /// In bytes, from 0.
+    pub offset: usize,
+    /// From 1, as editors count.
+    pub line: usize,
+    pub column: usize,
 }
 
 /// The broad cause of an [`Error`].
@@ -36,7 +54,7 @@ pub(crate) type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, option: None, operand: None, bit: None, message: message.into() }
+        Self { kind, option: None, operand: None, bit: None, detail: None, message: message.into() }
     }
 
     pub(crate) fn usage(message: impl Into<String>) -> Self {
@@ -47,6 +65,11 @@ impl Error {
     pub(crate) fn about(option: impl Into<&'static str>, complaint: impl fmt::Display) -> Self {
         let option = option.into();
         Self::usage(format!("`{option}` {complaint}")).on(option)
+    }
+
+    /// A mistake in a datapath's text.
+    pub(crate) fn at_token(place: Place, message: impl Into<String>) -> Self {
+        Self { detail: Some(Detail::Token(place).into()), ..Self::usage(message).on("datapath") }
     }
 
     pub(crate) fn defect(finding: impl fmt::Display) -> Self {
@@ -64,6 +87,22 @@ impl Error {
 
     pub(crate) fn in_operand(self, operand: usize) -> Self {
         Self { operand: Some(operand), ..self }
+    }
+
+    pub(crate) fn of_port(self, name: &str) -> Self {
+        Self { detail: Some(Detail::Port(name.to_string()).into()), ..self }
+    }
+
+    /// For the macros: the port at fault, for the options that name one.
+    #[doc(hidden)]
+    pub fn port(&self) -> Option<&str> {
+        if let Some(Detail::Port(name)) = self.detail.as_deref() { Some(name) } else { None }
+    }
+
+    /// For the macros: the byte at which the faulty token of a datapath starts, and the bare message.
+    #[doc(hidden)]
+    pub fn token(&self) -> Option<(usize, &str)> {
+        if let Some(Detail::Token(place)) = self.detail.as_deref() { Some((place.offset, &self.message)) } else { None }
     }
 
     /// The broad cause.
@@ -89,6 +128,9 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(Detail::Token(Place { line, column, .. })) = self.detail.as_deref() {
+            write!(f, "`datapath`, line {line}, column {column}: ")?;
+        }
         f.write_str(&self.message)
     }
 }

@@ -1,5 +1,8 @@
 //! The names that Verilog and VHDL take.
 
+/// Tools differ in the longest name that they take, and all take this.
+pub(crate) const MAX_NAME: usize = 100;
+
 /// SystemVerilog's too, since most tools read Verilog as that.
 const VERILOG_KEYWORDS: &str = "accept_on alias always always_comb always_ff always_latch and assert assign assume \
     automatic before begin bind bins binsof bit bool break buf bufif0 bufif1 byte case casex casez cell chandle checker class \
@@ -28,7 +31,7 @@ const VHDL_KEYWORDS: &str = "abs access after alias all and architecture array a
     port postponed procedure process property protected pure range record register reject release rem report restrict \
     restrict_guarantee return rol ror select sequence severity shared signal sla sll sra srl strong subtype then to \
     transport type unaffected units until use variable vmode vprop vunit wait when while with xnor xor \
-    ieee std work std_logic std_logic_vector";
+    ieee std work std_logic std_logic_vector rising_edge";
 
 /// Whether Verilog takes `name` as it is.
 pub(crate) fn is_verilog_identifier(name: &str) -> bool {
@@ -40,7 +43,10 @@ pub(crate) fn is_word(name: &str) -> bool {
         && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
 }
 
-/// In any letter case.
-pub(crate) fn is_vhdl_keyword(name: &str) -> bool {
-    VHDL_KEYWORDS.split(' ').any(|keyword| keyword.eq_ignore_ascii_case(name))
+/// Why VHDL does not take a word as a name, if it does not. It ignores letter case.
+pub(crate) fn vhdl_objection(name: &str) -> Option<&'static str> {
+    if name.split('_').any(str::is_empty) {
+        return Some("is no VHDL identifier, where _ stands singly between other characters");
+    }
+    VHDL_KEYWORDS.split(' ').any(|keyword| keyword.eq_ignore_ascii_case(name)).then_some("is a keyword of VHDL")
 }

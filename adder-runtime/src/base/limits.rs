@@ -8,3 +8,14 @@ pub(crate) const MAX_TEXTBOOK_WIDTH: usize = 1 << 16;
 pub(crate) const MAX_PAPER_WIDTH: usize = 1 << 20;
 /// The longest list that any option takes: a deadline for each output of the widest adder.
 pub(crate) const MAX_LIST: usize = MAX_PAPER_WIDTH + 2;
+
+/// The bytes of a datapath's text.
+pub(crate) const MAX_TEXT: usize = 1 << 20;
+/// Brackets, signs and `if`s within each other; the parser recurses for each.
+pub(crate) const MAX_NESTING: usize = 64;
+/// The bits of a datapath's types and values, so that the search takes each of its adders.
+pub(crate) const MAX_VALUE_BITS: usize = MAX_SEARCHED_WIDTH;
+/// The bits that a datapath reads, multiplies and adds in all. Each takes up to six gates.
+pub(crate) const MAX_DATAPATH_BITS: usize = 1 << 19;
+/// Each stage is cut in turn, several times over.
+pub(crate) const MAX_STAGES: usize = 1 << 10;

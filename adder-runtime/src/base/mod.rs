@@ -8,4 +8,5 @@ pub(crate) mod index;
 pub(crate) mod limits;
 pub(crate) mod random;
 pub(crate) mod smooth;
+pub(crate) mod spelling;
 pub(crate) mod words;

@@ -1,7 +1,14 @@
 //! The generators of carry networks.
 
+mod folds;
+mod graphs;
 pub mod paper;
-pub(crate) mod search;
+mod problem;
+mod search;
+
+pub(crate) use graphs::{carry_times, graph_size};
+pub(crate) use problem::{Aim, Price, Problem};
+pub(crate) use search::{Work, input_deadlines};
 
 use crate::base::limits::{MAX_PAPER_WIDTH, MAX_SEARCHED_WIDTH, MAX_TEXTBOOK_WIDTH};
 use crate::base::words::choices;

@@ -1,68 +1,86 @@
-//! Checks a netlist against the arithmetic that it claims. Nothing here imports a generator.
+//! Proves that a netlist computes its function. Nothing here imports a generator.
 //!
-//! A generator hands over a [`Witness`], which says where to look and is never believed.
+//! A generator hands over a witness, which says where to look and is never believed. Every step is
+//! local, so a proof takes linear time at any width. There are three links:
+//!
+//! 1. [`prove`]: the *sketch*, a netlist whose carries ripple, computes the function. Value by value,
+//!    some nets are shown to be its low bits, given those of the values before it.
+//! 2. [`prove_carries`]: the same netlist with prefix networks in place of the ripples is equal to it.
+//! 3. [`prove_same`]: later passes add and drop only repeaters, copies, dead gates and registers,
+//!    and every path has the same number of those.
+//!
+//! What is trusted is this module, and the parser and the ranges of `arith`.
 
+mod algebra;
 #[cfg(feature = "verify")]
 mod bdd;
 mod carries;
+mod claims;
+mod ledger;
+mod same;
 #[cfg(any(feature = "verify", feature = "rust-hdl"))]
 pub(crate) mod vectors;
 #[cfg(feature = "verify")]
 pub(crate) mod verdict;
-mod weights;
+mod window;
+mod witness;
+mod words;
 
 #[cfg(test)]
 mod tests;
 
-use std::collections::HashMap;
+use std::fmt;
 
-use crate::netlist::{Gate, Net, Netlist};
+pub(crate) use carries::{Join, Network, Ripple, prove_carries};
+pub(crate) use claims::prove;
+pub(crate) use same::prove_same;
+pub(crate) use window::{Table, VARIABLES};
+pub(crate) use witness::{Claim, Heap, Reading, Reason, Rows, Step, Witness};
+pub(crate) use words::{Weighted, Words};
 
-/// What is wrong with a netlist.
-pub(crate) type Finding = String;
+use crate::base::error::Error;
+use crate::netlist::Net;
 
-/// The way from the operands to the two rows of a final adder.
-#[derive(Clone, Debug)]
-pub(crate) struct Witness {
-    pub columns: Vec<[Net; 2]>,
-    pub carry: Net,
-    pub steps: Vec<Step>,
+/// Where a proof fails.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Finding {
+    /// A claim reads bits that no earlier one has, or does not suit its value.
+    Unfounded,
+    /// The terms of a heap do not add up to its value.
+    OtherSum,
+    /// A net is not the function of its neighbours that it is said to be.
+    WrongGate(Net),
+    /// A heap's steps lose or gain a bit.
+    Unbalanced,
+    /// Spans are joined that are not neighbours, or a carry's span is not whole.
+    WrongSpan,
+    /// Counted over all output ports.
+    WrongOutput(usize),
+    UnevenPaths,
 }
 
-/// One exchange of weighted bits for others of the same worth.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Step {
-    /// `-bit = inverse - 1`.
-    Negate { column: usize, bit: Net, inverse: Net },
-    /// The bits add up to `sum + 2 carry`. There is no carry out of the top column.
-    Add { column: usize, bits: [Net; 3], sum: Net, carry: Option<Net> },
+type Checked<T = ()> = Result<T, Finding>;
+
+fn ensure(holds: bool, finding: Finding) -> Checked {
+    if holds { Ok(()) } else { Err(finding) }
 }
 
-/// Proves from its structure, in linear time, that `netlist` computes its function.
-pub(crate) fn prove(netlist: &Netlist, witness: &Witness) -> Result<(), Finding> {
-    let function = netlist.function().ok_or("the netlist states no function")?;
-    if function.op.compresses() {
-        weights::prove(netlist, function, witness)?;
-        carries::prove_rows(netlist, &witness.columns)
-    } else {
-        carries::prove_adder(netlist, function)
+impl fmt::Display for Finding {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Finding::Unfounded => f.write_str("a value is read that was not proved"),
+            Finding::OtherSum => f.write_str("a sum has other terms than the expression"),
+            Finding::WrongGate(net) => write!(f, "net {} has another function than it should", net.index()),
+            Finding::Unbalanced => f.write_str("a sum loses or gains a bit"),
+            Finding::WrongSpan => f.write_str("a carry skips or repeats a column"),
+            Finding::WrongOutput(bit) => write!(f, "output bit {bit} is on another net than its value"),
+            Finding::UnevenPaths => f.write_str("paths cross different numbers of registers"),
+        }
     }
 }
 
-/// Proves that two netlists differ only by repeaters, copies of gates and dead gates.
-pub(crate) fn prove_same(before: &Netlist, after: &Netlist) -> Result<(), Finding> {
-    let mut known: HashMap<Gate<u32>, u32> = HashMap::new();
-    let mut outputs = |netlist: &Netlist| {
-        let mut names: Vec<u32> = (0..netlist.first_gate() as u32).collect();
-        for gate in netlist.gates() {
-            let fresh = (netlist.first_gate() + known.len()) as u32;
-            names.push(match gate.map(|net| names[net.index()]) {
-                Gate::Repeater(name) => name,
-                gate => *known.entry(gate).or_insert(fresh),
-            });
-        }
-        netlist.output_nets().map(|net| names[net.index()]).collect::<Vec<u32>>()
-    };
-    let same = before.inputs() == after.inputs() && outputs(before) == outputs(after);
-    if same { Ok(()) } else { Err("a pass changed the logic".to_string()) }
+impl From<Finding> for Error {
+    fn from(finding: Finding) -> Self {
+        Error::defect(finding)
+    }
 }

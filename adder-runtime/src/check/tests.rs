@@ -1,11 +1,27 @@
-//! The structural proof must never pass a netlist that simulation shows to be wrong.
+//! The proof must never pass a netlist that simulation shows to be wrong.
 
 use super::*;
-use crate::arith::Op;
+use crate::arith::{PortShape, parse};
 use crate::base::random::Random;
-use crate::flow::Plan;
-use crate::options::{Options, Unit};
-use crate::prefix::sklansky;
+use crate::carry::Algorithm;
+use crate::datapath::{Recipe, Setting, Sketch, sketch};
+use crate::netlist::{Builder, Gate, Netlist, Pair};
+use crate::options::Options;
+use crate::prefix::{lower, sklansky};
+use crate::timing::Costs;
+
+const TEXTS: [&str; 10] = [
+    "a: u4, b: u4, c: u1 => y = a + b + c",
+    "a: u4, b: i4 => y = a - b, less = a < b, same = a == b",
+    "a: i4, b: u4 => y = a * b",
+    "a: i4, b: i4, c: u2 => y: u6 = c - a * b",
+    "a: i7 => y = a * a",
+    "a: u5, b: i4 => y = 85 * a - 170 * b",
+    "a: u4, b: u4 => y = if a > b { a - b } else { b - a }",
+    "a: u3, b: u3, m: u3 => let s = a + b, y: u3 = if s >= m { s - m } else { s }",
+    "a: i3, b: u3, c: u3 => y = ((a + b) >> 1) + c, z = (a + 1) * b",
+    "a: u3, b: u3, c: u3 => y = a + b != c + 2",
+];
 
 /// The output words for every input, 64 inputs to a word.
 fn behaviour(netlist: &Netlist) -> Vec<u64> {
@@ -18,53 +34,104 @@ fn behaviour(netlist: &Netlist) -> Vec<u64> {
     (0..(1usize << bits).div_ceil(64)).flat_map(words).collect()
 }
 
+/// Copies of `netlist` with one gate changed so that its function changes.
+fn faulty(netlist: &Netlist, tries: usize) -> Vec<Netlist> {
+    let (mut random, right, mut faulty) = (Random::new(0), behaviour(netlist), Vec::new());
+    for (index, gate) in netlist.gates().iter().enumerate().flat_map(|gate| vec![gate; tries]) {
+        let mut input = |kept: Net| {
+            if random.below(2) == 0 { kept } else { Net(random.below(netlist.first_gate() + index) as u32) }
+        };
+        let (x, y) = (input(gate.pins().0), input(gate.pins().1.unwrap_or(Net::ONE)));
+        let changed =
+            [Gate::And(x, y), Gate::Or(x, y), Gate::Xor(x, y), Gate::Not(x), Gate::Repeater(y)][random.below(5)];
+        faulty.extend(Some(netlist.with_gate(index, changed).unwrap()).filter(|mutant| behaviour(mutant) != right));
+    }
+    faulty
+}
+
+/// By the default recipe, and by the one that answers every question otherwise.
+fn sketches(text: &str) -> [Sketch; 2] {
+    let function = std::sync::Arc::new(parse(text).unwrap());
+    let arrivals = vec![0; function.inputs().iter().map(|port| port.ty.bits).sum()];
+    let setting = Setting { costs: Costs::GATES, algorithm: Algorithm::Auto, arrivals: &arrivals };
+    let plain = sketch(&function, setting, &Recipe::default()).unwrap();
+    let other = plain.asked.keys().fold(Recipe::default(), |recipe, &question| recipe.with(question, 1));
+    [plain, sketch(&function, setting, &other).unwrap()]
+}
+
 #[test]
-fn every_fault_that_changes_the_function_is_refused() {
-    let adders = [Op::Add, Op::Subtract, Op::AddSub].into_iter().flat_map(|op| {
-        [(1, false), (1, true), (2, false), (4, false), (4, true)]
-            .map(|(width, carry_in)| Options::new().op(op).width(width).carry_in(carry_in).overflow(true))
-    });
-    let others = [false, true].into_iter().flat_map(|signed| {
-        let options = Options::new().signed(signed);
-        [
-            options.clone().op(Op::Multiply).width(4).width_b(3),
-            options.clone().op(Op::MultiplyAdd).width(2).width_c(6),
-            options.op(Op::Sum).widths([6, 1, 1, 2]),
-        ]
-    });
-    let (mut random, mut refused) = (Random::new(0), 0);
-    for options in adders.chain(others).chain([Options::new().op(Op::Carry).width(5)]) {
-        let spec = options.resolve(Unit::Gates).unwrap();
-        let adder = Plan::new(&spec).adder;
-        let netlist = adder.finish(&sklansky(adder.input_nets().len()).unwrap()).netlist;
-        assert_eq!(prove(&netlist, adder.witness()), Ok(()), "{options:?}");
-        let right = behaviour(&netlist);
-        for (index, gate) in netlist.gates().iter().enumerate().flat_map(|gate| [gate; 24]) {
-            let mut input = |kept: Net| {
-                if random.below(2) == 0 { kept } else { Net(random.below(netlist.first_gate() + index) as u32) }
-            };
-            let (x, y) = (input(gate.pins().0), input(gate.pins().1.unwrap_or(Net::ONE)));
-            let changed =
-                [Gate::And(x, y), Gate::Or(x, y), Gate::Xor(x, y), Gate::Not(x), Gate::Repeater(y)][random.below(5)];
-            let mutant = netlist.with_gate(index, changed).unwrap();
-            if behaviour(&mutant) != right {
-                assert!(prove(&mutant, adder.witness()).is_err(), "{options:?}: gate {index} as {changed:?}");
-                assert!(prove_same(&netlist, &mutant).is_err());
-                refused += 1;
-            }
+fn every_fault_in_a_sketch_is_refused() {
+    let mut refused = 0;
+    for (text, sketch) in TEXTS.into_iter().flat_map(|text| sketches(text).map(|sketch| (text, sketch))) {
+        assert_eq!(prove(&sketch.netlist, &sketch.witness), Ok(()), "{text}");
+        for mutant in faulty(&sketch.netlist, 6) {
+            assert!(prove(&mutant, &sketch.witness).is_err(), "{text}: {mutant:?}");
+            assert!(prove_same(&sketch.netlist, &mutant).is_err());
+            refused += 1;
         }
     }
     assert!(refused > 5000, "only {refused} faults were tried");
 }
 
 #[test]
-fn a_witness_that_leaves_out_a_step_is_refused() {
-    let spec = Options::new().op(Op::Multiply).width(4).signed(true).resolve(Unit::Gates).unwrap();
-    let adder = Plan::new(&spec).adder;
-    let netlist = adder.finish(&sklansky(adder.input_nets().len()).unwrap()).netlist;
-    for step in 0..adder.witness().steps.len() {
-        let mut witness = adder.witness().clone();
-        witness.steps.remove(step);
-        assert!(prove(&netlist, &witness).is_err(), "step {step}");
+fn a_witness_that_leaves_out_a_step_or_a_claim_is_refused() {
+    for sketch in sketches("a: i4, b: i4 => y = a * b") {
+        let (claims, mut tried) = (&sketch.witness.claims, 0);
+        for (index, claim) in claims.iter().enumerate() {
+            let steps = if let Reason::Sum { heap, .. } = &claim.reason { heap.steps.len() } else { 0 };
+            for step in 0..steps {
+                let mut witness = sketch.witness.clone();
+                let Reason::Sum { heap, .. } = &mut witness.claims[index].reason else { unreachable!() };
+                // No step is needed to pass one bit through, or to turn x + 1 into !x + 2x.
+                let is_idle = match heap.steps.remove(step) {
+                    Step::Add { bits, .. } => bits.iter().filter(|bit| !bit.is_constant()).count() < 2,
+                    Step::Partial { net, .. } => net == Net::ZERO,
+                };
+                assert!(is_idle || prove(&sketch.netlist, &witness).is_err(), "step {step}");
+                tried += usize::from(!is_idle);
+            }
+            let mut witness = sketch.witness.clone();
+            witness.claims.remove(index);
+            assert!(prove(&sketch.netlist, &witness).is_err(), "claim {index}");
+        }
+        assert!(tried > 15);
+    }
+}
+
+#[test]
+fn every_fault_in_a_prefix_network_is_refused() {
+    const WIDTH: usize = 6;
+    let (inputs, outputs) =
+        ([PortShape::vector("g", WIDTH), PortShape::vector("p", WIDTH)], [PortShape::vector("c", WIDTH)]);
+    let (mut rippling, mut parallel) = (Builder::new(&inputs), Builder::new(&inputs));
+    let pairs = rippling.input(0).into_iter().zip(rippling.input(1));
+    let pairs: Vec<Pair> = pairs.map(|(generate, propagate)| Pair { generate, propagate }).collect();
+    let (start, mut carries) = (rippling.next_net().0, vec![pairs[0].generate]);
+    for (below, pair) in pairs[1..].iter().enumerate() {
+        let passed = rippling.and(pair.propagate, carries[below]);
+        carries.push(rippling.or(pair.generate, passed));
+    }
+    let ripples = [Ripple { inputs: pairs.clone(), carries: carries.clone(), gates: start..rippling.next_net().0 }];
+    let (sketch, graph) = (rippling.finish(&outputs, carries), sklansky(WIDTH).unwrap());
+
+    let signals = lower(&graph, &mut parallel, pairs, |_| ());
+    let netlist = parallel.finish(&outputs, (0..WIDTH).map(|bit| signals[graph.output(bit).unwrap()].generate));
+    let joins = graph.nodes().iter().zip(&signals[WIDTH..]);
+    let joins = joins.map(|(node, &pair)| Join { high: node.high() as u32, low: node.low() as u32, pair }).collect();
+    let (networks, images) = ([Network { width: WIDTH, joins }], vec![Net::ZERO; sketch.net_count()]);
+    let proof = |netlist: &Netlist| prove_carries((&sketch, &ripples), (netlist, &networks), &images);
+    assert_eq!(proof(&netlist), Ok(()));
+    let faulty = faulty(&netlist, 20);
+    assert!(faulty.len() > 200 && faulty.iter().all(|mutant| proof(mutant).is_err()));
+}
+
+#[test]
+fn a_path_with_a_register_too_few_is_refused() {
+    let pipeline = Options::new().datapath(TEXTS[2]).stages(3).build().unwrap();
+    let netlist = pipeline.netlist();
+    assert!(prove_same(netlist, netlist).is_ok() && pipeline.registers() > 10);
+    for (net, taken) in netlist.registers() {
+        let uneven = netlist.with_gate(net.index() - netlist.first_gate(), Gate::Repeater(taken)).unwrap();
+        assert_eq!(prove_same(netlist, &uneven), Err(Finding::UnevenPaths));
     }
 }

@@ -45,14 +45,16 @@ impl Verdict {
     }
 }
 
-/// For a netlist that has passed [`prove`](super::prove).
-pub(crate) fn verify_proved(netlist: &Netlist, function: &Function) -> Verdict {
+/// For a netlist that has passed every link of the proof.
+pub(crate) fn verify_proved(netlist: &Netlist, function: &Function, compresses: bool) -> Verdict {
     let mut verdict = verify(netlist, function);
-    if function.op.compresses() {
+    if compresses {
         verdict.proofs.push("the compressor keeps the weighted sum of its bits, cell by cell");
-        verdict.proofs.push("the final adder adds the two rows that leave it, by the meaning of each net");
-    } else {
-        verdict.proofs.push("each output is the sum or carry that it should be, by the meaning of each net");
+    }
+    verdict.proofs.push("the final adder of each sum has the carries of a ripple adder, node by node");
+    verdict.proofs.push("each output has the bits of its expression, value by value");
+    if netlist.clocking().latency > 0 {
+        verdict.proofs.push("every path crosses the same number of registers");
     }
     Verdict { complete: true, ..verdict }
 }
@@ -76,7 +78,8 @@ impl fmt::Display for Verdict {
 impl Netlist {
     /// Checks the gates alone, with no knowledge of how they were made.
     ///
-    /// An adder of up to 1024 bits is proved with BDDs. Anything else is simulated: on every input
+    /// An adder of up to 1024 bits, or another circuit without products whose BDDs stay small, is
+    /// proved with those. Registers are read as wires. Anything else is simulated: on every input
     /// up to 16 input bits, and otherwise on corner cases and seeded random vectors.
     ///
     /// ```
@@ -100,15 +103,13 @@ impl Netlist {
 }
 
 pub(crate) fn verify(netlist: &Netlist, function: &Function) -> Verdict {
-    if !function.op.compresses() && function.widths[0] <= bdd::MAX_WIDTH {
-        match bdd::compare(netlist, function) {
-            Outcome::Equal => {
-                let proofs = vec!["each output equals that of a ripple adder on every input, by BDDs"];
-                return Verdict { proofs, complete: true, ..Verdict::default() };
-            }
-            Outcome::Differs(inputs) => return simulate(netlist, function, [inputs].into_iter()),
-            Outcome::TooLarge => {}
+    match bdd::compare(netlist, function) {
+        Outcome::Equal => {
+            let proofs = vec!["each output equals that of ripple adders on every input, by BDDs"];
+            return Verdict { proofs, complete: true, ..Verdict::default() };
         }
+        Outcome::Differs(inputs) => return simulate(netlist, function, [inputs].into_iter()),
+        Outcome::TooLarge => {}
     }
     match vectors::all(function, EXHAUSTIVE_BITS) {
         Some(all) => {

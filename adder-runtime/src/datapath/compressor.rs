@@ -3,23 +3,27 @@
 //! This is the three-dimensional method of Oklobdzija, Villeger and Liu: in each column the
 //! earliest bits go first, and the latest of three takes the full adder's fast input.
 
-use crate::arith::{Function, Op};
-use crate::check::{Step, Witness};
-use crate::netlist::{Builder, Net};
-use crate::timing::{Costs, Ticks};
+use super::Counter;
+use super::heap::BitHeap;
+use super::queue::Queue;
+use crate::check::Step;
+use crate::netlist::Net;
+use crate::timing::{RELAXED, Ticks};
+
+/// The time of a 1, which so goes first.
+const CONSTANT: Ticks = -RELAXED;
 
 /// The choices that greed leaves open. None is best for every shape, so each is tried.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Style {
+#[derive(Clone, Copy)]
+pub(super) struct Style {
     /// Give the fast input the latest bit that delays nothing, and save the earlier one.
     patient: bool,
     half_adder: HalfAdder,
 }
 
-/// When to use the half adder that a column with an odd number of bits needs.
-#[derive(Clone, Copy, Debug, Default)]
+/// When to use the half adder that a column with an odd number of bits to lose needs.
+#[derive(Clone, Copy)]
 enum HalfAdder {
-    #[default]
     First,
     /// Where a full adder would have to wait for its third bit.
     InAGap,
@@ -27,150 +31,112 @@ enum HalfAdder {
 }
 
 impl Style {
-    pub fn all() -> impl Iterator<Item = Style> {
-        let half_adders = [HalfAdder::First, HalfAdder::InAGap, HalfAdder::Last].into_iter();
-        half_adders.flat_map(|half_adder| [false, true].map(|patient| Style { patient, half_adder }))
-    }
+    pub const ALL: [Style; 6] = [
+        Style { patient: false, half_adder: HalfAdder::First },
+        Style { patient: true, half_adder: HalfAdder::First },
+        Style { patient: false, half_adder: HalfAdder::InAGap },
+        Style { patient: true, half_adder: HalfAdder::InAGap },
+        Style { patient: false, half_adder: HalfAdder::Last },
+        Style { patient: true, half_adder: HalfAdder::Last },
+    ];
 }
 
-struct Compressor<'a> {
-    builder: &'a mut Builder,
-    costs: &'a Costs,
-    times: Vec<Ticks>,
-    /// The bits of each weight, the latest first.
-    columns: Vec<Vec<Net>>,
-    /// The multiple of each weight that is still to be added.
-    constant: Vec<i64>,
-    steps: Vec<Step>,
+/// What is left of a column.
+#[derive(Clone, Copy)]
+pub(super) struct Column {
+    pub bits: [Net; 2],
+    /// A third bit, only where no carry can come from below.
+    pub carry_in: Net,
 }
 
-pub(super) fn compress(
-    builder: &mut Builder,
-    function: &Function,
-    costs: &Costs,
-    arrivals: &[Ticks],
-    style: Style,
-) -> Witness {
-    let width = function.result_width;
-    let times = [0, 0].iter().chain(arrivals).copied().collect();
-    let mut compressor = Compressor {
-        builder,
-        costs,
-        times,
-        columns: vec![Vec::new(); width],
-        constant: vec![0; width + 1],
-        steps: Vec::new(),
-    };
-    compressor.add_terms(function);
-    let columns = (0..width).map(|column| compressor.reduce(column, style)).collect();
-    Witness { columns, carry: Net::ZERO, steps: compressor.steps }
+/// Whether an adder follows, which has room for a carry-in.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum CarryIn {
+    Allowed,
+    Never,
 }
 
-impl Compressor<'_> {
-    fn add_terms(&mut self, function: &Function) {
-        let negative = |operand: usize, bit: usize| function.signed && bit + 1 == function.widths[operand];
-        let factors = if function.op == Op::Sum { 0 } else { 2 };
-        if factors > 0 {
-            let (a, b) = (self.builder.input(0), self.builder.input(1));
-            for (i, &x) in a.iter().enumerate() {
-                for (j, &y) in b.iter().enumerate().take(self.columns.len() - i) {
-                    let product = self.builder.and(x, y);
-                    self.add_term(i + j, product, negative(0, i) != negative(1, j));
-                }
+impl BitHeap<'_> {
+    /// `style` is called only if the choice matters.
+    pub fn compress(&mut self, mut carry_in: CarryIn, mut style: impl FnMut() -> Style) -> Vec<Column> {
+        self.settle_constant();
+        let (mut rows, mut chosen) = (Vec::with_capacity(self.width()), None);
+        for column in 0..self.width() {
+            let mut bits = std::mem::take(&mut self.columns[column]);
+            bits.extend((self.constant[column] == 1).then_some(Net::ONE));
+            let room = if carry_in == CarryIn::Allowed && !self.is_plain && column + 1 < self.width() { 3 } else { 2 };
+            if bits.len() > room {
+                let style = if bits.len() > room + 1 { *chosen.get_or_insert_with(&mut style) } else { Style::ALL[0] };
+                bits = self.reduce(column, &bits, room, style);
             }
-        }
-        for operand in factors..function.widths.len() {
-            for (bit, net) in self.builder.input(operand).into_iter().enumerate() {
-                self.add_term(bit, net, negative(operand, bit));
+            if bits.len() > 1 {
+                carry_in = CarryIn::Never;
             }
+            rows.push(self.column_of(bits));
         }
+        rows
     }
 
-    fn add_term(&mut self, column: usize, bit: Net, negative: bool) {
-        // In the top column, -x and x differ by a multiple of the modulus.
-        if !negative || column + 1 == self.columns.len() {
-            return self.put(column, bit);
+    fn column_of(&mut self, mut bits: Vec<Net>) -> Column {
+        let mut carry_in = Net::ZERO;
+        if bits.len() == 3 {
+            let mut rank = |bit: Net| (bit == Net::ONE, self.lone_bits.contains(&bit), self.gates.time(bit));
+            carry_in = bits.remove((0..3).max_by_key(|&index| rank(bits[index])).unwrap_or(0));
         }
-        // Baugh and Wooley: -x = !x - 1.
-        let inverse = self.builder.not(bit);
-        self.constant[column] -= 1;
-        self.steps.push(Step::Negate { column, bit, inverse });
-        self.put(column, inverse);
+        bits.resize(2, Net::ZERO);
+        Column { bits: [bits[0].min(bits[1]), bits[0].max(bits[1])], carry_in }
     }
 
-    fn time(&mut self, net: Net) -> Ticks {
-        let netlist = self.builder.so_far();
-        for &gate in &netlist.gates()[self.times.len() - netlist.first_gate()..] {
-            let ready = gate.inputs().map(|input| self.times[input.index()]).max().unwrap_or(0);
-            self.times.push(ready + self.costs.gate(gate));
-        }
-        self.times[net.index()]
+    fn enqueue(&mut self, queue: &mut Queue, bit: Net) {
+        queue.push(if bit.is_constant() { CONSTANT } else { self.gates.time(bit) }, bit);
     }
 
-    fn put(&mut self, column: usize, bit: Net) {
-        let time = self.time(bit);
-        if let Some(bits) = self.columns.get_mut(column) {
-            let place = bits.partition_point(|other| self.times[other.index()] > time);
-            bits.insert(place, bit);
-        }
-    }
-
-    fn earliest(&mut self, column: usize) -> Net {
-        self.columns[column].pop().unwrap_or(Net::ZERO)
-    }
-
-    fn reduce(&mut self, column: usize, style: Style) -> [Net; 2] {
-        self.constant[column + 1] += self.constant[column] >> 1;
-        if self.constant[column] & 1 == 1 {
-            self.columns[column].push(Net::ONE);
-        }
-        while self.columns[column].len() > 2 {
-            let count = self.columns[column].len();
-            let (x, y) = (self.earliest(column), self.earliest(column));
-            let half = count % 2 == 1
+    fn reduce(&mut self, column: usize, bits: &[Net], room: usize, style: Style) -> Vec<Net> {
+        let mut queue = Queue::default();
+        bits.iter().for_each(|&bit| self.enqueue(&mut queue, bit));
+        while queue.len() > room {
+            let (excess, free_until) = (queue.len() - room, queue.time(1) + self.gates.costs.xor);
+            let is_half = excess % 2 == 1
                 && match style.half_adder {
-                    _ if count == 3 => true,
+                    _ if excess == 1 || queue.time(0) == CONSTANT && !self.is_plain => true,
                     HalfAdder::First => true,
-                    HalfAdder::InAGap => {
-                        self.times[self.columns[column][count - 3].index()] > self.times[y.index()] + self.costs.xor
-                    }
+                    HalfAdder::InAGap => queue.time(2) > free_until,
                     HalfAdder::Last => false,
                 };
-            let z = match half {
-                true => Net::ZERO,
-                false if style.patient => self.latest_in_time(column, y),
-                false => self.earliest(column),
+            let x = queue.take(0);
+            // x + 1 = !x + 2x, which takes an inverter away from a bit that has one.
+            let is_inverted = |(time, bit): (Ticks, Net)| time <= free_until && self.gates.inverse(bit).is_some();
+            let second = if is_half && x == Net::ONE && !self.is_plain {
+                queue.iter().position(is_inverted).unwrap_or(0)
+            } else {
+                0
             };
-            self.add(column, [x, y, z]);
-        }
-        [self.earliest(column), self.earliest(column)]
-    }
-
-    /// The latest bit that a full adder on `slow` takes at no cost, or else the earliest.
-    fn latest_in_time(&mut self, column: usize, slow: Net) -> Net {
-        let free_until = self.times[slow.index()] + self.costs.xor;
-        let bits = &mut self.columns[column];
-        let place = bits.partition_point(|bit| self.times[bit.index()] > free_until);
-        bits.remove(place.min(bits.len() - 1))
-    }
-
-    /// A full adder, or what is left of one where `x` is 1 or `z` is 0.
-    fn add(&mut self, column: usize, [x, y, z]: [Net; 3]) {
-        let builder = &mut *self.builder;
-        let half = builder.xor(x, y);
-        let sum = builder.xor(half, z);
-        let carry = match x {
-            _ if column + 1 == self.columns.len() => None,
-            Net::ONE => Some(builder.or(y, z)),
-            _ => {
-                let (both, passed) = (builder.and(x, y), builder.and(half, z));
-                Some(builder.or(both, passed))
+            let y = queue.take(second);
+            let third = if style.patient { queue.ready_by(free_until).max(1) - 1 } else { 0 };
+            let z = if is_half { Net::ZERO } else { queue.take(third) };
+            let sum = self.count(column, [x, y, z]);
+            if sum != Net::ZERO {
+                self.enqueue(&mut queue, sum);
             }
-        };
-        self.steps.push(Step::Add { column, bits: [x, y, z], sum, carry });
-        self.put(column, sum);
-        if let Some(carry) = carry {
-            self.put(column + 1, carry);
         }
+        queue.iter().map(|(_, bit)| bit).collect()
+    }
+
+    /// A full adder, or what is left of one where `x` is 1 or `z` is 0. Returns its sum.
+    fn count(&mut self, column: usize, bits: [Net; 3]) -> Net {
+        let ([x, y, z], is_top, gates) = (bits, column + 1 == self.columns.len(), &mut *self.gates);
+        let (sum, carry) = if x == Net::ONE {
+            (gates.xnor(y, z), (!is_top).then(|| gates.or(y, z)))
+        } else {
+            let half = gates.xor(x, y);
+            let (sum, halves) = (gates.xor(half, z), (!is_top).then(|| (gates.and(x, y), gates.and(half, z))));
+            (sum, halves.map(|(both, passed)| gates.or(both, passed)))
+        };
+        gates.counters.push(Counter { bits, sum, carry });
+        self.steps.push(Step::Add { column, bits, sum, carry });
+        if let Some(carry) = carry.filter(|&carry| carry != Net::ZERO) {
+            self.columns[column + 1].push(carry);
+        }
+        sum
     }
 }

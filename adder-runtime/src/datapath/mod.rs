@@ -1,37 +1,42 @@
-//! From operands to outputs: two rows of bits, and the adder that joins them.
+//! From an expression to gates, with carries that ripple for now.
+//!
+//! [`jobs`] decides which values are built, and of which terms. Then each becomes a bit heap, which
+//! the compressor brings down to two rows and an adder to one. Where there are several ways, a
+//! [`Recipe`] picks one.
 
 mod adder;
+mod assemble;
 mod compressor;
+mod conditions;
+mod gates;
+mod heap;
+mod jobs;
+mod known;
+mod order;
+mod products;
+mod queue;
+mod recipe;
+mod sharing;
+mod sketch;
+mod terms;
 
-pub(crate) use adder::{Draft, FinalAdder};
-pub(crate) use compressor::Style;
+pub(crate) use assemble::sketch;
+pub(crate) use recipe::{Question, Recipe, Topic};
+#[cfg(feature = "liberty")]
+pub(crate) use sketch::Chain;
+pub(crate) use sketch::{Piece, Sketch};
 
-use crate::arith::{Function, Op};
-use crate::check::Witness;
-use crate::netlist::{Builder, Net};
+use sketch::{Adder, Counter};
+
+use crate::carry::Algorithm;
 use crate::timing::{Costs, Ticks};
 
-/// A circuit up to the two numbers, and the carry, that are left to add.
-pub(crate) struct Rows {
-    builder: Builder,
-    witness: Witness,
-}
-
-/// `arrivals` has a time for each input bit. `style` matters only where there is a compressor.
-pub(crate) fn rows(function: &Function, costs: &Costs, arrivals: &[Ticks], style: Style) -> Rows {
-    let mut builder = Builder::new(function.inputs());
-    if function.op.compresses() {
-        let witness = compressor::compress(&mut builder, function, costs, arrivals, style);
-        return Rows { builder, witness };
-    }
-    let control = builder.input(builder.so_far().inputs().len() - 1)[0];
-    let invert = match function.op {
-        Op::AddSub => control,
-        Op::Subtract => Net::ONE,
-        _ => Net::ZERO,
-    };
-    let carry = if function.carry_in { builder.input(2)[0] } else { invert };
-    let operands = builder.input(0).into_iter().zip(builder.input(1));
-    let columns = operands.map(|(a, b)| [a, builder.xor(b, invert)]).collect();
-    Rows { builder, witness: Witness { columns, carry, steps: Vec::new() } }
+/// What the gates are built for.
+#[derive(Clone, Copy)]
+pub(crate) struct Setting<'a> {
+    pub costs: Costs,
+    /// Says how early each carry will be.
+    pub algorithm: Algorithm,
+    /// Of each input bit.
+    pub arrivals: &'a [Ticks],
 }

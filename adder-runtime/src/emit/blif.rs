@@ -4,11 +4,15 @@ use std::fmt::{Formatter, Result};
 
 use super::names::NetNames;
 use crate::flow::circuit::Circuit;
-use crate::netlist::{Gate, Net, Port};
+use crate::netlist::{Clocking, Gate, Net, Port};
+
+/// BLIF's code for a latch with no initial value.
+const UNKNOWN_AT_START: u8 = 3;
 
 pub(super) fn write(f: &mut Formatter<'_>, circuit: &Circuit, name: &str) -> Result {
     let netlist = circuit.netlist();
     writeln!(f, ".model {name}")?;
+    netlist.clocking().ports().iter().try_for_each(|port| writeln!(f, ".inputs {port}"))?;
     for (keyword, ports) in [(".inputs", netlist.inputs()), (".outputs", netlist.outputs())] {
         for port in ports {
             writeln!(f, "{keyword} {}", port.bit_names().collect::<Vec<_>>().join(" "))?;
@@ -31,6 +35,11 @@ pub(super) fn write(f: &mut Formatter<'_>, circuit: &Circuit, name: &str) -> Res
             Gate::Xor(x, y) => writeln!(f, ".names {x} {y} {net}\n10 1\n01 1"),
             Gate::Not(x) => writeln!(f, ".names {x} {net}\n0 1"),
             Gate::Repeater(x) => writeln!(f, ".names {x} {net}\n1 1"),
+            Gate::Register(x) if netlist.clocking().enable => {
+                writeln!(f, ".names {} {x} {net} {net}_next\n11- 1\n0-1 1", Clocking::ENABLE)?;
+                writeln!(f, ".latch {net}_next {net} re {} {UNKNOWN_AT_START}", Clocking::CLOCK)
+            }
+            Gate::Register(x) => writeln!(f, ".latch {x} {net} re {} {UNKNOWN_AT_START}", Clocking::CLOCK),
         }?;
     }
     for (bit, net) in netlist.outputs().iter().flat_map(Port::bit_names).zip(netlist.output_nets()) {

@@ -6,11 +6,12 @@ use crate::base::error::{Error, Result, quoted};
 use crate::emit::{self, Format, names};
 use crate::flow::mapped::Mapped;
 use crate::library::{CellNetlist, NetKind};
+use crate::netlist::Clocking;
 
 impl Mapped {
     /// Structural Verilog that OpenSTA and Yosys read, named as by [`Circuit::verilog`](crate::Circuit::verilog).
     pub fn verilog(&self) -> String {
-        Export { mapped: self, format: Format::Verilog, name: names::default(&self.spec.function).into() }.to_string()
+        Export { mapped: self, format: Format::Verilog, name: self.spec.function.title.into() }.to_string()
     }
 
     /// The netlist or its testbench, under `name` or else the default one.
@@ -21,7 +22,7 @@ impl Mapped {
         if !matches!(format, Format::Verilog | Format::Testbench) {
             return Err(Error::usage("a netlist of cells is written as Verilog alone"));
         }
-        let name = names::checked(&self.spec.function, format, name)?;
+        let name = names::checked(&self.spec.function, Clocking::default(), format, name)?;
         if self.cell_netlist.cells().any(|cell| cell.name == name) {
             return Err(Error::usage(format!("the name {} is taken by a cell", quoted(&name))));
         }
@@ -55,7 +56,7 @@ impl Display for Export<'_> {
             format!("Delay {} ns before layout, area {}, {} cells.", mapped.delay(), mapped.area(), mapped.cells());
         emit::write_header(f, *format, &summary, flags, name)?;
         if *format == Format::Testbench {
-            return emit::write_testbench(f, &mapped.spec.function, name);
+            return emit::write_testbench(f, &mapped.spec.function, Clocking::default(), name);
         }
         write_module(f, &mapped.cell_netlist, name)
     }
@@ -63,15 +64,12 @@ impl Display for Export<'_> {
 
 fn write_module(f: &mut Formatter<'_>, netlist: &CellNetlist, name: &str) -> fmt::Result {
     let (inputs, outputs) = (netlist.inputs(), netlist.outputs());
-    let ports: Vec<&str> = inputs.iter().chain(outputs).map(|(port, _)| port.as_str()).collect();
+    let ports: Vec<&str> = inputs.iter().chain(outputs).map(|port| port.name.as_str()).collect();
     writeln!(f, "module {name} ({});", ports.join(", "))?;
     for (direction, ports) in [("input", inputs), ("output", outputs)] {
-        for (port, width) in ports {
-            writeln!(
-                f,
-                "  {direction} {}{port};",
-                width.map(|width| format!("[{}:0] ", width - 1)).unwrap_or_default()
-            )?;
+        // OpenSTA does not read `signed`.
+        for port in ports {
+            writeln!(f, "  {direction} {}{};", super::verilog::range(port), port.name)?;
         }
     }
     for net in netlist.nets().ids().filter(|&net| matches!(netlist.nets()[net].kind, NetKind::Inner(_))) {

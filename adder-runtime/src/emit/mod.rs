@@ -10,14 +10,14 @@ mod vhdl;
 
 use std::fmt::{self, Display, Formatter};
 
-use crate::base::error::Result;
+use crate::base::error::{Result, counted};
 use crate::flow::circuit::Circuit;
 use crate::timing::Model;
 
 #[cfg(feature = "liberty")]
 pub(crate) use testbench::write as write_testbench;
 #[cfg(feature = "rust-hdl")]
-pub(crate) use verilog::{repeater_module, write_gates as write_verilog_gates};
+pub(crate) use verilog::{Dialect, repeater_module, write_gates as write_verilog_gates};
 
 /// A kind of text that a circuit can be written as.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,8 +37,7 @@ pub enum Format {
 impl Circuit {
     /// Verilog-2001, in a module named after the macro for this kind of circuit.
     pub fn verilog(&self) -> String {
-        Export { circuit: self, format: Format::Verilog, name: names::default(&self.spec().function).into() }
-            .to_string()
+        Export { circuit: self, format: Format::Verilog, name: self.spec().function.title.into() }.to_string()
     }
 
     /// The circuit as text in `format`, under `name` or else the name that [`verilog`](Self::verilog) gives.
@@ -51,9 +50,10 @@ impl Circuit {
     /// ```
     ///
     /// # Errors
-    /// For a name that is no identifier in that format, is a keyword, or is taken by a port or net.
+    /// For a name that is no identifier in that format, is a keyword, or is taken by a port or net;
+    /// and for a datapath's port whose name VHDL does not take.
     pub fn export(&self, format: Format, name: Option<&str>) -> Result<impl Display + use<'_>> {
-        let name = names::checked(&self.spec().function, format, name)?;
+        let name = names::checked(&self.spec().function, self.netlist().clocking(), format, name)?;
         Ok(Export { circuit: self, format, name })
     }
 }
@@ -68,13 +68,16 @@ impl Display for Export<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let Self { circuit, format, name } = self;
         let size = if circuit.model() == Model::Levels { "prefix nodes" } else { "gates" };
-        let summary = format!("Delay {}, {} {size}.", circuit.delay(), circuit.size());
+        let mut summary = format!("Delay {}, {} {size}.", circuit.delay(), circuit.size());
+        if circuit.latency() > 0 {
+            summary += &format!(" Latency {}, {}.", circuit.latency(), counted(circuit.registers(), "register"));
+        }
         write_header(f, *format, &summary, circuit.spec().flags(), name)?;
         match format {
             Format::Verilog => verilog::write(f, circuit.netlist(), name),
             Format::Vhdl => vhdl::write(f, circuit.netlist(), name),
             Format::Blif => blif::write(f, circuit, name),
-            Format::Testbench => testbench::write(f, &circuit.spec().function, name),
+            Format::Testbench => testbench::write(f, &circuit.spec().function, circuit.netlist().clocking(), name),
         }
     }
 }

@@ -1,39 +1,36 @@
 //! The names of modules and nets.
 
+use std::collections::BTreeSet;
 use std::fmt::{self, Display, Formatter};
 
 use super::Format;
-use crate::arith::{Function, Op};
+use crate::arith::Function;
 use crate::base::error::{Error, Result, quoted};
-use crate::base::identifiers::{is_verilog_identifier, is_vhdl_keyword, is_word};
-use crate::netlist::{Net, Netlist};
+use crate::base::identifiers::{MAX_NAME, is_verilog_identifier, is_word, vhdl_objection};
+use crate::netlist::{Clocking, Net, Netlist, free_prefix};
 
-const MAX_NAME: usize = 100;
-
-pub(crate) fn default(function: &Function) -> &'static str {
-    match function.op {
-        Op::Multiply | Op::MultiplyAdd => "timing_multiplier",
-        Op::Sum => "timing_sum",
-        _ => "timing_adder",
-    }
-}
-
-pub(crate) fn checked(function: &Function, format: Format, name: Option<&str>) -> Result<String> {
-    let Some(name) = name else { return Ok(default(function).to_string()) };
-    let vhdl = format == Format::Vhdl;
-    let folded = if vhdl { name.to_ascii_lowercase() } else { name.to_string() };
-    let is_net = folded.strip_prefix('n').is_some_and(|number| number.parse::<u32>().is_ok());
-    let is_port = function.inputs().iter().chain(&function.outputs()).any(|(port, _)| *port == folded);
-    let fault = match () {
-        () if !is_word(name) => "is no identifier: use letters, digits and _, and start with a letter",
-        () if name.len() > MAX_NAME => "is longer than 100 characters",
-        () if vhdl && name.split('_').any(str::is_empty) => {
-            "is no VHDL identifier, where _ stands singly between other characters"
+/// The module's name, once it and those of the ports suit `format`.
+pub(crate) fn checked(function: &Function, clocking: Clocking, format: Format, name: Option<&str>) -> Result<String> {
+    let (name, vhdl) = (name.unwrap_or(function.title), format == Format::Vhdl);
+    let folded = |name: &str| if vhdl { name.to_ascii_lowercase() } else { name.to_string() };
+    let mut taken: BTreeSet<String> = clocking.ports().iter().map(|port| port.to_string()).collect();
+    for port in function.ports() {
+        if let Some(objection) = vhdl_objection(&port.name).filter(|_| vhdl) {
+            return Err(port.refusal(objection));
         }
-        () if vhdl && is_vhdl_keyword(name) => "is a keyword of VHDL",
-        () if !vhdl && !is_verilog_identifier(name) => "is a keyword of Verilog or SystemVerilog",
-        () if is_net || is_port => "is taken by a port or a net of the module",
-        () => return Ok(name.to_string()),
+        if !taken.insert(folded(&port.name)) {
+            return Err(port.refusal("is another port's name to VHDL, which ignores letter case"));
+        }
+    }
+    let prefix = free_prefix('n', function.ports().map(|port| port.name.as_str()));
+    let is_net = folded(name).strip_prefix(&prefix).is_some_and(|number| number.parse::<u32>().is_ok());
+    let fault = match vhdl_objection(name).filter(|_| vhdl) {
+        _ if !is_word(name) => "is no identifier: use letters, digits and _, and start with a letter",
+        _ if name.len() > MAX_NAME => &format!("is longer than {MAX_NAME} characters"),
+        Some(objection) => objection,
+        None if !vhdl && !is_verilog_identifier(name) => "is a keyword of Verilog or SystemVerilog",
+        None if is_net || taken.contains(&folded(name)) => "is taken by a port or a net of the module",
+        None => return Ok(name.to_string()),
     };
     Err(Error::usage(format!("the name {} {fault}", quoted(name))))
 }
@@ -42,6 +39,7 @@ pub(crate) fn checked(function: &Function, format: Format, name: Option<&str>) -
 pub(crate) struct NetNames {
     /// The constants, then the input bits.
     leaves: Vec<String>,
+    prefix: String,
 }
 
 impl NetNames {
@@ -57,6 +55,7 @@ impl NetNames {
                 .map(String::from)
                 .chain(inputs.map(|(port, bit)| bit_name(port, bit)))
                 .collect(),
+            prefix: netlist.net_prefix(),
         }
     }
 
@@ -72,7 +71,7 @@ impl Display for NetName<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self.0.leaves.get(self.1.index()) {
             Some(name) => f.write_str(name),
-            None => write!(f, "n{}", self.1.index()),
+            None => write!(f, "{}{}", self.0.prefix, self.1.index()),
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::fmt::{Formatter, Result};
 
 use super::names::NetNames;
-use crate::netlist::{Gate, Netlist, Port};
+use crate::netlist::{Clocking, Gate, Netlist, Port};
 
 const CONTEXT: &str = "library ieee;\nuse ieee.std_logic_1164.all;\n";
 
@@ -19,11 +19,12 @@ pub(super) fn write(f: &mut Formatter<'_>, netlist: &Netlist, name: &str) -> Res
             "  attribute keep_hierarchy of kept : architecture is \"yes\";\nbegin\n  y <= x;\nend architecture;\n"
         )?;
     }
-    let declare = |direction: &str, port: &Port| match port.is_vector() {
+    let declare = |direction: &str, port: &Port| match port.shape().is_vector {
         true => format!("    {} : {direction} std_logic_vector({} downto 0)", port.name(), port.width() - 1),
         false => format!("    {} : {direction} std_logic", port.name()),
     };
-    let inputs = netlist.inputs().iter().map(|port| declare("in", port));
+    let clocks = netlist.clocking().ports().iter().map(|port| format!("    {port} : in std_logic"));
+    let inputs = clocks.chain(netlist.inputs().iter().map(|port| declare("in", port)));
     let ports: Vec<String> = inputs.chain(netlist.outputs().iter().map(|port| declare("out", port))).collect();
     writeln!(f, "{CONTEXT}\nentity {name} is\n  port (\n{}\n  );\nend entity;\n", ports.join(";\n"))?;
 
@@ -34,11 +35,13 @@ pub(super) fn write(f: &mut Formatter<'_>, netlist: &Netlist, name: &str) -> Res
         writeln!(f, "  signal {} : std_logic;", names.of(net))?;
     }
     writeln!(f, "begin")?;
+    let enable = if netlist.clocking().enable { format!(" and {} = '1'", Clocking::ENABLE) } else { String::new() };
     for (net, gate) in netlist.driven() {
         let net = names.of(net);
         match gate.map(|input| names.of(input)) {
             Gate::And(x, y) | Gate::Or(x, y) | Gate::Xor(x, y) => writeln!(f, "  {net} <= {x} {} {y};", gate.name()),
             Gate::Not(x) => writeln!(f, "  {net} <= not {x};"),
+            Gate::Register(x) => writeln!(f, "  {net} <= {x} when rising_edge({}){enable};", Clocking::CLOCK),
             Gate::Repeater(x) => {
                 writeln!(f, "  {net}_repeater : entity work.{name}_repeater port map (x => {x}, y => {net});")
             }

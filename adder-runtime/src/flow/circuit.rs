@@ -1,9 +1,11 @@
 //! A finished circuit, and the figures measured on it.
 
+use super::Spec;
+use super::carries::Carries;
+use crate::base::error::Result;
 use crate::carry::Algorithm;
-use crate::flow::Spec;
-use crate::netlist::{Gate, Net, Netlist};
-use crate::prefix::{Diagram, Pair, Point, PrefixGraph};
+use crate::netlist::{Net, Netlist};
+use crate::prefix::{Diagram, PrefixGraph};
 use crate::timing::{Costs, Model, Ticks};
 
 /// A proved netlist with its timing, from [`Options::build`](crate::Options::build).
@@ -15,28 +17,43 @@ pub struct Circuit {
     netlist: Netlist,
     /// Of every net.
     times: Vec<Ticks>,
-    carries: Carries,
+    making: Making,
 }
 
-/// Where the prefix graph is in the netlist. Its nets are those of the draft, before any pass.
 #[derive(Clone, Debug)]
-pub(crate) struct Carries {
-    pub graph: PrefixGraph,
-    pub inputs: Vec<Pair>,
-    pub node_nets: Vec<Net>,
-    /// The draft's net for each gate, unless the draft is the netlist.
-    pub origins: Option<Vec<Net>>,
-    pub first_column: isize,
+enum Making {
+    Built(Carries),
+    /// A pipeline, with the circuit that it was cut from.
+    Cut(Box<Circuit>),
 }
 
 impl Circuit {
-    pub(crate) fn new(spec: Spec, netlist: Netlist, arrivals: &[Ticks], carries: Carries) -> Self {
-        let times = netlist.times(&Costs::of(spec.model), arrivals);
-        Self { spec, netlist, times, carries }
+    pub(super) fn new(spec: Spec, netlist: Netlist, carries: Carries) -> Self {
+        Self::timed(spec, netlist, Making::Built(carries))
+    }
+
+    fn timed(spec: Spec, netlist: Netlist, making: Making) -> Self {
+        let times = netlist.times(&spec.costs(), &spec.arrival_ticks());
+        Self { spec, netlist, times, making }
+    }
+
+    pub(super) fn cut_into(self, pipeline: Netlist) -> Self {
+        Self::timed(self.spec.clone(), pipeline, Making::Cut(self.into()))
+    }
+
+    /// For a spec that differs from its own in deadlines and stages alone.
+    pub(super) fn asked_as(self, spec: &Spec) -> Self {
+        Self { spec: spec.clone(), ..self }
+    }
+
+    /// Refuses it if it misses a deadline. `best` says what kind of figure its delay is.
+    pub(super) fn held(self, best: &str) -> Result<Self> {
+        let times: Vec<f64> = self.output_times().into_iter().map(|time| time as f64).collect();
+        self.spec.deadlines.hold(&self.spec.function, self.delay() as f64, &times, best).map(|()| self)
     }
 
     fn costs(&self) -> Costs {
-        Costs::of(self.spec.model)
+        self.spec.costs()
     }
 
     /// The gates.
@@ -54,14 +71,29 @@ impl Circuit {
         self.spec.algorithm
     }
 
-    /// When the last output is ready, on the clock of the arrival times.
+    /// When the last output is ready, on the clock of the arrival times. For a pipeline, it is the
+    /// delay of the slowest stage.
     pub fn delay(&self) -> u64 {
-        self.costs().whole(self.output_ticks().max().unwrap_or(0))
+        self.costs().whole(self.delay_ticks())
     }
 
-    /// The number of gates, repeaters included.
+    pub(super) fn delay_ticks(&self) -> Ticks {
+        self.times[self.netlist.last_end(&self.times).index()]
+    }
+
+    /// The number of gates, with repeaters and without registers.
     pub fn gates(&self) -> usize {
-        self.netlist.gates().len()
+        self.netlist.gates().len() - self.registers()
+    }
+
+    /// The number of one-bit registers.
+    pub fn registers(&self) -> usize {
+        self.netlist.registers().count()
+    }
+
+    /// The rising edges of the clock that a result takes: one less than the stages.
+    pub fn latency(&self) -> usize {
+        self.netlist.clocking().latency
     }
 
     /// The size in the model: prefix nodes under [`Model::Levels`], and otherwise gates.
@@ -81,18 +113,16 @@ impl Circuit {
 
     /// The deadline of each output bit; the delay where none was set.
     pub fn output_deadlines(&self) -> Vec<u64> {
-        let outputs = self.spec.function.output_bits();
-        match self.spec.deadlines.each(outputs) {
-            Some(deadlines) => deadlines.into_iter().map(|time| time as u64).collect(),
-            None => vec![self.delay(); outputs],
-        }
+        let deadlines = self.spec.deadlines.each_or(self.spec.function.output_bits(), self.delay() as f64);
+        deadlines.into_iter().map(|time| time as u64).collect()
     }
 
     pub(crate) fn output_ticks(&self) -> impl Iterator<Item = Ticks> {
         self.netlist.output_nets().map(|net| self.times[net.index()])
     }
 
-    /// The nets from an input to the last output, each with its time.
+    /// The nets from an input to the last output, each with its time. For a pipeline, they are those
+    /// of the slowest stage.
     pub fn critical_path(&self) -> Vec<(Net, f64)> {
         self.netlist.critical_path(&self.times).into_iter().map(|net| (net, self.time(net))).collect()
     }
@@ -102,50 +132,28 @@ impl Circuit {
     }
 
     /// The carry network. Its inputs are the carry-in, if there is one, and the columns that carry.
+    /// Of several, it is the widest on the critical path.
     pub fn prefix_graph(&self) -> &PrefixGraph {
-        &self.carries.graph
+        match &self.making {
+            Making::Built(carries) => &carries.chief(&self.netlist, &self.netlist.critical_path(&self.times)).graph,
+            Making::Cut(logic) => logic.prefix_graph(),
+        }
     }
 
-    /// The carry network with its times and its critical path.
+    /// That network with its times and its critical path; for a pipeline, those before it was cut.
     pub fn diagram(&self) -> Diagram {
-        let Carries { graph, inputs, node_nets, origins, first_column } = &self.carries;
-        let drafted = node_nets.last().map_or(0, |net| net.index());
-        let (mut times, mut critical) = (vec![0.0f64; drafted], vec![false; drafted]);
-        let path = self.netlist.critical_path(&self.times);
-        for net in (0..self.netlist.net_count() as u32).map(Net) {
-            let gate = net.index().checked_sub(self.netlist.first_gate());
-            let origin = gate.zip(origins.as_ref()).map_or(net, |(gate, origins)| origins[gate]).index();
-            if origin < drafted && !matches!(self.netlist.driver(net), Some(Gate::Repeater(_))) {
-                times[origin] = times[origin].max(self.time(net));
-                critical[origin] |= path.binary_search(&net).is_ok();
+        match &self.making {
+            Making::Built(carries) => {
+                carries.diagram(&self.netlist, &self.netlist.critical_path(&self.times), |net| self.time(net))
             }
+            Making::Cut(logic) => logic.diagram(),
         }
-        let mut points: Vec<Point> = Vec::new();
-        for (signal, (top, bottom)) in graph.spans().into_iter().enumerate() {
-            let (nets, sources): (Vec<usize>, Vec<usize>) = match signal.checked_sub(graph.width()) {
-                None => (vec![inputs[signal].generate.index(), inputs[signal].propagate.index()], Vec::new()),
-                Some(node) => {
-                    let operands = graph.nodes()[node];
-                    (
-                        (node_nets[node].index()..node_nets[node + 1].index()).collect(),
-                        vec![operands.high(), operands.low()],
-                    )
-                }
-            };
-            let time = nets
-                .iter()
-                .map(|&net| times[net])
-                .chain(sources.iter().map(|&source| points[source].time))
-                .fold(0.0, f64::max);
-            points.push(Point { top, bottom, time, sources, critical: nets.iter().any(|&net| critical[net]) });
-        }
-        Diagram { first_bit: *first_column, columns: graph.width(), points }
     }
 
     /// [`Netlist::verify`], together with the structural proof that every circuit has passed.
     #[cfg(feature = "verify")]
     pub fn verify(&self) -> crate::check::verdict::Verdict {
-        crate::check::verdict::verify_proved(&self.netlist, &self.spec.function)
+        crate::check::verdict::verify_proved(&self.netlist, &self.spec.function, !self.spec.is_adder)
     }
 
     pub(crate) fn spec(&self) -> &Spec {

@@ -1,55 +1,78 @@
-//! From a prefix graph to a circuit: gates, proof, and fan-out.
+//! From a plan and its prefix graphs to a circuit: gates, proof, and fan-out.
 
-use super::Plan;
-use crate::base::error::{Error, Result};
+use super::carries::{Carries, Placed};
+use super::circuit::Circuit;
+use super::graphs::Graphs;
+use super::plan::lateness;
+use super::{Plan, Stages};
+use crate::base::error::Result;
 use crate::carry::Algorithm;
-use crate::check;
-use crate::datapath::Draft;
-use crate::flow::circuit::{Carries, Circuit};
-use crate::netlist::Netlist;
-use crate::passes::{Copies, Rewritten, limit_fanout};
-use crate::prefix::PrefixGraph;
+use crate::check::{self, Join, Network};
+use crate::datapath::Piece;
+use crate::netlist::{Builder, Net, Netlist, Pair};
+use crate::passes::{Copies, Fanout, Rewritten, limit_fanout};
+use crate::prefix::lower;
 use crate::timing::{Model, Ticks};
 
 impl Plan<'_> {
-    pub(super) fn finish(&self, graph: PrefixGraph) -> Result<Circuit> {
-        let Draft { netlist: draft, node_nets } = self.adder.finish(&graph);
-        check::prove(&draft, self.adder.witness()).map_err(Error::defect)?;
+    pub(super) fn finish(&self, graphs: Graphs) -> Result<Circuit> {
+        let (draft, placed) = self.draft(graphs)?;
         let mut rewritten = draft.swept();
         if let Some(limit) = self.spec.max_fanout {
-            let mut bounded = self.bounded(rewritten.as_ref().map_or(&draft, |swept| &swept.netlist), limit);
-            if let Some(swept) = &rewritten {
-                for origin in &mut bounded.origins {
-                    *origin =
-                        origin.index().checked_sub(draft.first_gate()).map_or(*origin, |gate| swept.origins[gate]);
+            let counts_ports = self.spec.stages != Stages::Count(1);
+            rewritten = rewritten.then(self.bounded(&rewritten.netlist, Fanout { limit, counts_ports }));
+        }
+        let Rewritten { netlist, origins } = rewritten;
+        if netlist != draft {
+            check::prove_same(&draft, &netlist)?;
+        }
+        Ok(Circuit::new(self.spec.clone(), netlist, Carries { placed, origins }))
+    }
+
+    /// The sketch with the gates of `graphs` in place of its ripples, proved equal to it.
+    fn draft(&self, graphs: Graphs) -> Result<(Netlist, Vec<Placed>)> {
+        let sketch = &self.sketch;
+        let mut builder = Builder::new(self.spec.function.inputs());
+        builder.reserve(sketch.pieces.len() + 3 * graphs.iter().map(|graph| graph.nodes().len()).sum::<usize>());
+        let mut images: Vec<Net> = (0..sketch.netlist.first_gate() as u32).map(Net).collect();
+        images.resize(sketch.netlist.net_count(), Net::ZERO);
+        let mut networks = vec![Network { width: 0, joins: Vec::new() }; sketch.ripples.len() + 1];
+        let (mut placed, mut graphs) = (Vec::new(), graphs.into_iter());
+        for &piece in &sketch.pieces {
+            let (chain, graph) = match piece {
+                Piece::Gate(net, gate) => {
+                    images[net.index()] = builder.push(gate.map(|input| images[input.index()]));
+                    continue;
+                }
+                Piece::Chain(chain) => (&sketch.chains[chain], graphs.next().ok_or(check::Finding::WrongSpan)?),
+            };
+            let image = |pair: &Pair| Pair {
+                generate: images[pair.generate.index()],
+                propagate: images[pair.propagate.index()],
+            };
+            let (inputs, mut node_nets): (Vec<Pair>, _) = (chain.inputs.iter().map(image).collect(), Vec::new());
+            let pairs = lower(&graph, &mut builder, inputs.clone(), |net| node_nets.push(net));
+            node_nets.push(builder.next_net());
+            for (input, carry) in chain.carries.iter().enumerate().skip(1) {
+                if let Some((carry, signal)) = carry.zip(graph.output(input)) {
+                    images[carry.index()] = pairs[signal].generate;
                 }
             }
-            rewritten = Some(bounded);
+            let nodes = graph.nodes().iter().zip(&pairs[graph.width()..]);
+            let joins = nodes.map(|(node, &pair)| Join { high: node.high() as u32, low: node.low() as u32, pair });
+            networks[chain.ripple] = Network { width: graph.width(), joins: joins.collect() };
+            placed.push(Placed { graph, inputs, node_nets, first_column: chain.adder.first_column });
         }
-        let (netlist, origins) = match rewritten {
-            Some(Rewritten { netlist, origins }) => {
-                check::prove_same(&draft, &netlist).map_err(Error::defect)?;
-                (netlist, Some(origins))
-            }
-            None => (draft, None),
-        };
-        let carries = Carries {
-            graph,
-            node_nets,
-            origins,
-            inputs: self.adder.input_nets(),
-            first_column: self.adder.first_column(),
-        };
-        Ok(Circuit::new(self.spec.clone(), netlist, &self.arrivals, carries))
+        let draft = builder.finish_as(&self.spec.function, sketch.netlist.output_nets().map(|net| images[net.index()]));
+        check::prove_carries((&sketch.netlist, &sketch.ripples), (&draft, &networks), &images)?;
+        Ok((draft, placed))
     }
 
     /// Bounds the fan-out in whichever way is the least late, and then the smallest.
-    fn bounded(&self, netlist: &Netlist, limit: usize) -> Rewritten {
-        let relative = self.relative_deadlines();
-        let end = self.deadlines.as_ref().and_then(|deadlines| deadlines.iter().copied().max());
+    fn bounded(&self, netlist: &Netlist, fanout: Fanout) -> Rewritten {
+        let (relative, end) = (self.ending_at(0), self.last_deadline());
         let attempt = |copies: Copies, end: Ticks| {
-            let required: Vec<Ticks> = relative.iter().map(|time| time + end).collect();
-            let bounded = limit_fanout(netlist, &self.costs, limit, copies, &self.arrivals, &required);
+            let bounded = limit_fanout(netlist, &self.costs, fanout, copies, &self.arrivals, &self.ending_at(end));
             let times = bounded.netlist.times(&self.costs, &self.arrivals);
             let reached = lateness(bounded.netlist.output_nets().map(|net| times[net.index()]), &relative);
             (reached, bounded)
@@ -70,8 +93,4 @@ impl Plan<'_> {
         }
         best.1
     }
-}
-
-pub(super) fn lateness(times: impl Iterator<Item = Ticks>, deadlines: &[Ticks]) -> Ticks {
-    times.zip(deadlines).map(|(time, deadline)| time - deadline).max().unwrap_or(0)
 }

@@ -2,7 +2,6 @@
 
 use super::mapped::Mapped;
 use super::{Deadlines, Plan, Spec};
-use crate::arith::Op;
 use crate::base::error::{Error, Result};
 use crate::carry::{Algorithm, Effort};
 use crate::mapper::catalog::Catalog;
@@ -11,21 +10,21 @@ use crate::timing::Model;
 use crate::timing::boundary::Boundary;
 use crate::timing::resolution::within;
 
+/// The ns by which an output with no deadline may be later than the others.
+const NO_DEADLINE: f64 = 1e3;
+/// The search keeps tables of every span, which grow with the square of this.
+const MAX_COLUMNS: usize = 2048;
+
 pub(crate) fn map(spec: &Spec, target: &Target) -> Result<Mapped> {
     let catalog = Catalog::new(target)?;
-    let (outputs, widths) = (spec.function.output_bits(), &spec.function.widths);
-    let deadlines: Option<Vec<f64>> = spec.deadlines.each(outputs).map(|times| times.into_iter().map(within).collect());
-    let last = deadlines.as_ref().map(|deadlines| deadlines.iter().copied().fold(0.0, f64::max));
-    let bits = match spec.function.op {
-        Op::Multiply | Op::MultiplyAdd => widths[0] * widths[1] + widths.get(2).unwrap_or(&0),
-        _ => widths.iter().sum(),
-    };
+    let outputs = spec.function.output_bits();
+    let deadlines = spec.deadlines.each(outputs).unwrap_or_default();
+    let last = deadlines.iter().copied().filter(|time| time.is_finite()).map(within).reduce(f64::max);
+    let lead = |bit: usize| last.map_or(0.0, |last| (last - within(deadlines[bit])).max(-NO_DEADLINE));
     let constraints = Constraints {
         boundary: Boundary::uniform(&spec.arrivals.concat(), catalog.driver, outputs, catalog.load),
-        leads: (0..outputs)
-            .map(|bit| deadlines.as_ref().zip(last).map_or(0.0, |(deadlines, last)| last - deadlines[bit]))
-            .collect(),
-        scale: bits as f64 / 2.0,
+        leads: (0..outputs).map(lead).collect(),
+        scale: spec.function.summands() as f64 / 2.0,
     };
     // Starts come from the library-free model, with times in units of this library's own gate.
     let first = spec.arrivals.iter().flatten().copied().fold(f64::INFINITY, f64::min);
@@ -38,16 +37,24 @@ pub(crate) fn map(spec: &Spec, target: &Target) -> Result<Mapped> {
         deadlines: Deadlines::default(),
         ..spec.clone()
     };
-    let plan = Plan::new(&rough);
+    let plan = Plan::best(&rough, None)?;
+    let columns = plan.all_chains;
+    if columns > MAX_COLUMNS {
+        let complaint = format!("has adders of {columns} bits in all, but mapping onto cells takes {MAX_COLUMNS}");
+        return Err(Error::about("datapath", complaint));
+    }
     let search = |deadline: Option<f64>| {
         let mut graphs = plan.graphs_with_slacks(if deadline.is_some() { &[1, 3, 8, 1 << 20] } else { &[0] })?;
         graphs.dedup();
         let starts =
-            Starts { function: &spec.function, adder: &plan.adder, graphs, fixed: spec.algorithm != Algorithm::Auto };
+            Starts { function: &spec.function, sketch: &plan.sketch, graphs, fixed: spec.algorithm != Algorithm::Auto };
         let mapping =
             mapper::search(&starts, &catalog, &constraints, deadline, spec.effort, target.progress.unwrap_or(&|_| ()))?;
-        let mapped = Mapped::new(spec, target, &catalog, &constraints.boundary, mapping, plan.adder.first_column())?;
-        Ok::<_, Error>((spec.deadlines.hold(&spec.function, mapped.output_times(), "the least found"), mapped))
+        let mapped = Mapped::new(spec, target, &catalog, &constraints.boundary, mapping, &plan.sketch)?;
+        Ok::<_, Error>((
+            spec.deadlines.hold(&spec.function, mapped.delay(), mapped.output_times(), "the least found"),
+            mapped,
+        ))
     };
     let (mut held, mut mapped) = search(last)?;
     if held.is_err() {

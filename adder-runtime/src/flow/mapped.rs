@@ -2,6 +2,7 @@
 
 use crate::base::error::{Error, Result};
 use crate::check::verdict::{Verdict, verify};
+use crate::datapath::Sketch;
 use crate::flow::Spec;
 use crate::library::{CellNetlist, NetId};
 use crate::mapper::catalog::Catalog;
@@ -37,7 +38,7 @@ impl Mapped {
         catalog: &Catalog,
         boundary: &Boundary,
         mapping: Mapping,
-        first_bit: isize,
+        sketch: &Sketch,
     ) -> Result<Self> {
         let netlist = &mapping.netlist;
         let logic = netlist.logic(&spec.function);
@@ -64,7 +65,7 @@ impl Mapped {
             load: catalog.load,
             output_times,
             critical_path: path.iter().map(step).chain(port).collect(),
-            diagram: mapping.diagram(&times, &path, first_bit),
+            diagram: mapping.diagram(&times, &path, sketch),
             logic,
             verdict,
             cell_netlist: mapping.netlist,
@@ -114,7 +115,7 @@ impl Mapped {
 
     /// The deadline of each output bit; the delay where none was set.
     pub fn output_deadlines(&self) -> Vec<f64> {
-        self.spec.deadlines.each(self.output_times.len()).unwrap_or_else(|| vec![self.delay(); self.output_times.len()])
+        self.spec.deadlines.each_or(self.output_times.len(), self.delay())
     }
 
     /// From an input to the last output: each net, the cell that drives it, and its time.

@@ -1,35 +1,51 @@
-//! Takes a spec through the stages: rows, prefix graph, gates, fan-out, check, measure.
+//! Takes a spec through the steps: sketch, prefix graphs, gates, fan-out, registers, measure.
 
+mod carries;
 mod choose;
 pub(crate) mod circuit;
 mod finish;
+mod graphs;
 #[cfg(feature = "liberty")]
 pub(crate) mod map;
 #[cfg(feature = "liberty")]
 pub(crate) mod mapped;
 mod plan;
+mod recipes;
 mod spec;
+mod stages;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use plan::Plan;
+pub use spec::Stages;
+pub(crate) use spec::{Deadlines, MAX_DEADLINE, Spec};
 
 use crate::base::error::{Error, Result};
-use crate::flow::circuit::Circuit;
+use crate::carry::Algorithm;
+use crate::datapath::Recipe;
 use crate::timing::Model;
-pub(crate) use spec::{Deadlines, Spec};
+use circuit::Circuit;
 
 impl Circuit {
     /// No prefix adder is faster on these arrival times, whatever its size and fan-out.
     ///
     /// The bound is exact for the widths that `auto` takes, and the paper's beyond them. There is
-    /// none under [`Model::Loaded`], nor for products and sums, whose trees are not proved fastest.
+    /// none under [`Model::Loaded`], for a pipeline, nor for products, sums and datapaths, whose
+    /// trees are not proved fastest.
     pub fn lower_bound(&self) -> Option<u64> {
-        let free = Spec { max_fanout: None, deadlines: Deadlines::default(), ..self.spec().clone() };
-        (free.model != Model::Loaded && !free.function.op.compresses()).then(|| Plan::new(&free).least_end() as u64)
+        if !self.spec().is_adder || self.model() == Model::Loaded || self.latency() > 0 {
+            return None;
+        }
+        let free = Spec { max_fanout: None, algorithm: Algorithm::Auto, ..self.spec().clone() };
+        Some(Plan::new(&free, None, &Recipe::default(), &free.arrival_ticks())?.least_end() as u64)
     }
 }
 
 pub(crate) fn build(spec: Spec) -> Result<Circuit> {
-    let circuit = Plan::new(&spec).circuit()?;
+    let circuit = match spec.stages {
+        Stages::Count(1) => choose::combinational(&spec)?,
+        _ => stages::pipelined(&spec)?.held("that of its stages").map_err(Error::defect)?,
+    };
     if spec.max_fanout.is_some_and(|limit| circuit.netlist().max_fanout() > limit) {
         return Err(Error::defect("a net has too many loads"));
     }

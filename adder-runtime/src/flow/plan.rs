@@ -1,150 +1,167 @@
-//! The rows of a spec, and the prefix problem that they pose.
+//! Times a sketch: forwards for when each net can be ready, and backwards for when it is needed.
 
-use crate::arith::Op;
-use crate::base::error::Result;
-use crate::carry::paper::bounds::{binary_lower, golden_lower};
-use crate::carry::paper::{held_spirkl_graph, held_spirkl_tree};
-use crate::carry::search::{Problem, search};
-use crate::carry::{Algorithm, Effort};
-use crate::datapath::{FinalAdder, Style, rows};
-use crate::flow::Spec;
-use crate::prefix::{self, NodeCosts, Optimum, PrefixGraph};
-use crate::timing::{Costs, Model, RELAXED, Ticks};
+use std::cell::OnceCell;
 
-/// A spec with everything before the prefix graph built and timed.
+use super::Spec;
+use crate::carry::Problem;
+use crate::datapath::{Piece, Recipe, Setting, Sketch, sketch};
+use crate::timing::{Costs, RELAXED, Ticks};
+
+/// A spec with everything but its prefix graphs built.
 pub(crate) struct Plan<'a> {
     pub(super) spec: &'a Spec,
     pub(super) costs: Costs,
     /// Of each input bit.
     pub(super) arrivals: Vec<Ticks>,
-    pub adder: FinalAdder,
-    /// Of each input of the prefix graph.
-    input_times: Vec<Ticks>,
-    earliest_sums: Ticks,
-    /// Of each output bit, if the user gave any.
+    /// Of each output bit, if there are any.
     pub(super) deadlines: Option<Vec<Ticks>>,
+    pub sketch: Sketch,
+    /// What its loads outside the prefix networks are likely to add to the time of each net.
+    pub(super) burdens: Vec<Ticks>,
+    /// The inputs of the widest chain, and of all.
+    pub(super) widest_chain: usize,
+    pub(super) all_chains: usize,
+    earliest: OnceCell<Vec<Ticks>>,
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(spec: &'a Spec) -> Self {
-        let (costs, deadlines) = (Costs::of(spec.model), spec.deadlines.each(spec.function.output_bits()));
-        Self::with_deadlines(spec, deadlines.map(|times| times.into_iter().map(|time| costs.ticks(time)).collect()))
+    /// The gates are arranged for inputs that come at the times `expected`.
+    pub(super) fn new(
+        spec: &'a Spec,
+        deadlines: Option<&[Ticks]>,
+        recipe: &Recipe,
+        expected: &[Ticks],
+    ) -> Option<Self> {
+        let (costs, deadlines) = (spec.costs(), deadlines.map(<[Ticks]>::to_vec));
+        let sketch = sketch(&spec.function, Setting { costs, algorithm: spec.algorithm, arrivals: expected }, recipe)?;
+        let burdens = burdens(spec, &sketch);
+        let widths = sketch.chains.iter().map(|chain| chain.inputs.len());
+        let (widest_chain, all_chains) = (widths.clone().max()?, widths.sum());
+        Some(Self {
+            spec,
+            costs,
+            arrivals: spec.arrival_ticks(),
+            deadlines,
+            sketch,
+            burdens,
+            widest_chain,
+            all_chains,
+            earliest: OnceCell::new(),
+        })
     }
 
-    pub(super) fn with_deadlines(spec: &'a Spec, deadlines: Option<Vec<Ticks>>) -> Self {
-        let costs = Costs::of(spec.model);
-        let arrivals: Vec<Ticks> = spec.arrivals.iter().flatten().map(|&time| costs.ticks(time)).collect();
-        let with_style = |style: Style, expected: &[Ticks]| {
-            let adder = FinalAdder::new(&spec.function, rows(&spec.function, &costs, expected, style), spec.model);
-            let (input_times, earliest_sums) = adder.input_times(&costs, expected);
-            Self {
-                spec,
-                costs,
-                arrivals: arrivals.clone(),
-                adder,
-                input_times,
-                earliest_sums,
-                deadlines: deadlines.clone(),
+    /// A chain's problem, given the times of all nets: every carry that is read as early as it can be.
+    pub(super) fn problem(&self, chain: usize, times: &[Ticks]) -> Problem {
+        let chain = &self.sketch.chains[chain];
+        let deadlines = chain.carries.iter().map(|carry| carry.map_or(RELAXED, |_| 0)).collect();
+        Problem { deadlines, max_fanout: self.spec.max_fanout, ..Problem::new(self.costs, &chain.inputs, times) }
+    }
+
+    /// When each net is ready. `carries` gives the times of a chain's carries.
+    pub(super) fn forwards(&self, mut carries: impl FnMut(usize, Problem) -> Vec<Ticks>) -> Vec<Ticks> {
+        let mut all = self.burdens.clone();
+        let times = all.as_mut_slice();
+        self.arrivals.iter().enumerate().for_each(|(bit, arrival)| times[2 + bit] += arrival);
+        for &piece in &self.sketch.pieces {
+            match piece {
+                Piece::Gate(net, gate) => {
+                    let (first, second) = gate.pins();
+                    let start = times[first.index()].max(times[second.unwrap_or(first).index()]);
+                    times[net.index()] += start + self.costs.gate(gate);
+                }
+                Piece::Chain(chain) => {
+                    let ready = carries(chain, self.problem(chain, times));
+                    for (carry, time) in self.sketch.chains[chain].carries.iter().zip(ready).skip(1) {
+                        carry.iter().for_each(|carry| times[carry.index()] += time);
+                    }
+                }
             }
-        };
-        let mut plan = with_style(Style::default(), &arrivals);
-        let mut expected = arrivals.clone();
-        if let Some(limit) = spec.max_fanout {
-            // An input with many loads, such as `sub` or a factor's bit, comes through repeaters.
-            for (time, &loads) in expected.iter_mut().zip(&plan.adder.so_far().loads()[2..]) {
-                *time += costs.repeater * Ticks::from((loads.max(2) as usize - 1).ilog(limit));
+        }
+        all
+    }
+
+    /// Tells `needs` the deadlines of each chain's carries, the last chain first. It answers with
+    /// those of the chain's inputs, or with none if no other chain feeds them.
+    pub(super) fn backwards(&self, required: &[Ticks], mut needs: impl FnMut(usize, Vec<Ticks>) -> Vec<Ticks>) {
+        let mut due = vec![RELAXED; self.burdens.len()];
+        for (net, &time) in self.sketch.netlist.output_nets().zip(required) {
+            due[net.index()] = due[net.index()].min(time);
+        }
+        for &piece in self.sketch.pieces.iter().rev() {
+            match piece {
+                Piece::Gate(net, _) if due[net.index()] == RELAXED => {}
+                Piece::Gate(net, gate) => {
+                    let start = due[net.index()] - self.burdens[net.index()] - self.costs.gate(gate);
+                    gate.map(|input| due[input.index()] = due[input.index()].min(start));
+                }
+                Piece::Chain(number) => {
+                    let chain = &self.sketch.chains[number];
+                    // The first carry is an input, whose time holds its burden already.
+                    let deadline = |(input, carry): (usize, &Option<crate::netlist::Net>)| match *carry {
+                        Some(carry) if input == 0 => due[carry.index()],
+                        Some(carry) => due[carry.index()] - self.burdens[carry.index()],
+                        None => RELAXED,
+                    };
+                    let needs = needs(number, chain.carries.iter().enumerate().map(deadline).collect());
+                    if number == 0 {
+                        return;
+                    }
+                    for (input, time) in chain.inputs.iter().zip(needs) {
+                        for net in [input.generate, input.propagate] {
+                            due[net.index()] = due[net.index()].min(time);
+                        }
+                    }
+                }
             }
-            plan = with_style(Style::default(), &expected);
         }
-        if spec.function.op.compresses() {
-            let plans: Vec<(Ticks, Self)> =
-                Style::all().map(|style| with_style(style, &expected)).map(|plan| (plan.least_end(), plan)).collect();
-            let least = plans.iter().map(|(end, _)| *end).min();
-            let fastest = plans.into_iter().filter(|(end, _)| Some(*end) == least).map(|(_, plan)| plan);
-            plan = fastest.min_by_key(Self::likely_gates).unwrap_or(plan);
-        }
-        plan
     }
 
-    /// The gates of the fastest circuit behind this compressor, by a short search that ignores load.
-    fn likely_gates(&self) -> usize {
-        let costs = Costs { model: Model::Gates, ..self.costs };
-        let problem = Problem { costs, max_fanout: None, ..self.problem(None, false) };
-        self.adder.so_far().gates().len() + 3 * search(&problem, Some(Effort::Low)).nodes().len()
+    /// The earliest that the algorithm can have each net; for `auto`, the prefix networks' loads aside.
+    pub(super) fn earliest(&self) -> &[Ticks] {
+        self.earliest.get_or_init(|| self.forwards(|_, problem| self.spec.algorithm.earliest(&problem)))
     }
 
-    /// The earliest that any prefix graph could end the circuit, loads aside.
+    /// The time that the last deadline would need to have for `times` to meet them all.
+    pub(super) fn end(&self, times: &[Ticks]) -> Ticks {
+        lateness(self.sketch.netlist.output_nets().map(|net| times[net.index()]), &self.ending_at(0))
+    }
+
     pub(super) fn least_end(&self) -> Ticks {
-        let (times, deadlines) =
-            (&self.input_times, self.adder.carry_deadlines(&self.costs, &self.relative_deadlines()));
-        let ends: Vec<Ticks> = if times.len() <= Algorithm::Auto.max_width() + 1 {
-            let optimum = Optimum::new(NodeCosts::of(&self.costs), times);
-            (0..times.len()).map(|top| optimum.delay(top, 0) - deadlines[top]).collect()
-        } else {
-            let bound = if self.spec.model == Model::Levels { binary_lower } else { golden_lower };
-            // Delay moves with the times, but the integer bound is at its best where they start at 0.
-            let first = times.iter().copied().min().unwrap_or(0);
-            let times: Vec<Ticks> = times.iter().map(|time| time - first).collect();
-            (times.len() - 2..times.len()).map(|top| first + bound(&times[..=top]) - deadlines[top]).collect()
-        };
-        ends.into_iter().fold(self.earliest_sums, Ticks::max)
+        self.end(self.earliest())
     }
 
-    /// The deadlines of the outputs, counted from the last of them.
-    pub(super) fn relative_deadlines(&self) -> Vec<Ticks> {
-        let Some(deadlines) = &self.deadlines else { return vec![0; self.spec.function.output_bits()] };
-        let last = deadlines.iter().copied().max().unwrap_or(0);
-        deadlines.iter().map(|time| time - last).collect()
+    /// The deadlines of the outputs, moved so that the last is `end`.
+    pub(super) fn ending_at(&self, end: Ticks) -> Vec<Ticks> {
+        let Some((deadlines, last)) = self.deadlines.as_ref().zip(self.last_deadline()) else {
+            return vec![end; self.spec.function.output_bits()];
+        };
+        deadlines.iter().map(|time| time - last + end).collect()
     }
 
-    /// For `auto`, the smallest graph there is.
-    pub(super) fn fixed_graph(&self) -> Result<PrefixGraph> {
-        let width = self.input_times.len();
-        // The paper counts from the (g, p) pairs, which an adder makes in one gate.
-        let paper_times = || {
-            self.input_times
-                .iter()
-                .map(|time| (time / self.costs.unit - self.costs.and.min(1)).max(0))
-                .collect::<Vec<_>>()
-        };
-        let graph = match self.spec.algorithm {
-            Algorithm::HeldSpirkl if self.spec.function.op == Op::Carry => held_spirkl_tree(&paper_times()),
-            Algorithm::HeldSpirkl => held_spirkl_graph(&paper_times()),
-            Algorithm::Ripple | Algorithm::Auto => prefix::ripple(width)?,
-            Algorithm::Sklansky => prefix::sklansky(width)?,
-            Algorithm::KoggeStone => prefix::kogge_stone(width)?,
-            Algorithm::BrentKung => prefix::brent_kung(width)?,
-            Algorithm::HanCarlson => prefix::han_carlson(width)?,
-        };
-        let needed = self.adder.carry_deadlines(&self.costs, &self.relative_deadlines());
-        Ok(graph.pruned(|top| needed[top] != RELAXED))
+    pub(super) fn last_deadline(&self) -> Option<Ticks> {
+        self.deadlines.iter().flatten().copied().max()
     }
+}
 
-    /// Graphs to start mapping from: the algorithm's own, and for `auto` also the smallest within
-    /// each of `slacks` of that one. A slack of 0 gives the fastest at any size.
-    #[cfg(feature = "liberty")]
-    pub fn graphs_with_slacks(&self, slacks: &[u32]) -> Result<Vec<PrefixGraph>> {
-        if self.spec.algorithm != Algorithm::Auto {
-            return Ok(vec![self.fixed_graph()?]);
-        }
-        let usual = search(&self.problem(None, false), Some(self.spec.effort));
-        let end = self.finish(usual.clone())?.output_ticks().max().unwrap_or(0);
-        let within = |&slack: &u32| {
-            let deadlines = vec![end + Ticks::from(slack) * self.costs.unit; self.spec.function.output_bits()];
-            search(&self.problem((slack > 0).then_some(&deadlines[..]), true), Some(self.spec.effort))
-        };
-        Ok(std::iter::once(usual).chain(slacks.iter().map(within)).collect())
+pub(super) fn lateness(times: impl Iterator<Item = Ticks>, deadlines: &[Ticks]) -> Ticks {
+    times.zip(deadlines).map(|(time, deadline)| time - deadline).max().unwrap_or(0)
+}
+
+fn burdens(spec: &Spec, sketch: &Sketch) -> Vec<Ticks> {
+    let (costs, nets) = (spec.costs(), sketch.netlist.net_count());
+    if spec.ignores_load() {
+        return vec![0; nets];
     }
-
-    /// With no `deadlines`, to be as fast as it can.
-    pub(super) fn problem(&self, deadlines: Option<&[Ticks]>, at_any_size: bool) -> Problem {
-        Problem {
-            costs: self.costs,
-            arrivals: self.input_times.clone(),
-            deadlines: self.adder.carry_deadlines(&self.costs, deadlines.unwrap_or(&self.relative_deadlines())),
-            earliest_end: deadlines.is_none().then_some(self.earliest_sums),
-            max_fanout: self.spec.max_fanout,
-            at_any_size,
+    let (mut pins, mut ports) = (vec![0u32; nets], vec![0u32; nets]);
+    sketch.netlist.output_nets().for_each(|net| ports[net.index()] += 1);
+    for piece in &sketch.pieces {
+        if let Piece::Gate(_, gate) = piece {
+            gate.map(|input| pins[input.index()] += 1);
         }
     }
+    let burden = |net: usize| {
+        let repeaters = spec.max_fanout.map_or(0, |limit| (pins[net].max(2) as usize - 1).ilog(limit));
+        if net < 2 { 0 } else { costs.load(pins[net] + ports[net]) + costs.repeater * Ticks::from(repeaters) }
+    };
+    (0..nets).map(burden).collect()
 }

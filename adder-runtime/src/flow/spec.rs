@@ -1,14 +1,23 @@
 //! What the flow is asked for.
 
+use std::sync::Arc;
+
 use crate::arith::Function;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::carry::{Algorithm, Effort};
-use crate::timing::Model;
+use crate::timing::{Costs, Model, Ticks};
+
+/// Far past any arrival time plus any delay, and exact in an `f64`.
+pub(crate) const MAX_DEADLINE: f64 = (1u64 << 40) as f64;
 
 /// A request that has been checked. Times are whole gates, or ns on cells.
 #[derive(Clone, Debug)]
 pub(crate) struct Spec {
-    pub function: Function,
+    pub function: Arc<Function>,
+    /// One of the operations that are a prefix adder and no more, for which there is a lower bound.
+    pub is_adder: bool,
+    /// The command's flags for the function and the arrival times.
+    pub spelling: Arc<[String]>,
     /// For each input port, the time of each bit.
     pub arrivals: Vec<Vec<f64>>,
     pub algorithm: Algorithm,
@@ -16,13 +25,56 @@ pub(crate) struct Spec {
     pub effort: Effort,
     pub max_fanout: Option<usize>,
     pub deadlines: Deadlines,
+    pub stages: Stages,
+    pub enable: bool,
+}
+
+/// Into how many pipeline stages a circuit is cut. A `usize` converts into it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stages {
+    /// This many. One stage has no registers.
+    Count(usize),
+    /// The fewest that meet `max_delay`.
+    Auto,
+}
+
+impl From<usize> for Stages {
+    fn from(count: usize) -> Self {
+        Stages::Count(count)
+    }
 }
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Deadlines {
     pub max_delay: Option<f64>,
-    /// One for each output bit.
+    /// One for each output bit; infinite where it has none.
     pub required: Option<Vec<f64>>,
+    /// The ports whose deadlines were given by name.
+    pub named: Vec<String>,
+}
+
+impl Spec {
+    pub fn costs(&self) -> Costs {
+        Costs::of(self.model)
+    }
+
+    /// Of each input bit.
+    pub fn arrival_ticks(&self) -> Vec<Ticks> {
+        let costs = self.costs();
+        self.arrivals.iter().flatten().map(|&time| costs.ticks(time)).collect()
+    }
+
+    /// Of each output bit, if any has one.
+    pub fn deadline_ticks(&self) -> Option<Vec<Ticks>> {
+        let (costs, each) = (self.costs(), self.deadlines.each(self.function.output_bits())?);
+        Some(each.into_iter().map(|time| costs.ticks(time.min(MAX_DEADLINE))).collect())
+    }
+
+    /// Whether the times that the search counts on are those of the finished gates.
+    pub fn ignores_load(&self) -> bool {
+        self.model != Model::Loaded && self.max_fanout.is_none()
+    }
 }
 
 impl Deadlines {
@@ -37,21 +89,28 @@ impl Deadlines {
         (!self.is_empty()).then(|| (0..outputs).map(of).collect())
     }
 
-    /// Refuses output `times` that miss a deadline. `best` says what kind of figure they are.
-    pub fn hold(&self, function: &Function, times: &[f64], best: &str) -> Result<()> {
+    /// The same to report, with `delay` for a bit that has none.
+    pub fn each_or(&self, outputs: usize, delay: f64) -> Vec<f64> {
+        let each = self.each(outputs).unwrap_or_else(|| vec![delay; outputs]);
+        each.into_iter().map(|time| if time.is_finite() { time } else { delay }).collect()
+    }
+
+    /// Refuses a `delay` or output `times` that miss a deadline. `best` says what kind of figure they are.
+    pub fn hold(&self, function: &Function, delay: f64, times: &[f64], best: &str) -> Result<()> {
         let refuse = |key: &'static str, message: String| Error::new(ErrorKind::Deadline, message).on(key);
-        let delay = times.iter().copied().fold(0.0, f64::max);
         if let Some(limit) = self.max_delay.filter(|&limit| delay > limit) {
             return Err(refuse("max_delay", format!("`max_delay` is {limit}, but {best} is {delay}")));
         }
         let required = self.required.as_deref().unwrap_or_default();
-        match required.iter().zip(times).position(|(limit, time)| time > limit) {
-            Some(bit) => {
-                let (name, limit, time) = (function.output_name(bit), required[bit], times[bit]);
-                Err(refuse("required", format!("`required` asks for {name} at {limit}, but {best} is {time}"))
-                    .at_bit(bit))
-            }
-            None => Ok(()),
-        }
+        let late = required.iter().zip(times).position(|(limit, time)| time > limit);
+        let Some((index, (port, bit))) = late.zip(late.and_then(|index| function.output_bit(index))) else {
+            return Ok(());
+        };
+        let complaint =
+            format!("asks for {} at {}, but {best} is {}", port.bit_name(bit), required[index], times[index]);
+        Err(match self.named.contains(&port.name) {
+            true => refuse("required", format!("`required_{}` {complaint}", port.name)).of_port(&port.name).at_bit(bit),
+            false => refuse("required", format!("`required` {complaint}")).at_bit(index),
+        })
     }
 }

@@ -17,6 +17,10 @@ macro_rules! __block_traits {
             fn hdl(&self) -> $crate::__private::Verilog {
                 $crate::__private::Ports::engine(self).hdl()
             }
+
+            fn timing(&self) -> ::std::vec::Vec<$crate::__private::TimingInfo> {
+                $crate::__private::Ports::engine(self).timing()
+            }
         }
 
         impl$(<$(const $width: usize),+>)? $crate::__private::Block for $name$(<$($width),+>)? {
@@ -40,35 +44,38 @@ macro_rules! __block_traits {
 }
 
 /// Defines a block type with the given ports; one with no width is a single `Bit`.
+/// Its private field has a name that no port is likely to want.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __block {
     (@value) => { $crate::__private::Bit };
+    (@value clock) => { $crate::__private::Clock };
+    (@value signed $bits:tt) => { $crate::__private::Signed<$bits> };
     (@value $bits:tt) => { $crate::__private::Bits<$bits> };
     (
         $(#[$meta:meta])* $vis:vis struct $name:ident $(<$($width:ident),+>)?
-        ($($input:ident $([$input_bits:tt])?),+) -> ($($output:ident $([$output_bits:tt])?),+)
+        ($($input:ident $([$($input_type:tt)+])?),+) -> ($($output:ident $([$($output_type:tt)+])?),+)
     ) => {
         $(#[$meta])*
         $vis struct $name$(<$(const $width: usize),+>)? {
             $(
                 #[doc = ::core::concat!("The input `", ::core::stringify!($input), "`.")]
-                pub $input: $crate::__private::Signal<$crate::__private::In, $crate::__block!(@value $($input_bits)?)>,
+                pub $input: $crate::__private::Signal<$crate::__private::In, $crate::__block!(@value $($($input_type)+)?)>,
             )+
             $(
                 #[doc = ::core::concat!("The output `", ::core::stringify!($output), "`.")]
-                pub $output: $crate::__private::Signal<$crate::__private::Out, $crate::__block!(@value $($output_bits)?)>,
+                pub $output: $crate::__private::Signal<$crate::__private::Out, $crate::__block!(@value $($($output_type)+)?)>,
             )+
-            engine: $crate::__private::Engine,
+            __engine: $crate::__private::Engine,
         }
 
         impl$(<$(const $width: usize),+>)? $crate::__private::Ports for $name$(<$($width),+>)? {
             fn holding(engine: $crate::__private::Engine) -> Self {
-                Self { $($input: ::core::default::Default::default(),)+ $($output: ::core::default::Default::default(),)+ engine }
+                Self { $($input: ::core::default::Default::default(),)+ $($output: ::core::default::Default::default(),)+ __engine: engine }
             }
 
             fn engine(&self) -> &$crate::__private::Engine {
-                &self.engine
+                &self.__engine
             }
 
             fn pins(&self) -> ::std::vec::Vec<(&str, &dyn $crate::__private::Pin)> {
@@ -76,14 +83,14 @@ macro_rules! __block {
             }
 
             fn parts(&mut self) -> (&mut $crate::__private::Engine, ::std::vec::Vec<&mut dyn $crate::__private::Pin>) {
-                (&mut self.engine, ::std::vec![$(&mut self.$input,)+ $(&mut self.$output,)+])
+                (&mut self.__engine, ::std::vec![$(&mut self.$input,)+ $(&mut self.$output,)+])
             }
         }
 
         /// A copy has signals of its own, as a second instance needs.
         impl$(<$(const $width: usize),+>)? ::core::clone::Clone for $name$(<$($width),+>)? {
             fn clone(&self) -> Self {
-                <Self as $crate::__private::Ports>::holding(self.engine.another())
+                <Self as $crate::__private::Ports>::holding(self.__engine.another())
             }
         }
 

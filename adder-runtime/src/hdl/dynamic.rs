@@ -6,8 +6,8 @@ use rust_hdl_core::prelude::{Block, Logic, PinConstraint, Probe, TypeDescriptor,
 use rust_hdl_core::signal::get_signal_id;
 
 use super::{Engine, Pin, Ports};
+use crate::arith::PortShape;
 use crate::base::error::{Error, Result, counted, quoted};
-use crate::netlist::Port;
 
 /// A block for any circuit, where even the widths are known only at run time.
 ///
@@ -67,8 +67,11 @@ impl std::fmt::Debug for DynamicBlock {
 
 impl Ports for DynamicBlock {
     fn holding(engine: Engine) -> Self {
-        let inputs = engine.netlist().inputs().iter().map(|port| DynamicPort::new(port, AtomKind::InputParameter));
-        let outputs = engine.netlist().outputs().iter().map(|port| DynamicPort::new(port, AtomKind::OutputParameter));
+        let netlist = engine.netlist();
+        let clocks = netlist.clocking().ports().iter().map(|name| PortShape::wire(name));
+        let inputs = clocks.chain(netlist.inputs().iter().map(|port| port.shape().clone()));
+        let inputs = inputs.map(|port| DynamicPort::new(&port, AtomKind::InputParameter));
+        let outputs = netlist.outputs().iter().map(|port| DynamicPort::new(port.shape(), AtomKind::OutputParameter));
         Self { ports: inputs.chain(outputs).collect(), engine }
     }
 
@@ -90,6 +93,7 @@ crate::__block_traits!(DynamicBlock);
 /// What `Signal` is for a width that is a constant.
 struct DynamicPort {
     name: String,
+    signed: bool,
     kind: AtomKind,
     id: usize,
     next: Vec<bool>,
@@ -99,9 +103,9 @@ struct DynamicPort {
 }
 
 impl DynamicPort {
-    fn new(port: &Port, kind: AtomKind) -> Self {
-        let (name, value) = (port.name().to_string(), vec![false; port.width()]);
-        Self { name, kind, id: get_signal_id(), next: value.clone(), value, changed: false, connected: false }
+    fn new(port: &PortShape, kind: AtomKind) -> Self {
+        let (name, signed, value) = (port.name.clone(), port.ty.signed, vec![false; port.ty.bits]);
+        Self { name, signed, kind, id: get_signal_id(), next: value.clone(), value, changed: false, connected: false }
     }
 }
 
@@ -116,6 +120,10 @@ impl Pin for DynamicPort {
 
     fn write(&mut self, bits: &[bool]) {
         self.next.copy_from_slice(bits);
+    }
+
+    fn has_risen(&self) -> bool {
+        self.changed && self.value[0]
     }
 }
 
@@ -162,7 +170,10 @@ impl Atom for DynamicPort {
     }
 
     fn descriptor(&self) -> TypeDescriptor {
-        TypeDescriptor { name: format!("Bits::<{}>", self.width()), kind: TypeKind::Bits(self.width()) }
+        match self.width() {
+            bits if self.signed => TypeDescriptor { name: format!("Signed::<{bits}>"), kind: TypeKind::Signed(bits) },
+            bits => TypeDescriptor { name: format!("Bits::<{bits}>"), kind: TypeKind::Bits(bits) },
+        }
     }
 
     fn vcd(&self) -> VCDValue {

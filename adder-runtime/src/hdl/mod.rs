@@ -2,6 +2,7 @@
 //!
 //! There is a block type for each set of ports, so a port exists only when its option is on. The
 //! macros' expression form gives these types, and [`Circuit::block`] gives them at run time.
+//! A datapath or a pipeline has a type of its own from the item form, or is a [`DynamicBlock`].
 //!
 //! ```
 //! use adder_runtime::Options;
@@ -18,11 +19,14 @@ mod blocks;
 mod define;
 mod dynamic;
 mod engine;
+mod pin;
 mod testbench;
+mod verilog;
 
 pub use blocks::*;
 pub use dynamic::DynamicBlock;
-use engine::{Engine, Pin, Ports};
+use engine::{Engine, Ports};
+use pin::Pin;
 pub use testbench::{Testbench, TestbenchReport};
 
 use rust_hdl_core::block::Block;
@@ -50,7 +54,8 @@ impl Netlist {
         let block = B::holding(Engine::new(self.clone()));
         let theirs: Vec<String> = block.pins().iter().map(|(name, pin)| format!("{name}[{}]", pin.width())).collect();
         let ports = self.inputs().iter().chain(self.outputs());
-        let ours: Vec<String> = ports.map(|port| format!("{}[{}]", port.name(), port.width())).collect();
+        let clocks = self.clocking().ports().iter().map(|name| format!("{name}[1]"));
+        let ours: Vec<String> = clocks.chain(ports.map(|port| format!("{}[{}]", port.name(), port.width()))).collect();
         if theirs != ours {
             let (ours, theirs) = (ours.join(", "), theirs.join(", "));
             return Err(Error::usage(format!("the circuit has the ports {ours}, but the block type has {theirs}")));
@@ -71,6 +76,9 @@ impl Circuit {
 
 /// What the macros' expansions name.
 pub(crate) mod private {
-    pub use super::engine::{Engine, Pin, Ports, accept, connect, has_changed, update, update_all};
-    pub use rust_hdl_core::prelude::{Bit, Bits, Block, In, Logic, Out, Probe, Signal, Verilog};
+    pub use super::engine::{Engine, Ports, accept, connect, has_changed, update, update_all};
+    pub use super::pin::Pin;
+    pub use rust_hdl_core::prelude::{
+        Bit, Bits, Block, Clock, In, Logic, Out, Probe, Signal, Signed, TimingInfo, Verilog,
+    };
 }

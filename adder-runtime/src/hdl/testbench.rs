@@ -1,10 +1,11 @@
 //! Drives a block through RustHDL's own simulator, against big-integer arithmetic.
 
+use std::collections::VecDeque;
 use std::fmt;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use rust_hdl_core::prelude::{Sim, Simulation};
+use rust_hdl_core::prelude::{Sim, SimError, Simulation};
 
 use super::CircuitBlock;
 use crate::base::error::{Error, ErrorKind, Result};
@@ -13,11 +14,14 @@ use crate::check::vectors::{self, Counterexample, Vector, from_bits, to_bits};
 const EXHAUSTIVE_BITS: usize = 16;
 /// Picoseconds between vectors in a trace.
 const PERIOD: u64 = 1000;
+/// With `enable`, one vector in this many waits for a clock.
+const STALL_EVERY: usize = 3;
 
 /// A simulation of a generated block.
 ///
 /// Up to 16 input bits it tries every input. Beyond, it tries the longest carry chain from each
 /// bit and other corner cases, then seeded random vectors. It stops at the first wrong one.
+/// A pipeline takes a new vector at each clock, and is stalled now and then if it has `enable`.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Testbench {
@@ -78,16 +82,30 @@ impl Testbench {
                 let all = vectors::all(&function, EXHAUSTIVE_BITS);
                 let mut report = TestbenchReport { exhaustive: all.is_some(), ..TestbenchReport::default() };
                 let sample = all.is_none().then(|| vectors::sample(&function, count, seed));
-                let mut block = sim.init()?;
-                for inputs in all.into_iter().flatten().chain(sample.into_iter().flatten()) {
-                    for (pin, value) in block.parts().1.into_iter().zip(&inputs) {
-                        pin.write(&to_bits(value, pin.width()));
+                let mut vectors = all.into_iter().flatten().chain(sample.into_iter().flatten()).fuse();
+                let (mut block, mut on_their_way) = (sim.init()?, VecDeque::new());
+                let clocking = block.netlist().clocking();
+                for step in 0.. {
+                    if let Some(inputs) = vectors.next() {
+                        for (pin, value) in block.parts().1.into_iter().skip(clocking.ports().len()).zip(&inputs) {
+                            pin.write(&to_bits(value, pin.width()));
+                        }
+                        on_their_way.push_back(inputs);
+                    }
+                    if clocking.enable && step % STALL_EVERY == 0 {
+                        block = tick(&mut sim, block, Clocked::Stalled)?;
                     }
                     block = sim.wait(PERIOD, block)?;
-                    report.vectors += 1;
-                    report.first_wrong = Counterexample::unless_right(&function, &inputs, outputs(&*block));
-                    if report.first_wrong.is_some() {
-                        break;
+                    if step >= clocking.latency {
+                        let Some(inputs) = on_their_way.pop_front() else { break };
+                        report.vectors += 1;
+                        report.first_wrong = Counterexample::unless_right(&function, &inputs, outputs(&*block));
+                        if report.first_wrong.is_some() {
+                            break;
+                        }
+                    }
+                    if clocking.latency > 0 {
+                        block = tick(&mut sim, block, Clocked::Enabled)?;
                     }
                 }
                 *finished.lock().unwrap_or_else(PoisonError::into_inner) = Some(report);
@@ -111,13 +129,34 @@ impl Testbench {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Clocked {
+    Enabled,
+    Stalled,
+}
+
+/// One pulse of the clock.
+fn tick<B: CircuitBlock>(
+    sim: &mut Sim<B>,
+    mut block: Box<B>,
+    clocked: Clocked,
+) -> std::result::Result<Box<B>, SimError> {
+    let controls = block.netlist().clocking().ports().len();
+    for clock in [false, true] {
+        let levels = [clock, clocked == Clocked::Enabled];
+        block.parts().1.into_iter().zip(&levels[..controls]).for_each(|(pin, &level)| pin.write(&[level]));
+        block = sim.wait(PERIOD, block)?;
+    }
+    Ok(block)
+}
+
 fn outputs(block: &impl CircuitBlock) -> Vector {
     let value = |(_, pin): (&str, &dyn super::Pin)| {
         let mut bits = Vec::new();
         pin.read(&mut bits);
         from_bits(bits)
     };
-    block.pins().into_iter().skip(block.netlist().inputs().len()).map(value).collect()
+    block.pins().into_iter().skip(block.engine().input_pins()).map(value).collect()
 }
 
 impl TestbenchReport {

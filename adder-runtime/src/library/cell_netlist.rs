@@ -3,10 +3,7 @@
 use super::Cell;
 use crate::arith::PortShape;
 use crate::base::index::{Id, IdVec, id};
-
-/// With a number, the names of inner nets and of instances.
-const NET_PREFIX: &str = "n";
-const INSTANCE_PREFIX: &str = "u";
+use crate::netlist::free_prefix;
 
 id! {
     /// A net of a [`CellNetlist`].
@@ -61,6 +58,9 @@ pub(crate) struct Instance {
 pub(crate) struct CellNetlist {
     inputs: Vec<PortShape>,
     outputs: Vec<PortShape>,
+    /// With a number, the names of inner nets and of instances.
+    net_prefix: String,
+    instance_prefix: String,
     cells: IdVec<CellTypeId, Cell>,
     instances: IdVec<InstanceId, Instance>,
     nets: IdVec<NetId, CellNet>,
@@ -69,7 +69,8 @@ pub(crate) struct CellNetlist {
 
 impl CellNetlist {
     pub fn new(inputs: Vec<PortShape>, outputs: Vec<PortShape>) -> Self {
-        Self { inputs, outputs, ..Self::default() }
+        let prefix = |letter: char| free_prefix(letter, inputs.iter().chain(&outputs).map(|port| port.name.as_str()));
+        Self { net_prefix: prefix('n'), instance_prefix: prefix('u'), inputs, outputs, ..Self::default() }
     }
 
     pub fn add_cell(&mut self, cell: Cell) -> CellTypeId {
@@ -154,22 +155,21 @@ impl CellNetlist {
             NetKind::Constant(value) => format!("1'b{}", u8::from(value)),
             NetKind::Input(bit) => bit_name(&self.inputs, bit),
             NetKind::Output(bit) => bit_name(&self.outputs, bit),
-            NetKind::Inner(number) => format!("{NET_PREFIX}{number}"),
+            NetKind::Inner(number) => format!("{}{number}", self.net_prefix),
         }
     }
 
     pub fn instance_name(&self, instance: InstanceId) -> String {
-        format!("{INSTANCE_PREFIX}{}", instance.index())
+        format!("{}{}", self.instance_prefix, instance.index())
     }
 }
 
 fn bit_name(ports: &[PortShape], mut bit: usize) -> String {
-    for (name, width) in ports {
-        match *width {
-            Some(width) if bit < width => return format!("{name}[{bit}]"),
-            None if bit == 0 => return name.clone(),
-            _ => bit -= width.unwrap_or(1),
+    for port in ports {
+        if bit < port.ty.bits {
+            return port.bit_name(bit);
         }
+        bit -= port.ty.bits;
     }
     unreachable!("the ports have no such bit")
 }

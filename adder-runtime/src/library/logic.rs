@@ -1,5 +1,7 @@
 //! A netlist of cells as plain gates, for the checker.
 
+use std::sync::Arc;
+
 use super::{CellNetlist, NetKind, VARIABLES};
 use crate::arith::Function;
 use crate::netlist::{Builder, Net, Netlist, Port};
@@ -7,8 +9,8 @@ use crate::netlist::{Builder, Net, Netlist, Port};
 impl CellNetlist {
     /// Each cell as the gates of its truth table, which owes nothing to what a search took it to mean.
     /// `function` is what they are to be checked against.
-    pub fn logic(&self, function: &Function) -> Netlist {
-        let mut builder = Builder::new(self.inputs().to_vec());
+    pub fn logic(&self, function: &Arc<Function>) -> Netlist {
+        let mut builder = Builder::new(self.inputs());
         let input_bits: Vec<Net> = builder.so_far().inputs().iter().flat_map(Port::nets).copied().collect();
         let mut nets = self.nets().map(|net| match net.kind {
             NetKind::Constant(value) => constant(value),
@@ -22,7 +24,7 @@ impl CellNetlist {
                 nets[output] = expand(&mut builder, cell.truth, &inputs);
             }
         }
-        builder.finish_as(function.clone(), self.output_nets().iter().map(|&net| nets[net]))
+        builder.finish_as(function, self.output_nets().iter().map(|&net| nets[net]))
     }
 }
 

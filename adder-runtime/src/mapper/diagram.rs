@@ -2,16 +2,21 @@
 
 use super::Mapping;
 use super::signals::Signal;
+use crate::datapath::Sketch;
 use crate::library::NetId;
 use crate::prefix::{Diagram, Point};
 use crate::timing::cells::CellTimes;
 use crate::timing::resolution::rounded;
 
 impl Mapping<'_> {
-    /// A point for each span that some cell generates; the other cells count towards the next such point.
-    pub fn diagram(&self, times: &CellTimes, path: &[(NetId, f64)], first_bit: isize) -> Diagram {
+    /// Of the widest chain: a point for each span that some cell generates. The other cells count
+    /// towards the next such point.
+    pub fn diagram(&self, times: &CellTimes, path: &[(NetId, f64)], sketch: &Sketch) -> Diagram {
         let network = &self.network;
-        let columns = network.signals.column_literals();
+        let width = |chain: usize| sketch.chains[chain].inputs.len();
+        let widest = (0..sketch.chains.len()).max_by_key(|&chain| width(chain)).unwrap_or(0);
+        let (base, first_bit) = ((0..widest).map(width).sum::<usize>(), sketch.chains[widest].adder.first_column);
+        let columns = &network.signals.column_literals()[base..][..width(widest)];
         let input =
             |column| Point { top: column, bottom: column, time: f64::INFINITY, sources: Vec::new(), critical: false };
         let mut points: Vec<Point> = (0..columns.len()).map(input).collect();
@@ -27,9 +32,15 @@ impl Mapping<'_> {
                 .position(|literals| literals.iter().any(|literal| literal.signal() == gate.literal.signal()));
             let point = match (column, network.signals.meaning(gate.literal)) {
                 (Some(column), _) => Some(column),
-                (_, Signal::Generate(top, bottom) | Signal::Ling(top, bottom)) => {
+                (_, Signal::Generate(top, bottom) | Signal::Ling(top, bottom))
+                    if (base..base + columns.len()).contains(&top.into()) =>
+                {
                     Some(*spans.entry((top, bottom)).or_insert_with(|| {
-                        points.push(Point { top: top.into(), bottom: bottom.into(), ..input(0) });
+                        points.push(Point {
+                            top: usize::from(top) - base,
+                            bottom: usize::from(bottom) - base,
+                            ..input(0)
+                        });
                         points.len() - 1
                     }))
                 }

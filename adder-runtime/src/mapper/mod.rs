@@ -26,7 +26,7 @@ use crate::arith::Function;
 use crate::base::error::{Error, Result};
 use crate::base::random::Random;
 use crate::carry::Effort;
-use crate::datapath::FinalAdder;
+use crate::datapath::Sketch;
 use crate::prefix::PrefixGraph;
 use catalog::Catalog;
 pub use target::Target;
@@ -44,8 +44,9 @@ const MIN_EDITS_PER_COLUMN: f64 = 2000.0;
 /// The circuits that the search starts from.
 pub(crate) struct Starts<'a> {
     pub function: &'a Function,
-    pub adder: &'a FinalAdder,
-    pub graphs: Vec<PrefixGraph>,
+    pub sketch: &'a Sketch,
+    /// For each start, a graph for each chain of the sketch.
+    pub graphs: Vec<Vec<PrefixGraph>>,
     /// Whether to keep the structure of the graph.
     pub fixed: bool,
 }
@@ -59,7 +60,7 @@ pub(crate) fn search<'a>(
     effort: Effort,
     progress: &dyn Fn(f64),
 ) -> Result<Mapping<'a>> {
-    let Starts { function, adder, ref graphs, fixed } = *starts;
+    let Starts { function, sketch, ref graphs, fixed } = *starts;
     let flavours: &[Flavour] = match deadline {
         Some(_) => &[Flavour::XorPropagate, Flavour::OrPropagate],
         None if fixed => &[Flavour::OrPropagate],
@@ -67,7 +68,7 @@ pub(crate) fn search<'a>(
     };
     let mut chains = Vec::new();
     for (graph, &flavour) in graphs.iter().flat_map(|graph| flavours.iter().map(move |flavour| (graph, flavour))) {
-        let network = start::start(catalog, function, adder, graph, flavour, fixed);
+        let network = start::start(catalog, sketch, graph, flavour, fixed);
         let network = network.ok_or_else(|| Error::defect("a gate has no cell"))?;
         chains.push(Chain::new(network, constraints, deadline, chains.len() as u64));
     }
@@ -98,7 +99,7 @@ pub(crate) fn search<'a>(
     }
     chains.append(&mut finished);
     chains.sort_by(by_rank);
-    Ok(chains.swap_remove(0).into_best().export(function.inputs(), function.outputs()))
+    Ok(chains.swap_remove(0).into_best().export(function.inputs().to_vec(), function.outputs().to_vec()))
 }
 
 fn side_by_side(chains: &mut [Chain], edits: u64, cooling: Range<f64>) {

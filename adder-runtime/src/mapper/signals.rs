@@ -73,9 +73,11 @@ pub(super) enum SpanKind {
     Propagate,
 }
 
-/// An input of the prefix graph.
+/// An input of a prefix graph. Those of all graphs are numbered in one row.
 #[derive(Clone, Copy)]
 pub(super) struct Column {
+    /// The first input of its graph.
+    pub bottom: usize,
     pub generate: Literal,
     pub half: Literal,
     pub either: Literal,
@@ -116,12 +118,11 @@ impl Signals {
         Self { list, numbers, drivers, columns, live, guide, flavour: None, fixed: false, dense: false }
     }
 
-    /// `splits` holds the top, split and bottom of each node of the start.
-    pub(super) fn set_columns(&mut self, columns: Vec<Column>, splits: impl Iterator<Item = [usize; 3]>) {
-        self.dense = columns.iter().all(|column| column.generate.signal() != 0 && column.either.signal() != 0);
-        self.guide = vec![0; columns.len() * columns.len()];
+    /// Once all columns are there. `splits` holds the top, split and bottom of each node of the start.
+    pub(super) fn set_guide(&mut self, splits: impl Iterator<Item = [usize; 3]>) {
+        self.dense = self.columns.iter().all(|column| column.generate.signal() != 0 && column.either.signal() != 0);
+        self.guide = vec![0; self.columns.len() * self.columns.len()];
         self.live = [self.guide.clone(), self.guide.clone()];
-        self.columns = columns;
         for [top, split, bottom] in splits {
             let index = self.span(top, bottom);
             self.guide[index] = split as u16;

@@ -89,9 +89,8 @@ impl Signals {
     /// Where to split a span: mostly into two that are driven, and otherwise with one new side.
     fn split_point(&self, kind: SpanKind, top: usize, bottom: usize, random: &mut Random) -> usize {
         // A Ling propagate lies one column below the node that it belongs to.
-        let shifted = usize::from(
-            kind == SpanKind::Propagate && self.flavour == Some(Flavour::Ling) && top + 1 < self.columns.len(),
-        );
+        let has_next = self.columns.get(top + 1).is_some_and(|next| next.bottom <= top);
+        let shifted = usize::from(kind == SpanKind::Propagate && self.flavour == Some(Flavour::Ling) && has_next);
         let guided = usize::from(self.guide[self.span(top + shifted, bottom + shifted)]);
         if guided != 0 && (self.fixed || self.flavour.is_some()) {
             return guided - shifted;
@@ -104,7 +103,7 @@ impl Signals {
             for _ in 0..NEW_SIDE_TRIES {
                 // Near ends are likelier to have a side that is cheap to make.
                 let reach = 1 + random.below(top - bottom);
-                let split = if bottom == 0 || random.below(odds::EVEN) == 0 {
+                let split = if bottom == self.columns[bottom].bottom || random.below(odds::EVEN) == 0 {
                     top - random.below(reach)
                 } else {
                     bottom + 1 + random.below(reach)
@@ -217,16 +216,19 @@ impl Signals {
     }
 
     fn split_sum(&mut self, half: Literal, top: usize, random: &mut Random) -> Split {
-        if self.takes_ling(top, 0, random) && (self.flavour.is_some() || random.below(odds::SUM_WITHOUT_LING) != 0) {
-            return Split::Select(self.ling(top, 0), self.xor(half, self.columns[top].either), half);
+        let bottom = self.columns[top].bottom;
+        if self.takes_ling(top, bottom, random) && (self.flavour.is_some() || random.below(odds::SUM_WITHOUT_LING) != 0)
+        {
+            return Split::Select(self.ling(top, bottom), self.xor(half, self.columns[top].either), half);
         }
-        if self.flavour.is_none() && self.dense && !self.fixed && top > 0 && random.below(odds::CARRY_SELECT) == 0 {
+        if self.flavour.is_none() && self.dense && !self.fixed && top > bottom && random.below(odds::CARRY_SELECT) == 0
+        {
             // Carry select: both sums are ready before the late carry chooses.
-            let split = self.split_point(SpanKind::Generate, top, 0, random);
+            let split = self.split_point(SpanKind::Generate, top, bottom, random);
             let (without, passes) = (self.generate(top, split), self.propagate(top, split, random));
             let with = if split == top { self.columns[top].either } else { self.or(without, passes) };
-            return Split::Select(self.generate(split - 1, 0), self.xor(half, with), self.xor(half, without));
+            return Split::Select(self.generate(split - 1, bottom), self.xor(half, with), self.xor(half, without));
         }
-        Split::Xor(half, self.generate(top, 0))
+        Split::Xor(half, self.generate(top, bottom))
     }
 }

@@ -1,16 +1,25 @@
 //! Adds gates to a netlist, folding constants on the way.
 
-use super::{Gate, Net, Netlist, Port};
+use std::sync::Arc;
+
+use super::{Clocking, Gate, Net, Netlist, Port};
 use crate::arith::{Function, PortShape};
 
 #[derive(Clone)]
 pub(crate) struct Builder(Netlist);
 
 impl Builder {
-    pub fn new(inputs: Vec<PortShape>) -> Self {
+    pub fn new(inputs: &[PortShape]) -> Self {
         let inputs = Port::split(inputs, (2..).map(Net));
         let first_gate = 2 + inputs.iter().map(Port::width).sum::<usize>();
-        Self(Netlist { function: None, inputs, outputs: Vec::new(), first_gate, gates: Vec::new() })
+        Self(Netlist {
+            function: None,
+            clocking: Clocking::default(),
+            inputs,
+            outputs: Vec::new(),
+            first_gate,
+            gates: Vec::new(),
+        })
     }
 
     /// The gates so far, with no outputs.
@@ -31,7 +40,8 @@ impl Builder {
         self.0.gates.reserve_exact(gates);
     }
 
-    fn push(&mut self, gate: Gate) -> Net {
+    /// The gate as it is, with nothing folded.
+    pub fn push(&mut self, gate: Gate) -> Net {
         let net = self.next_net();
         self.0.gates.push(gate);
         net
@@ -53,6 +63,7 @@ impl Builder {
         }
     }
 
+    #[cfg(feature = "liberty")]
     pub fn xor(&mut self, x: Net, y: Net) -> Net {
         match (x, y) {
             (Net::ZERO, other) | (other, Net::ZERO) => other,
@@ -65,12 +76,12 @@ impl Builder {
         if x.is_constant() { Net(1 - x.0) } else { self.push(Gate::Not(x)) }
     }
 
-    pub fn finish(self, outputs: Vec<PortShape>, nets: impl IntoIterator<Item = Net>) -> Netlist {
+    pub fn finish(self, outputs: &[PortShape], nets: impl IntoIterator<Item = Net>) -> Netlist {
         Netlist { outputs: Port::split(outputs, nets.into_iter()), ..self.0 }
     }
 
-    pub fn finish_as(self, function: Function, nets: impl IntoIterator<Item = Net>) -> Netlist {
+    pub fn finish_as(self, function: &Arc<Function>, nets: impl IntoIterator<Item = Net>) -> Netlist {
         let netlist = self.finish(function.outputs(), nets);
-        Netlist { function: Some(function), ..netlist }
+        Netlist { function: Some(Arc::clone(function)), ..netlist }
     }
 }

@@ -1,147 +1,20 @@
 //! Gates and nets: the one form that every generator builds and every back end reads.
 
 mod builder;
+mod gate;
+mod port;
 
-use crate::arith::{Function, PortShape};
+use std::sync::Arc;
+
+use crate::arith::Function;
 use crate::base::error::{Error, Result, counted};
 pub(crate) use builder::Builder;
+pub(crate) use gate::Pair;
+pub use gate::{Gate, Net};
+pub(crate) use port::free_prefix;
+pub use port::{Clocking, Port};
 
-/// A wire: a constant, an input bit or the output of a gate.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Net(pub(crate) u32);
-
-impl Net {
-    /// The constant 0.
-    pub const ZERO: Net = Net(0);
-    /// The constant 1.
-    pub const ONE: Net = Net(1);
-
-    /// Its number: the two constants, then the input bits, then the gates in order.
-    #[inline(always)]
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-
-    pub(crate) fn is_constant(self) -> bool {
-        self.0 < 2
-    }
-}
-
-/// A gate with its inputs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
-pub enum Gate<N = Net> {
-    /// `x & y`.
-    And(N, N),
-    /// `x | y`.
-    Or(N, N),
-    /// `x ^ y`.
-    Xor(N, N),
-    /// `!x`.
-    Not(N),
-    /// A copy of `x` that drives loads of its own.
-    Repeater(N),
-}
-
-impl<N> Gate<N> {
-    /// Its one or two inputs.
-    pub fn inputs(self) -> impl Iterator<Item = N> {
-        let (first, second) = self.pins();
-        std::iter::once(first).chain(second)
-    }
-
-    /// Its kind in lower case, such as `and`.
-    pub fn name(self) -> &'static str {
-        match self {
-            Gate::And(..) => "and",
-            Gate::Or(..) => "or",
-            Gate::Xor(..) => "xor",
-            Gate::Not(_) => "not",
-            Gate::Repeater(_) => "repeater",
-        }
-    }
-
-    #[inline(always)]
-    pub(crate) fn pins(self) -> (N, Option<N>) {
-        match self {
-            Gate::And(x, y) | Gate::Or(x, y) | Gate::Xor(x, y) => (x, Some(y)),
-            Gate::Not(x) | Gate::Repeater(x) => (x, None),
-        }
-    }
-
-    pub(crate) fn map<M>(self, mut f: impl FnMut(N) -> M) -> Gate<M> {
-        match self {
-            Gate::And(x, y) => Gate::And(f(x), f(y)),
-            Gate::Or(x, y) => Gate::Or(f(x), f(y)),
-            Gate::Xor(x, y) => Gate::Xor(f(x), f(y)),
-            Gate::Not(x) => Gate::Not(f(x)),
-            Gate::Repeater(x) => Gate::Repeater(f(x)),
-        }
-    }
-}
-
-impl Gate<u64> {
-    /// The gate's output for 64 input patterns at once.
-    pub(crate) fn value(self) -> u64 {
-        match self {
-            Gate::And(x, y) => x & y,
-            Gate::Or(x, y) => x | y,
-            Gate::Xor(x, y) => x ^ y,
-            Gate::Not(x) => !x,
-            Gate::Repeater(x) => x,
-        }
-    }
-}
-
-/// An input or an output of a [`Netlist`].
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Port {
-    name: String,
-    nets: Vec<Net>,
-    is_vector: bool,
-}
-
-impl Port {
-    /// The same in RustHDL, Verilog and VHDL.
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-
-    /// Its nets, bit 0 first.
-    pub fn nets(&self) -> &[Net] {
-        &self.nets
-    }
-
-    /// Its number of bits.
-    pub fn width(&self) -> usize {
-        self.nets.len()
-    }
-
-    /// `a[3]`, or `cin` for a single wire.
-    pub fn bit_name(&self, bit: usize) -> String {
-        if self.is_vector { format!("{}[{bit}]", self.name) } else { self.name.clone() }
-    }
-
-    pub(crate) fn bit_names(&self) -> impl Iterator<Item = String> {
-        (0..self.width()).map(|bit| self.bit_name(bit))
-    }
-
-    /// False for a flag such as `cout`, and true for an operand, even of one bit.
-    pub(crate) fn is_vector(&self) -> bool {
-        self.is_vector
-    }
-
-    fn split(shapes: Vec<PortShape>, mut nets: impl Iterator<Item = Net>) -> Vec<Port> {
-        let port = |(name, width): PortShape| Port {
-            name,
-            nets: nets.by_ref().take(width.unwrap_or(1)).collect(),
-            is_vector: width.is_some(),
-        };
-        shapes.into_iter().map(port).collect()
-    }
-}
-
-/// A combinational circuit of one- and two-input gates, each after the gates that drive it.
+/// A circuit of one- and two-input gates and of registers, each after the gates that drive it.
 ///
 /// ```
 /// # use adder_runtime::Options;
@@ -153,7 +26,8 @@ impl Port {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Netlist {
     /// `None` for a carry network on its own.
-    function: Option<Function>,
+    function: Option<Arc<Function>>,
+    clocking: Clocking,
     inputs: Vec<Port>,
     outputs: Vec<Port>,
     first_gate: usize,
@@ -161,22 +35,23 @@ pub struct Netlist {
 }
 
 impl Netlist {
-    /// The input ports: the operands, then `cin`, then `sub`.
+    /// The input ports, without a pipeline's `clock` and `enable`. An adder's operands come first, then `cin`, then `sub`.
     pub fn inputs(&self) -> &[Port] {
         &self.inputs
     }
 
-    /// The output ports: the result, then `cout`, then `overflow`.
+    /// The output ports. An adder's result comes first, then `cout`, then `overflow`.
     pub fn outputs(&self) -> &[Port] {
         &self.outputs
     }
 
-    /// The gates.
+    /// The gates, registers included.
     pub fn gates(&self) -> &[Gate] {
         &self.gates
     }
 
     /// The gate that drives `net`, unless it is a constant or an input.
+    #[inline]
     pub fn driver(&self, net: Net) -> Option<Gate> {
         self.gates.get(net.index().checked_sub(self.first_gate)?).copied()
     }
@@ -186,7 +61,8 @@ impl Netlist {
         self.loads().into_iter().max().unwrap_or(0) as usize
     }
 
-    /// The bits of each output port, given those of each input port, bit 0 first.
+    /// The bits of each output port, given those of each input port, bit 0 first. For a pipeline,
+    /// they are the outputs once these inputs have passed every register.
     ///
     /// # Errors
     /// Where the number of ports or of bits is wrong.
@@ -199,7 +75,7 @@ impl Netlist {
         for (port, bits) in self.inputs.iter().zip(inputs) {
             if bits.as_ref().len() != port.width() {
                 let (has, given) = (counted(port.width(), "bit"), bits.as_ref().len());
-                return Err(Error::usage(format!("port {} has {has}, but {given} were given", port.name)));
+                return Err(Error::usage(format!("port {} has {has}, but {given} were given", port.name())));
             }
             lanes.extend(bits.as_ref().iter().map(|&bit| u64::from(bit)));
         }
@@ -218,6 +94,9 @@ impl Netlist {
         if gate.inputs().any(|net| net.index() >= self.first_gate + index) {
             return Err(Error::usage(format!("gate {index} may read only the nets before it")));
         }
+        if gate.is_register() && self.clocking.latency == 0 {
+            return Err(Error::usage("a register needs a clock, and this netlist has none"));
+        }
         let mut changed = self.clone();
         changed.gates[index] = gate;
         Ok(changed)
@@ -225,16 +104,46 @@ impl Netlist {
 
     /// The netlist of a macro's constant table.
     #[doc(hidden)]
-    pub fn from_table(function: Function, gates: &[Gate<u32>], outputs: &[u32]) -> Netlist {
-        let mut netlist = Builder::new(function.inputs()).finish_as(function, outputs.iter().map(|&net| Net(net)));
-        netlist.gates = gates.iter().map(|gate| gate.map(Net)).collect();
-        netlist
+    pub fn from_table(function: Function, clocking: Clocking, gates: &[Gate<u32>], outputs: &[u32]) -> Netlist {
+        let netlist = Builder::new(function.inputs()).finish_as(&function.into(), outputs.iter().map(|&net| Net(net)));
+        Netlist { gates: gates.iter().map(|gate| gate.map(Net)).collect(), clocking, ..netlist }
     }
 
     /// What it computes, for the macros.
     #[doc(hidden)]
     pub fn function(&self) -> Option<&Function> {
-        self.function.as_ref()
+        self.function.as_deref()
+    }
+
+    /// Its registers' ports, for the macros and the command.
+    #[doc(hidden)]
+    pub fn clocking(&self) -> Clocking {
+        self.clocking
+    }
+
+    /// What stands before a net's number in its name, for the command.
+    #[doc(hidden)]
+    pub fn net_prefix(&self) -> String {
+        free_prefix('n', self.inputs.iter().chain(&self.outputs).map(Port::name))
+    }
+
+    pub(crate) fn clocked(self, clocking: Clocking) -> Netlist {
+        Netlist { clocking, ..self }
+    }
+
+    /// Each register's net, with the net that it takes.
+    pub(crate) fn registers(&self) -> impl Iterator<Item = (Net, Net)> {
+        self.driven().filter(|(_, gate)| gate.is_register()).map(|(net, gate)| (net, gate.pins().0))
+    }
+
+    /// The net behind any inverters, and whether `net` is its inverse.
+    #[inline(always)]
+    pub(crate) fn uninverted(&self, mut net: Net) -> (Net, bool) {
+        let mut inverted = false;
+        while let Some(Gate::Not(source)) = self.driver(net) {
+            (net, inverted) = (source, !inverted);
+        }
+        (net, inverted)
     }
 
     pub(crate) fn has_repeaters(&self) -> bool {
@@ -289,6 +198,7 @@ impl Netlist {
         let port = |port: &Port| Port { nets: port.nets.iter().map(|&net| renamed(net)).collect(), ..port.clone() };
         Netlist {
             function: self.function.clone(),
+            clocking: self.clocking,
             inputs: self.inputs.clone(),
             outputs: self.outputs.iter().map(port).collect(),
             first_gate: self.first_gate,

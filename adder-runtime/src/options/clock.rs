@@ -4,7 +4,7 @@ use super::{Key, Options, Unit};
 use crate::arrivals::Ratio;
 use crate::base::error::{Error, Result};
 
-type Checked = std::result::Result<f64, String>;
+pub(super) type Checked = std::result::Result<f64, String>;
 
 pub(super) fn in_range(time: f64, most: f64) -> Checked {
     match time {

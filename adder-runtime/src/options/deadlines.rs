@@ -1,12 +1,10 @@
 //! Checks the deadlines.
 
-use super::clock::{each_bit, in_range};
+use super::clock::{Checked, each_bit, in_range};
 use super::{Deadlines, Key, Options, Unit};
-use crate::arith::Function;
+use crate::arith::{Function, PortShape};
 use crate::base::error::{Error, Result, counted};
-
-/// Far past any arrival time plus any delay, and exact in an `f64`.
-const MAX_DEADLINE: f64 = (1u64 << 40) as f64;
+use crate::flow::MAX_DEADLINE;
 
 impl Options {
     pub(super) fn deadlines(&self, function: &Function, unit: Unit) -> Result<Deadlines> {
@@ -22,15 +20,25 @@ impl Options {
         };
         let max_delay = self.time(Key::MaxDelay).map(check).transpose();
         let max_delay = max_delay.map_err(|why| Error::about(Key::MaxDelay, why))?;
-        let Some(times) = self.times(Key::Required) else { return Ok(Deadlines { max_delay, required: None }) };
+        let mut required =
+            self.times(Key::Required).map(|times| self.for_all_outputs(function, times, check)).transpose()?;
+        let (mut named, mut first) = (Vec::new(), 0);
+        for (port, times) in function.outputs().iter().zip(self.by_name(Key::Required, function.outputs(), check)?) {
+            if let Some(times) = times {
+                let all = required.get_or_insert_with(|| vec![f64::INFINITY; function.output_bits()]);
+                all[first..][..times.len()].copy_from_slice(&times);
+                named.push(port.name.clone());
+            }
+            first += port.ty.bits;
+        }
+        Ok(Deadlines { max_delay, required, named })
+    }
 
+    fn for_all_outputs(&self, function: &Function, times: &[f64], check: impl Fn(f64) -> Checked) -> Result<Vec<f64>> {
         let outputs = function.output_bits();
-        if times.len() != outputs && !(function.overflow && times.len() + 1 == outputs) {
-            let port = |(name, width): (String, Option<usize>)| match width {
-                Some(width) => format!("{width} for {name}"),
-                None => format!("1 for {name}"),
-            };
-            let ports: Vec<String> = function.outputs().into_iter().map(port).collect();
+        if times.len() != outputs && !(self.has(Key::Overflow) && times.len() + 1 == outputs) {
+            let port = |port: &PortShape| format!("{} for {}", port.ty.bits, port.name);
+            let ports: Vec<String> = function.outputs().iter().map(port).collect();
             let complaint =
                 format!("has {}, but needs {outputs}: {}", counted(times.len(), "time"), ports.join(", then "));
             return Err(Error::about(Key::Required, complaint));
@@ -38,6 +46,6 @@ impl Options {
         let mut required = each_bit(Key::Required, times, check)?;
         // `overflow` shares the deadline of `cout` unless it has its own.
         required.resize(outputs, required[required.len() - 1]);
-        Ok(Deadlines { max_delay, required: Some(required) })
+        Ok(required)
     }
 }

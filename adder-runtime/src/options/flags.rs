@@ -1,50 +1,100 @@
-//! A spec as the flags that give it again.
+//! A spec as the flags that give it again, with every time written out.
 
-use super::{Algorithm, Deadlines, Effort, Key, Model, Op, Spec};
-use crate::arith::{Function, full_width, operand_name};
+use super::operation::{Operation, full_width};
+use super::{Algorithm, Deadlines, Effort, Key, Model, Op, Spec, Stages, Subject};
+use crate::arith::{Function, one_line};
+
+#[derive(Default)]
+struct Flags(Vec<String>);
+
+fn joined<T: ToString>(items: &[T]) -> String {
+    items.iter().map(T::to_string).collect::<Vec<_>>().join(",")
+}
+
+fn is_late(times: &[f64]) -> bool {
+    times.iter().any(|&time| time != 0.0)
+}
+
+impl Flags {
+    fn add(&mut self, key: Key, wanted: bool, value: impl FnOnce() -> String) {
+        self.0.extend(wanted.then(|| format!("--{} {}", key.flag(), value()).trim_end().to_string()));
+    }
+
+    fn add_word(&mut self, key: Key, wanted: bool, word: &str) {
+        self.add(key, wanted, || word.replace('_', "-"));
+    }
+
+    fn add_for_port(&mut self, key: Key, port: &str, times: &[f64]) {
+        // With a dash, an input called `file` would be another flag.
+        let mark = if port == "file" { '_' } else { '-' };
+        self.0.push(format!("--{}{mark}{port} {}", key.flag(), joined(times)));
+    }
+
+    fn add_operation(&mut self, operation: &Operation, function: &Function, arrivals: &[Vec<f64>]) {
+        let Operation { op, ref widths, result_width, signed, carry_in, overflow } = *operation;
+        self.add_word(Key::Op, op != Op::Add, op.word());
+        self.add(Key::Width, op != Op::Sum, || widths[0].to_string());
+        self.add(Key::WidthB, op != Op::Sum && widths[1] != widths[0], || widths[1].to_string());
+        self.add(Key::WidthC, op == Op::MultiplyAdd, || widths[2].to_string());
+        self.add(Key::Widths, op == Op::Sum, || joined(widths));
+        self.add(Key::WidthOut, result_width != full_width(op, widths, signed), || result_width.to_string());
+        for (key, on) in [(Key::Signed, signed), (Key::CarryIn, carry_in), (Key::Overflow, overflow)] {
+            self.add(key, on, String::new);
+        }
+        let alike = arrivals[0] == arrivals[1];
+        for (index, (port, times)) in function.inputs().iter().zip(arrivals).enumerate() {
+            let (key, wanted) = match port.name.as_str() {
+                _ if op == Op::Sum => (Key::OperandArrivals, arrivals.iter().any(|times| is_late(times))),
+                "a" | "b" if alike => (Key::Arrivals, is_late(times) && index == 0),
+                "cin" => (Key::CinArrival, is_late(times)),
+                "sub" => (Key::SubArrival, is_late(times)),
+                _ => ([Key::ArrivalsA, Key::ArrivalsB, Key::ArrivalsC][index], is_late(times)),
+            };
+            self.add(key, wanted, || joined(times));
+        }
+    }
+}
+
+/// The flags for what is computed, and for the arrival times.
+pub(super) fn spelling(subject: &Subject, function: &Function, arrivals: &[Vec<f64>]) -> Vec<String> {
+    let mut flags = Flags::default();
+    match subject {
+        Subject::Operation(operation) => flags.add_operation(operation, function, arrivals),
+        Subject::Datapath(text) => {
+            // A text that has been parsed holds no quote.
+            flags.add(Key::Datapath, true, || format!("'{}'", one_line(text)));
+            for (port, times) in function.inputs().iter().zip(arrivals).filter(|(_, times)| is_late(times)) {
+                flags.add_for_port(Key::Arrivals, &port.name, times);
+            }
+        }
+    }
+    flags.0
+}
 
 impl Spec {
-    /// The flags that make the command build this again, with every time written out.
     pub fn flags(&self) -> Vec<String> {
-        fn joined<T: ToString>(items: &[T]) -> String {
-            items.iter().map(T::to_string).collect::<Vec<_>>().join(",")
-        }
-        let Function { op, widths, result_width, signed, carry_in, overflow } = &self.function;
-        let mut flags = Vec::new();
-        let mut add = |key: Key, wanted: bool, value: &dyn Fn() -> String| {
-            if wanted {
-                flags.push(format!("--{} {}", key.flag(), value()).trim_end().to_string());
+        let mut flags = Flags(self.spelling.to_vec());
+        flags.add_word(Key::Algorithm, self.algorithm != Algorithm::Auto, self.algorithm.word());
+        flags.add_word(Key::Model, self.model != Model::Gates, self.model.word());
+        let Deadlines { max_delay, required, .. } = &self.deadlines;
+        flags.add(Key::MaxDelay, max_delay.is_some(), || joined(max_delay.as_slice()));
+        let mut rest = required.as_deref().unwrap_or_default();
+        if rest.iter().all(|time| time.is_finite()) {
+            flags.add(Key::Required, !rest.is_empty(), || joined(rest));
+        } else {
+            for port in self.function.outputs() {
+                if let Some(times) = rest.split_off(..port.ty.bits).filter(|times| times[0].is_finite()) {
+                    flags.add_for_port(Key::Required, &port.name, times);
+                }
             }
-        };
-        let word = |word: &str| word.replace('_', "-");
-        add(Key::Op, *op != Op::Add, &|| word(op.word()));
-        add(Key::Width, *op != Op::Sum, &|| widths[0].to_string());
-        add(Key::WidthB, *op != Op::Sum && widths[1] != widths[0], &|| widths[1].to_string());
-        add(Key::WidthC, *op == Op::MultiplyAdd, &|| widths[2].to_string());
-        add(Key::Widths, *op == Op::Sum, &|| joined(widths));
-        add(Key::WidthOut, *result_width != full_width(*op, widths, *signed), &|| result_width.to_string());
-        for (key, on) in [(Key::Signed, signed), (Key::CarryIn, carry_in), (Key::Overflow, overflow)] {
-            add(key, *on, &String::new);
         }
-        let late = |times: &Vec<f64>| times.iter().any(|&time| time != 0.0);
-        let alike = self.arrivals[0] == self.arrivals[1];
-        for (index, ((name, _), times)) in self.function.inputs().iter().zip(&self.arrivals).enumerate() {
-            let (key, wanted) = match name.as_str() {
-                _ if *op == Op::Sum => (Key::OperandArrivals, self.arrivals.iter().any(late)),
-                "a" | "b" if alike => (Key::Arrivals, late(times) && *name == operand_name(0)),
-                "cin" => (Key::CinArrival, late(times)),
-                "sub" => (Key::SubArrival, late(times)),
-                _ => ([Key::ArrivalsA, Key::ArrivalsB, Key::ArrivalsC][index], late(times)),
-            };
-            add(key, wanted, &|| joined(times));
-        }
-        add(Key::Algorithm, self.algorithm != Algorithm::Auto, &|| word(self.algorithm.word()));
-        add(Key::Model, self.model != Model::Gates, &|| word(self.model.word()));
-        let Deadlines { max_delay, required } = &self.deadlines;
-        add(Key::MaxDelay, max_delay.is_some(), &|| joined(max_delay.as_slice()));
-        add(Key::Required, required.is_some(), &|| joined(required.as_deref().unwrap_or_default()));
-        add(Key::MaxFanout, self.max_fanout.is_some(), &|| joined(self.max_fanout.as_slice()));
-        add(Key::Effort, self.effort != Effort::Normal, &|| word(self.effort.word()));
-        flags
+        flags.add(Key::MaxFanout, self.max_fanout.is_some(), || joined(self.max_fanout.as_slice()));
+        flags.add_word(Key::Effort, self.effort != Effort::Normal, self.effort.word());
+        flags.add(Key::Stages, self.stages != Stages::Count(1), || match self.stages {
+            Stages::Count(count) => count.to_string(),
+            Stages::Auto => super::Form::AUTO.to_string(),
+        });
+        flags.add(Key::Enable, self.enable, String::new);
+        flags.0
     }
 }

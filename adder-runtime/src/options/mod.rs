@@ -2,21 +2,25 @@
 
 mod building;
 mod clock;
+mod combinations;
 mod deadlines;
 mod flags;
 mod operands;
+mod operation;
+mod ports;
 mod spec;
 mod value;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+pub use operation::{Op, Operation};
+pub use spec::Subject;
 pub use value::{Form, Time, Value};
 
-use crate::arith::Op;
 use crate::base::limits::MAX_LIST;
 use crate::carry::{Algorithm, Effort};
-use crate::flow::{Deadlines, Spec};
+use crate::flow::{Deadlines, Spec, Stages};
 use crate::timing::Model;
 pub(crate) use spec::Unit;
 
@@ -35,6 +39,8 @@ pub(crate) use spec::Unit;
 #[must_use]
 pub struct Options {
     values: BTreeMap<Key, Value>,
+    /// The lists of `arrivals` and `required` for single ports.
+    named: BTreeMap<(Key, String), Vec<f64>>,
 }
 
 macro_rules! options {
@@ -73,6 +79,8 @@ macro_rules! options {
 }
 
 options! {
+    /// Any arithmetic, in place of op and the widths: `a: u8, b: u8 => y = a * b + 1`.
+    Datapath: Form::Text, fn datapath(text: impl Into<String>) { Value::Text(text.into()) }
     /// What the circuit computes.
     Op: Form::Word(Op::WORDS), fn op(op: Op) { Value::Word(op.word()) }
     /// Bits of each operand. May be left out where the arrival times give it.
@@ -114,7 +122,7 @@ options! {
     ArrivalsFile: Form::Path, fn arrivals_file(path: impl Into<PathBuf>) { Value::Path(path.into()) }
     /// The names that the operands have in that file.
     Ports: Form::Names, fn ports(names: impl IntoIterator<Item: Into<String>>) {
-        Value::Names(names.into_iter().take(operands::MAX_OPERANDS + 1).map(Into::into).collect())
+        Value::Names(names.into_iter().take(MAX_LIST + 1).map(Into::into).collect())
     }
     /// The ns of one gate. Arrival times are then in ns, and are divided exactly and rounded up; deadlines stay in gates.
     GateDelay: Form::Time, fn gate_delay(ns: f64) { Value::Time(ns) }
@@ -122,14 +130,23 @@ options! {
     Algorithm: Form::Word(Algorithm::WORDS), fn algorithm(algorithm: Algorithm) { Value::Word(algorithm.word()) }
     /// How delay and size are counted.
     Model: Form::Word(Model::WORDS), fn model(model: Model) { Value::Word(model.word()) }
-    /// Build the smallest circuit that meets this deadline.
+    /// Build the smallest circuit found that meets this deadline.
     MaxDelay: Form::Time, fn max_delay(time: impl Into<Time>) { Value::Time(time.into().0) }
-    /// The same with a deadline for each output: the result's bits, then cout, then overflow.
+    /// The same with a deadline for each output bit, port after port.
     Required: Form::Times, fn required(times: impl IntoIterator<Item: Into<Time>>) { Value::Times(list(times)) }
     /// At most this many gate inputs on any net; 2 or more.
     MaxFanout: Form::Count, fn max_fanout(inputs: usize) { Value::Count(inputs) }
     /// How long to search. The result is the same on every machine.
     Effort: Form::Word(Effort::WORDS), fn effort(effort: Effort) { Value::Word(effort.word()) }
+    /// Cut the circuit into this many pipeline stages, or with auto into the fewest that meet the deadline.
+    Stages: Form::CountOrAuto, fn stages(stages: impl Into<Stages>) {
+        match stages.into() {
+            Stages::Count(count) => Value::Count(count),
+            Stages::Auto => Value::Word(Form::AUTO),
+        }
+    }
+    /// Add the input enable, which holds every register while it is 0.
+    Enable: Form::Flag, fn enable(on: bool) { Value::Flag(on) }
 }
 
 /// Stops one past the limit, so that an endless iterator is refused and not collected.
@@ -141,6 +158,12 @@ impl Key {
     /// The command's flag, without its dashes.
     pub fn flag(self) -> String {
         self.name().replace('_', "-")
+    }
+
+    /// Splits `arrivals_x` or `required_y` into its key and its port.
+    pub fn with_port(name: &str) -> Option<(Key, &str)> {
+        let port = |key: Key| Some((key, name.strip_prefix(key.name())?.strip_prefix('_')?));
+        [Key::Arrivals, Key::Required].into_iter().find_map(port).filter(|(_, port)| !port.is_empty())
     }
 }
 
@@ -156,6 +179,34 @@ impl Options {
         Self::default()
     }
 
+    /// The arrival times of the input `port`: the macro key `arrivals_PORT`.
+    ///
+    /// ```
+    /// # use adder_runtime::Options;
+    /// let options = Options::new().datapath("x: u8, bias: u8 => y = 3 * x + bias");
+    /// let circuit = options.arrivals_of("bias", [4; 8]).required_of("y", [20; 10]).build()?;
+    /// assert!(circuit.delay() <= 20);
+    /// # Ok::<(), adder_runtime::Error>(())
+    /// ```
+    pub fn arrivals_of(self, port: impl Into<String>, times: impl IntoIterator<Item: Into<Time>>) -> Self {
+        self.with_port(Key::Arrivals, port.into(), list(times))
+    }
+
+    /// The deadlines of the output `port`: the macro key `required_PORT`.
+    pub fn required_of(self, port: impl Into<String>, times: impl IntoIterator<Item: Into<Time>>) -> Self {
+        self.with_port(Key::Required, port.into(), list(times))
+    }
+
+    /// Sets `arrivals` or `required` for one port, for the macros and the command.
+    #[doc(hidden)]
+    pub fn with_port(mut self, key: Key, port: String, times: Vec<f64>) -> Self {
+        match ports::LETTERED.into_iter().find(|(letter, _)| key == Key::Arrivals && *letter == port) {
+            Some((_, own)) => return self.with(own, Value::Times(times)),
+            None => self.named.insert((key, port), times),
+        };
+        self
+    }
+
     /// Sets an option by its key, for the macros and the command.
     #[doc(hidden)]
     pub fn with(mut self, key: Key, value: Value) -> Self {
@@ -163,10 +214,11 @@ impl Options {
         self
     }
 
-    /// Unsets an option.
+    /// Unsets an option, for single ports too.
     #[doc(hidden)]
     pub fn without(mut self, key: Key) -> Self {
         self.values.remove(&key);
+        self.named.retain(|(own, _), _| *own != key);
         self
     }
 

@@ -1,8 +1,8 @@
 //! Settles the width and the arrival times of each operand.
 
 use super::clock::{Clock, each_bit};
+use super::operation::operand_name;
 use super::{Key, MAX_LIST, Op, Options, Value};
-use crate::arith::operand_name;
 use crate::arrivals::{self, Role, Wanted};
 use crate::base::error::{Error, Result, counted};
 
@@ -53,7 +53,7 @@ pub(super) fn resolve_operands(
                 check_width(operand, key, times.len())?;
             }
             let times = each_bit(key, times, |time| clock.arrival(time));
-            Ok((key, times.map_err(|error| error.in_operand(operand))?))
+            times.map(|times| (key, times)).map_err(|error| error.in_operand(operand))
         };
         lists.push(stated_times(options, op, operand).map(checked).transpose()?);
     }
@@ -166,13 +166,7 @@ fn read_file(
     wires: &mut [(&str, Option<f64>)],
 ) -> Result<()> {
     let Some(Value::Path(path)) = options.values.get(&Key::ArrivalsFile) else { return Ok(()) };
-    let names = match options.values.get(&Key::Ports) {
-        Some(Value::Names(names)) if names.len() != lists.len() || names.iter().any(|name| name.trim().is_empty()) => {
-            return Err(Error::about(Key::Ports, format!("needs {} names, one for each operand", lists.len())));
-        }
-        Some(Value::Names(names)) => Some(names),
-        _ => None,
-    };
+    let names = file_names(options, lists.len())?;
     let open: Vec<usize> = (0..lists.len()).filter(|&operand| lists[operand].is_none()).collect();
     if open.is_empty() {
         return Err(Error::about(Key::ArrivalsFile, "is not used, since every operand has a list of its own"));
@@ -197,4 +191,15 @@ fn read_file(
         *time = times.first().copied();
     }
     Ok(())
+}
+
+/// The names that `ports` gives to `count` operands.
+pub(super) fn file_names(options: &Options, count: usize) -> Result<Option<&Vec<String>>> {
+    match options.values.get(&Key::Ports) {
+        Some(Value::Names(names)) if names.len() != count || names.iter().any(|name| name.trim().is_empty()) => {
+            Err(Error::about(Key::Ports, format!("needs {}, one for each operand", counted(count, "name"))))
+        }
+        Some(Value::Names(names)) => Ok(Some(names)),
+        _ => Ok(None),
+    }
 }

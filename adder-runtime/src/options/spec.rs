@@ -1,10 +1,39 @@
 //! Checks options and settles what they leave out.
 
 use super::clock::Clock;
+use super::flags::spelling;
 use super::operands::{Operands, resolve_operands};
-use super::{Algorithm, Effort, Key, Model, Op, Options, Spec};
-use crate::arith::{Function, full_width};
+use super::operation::full_width;
+use super::{Algorithm, Effort, Key, Model, Op, Operation, Options, Spec, Stages, Value};
+use crate::arith::{Function, parse};
 use crate::base::error::{Error, Result};
+use crate::base::limits::MAX_STAGES;
+use crate::netlist::Clocking;
+
+/// On cells a search takes minutes at this size, as the limits of a datapath count it.
+const MAX_MAPPED_BITS: usize = 1 << 16;
+
+/// What a circuit computes, as the user spells it.
+#[derive(Clone, Debug)]
+pub enum Subject {
+    /// With `op` and its widths.
+    Operation(Operation),
+    /// In the datapath language.
+    Datapath(String),
+}
+
+impl Subject {
+    /// Its ports, and the expression between them.
+    ///
+    /// # Errors
+    /// For a mistake in a datapath's text.
+    pub fn function(&self) -> Result<Function> {
+        match self {
+            Subject::Operation(operation) => Ok(operation.function()),
+            Subject::Datapath(text) => parse(text),
+        }
+    }
+}
 
 /// What the times of a [`Spec`] count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,22 +43,22 @@ pub(crate) enum Unit {
 }
 
 impl Options {
-    /// The ports that the options give, with a macro's own limit on the width.
+    /// Checks the options, with a macro's own limit on an adder's width.
     #[doc(hidden)]
-    pub fn function(&self, max_width: usize) -> Result<Function> {
-        Ok(self.resolve_within(Unit::Gates, Some((max_width, "the macro")))?.function)
+    pub fn subject(&self, max_width: usize) -> Result<(Subject, Function)> {
+        let (subject, spec) = self.resolve_within(Unit::Gates, Some((max_width, "the macro")))?;
+        Ok((subject, std::sync::Arc::unwrap_or_clone(spec.function)))
     }
 
     pub(crate) fn resolve(&self, unit: Unit) -> Result<Spec> {
-        self.resolve_within(unit, None)
+        Ok(self.resolve_within(unit, None)?.1)
     }
 
-    /// `limit` is a width, and who sets it.
-    pub(crate) fn resolve_within(&self, unit: Unit, limit: Option<(usize, &str)>) -> Result<Spec> {
-        let op = self.word(Key::Op, Op::from_word);
+    /// `limit` is an adder's width, and who sets it.
+    pub(crate) fn resolve_within(&self, unit: Unit, limit: Option<(usize, &str)>) -> Result<(Subject, Spec)> {
         let algorithm = self.word(Key::Algorithm, Algorithm::from_word);
         let model = self.word(Key::Model, Model::from_word);
-        self.check_combinations(op, model, unit)?;
+        self.check_combinations(model, unit)?;
         let max_fanout = self.count(Key::MaxFanout);
         if let Some(limit @ ..2) = max_fanout {
             return Err(Error::about(Key::MaxFanout, format!("is {limit}, but has to be 2 or more")));
@@ -38,62 +67,73 @@ impl Options {
         let clock = Clock::new(self, unit)?;
         let named = format!("`algorithm = {algorithm}`");
         let limit = limit.filter(|limit| limit.0 <= algorithm.max_width()).unwrap_or((algorithm.max_width(), &named));
-        let Operands { widths, arrivals } = resolve_operands(self, op, limit, &clock)?;
-        let (signed, carry_in) = (self.has(Key::Signed), self.has(Key::CarryIn));
-        let result_width = self.result_width(op, &widths, signed)?;
-        let function = Function { op, widths, result_width, signed, carry_in, overflow: self.has(Key::Overflow) };
-        let deadlines = self.deadlines(&function, unit)?;
-        let effort = self.word(Key::Effort, Effort::from_word);
-        Ok(Spec { function, arrivals, algorithm, model, effort, max_fanout, deadlines })
+        let (subject, function, arrivals) = match self.values.get(&Key::Datapath) {
+            Some(Value::Text(text)) => self.resolve_datapath(text, unit, &clock)?,
+            _ => self.resolve_operation(limit, &clock)?,
+        };
+        let spec = Spec {
+            is_adder: matches!(&subject, Subject::Operation(operation) if !operation.op.compresses()),
+            spelling: spelling(&subject, &function, &arrivals).into(),
+            deadlines: self.deadlines(&function, unit)?,
+            stages: self.resolve_stages(&function, unit)?,
+            enable: self.has(Key::Enable),
+            effort: self.word(Key::Effort, Effort::from_word),
+            function: function.into(),
+            arrivals,
+            algorithm,
+            model,
+            max_fanout,
+        };
+        Ok((subject, spec))
     }
 
-    fn check_combinations(&self, op: Op, model: Model, unit: Unit) -> Result<()> {
-        use Op::*;
-        let suited: [(Key, &[Op]); 10] = [
-            (Key::WidthB, &[Multiply, MultiplyAdd]),
-            (Key::WidthC, &[MultiplyAdd]),
-            (Key::Widths, &[Sum]),
-            (Key::WidthOut, &[Multiply, MultiplyAdd, Sum]),
-            (Key::Signed, &[Multiply, MultiplyAdd, Sum]),
-            (Key::CarryIn, &[Add, Subtract, AddSub, Carry]),
-            (Key::Overflow, &[Add, Subtract, AddSub]),
-            (Key::ArrivalsC, &[MultiplyAdd, Sum]),
-            (Key::OperandArrivals, &[Sum]),
-            (Key::SubArrival, &[AddSub]),
-        ];
-        for (key, ops) in suited {
-            if self.has(key) && !ops.contains(&op) {
-                let ops: Vec<String> = ops.iter().map(|op| format!("`op = {op}`")).collect();
-                return Err(Error::about(key, format!("does not go with `op = {op}`; it is for {}", ops.join(", "))));
+    fn resolve_datapath(&self, text: &str, unit: Unit, clock: &Clock) -> Result<(Subject, Function, Vec<Vec<f64>>)> {
+        let function = parse(text)?;
+        if unit == Unit::Nanoseconds && function.size() > MAX_MAPPED_BITS {
+            let complaint = format!(
+                "reads, multiplies and adds {} bits, but mapping onto cells takes {MAX_MAPPED_BITS}",
+                function.size()
+            );
+            return Err(Error::about(Key::Datapath, complaint));
+        }
+        let arrivals = self.datapath_arrivals(&function, clock)?;
+        Ok((Subject::Datapath(text.to_string()), function, arrivals))
+    }
+
+    fn resolve_operation(&self, limit: (usize, &str), clock: &Clock) -> Result<(Subject, Function, Vec<Vec<f64>>)> {
+        let op = self.word(Key::Op, Op::from_word);
+        let Operands { widths, mut arrivals } = resolve_operands(self, op, limit, clock)?;
+        let (signed, carry_in) = (self.has(Key::Signed), self.has(Key::CarryIn));
+        let result_width = self.result_width(op, &widths, signed)?;
+        let operation = Operation { op, widths, result_width, signed, carry_in, overflow: self.has(Key::Overflow) };
+        let function = operation.function();
+        let named = self.by_name(Key::Arrivals, function.inputs(), |time| clock.arrival(time))?;
+        for (times, own) in arrivals.iter_mut().zip(named) {
+            *times = own.unwrap_or(std::mem::take(times));
+        }
+        Ok((Subject::Operation(operation), function, arrivals))
+    }
+
+    fn resolve_stages(&self, function: &Function, unit: Unit) -> Result<Stages> {
+        let stages = match self.values.get(&Key::Stages) {
+            None | Some(Value::Count(1)) if self.has(Key::Enable) => {
+                return Err(Error::about(Key::Enable, "needs registers to hold; give `stages = 2` or more"));
             }
-        }
-        for (key, needed) in [(Key::CinArrival, Key::CarryIn), (Key::Ports, Key::ArrivalsFile)] {
-            if self.has(key) && !self.has(needed) {
-                return Err(Error::about(key, format!("needs `{}`", needed.name())));
+            None | Some(Value::Count(1)) => return Ok(Stages::Count(1)),
+            _ if unit == Unit::Nanoseconds => {
+                return Err(Error::about(Key::Stages, "does not go with a cell library, whose registers are not read"));
             }
-        }
-        let exclusive = [
-            (Key::Arrivals, Key::ArrivalsFile),
-            (Key::OperandArrivals, Key::ArrivalsFile),
-            (Key::Arrivals, Key::OperandArrivals),
-            (Key::ArrivalsA, Key::OperandArrivals),
-            (Key::ArrivalsB, Key::OperandArrivals),
-            (Key::ArrivalsC, Key::OperandArrivals),
-            (Key::Width, Key::Widths),
-        ];
-        if let Some((key, other)) = exclusive.into_iter().find(|&(key, other)| self.has(key) && self.has(other)) {
-            return Err(Error::about(key, format!("does not go with `{}`; leave one out", other.name())));
-        }
-        if model == Model::Levels && op.compresses() {
-            let why = "it counts prefix nodes, and a compressor tree has none";
-            return Err(Error::usage(format!("`model = levels` does not go with `op = {op}`: {why}")).on(Key::Model));
-        }
-        let abstract_only = [Key::Model, Key::MaxFanout, Key::GateDelay].into_iter().find(|&key| self.has(key));
-        match abstract_only {
-            Some(key) if unit == Unit::Nanoseconds => {
-                Err(Error::about(key, "does not go with a cell library, which gives real loads and times in ns"))
+            Some(&Value::Count(count @ 2..=MAX_STAGES)) => Stages::Count(count),
+            Some(Value::Count(_)) => {
+                return Err(Error::about(Key::Stages, format!("has to be from 1 to {MAX_STAGES}")));
             }
-            _ => Ok(()),
+            _ if self.has(Key::MaxDelay) => Stages::Auto,
+            _ => return Err(Error::usage("`stages = auto` needs `max_delay`, the delay of one stage").on(Key::Stages)),
+        };
+        let added = Clocking { latency: 1, enable: self.has(Key::Enable) }.ports();
+        match function.ports().find(|port| added.contains(&port.name.as_str())) {
+            Some(port) => Err(port.refusal("is an input of this pipeline")),
+            None => Ok(stages),
         }
     }
 

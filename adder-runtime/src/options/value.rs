@@ -46,6 +46,15 @@ pub enum Form {
     Path,
     /// A list of names.
     Names,
+    /// The datapath language.
+    Text,
+    /// A whole number, or the word [`AUTO`](Self::AUTO).
+    CountOrAuto,
+}
+
+impl Form {
+    /// The word that leaves a number to the search.
+    pub const AUTO: &'static str = "auto";
 }
 
 /// A value in the [`Form`] of the same name.
@@ -61,4 +70,5 @@ pub enum Value {
     Word(&'static str),
     Path(PathBuf),
     Names(Vec<String>),
+    Text(String),
 }

@@ -43,11 +43,19 @@ struct Pass<'a> {
 /// A pin with the time by which it needs its signal.
 type Sink = (Ticks, u32);
 
+/// The most gate inputs on a net.
+#[derive(Clone, Copy)]
+pub(crate) struct Fanout {
+    pub limit: usize,
+    /// Whether an output port counts as one, since a register may come to stand before it.
+    pub counts_ports: bool,
+}
+
 /// `required` holds a time for each output bit. `netlist` has no dead gate.
 pub(crate) fn limit_fanout(
     netlist: &Netlist,
     costs: &Costs,
-    limit: usize,
+    Fanout { limit, counts_ports }: Fanout,
     copies: Copies,
     arrivals: &[Ticks],
     required: &[Ticks],
@@ -59,6 +67,8 @@ pub(crate) fn limit_fanout(
     for (net, &time) in netlist.output_nets().zip(required) {
         port_required[net.index()] = port_required[net.index()].min(time);
     }
+    let mut kept_for_port = vec![0; netlist.net_count()];
+    netlist.output_nets().for_each(|net| kept_for_port[net.index()] = usize::from(counts_ports));
     // A source is an input's net, or `first_gate` plus a placed gate.
     let mut port_source: Vec<u32> = (0..netlist.net_count() as u32).collect();
 
@@ -77,10 +87,12 @@ pub(crate) fn limit_fanout(
             }
             gate.inputs().for_each(|input| loads[input.index()] += count as u32 - 1);
         }
-        let direct = pass.join(net, sinks, count * limit);
+        let kept = kept_for_port[net.index()];
+        let direct = pass.join(net, sinks, count * limit - kept);
         port_source[net.index()] = pass.next_source();
         for copy in 0..count {
-            let own = &direct[(copy * limit).min(direct.len())..((copy + 1) * limit).min(direct.len())];
+            let start = |copy: usize| (copy * limit).saturating_sub(kept).min(direct.len());
+            let own = &direct[start(copy)..start(copy + 1)];
             let port = if copy == 0 { port_required[net.index()] } else { RELAXED };
             let time = own.iter().map(|sink| sink.0).fold(port, Ticks::min);
             pass.connect(own, pass.next_source());
@@ -92,7 +104,7 @@ pub(crate) fn limit_fanout(
         }
     }
     for net in (0..netlist.first_gate() as u32).map(Net) {
-        let direct = pass.join(net, pass.sinks(net), limit);
+        let direct = pass.join(net, pass.sinks(net), limit - kept_for_port[net.index()]);
         pass.connect(&direct, net.0);
     }
     pass.finish(&port_source)
@@ -179,9 +191,9 @@ impl Netlist {
         if max_fanout < 2 {
             return Err(Error::about("max_fanout", format!("is {max_fanout}, but has to be 2 or more")));
         }
-        let swept = self.swept();
-        let netlist = swept.as_ref().map_or(self, |swept| &swept.netlist);
+        let netlist = &self.swept().netlist;
         let required = vec![0; netlist.output_nets().count()];
-        Ok(limit_fanout(netlist, &Costs::GATES, max_fanout, Copies::Never, &[], &required).netlist)
+        let fanout = Fanout { limit: max_fanout, counts_ports: false };
+        Ok(limit_fanout(netlist, &Costs::GATES, fanout, Copies::Never, &[], &required).netlist)
     }
 }

@@ -4,17 +4,14 @@ use super::Rewritten;
 use crate::netlist::{Net, Netlist};
 
 impl Netlist {
-    /// Drops the gates that no output needs, if there are any.
-    pub(crate) fn swept(&self) -> Option<Rewritten> {
+    /// Drops the gates that no output needs.
+    pub(crate) fn swept(&self) -> Rewritten {
         let mut live = vec![false; self.net_count()];
         self.output_nets().for_each(|net| live[net.index()] = true);
         for (net, gate) in self.driven().rev() {
             if live[net.index()] {
                 gate.map(|input| live[input.index()] = true);
             }
-        }
-        if !live[self.first_gate()..].contains(&false) {
-            return None;
         }
         let mut renamed: Vec<Net> = (0..self.net_count() as u32).map(Net).collect();
         let (mut gates, mut origins) = (Vec::new(), Vec::new());
@@ -23,6 +20,6 @@ impl Netlist {
             gates.push(gate.map(|input| renamed[input.index()]));
             origins.push(net);
         }
-        Some(Rewritten { netlist: self.rebuilt(gates, |net| renamed[net.index()]), origins })
+        Rewritten { netlist: self.rebuilt(gates, |net| renamed[net.index()]), origins }
     }
 }

@@ -26,11 +26,57 @@ impl Columns {
     }
 }
 
-fn build(width: usize, levels: impl FnOnce(&mut Columns)) -> Result<PrefixGraph> {
-    check_width("width", width, MAX_TEXTBOOK_WIDTH)?;
-    let mut columns = Columns { builder: GraphBuilder::new(width), signals: (0..width).collect() };
-    levels(&mut columns);
-    Ok(columns.builder.finish(columns.signals.into_iter().map(Some)))
+#[derive(Clone, Copy)]
+pub(crate) enum Textbook {
+    Ripple,
+    Sklansky,
+    KoggeStone,
+    BrentKung,
+    HanCarlson,
+}
+
+impl Textbook {
+    pub fn graph(self, width: usize) -> PrefixGraph {
+        let mut columns = Columns { builder: GraphBuilder::new(width), signals: (0..width).collect() };
+        let strides = columns.strides();
+        match self {
+            Textbook::Ripple => {
+                for column in 1..width {
+                    columns.signals[column] = columns.builder.join(column, columns.signals[column - 1]);
+                }
+            }
+            Textbook::Sklansky => {
+                for stride in strides {
+                    columns.level(|column| (column & stride != 0).then(|| column / stride * stride - 1));
+                }
+            }
+            Textbook::KoggeStone => {
+                for stride in strides {
+                    columns.level(|column| column.checked_sub(stride));
+                }
+            }
+            Textbook::BrentKung => {
+                for &stride in &strides {
+                    columns.level(|column| ((column + 1) % (2 * stride) == 0).then(|| column - stride));
+                }
+                for stride in strides.into_iter().rev() {
+                    columns
+                        .level(|column| column.checked_sub(stride).filter(|_| (column + 1) % (2 * stride) == stride));
+                }
+            }
+            Textbook::HanCarlson => {
+                for stride in strides {
+                    columns.level(|column| column.checked_sub(stride).filter(|_| column % 2 == 1));
+                }
+                columns.level(|column| column.checked_sub(1).filter(|_| column % 2 == 0));
+            }
+        }
+        columns.builder.finish(columns.signals.into_iter().map(Some))
+    }
+
+    fn checked(self, width: usize) -> Result<PrefixGraph> {
+        check_width("width", width, MAX_TEXTBOOK_WIDTH).map(|()| self.graph(width))
+    }
 }
 
 /// The serial graph: `n - 1` nodes in as many levels.
@@ -38,49 +84,25 @@ fn build(width: usize, levels: impl FnOnce(&mut Columns)) -> Result<PrefixGraph>
 /// # Errors
 /// For no inputs, or more than [`Algorithm::max_width`](crate::Algorithm::max_width) and a carry-in; likewise the others here.
 pub fn ripple(width: usize) -> Result<PrefixGraph> {
-    build(width, |Columns { builder, signals }| {
-        for column in 1..width {
-            signals[column] = builder.join(column, signals[column - 1]);
-        }
-    })
+    Textbook::Ripple.checked(width)
 }
 
 /// Sklansky's graph: the least depth, with a fan-out of up to `n / 2`.
 pub fn sklansky(width: usize) -> Result<PrefixGraph> {
-    build(width, |columns| {
-        for stride in columns.strides() {
-            columns.level(|column| (column & stride != 0).then(|| column / stride * stride - 1));
-        }
-    })
+    Textbook::Sklansky.checked(width)
 }
 
 /// Kogge and Stone's graph: the least depth and a small fan-out, in about `n log n` nodes.
 pub fn kogge_stone(width: usize) -> Result<PrefixGraph> {
-    build(width, |columns| {
-        for stride in columns.strides() {
-            columns.level(|column| column.checked_sub(stride));
-        }
-    })
+    Textbook::KoggeStone.checked(width)
 }
 
 /// Brent and Kung's graph: under `2n` nodes, at twice the least depth.
 pub fn brent_kung(width: usize) -> Result<PrefixGraph> {
-    build(width, |columns| {
-        for stride in columns.strides() {
-            columns.level(|column| ((column + 1) % (2 * stride) == 0).then(|| column - stride));
-        }
-        for stride in columns.strides().into_iter().rev() {
-            columns.level(|column| column.checked_sub(stride).filter(|_| (column + 1) % (2 * stride) == stride));
-        }
-    })
+    Textbook::BrentKung.checked(width)
 }
 
 /// Han and Carlson's graph: half of Kogge-Stone's nodes, for one more level.
 pub fn han_carlson(width: usize) -> Result<PrefixGraph> {
-    build(width, |columns| {
-        for stride in columns.strides() {
-            columns.level(|column| column.checked_sub(stride).filter(|_| column % 2 == 1));
-        }
-        columns.level(|column| column.checked_sub(1).filter(|_| column % 2 == 0));
-    })
+    Textbook::HanCarlson.checked(width)
 }

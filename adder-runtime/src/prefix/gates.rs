@@ -1,14 +1,8 @@
 //! Turns prefix nodes into gates.
 
 use super::PrefixGraph;
-use crate::netlist::{Builder, Net, Netlist};
-
-/// The generate and propagate nets of a span.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Pair {
-    pub generate: Net,
-    pub propagate: Net,
-}
+use crate::arith::PortShape;
+use crate::netlist::{Builder, Net, Netlist, Pair};
 
 /// Adds the gates of `graph` and returns the pair of every signal. A propagate that is the
 /// constant 0 folds away in every span above it, which is how an adder leaves out those it
@@ -36,13 +30,13 @@ impl PrefixGraph {
     ///
     /// Its inputs are `g` and `p`; `carry` and `propagate` have a bit for each output of the graph.
     pub fn circuit(&self) -> Netlist {
-        let port = |name: &str, width: usize| (name.to_string(), Some(width));
-        let mut builder = Builder::new(vec![port("g", self.width()), port("p", self.width())]);
+        let port = PortShape::vector;
+        let mut builder = Builder::new(&[port("g", self.width()), port("p", self.width())]);
         let inputs = builder.input(0).into_iter().zip(builder.input(1));
         let inputs = inputs.map(|(generate, propagate)| Pair { generate, propagate }).collect();
         let pairs = lower(self, &mut builder, inputs, |_| ());
         let outputs: Vec<Pair> = (0..self.width()).filter_map(|bit| Some(pairs[self.output(bit)?])).collect();
         let nets = outputs.iter().map(|pair| pair.generate).chain(outputs.iter().map(|pair| pair.propagate));
-        builder.finish(vec![port("carry", outputs.len()), port("propagate", outputs.len())], nets)
+        builder.finish(&[port("carry", outputs.len()), port("propagate", outputs.len())], nets)
     }
 }

@@ -19,9 +19,10 @@ mod gates;
 mod graph;
 mod optimum;
 
+pub(crate) use classic::Textbook;
 pub use classic::{brent_kung, han_carlson, kogge_stone, ripple, sklansky};
 pub(crate) use diagram::{Diagram, Point};
-pub(crate) use gates::{Pair, lower};
+pub(crate) use gates::lower;
 pub(crate) use graph::{GraphBuilder, NodeCosts, check_width};
 pub use graph::{Node, PrefixGraph};
 pub(crate) use optimum::Optimum;

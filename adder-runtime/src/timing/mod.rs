@@ -67,6 +67,7 @@ impl Costs {
             Gate::Xor(..) => self.xor,
             Gate::Not(_) => self.not,
             Gate::Repeater(_) => self.repeater,
+            Gate::Register(_) => 0,
         }
     }
 
@@ -101,51 +102,65 @@ impl Costs {
     pub fn size(&self, netlist: &Netlist) -> usize {
         match self.model {
             Model::Levels => netlist.gates().iter().filter(|gate| matches!(gate, Gate::Or(..))).count(),
-            _ => netlist.gates().len(),
+            _ => netlist.gates().len() - netlist.registers().count(),
         }
     }
 }
 
 impl Netlist {
-    /// When each net is ready, given the time of each input bit.
-    pub(crate) fn times(&self, costs: &Costs, arrivals: &[Ticks]) -> Vec<Ticks> {
-        let mut all = vec![0; self.net_count()];
-        let times = all.as_mut_slice();
+    /// What its loads add to the time of each net. An output port is a load.
+    pub(crate) fn load_delays(&self, costs: &Costs) -> Vec<Ticks> {
+        let mut delays = vec![0; self.net_count()];
         if costs.model == Model::Loaded {
             let mut loads = self.loads();
             self.output_nets().for_each(|net| loads[net.index()] += 1);
-            for net in 2..times.len() {
-                times[net] = costs.load(loads[net]);
+            for net in 2..delays.len() {
+                delays[net] = costs.load(loads[net]);
             }
         }
+        delays
+    }
+
+    /// When each net is ready, given the time of each input bit. Behind a register, time starts anew.
+    pub(crate) fn times(&self, costs: &Costs, arrivals: &[Ticks]) -> Vec<Ticks> {
+        let mut all = self.load_delays(costs);
+        let (times, first_gate) = (all.as_mut_slice(), self.first_gate());
         for (bit, arrival) in arrivals.iter().enumerate() {
             times[2 + bit] += arrival;
         }
         for (index, &gate) in self.gates().iter().enumerate() {
-            times[self.first_gate() + index] += times[latest_input(gate, times).index()] + costs.gate(gate);
+            if !gate.is_register() {
+                times[first_gate + index] += times[latest_input(gate, times).index()] + costs.gate(gate);
+            }
         }
         all
     }
 
-    /// The nets from an input to the last output along which no time is to spare.
+    /// The last of the nets that a register or an output port takes.
+    pub(crate) fn last_end(&self, times: &[Ticks]) -> Net {
+        let ends = self.registers().map(|(_, taken)| taken).chain(self.output_nets());
+        ends.max_by_key(|net| times[net.index()]).unwrap_or(Net::ZERO)
+    }
+
+    /// The nets from an input or a register to the last end along which no time is to spare.
     pub(crate) fn critical_path(&self, times: &[Ticks]) -> Vec<Net> {
-        let end = self.output_nets().max_by_key(|net| times[net.index()]);
-        let mut path: Vec<Net> =
-            std::iter::successors(end, |&net| Some(latest_input(self.driver(net)?, times))).collect();
+        let before = |&net: &Net| Some(latest_input(self.driver(net).filter(|gate| !gate.is_register())?, times));
+        let mut path: Vec<Net> = std::iter::successors(Some(self.last_end(times)), before).collect();
         path.reverse();
         path
     }
 
     /// The time of the last output at 1 for each gate, given the arrival times of each input port.
+    /// For a pipeline, it is that of the slowest stage.
     ///
     /// # Errors
     /// Unless there is one time for each input bit.
     pub fn delay(&self, arrivals: &[impl AsRef<[u32]>]) -> Result<u64> {
         let times = self.times(&Costs::GATES, &self.flat_arrivals(arrivals)?);
-        Ok(self.output_nets().map(|net| times[net.index()] as u64).max().unwrap_or(0))
+        Ok(times[self.last_end(&times).index()] as u64)
     }
 
-    pub(crate) fn flat_arrivals(&self, arrivals: &[impl AsRef<[u32]>]) -> Result<Vec<Ticks>> {
+    fn flat_arrivals(&self, arrivals: &[impl AsRef<[u32]>]) -> Result<Vec<Ticks>> {
         if !arrivals.iter().map(|times| times.as_ref().len()).eq(self.inputs().iter().map(|port| port.width())) {
             let ports: Vec<String> = self
                 .inputs()

@@ -177,5 +177,5 @@ fn the_gates_are_the_same_on_every_machine() {
         options.model(Model::Loaded),
         Options::new().op(Op::Multiply).width(9),
     ];
-    assert_eq!(all.map(digest), [1965747720, 4113220149, 2691772335, 3893191377]);
+    assert_eq!(all.map(digest), [1965747720, 4113220149, 2691772335, 286280097]);
 }

@@ -128,5 +128,5 @@ fn the_cells_are_pinned() {
         quick().op(Op::AddSub).width(5).overflow(true),
         quick().op(Op::Multiply).width(3),
     ];
-    assert_eq!(all.map(digest), [3963246531, 3389826876, 312747419, 2687695026]);
+    assert_eq!(all.map(digest), [3963246531, 3389826876, 1091474589, 2687695026]);
 }

@@ -3,12 +3,14 @@
 mod auto;
 #[cfg(feature = "liberty")]
 mod cells;
-mod datapath;
 mod errors;
+mod language;
 mod layers;
 #[cfg(feature = "liberty")]
 mod liberty;
+mod operations;
 mod paper;
+mod pipeline;
 mod prefix;
 mod support;
 #[cfg(feature = "verify")]

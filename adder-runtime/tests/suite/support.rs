@@ -1,4 +1,4 @@
-use adder_runtime::{Circuit, Effort, Netlist, Options};
+use adder_runtime::{Circuit, Effort, Gate, Netlist, Options};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -30,11 +30,27 @@ pub fn run(netlist: &Netlist, inputs: &[u128]) -> Vec<u128> {
     outputs.iter().map(|bits| bits.iter().rev().fold(0, |value, &bit| value << 1 | u128::from(bit))).collect()
 }
 
+/// The delay at 1 for each gate, found backwards from the ends and so without the timer under test.
+fn longest_path(circuit: &Circuit) -> u64 {
+    let (netlist, arrivals) = (circuit.netlist(), circuit.arrivals().concat());
+    let first_gate = 2 + arrivals.len();
+    let (mut to_an_end, mut longest) = (vec![None; first_gate + netlist.gates().len()], 0);
+    netlist.outputs().iter().flat_map(|port| port.nets()).for_each(|net| to_an_end[net.index()] = Some(0));
+    for (index, gate) in netlist.gates().iter().enumerate().rev() {
+        let Some(behind) = to_an_end[first_gate + index] else { continue };
+        let from_inputs = if matches!(gate, Gate::Register(_)) { 0 } else { behind + 1 };
+        gate.inputs().for_each(|net| to_an_end[net.index()] = to_an_end[net.index()].max(Some(from_inputs)));
+        longest = longest.max(behind);
+    }
+    let from_ports = to_an_end[2..].iter().zip(arrivals).filter_map(|(gates, time)| Some((*gates)? + u64::from(time)));
+    from_ports.fold(longest, u64::max)
+}
+
 /// The circuit's own figures have to be those of its gates, none of which may be dead.
 #[track_caller]
 pub fn assert_measured(circuit: &Circuit) {
     let netlist = circuit.netlist();
-    assert_eq!(netlist.delay(&circuit.arrivals()).unwrap(), circuit.delay());
+    assert_eq!([longest_path(circuit), netlist.delay(&circuit.arrivals()).unwrap()], [circuit.delay(); 2]);
     let outputs = netlist.outputs().iter().flat_map(|port| port.nets().iter().copied());
     let mut read: Vec<_> = netlist
         .gates()
@@ -45,5 +61,5 @@ pub fn assert_measured(circuit: &Circuit) {
         .collect();
     read.sort_unstable();
     read.dedup();
-    assert_eq!(read.len(), circuit.gates(), "a gate is dead");
+    assert_eq!(read.len(), circuit.gates() + circuit.registers(), "a gate is dead");
 }

@@ -43,6 +43,9 @@ fn multipliers_say_what_was_proved_and_what_was_simulated() {
             && text.contains("simulated: ")
     );
 
-    let Gate::And(x, y) = large.netlist().gates()[5] else { panic!("the first gates are partial products") };
-    assert!(!large.netlist().with_gate(5, Gate::Or(x, y)).unwrap().verify().unwrap().passed());
+    let mut gates = large.netlist().gates().iter().enumerate();
+    let first_and =
+        gates.find_map(|(index, &gate)| if let Gate::And(x, y) = gate { Some((index, Gate::Or(x, y))) } else { None });
+    let (index, changed) = first_and.unwrap();
+    assert!(!large.netlist().with_gate(index, changed).unwrap().verify().unwrap().passed());
 }

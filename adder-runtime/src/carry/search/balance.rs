@@ -10,6 +10,10 @@ use crate::prefix::PrefixGraph;
 use crate::timing::Ticks;
 
 const STAGES: u64 = 16;
+/// In gates, at the start and at the end: a new node is often taken at first, and at last hardly ever.
+const TEMPERATURE: (f64, f64) = (1.5, 0.4);
+/// Outside these, the running sum of the paths' weights has lost too many digits, and is made anew.
+const EXACT_WEIGHTS: std::ops::Range<f64> = 1e-3..1e6;
 
 /// What to make least.
 #[derive(Clone, Copy)]
@@ -40,12 +44,12 @@ pub(super) fn balance(
     random: &mut Random,
     seen: &mut dyn FnMut(Outcome),
 ) {
-    let (sizes, mut arena, mut resplit) = (problem.sizes(), Arena::new(start), Resplit::new());
+    let (sizes, mut arena, mut resplit) = (Sizes::new(problem), Arena::new(start), Resplit::new());
     let mut timer = Timer::new(problem, arena.slots.len());
     seen(outcome(&mut timer, &mut arena, &sizes, goal));
     for stage in 0..if work == 0 { 0 } else { STAGES } {
         let progress = stage as f64 / (STAGES - 1) as f64;
-        let temperature = between(1.5, 0.4, progress);
+        let temperature = between(TEMPERATURE.0, TEMPERATURE.1, progress);
         let (softness, price) = match goal {
             Goal::Speed { price, softness } => (between(softness.0, softness.1, progress), price),
             Goal::Size { .. } => (0.0, 0.0),
@@ -76,7 +80,7 @@ pub(super) fn balance(
                 resplit.undo(&mut arena);
                 timer.take_back();
                 timer.weight = weight;
-            } else if !(1e-3..1e6).contains(&timer.weight) {
+            } else if !EXACT_WEIGHTS.contains(&timer.weight) {
                 timer.reset(&mut arena, softness * GATE as f64);
             }
         }

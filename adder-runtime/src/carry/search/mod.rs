@@ -2,69 +2,86 @@
 
 mod arena;
 mod balance;
+mod folded;
 mod loaded;
 mod needs;
+mod pace;
 mod resplit;
 mod shrink;
 mod spine;
 mod start;
 mod unloaded;
 
-use crate::carry::Effort;
+pub(crate) use needs::input_deadlines;
+pub(super) use resplit::Sizes;
+
+use super::{Aim, Effort, Problem};
 use crate::prefix::{NodeCosts, Optimum, PrefixGraph};
-use crate::timing::{Costs, Model, RELAXED, Ticks};
-use resplit::Sizes;
+use crate::timing::{Model, RELAXED, Ticks};
 
-pub(crate) struct Problem {
-    pub costs: Costs,
-    /// When each input's generate is ready.
-    pub arrivals: Vec<Ticks>,
-    /// When each carry is needed, or [`RELAXED`].
-    pub deadlines: Vec<Ticks>,
-    /// With no deadline from the user, `deadlines` count from the end of the circuit, which is
-    /// to be as early as it can. Other paths than the carries keep it from before this time.
-    pub earliest_end: Option<Ticks>,
-    pub max_fanout: Option<usize>,
-    /// Under load: whether to buy all the speed there is, and not only what is worth its gates.
-    pub at_any_size: bool,
+/// How long to search.
+#[derive(Clone, Copy)]
+pub(crate) enum Work {
+    /// Enough to tell which of two problems has the smaller answer.
+    Glance,
+    For(Effort),
 }
 
-impl Problem {
-    fn sizes(&self) -> Sizes {
-        if self.costs.model == Model::Levels { Sizes { carry: 1, inner: 1 } } else { Sizes { carry: 2, inner: 3 } }
-    }
-
-    /// The deadlines, `shift` later.
-    fn shifted(&self, shift: Ticks) -> Vec<Ticks> {
-        self.deadlines.iter().map(|&time| if time == RELAXED { time } else { time + shift }).collect()
-    }
-
-    /// The least shift of the deadlines that any graph could meet, loads aside.
-    fn least_shift(&self, optimum: &Optimum) -> Ticks {
-        let needed = self.deadlines.iter().enumerate().map(|(top, deadline)| optimum.delay(top, 0) - deadline);
-        needed.fold(self.earliest_end.unwrap_or(-RELAXED), Ticks::max)
+impl Work {
+    fn steps(self, width: usize) -> u64 {
+        // Past the widths here, a build would take longer than anyone waits for a few percent.
+        let (for_a_bit, most_bits) = match self {
+            Work::Glance => (1_500, 2048),
+            Work::For(Effort::Low) => (10_000, 2048),
+            Work::For(Effort::Normal) => (90_000, 2048),
+            Work::For(Effort::High) => (10_000_000, 512),
+        };
+        for_a_bit * width.min(most_bits) as u64
     }
 }
 
-/// With no `effort`, a graph as fast but of any size, at once.
-pub(crate) fn search(problem: &Problem, effort: Option<Effort>) -> PrefixGraph {
-    let optimum = Optimum::new(NodeCosts::of(&problem.costs), &problem.arrivals);
-    let work = effort.map_or(0, |effort| steps(effort, problem.arrivals.len()));
+/// The least delay of every span, loads aside.
+enum Least {
+    Dense(Optimum),
+    Folded(folded::Table),
+}
+
+impl Least {
+    fn new(problem: &Problem) -> Self {
+        if problem.folds.dense {
+            Least::Dense(Optimum::new(NodeCosts::of(&problem.costs), &problem.arrivals))
+        } else {
+            Least::Folded(folded::Table::new(problem))
+        }
+    }
+
+    fn carry(&self, top: usize) -> Ticks {
+        match self {
+            Least::Dense(optimum) => optimum.delay(top, 0),
+            Least::Folded(table) => table.times((top, 0)).generate,
+        }
+    }
+
+    /// The least shift of the deadlines that is of use and that any graph could meet.
+    fn shift(&self, problem: &Problem) -> Ticks {
+        let needed = problem.deadlines.iter().enumerate().map(|(top, deadline)| self.carry(top) - deadline);
+        needed.fold(problem.aim.earliest_end().unwrap_or(-RELAXED), Ticks::max)
+    }
+}
+
+/// The earliest that each carry can be ready, loads aside. One graph can have them all so.
+pub(crate) fn earliest(problem: &Problem) -> Vec<Ticks> {
+    let least = Least::new(problem);
+    (0..problem.arrivals.len()).map(|top| least.carry(top)).collect()
+}
+
+pub(crate) fn search(problem: &Problem, work: Work) -> PrefixGraph {
+    let (least, width) = (Least::new(problem), problem.arrivals.len());
     let load_counts =
         problem.costs.model == Model::Loaded || (problem.max_fanout.is_some() && problem.costs.repeater > 0);
-    if load_counts && work > 0 && problem.arrivals.len() > 2 {
-        return loaded::search(problem, &optimum, work);
+    if load_counts && width > 2 {
+        return loaded::search(problem, &least, work.steps(width));
     }
-    let shift = if problem.earliest_end.is_some() { problem.least_shift(&optimum) } else { 0 };
-    unloaded::smallest(problem, &optimum, &problem.shifted(shift), work)
-}
-
-fn steps(effort: Effort, width: usize) -> u64 {
-    let per_bit = match effort {
-        Effort::Low => 10_000,
-        Effort::Normal => 90_000,
-        Effort::High => 10_000_000,
-    };
-    // Past these widths, a build would take longer than anyone waits for a few percent.
-    per_bit * width.min(if effort == Effort::High { 512 } else { 2048 }) as u64
+    let shift = if problem.aim == Aim::Deadlines { 0 } else { least.shift(problem) };
+    unloaded::smallest(problem, &least, &problem.shifted(shift), work.steps(width))
 }

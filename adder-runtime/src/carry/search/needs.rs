@@ -8,6 +8,8 @@ use super::arena::{Arena, HIGH, LOW, NONE};
 use super::resplit::Resplit;
 use super::{Problem, RELAXED};
 use crate::base::smooth::{exp2, log2};
+use crate::carry::folds::Operands;
+use crate::prefix::PrefixGraph;
 use crate::timing::{Model, Ticks};
 
 /// Time here is in hundredths of a gate in every model, so that a soft minimum has room.
@@ -45,6 +47,14 @@ pub(super) struct Timer<'a> {
     pending: Box<[usize]>,
     /// The generate's sinks, then from the middle the propagate's.
     sinks: Box<[Ticks]>,
+}
+
+/// When `graph` needs each input, with its loads, to meet the problem's deadlines.
+pub(crate) fn input_deadlines(problem: &Problem, graph: &PrefixGraph) -> Vec<Ticks> {
+    let mut arena = Arena::new(graph);
+    let mut timer = Timer::new(problem, arena.slots.len());
+    timer.reset(&mut arena, 0.0);
+    timer.needs[..graph.width()].iter().map(|need| need.generate.min(need.propagate).div_euclid(timer.scale)).collect()
 }
 
 impl<'a> Timer<'a> {
@@ -126,15 +136,21 @@ impl<'a> Timer<'a> {
         let mut edge = slot.first_edge;
         while edge != NONE {
             let (user, need) = (&arena.slots[edge >> 1], &self.needs[edge >> 1]);
-            let at_or = need.generate - self.or;
-            self.sinks[generates] = if edge & 1 == HIGH { at_or } else { at_or - self.and };
-            generates += 1;
-            if edge & 1 == HIGH {
-                self.sinks[propagates] = at_or - self.and;
+            let Operands { high_generates, low_generates, high_blocks, low_blocks } =
+                self.problem.folds.operands(user.top, arena.slots[user.operands[HIGH]].bottom, user.bottom);
+            let (is_high, mut at_or) = (edge & 1 == HIGH, need.generate);
+            at_or -= if high_generates && low_generates { self.or } else { 0 };
+            let at_and = if high_blocks { at_or - self.and } else { at_or };
+            if if is_high { high_generates } else { low_generates } {
+                self.sinks[generates] = if is_high { at_or } else { at_and };
+                generates += 1;
+            }
+            if is_high && high_blocks && low_generates {
+                self.sinks[propagates] = at_and;
                 propagates += 1;
             }
-            if user.bottom > 0 {
-                self.sinks[propagates] = need.propagate - self.and;
+            if user.bottom > 0 && if is_high { high_blocks } else { low_blocks } {
+                self.sinks[propagates] = need.propagate - if high_blocks && low_blocks { self.and } else { 0 };
                 propagates += 1;
             }
             edge = user.next_edge[edge & 1];
@@ -259,6 +275,58 @@ impl<'a> Timer<'a> {
             let (node, need) = self.journal[self.written];
             self.repeaters += need.repeaters - self.needs[node].repeaters;
             self.needs[node] = need;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::resplit::Sizes;
+    use super::*;
+    use crate::base::random::Random;
+    use crate::netlist::{Net, Pair};
+    use crate::prefix::Textbook;
+    use crate::timing::Costs;
+
+    #[test]
+    fn needs_that_follow_each_move_are_those_of_a_full_pass() {
+        const WIDTH: usize = 24;
+        let mut random = Random::new(0);
+        for (model, max_fanout, constants) in
+            [(Model::Loaded, None, 0), (Model::Gates, Some(2), 0), (Model::Loaded, Some(3), 2)]
+        {
+            let input = |index: usize| match random.below(3) {
+                kind if index == 0 || kind >= constants => Pair { generate: Net(2), propagate: Net(2) },
+                0 => Pair { generate: Net::ZERO, propagate: Net(2) },
+                _ => Pair { generate: Net(2), propagate: Net::ONE },
+            };
+            let inputs: Vec<Pair> = (0..WIDTH).map(input).collect();
+            let problem = Problem { max_fanout, ..Problem::new(Costs::of(model), &inputs, &[0; 3]) };
+            let (sizes, mut arena) = (Sizes::new(&problem), Arena::new(&Textbook::Sklansky.graph(WIDTH)));
+            let (mut timer, mut resplit) = (Timer::new(&problem, arena.slots.len()), Resplit::new());
+            timer.reset(&mut arena, 0.0);
+            let mut moves = 0;
+            while moves < 500 {
+                if !resplit.draw(&mut arena, &mut random)
+                    || resplit.count_freed(&mut arena, &sizes).is_none()
+                    || resplit.plan(&mut arena, &mut random, &sizes, |_, _, _| ()).is_none()
+                {
+                    continue;
+                }
+                resplit.apply(&mut arena);
+                timer.follow(&mut arena, &resplit);
+                if random.below(2) == 0 {
+                    resplit.undo(&mut arena);
+                    timer.take_back();
+                }
+                let mut full = Timer::new(&problem, arena.slots.len());
+                full.reset(&mut arena, 0.0);
+                let inputs = |timer: &Timer| {
+                    timer.needs[..WIDTH].iter().map(|need| (need.generate, need.propagate)).collect::<Vec<_>>()
+                };
+                assert_eq!((inputs(&timer), timer.repeaters), (inputs(&full), full.repeaters), "{model}, move {moves}");
+                moves += 1;
+            }
         }
     }
 }

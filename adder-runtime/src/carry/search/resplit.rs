@@ -1,27 +1,58 @@
 //! The search's one move: build a node's span anew from live spans, with up to three new nodes.
 
-use super::arena::{Arena, HIGH, LOW, NONE};
+use super::Problem;
+use super::arena::{Arena, HIGH, LOW, NONE, Slot};
 use crate::base::random::Random;
+use crate::carry::folds::Folds;
+use crate::prefix::PrefixGraph;
+use crate::timing::Model;
 
-const MAX_PIECES: usize = 5;
+pub(super) const MAX_PIECES: usize = 5;
+/// In eighths, how often to pass over a cover of two: new nodes are what lets the graph change its shape.
+const RESHAPING: u64 = 3;
 /// A cone that frees more than this is too rare to be worth the room.
 const MAX_FREED: usize = 16;
 
-/// The size of a node that needs no propagate, and of one that does.
-#[derive(Clone, Copy)]
-pub(super) struct Sizes {
-    pub carry: i64,
-    pub inner: i64,
+/// What nodes count: their gates, or under `levels` 1 each.
+pub(in crate::carry) struct Sizes<'a> {
+    folds: &'a Folds,
+    counts_nodes: bool,
+    /// Of the smallest node, and of a usual one that is no carry.
+    pub least: i64,
+    pub usual: i64,
 }
 
-impl Sizes {
-    #[inline(always)]
-    pub fn of(&self, bottom: usize) -> i64 {
-        if bottom == 0 { self.carry } else { self.inner }
+impl<'a> Sizes<'a> {
+    pub fn new(problem: &'a Problem) -> Self {
+        let (folds, counts_nodes, width) =
+            (&problem.folds, problem.costs.model == Model::Levels, problem.arrivals.len());
+        let sizes = Self { folds, counts_nodes, least: if folds.dense && !counts_nodes { 2 } else { 1 }, usual: 1 };
+        let usual = if width < 3 { 1 } else { sizes.of(width - 1, width.div_ceil(2), 1) };
+        Self { usual: usual.max(1), ..sizes }
     }
 
-    pub fn total(&self, arena: &Arena) -> i64 {
-        arena.order[..arena.live].iter().map(|&node| self.of(arena.slots[node].bottom)).sum()
+    /// Of the node whose high operand is `split..=top`.
+    #[inline(always)]
+    fn of(&self, top: usize, split: usize, bottom: usize) -> i64 {
+        match () {
+            () if self.counts_nodes => 1,
+            () if self.folds.dense => 2 + (bottom > 0) as i64,
+            () => self.folds.operands(top, split, bottom).gates(bottom == 0),
+        }
+    }
+
+    #[inline(always)]
+    fn of_node(&self, slots: &[Slot], node: usize) -> i64 {
+        self.of(slots[node].top, slots[slots[node].operands[HIGH]].bottom, slots[node].bottom)
+    }
+
+    pub(super) fn total(&self, arena: &Arena) -> i64 {
+        arena.order[..arena.live].iter().map(|&node| self.of_node(&arena.slots, node)).sum()
+    }
+
+    pub fn of_graph(&self, graph: &PrefixGraph) -> i64 {
+        let spans = graph.spans();
+        graph.nodes().iter().map(|node| self.of(spans[node.high()].0, spans[node.high()].1, spans[node.low()].1)).sum()
     }
 }
 
@@ -66,8 +97,7 @@ impl Resplit {
             return false;
         }
         let mut dice = random.word();
-        // Often pass over a cover of two: new nodes are what lets the graph change its shape.
-        let least = if dice & 7 < 3 { 3 } else { 2 };
+        let least = if dice & 7 < RESHAPING { 3 } else { 2 };
         self.count = 0;
         loop {
             let (mut widest, mut choices) = (top, 1);
@@ -124,7 +154,7 @@ impl Resplit {
                     }
                     self.freed[self.freed_count] = operand;
                     self.freed_count += 1;
-                    size += sizes.of(slots[operand].bottom);
+                    size += sizes.of_node(slots, operand);
                 }
             }
             if next == self.freed_count {
@@ -156,7 +186,7 @@ impl Resplit {
     ) -> Option<i64> {
         // The joined pieces `first..=last` of each span still apart; a span's place is its first.
         let mut last = [0, 1, 2, 3, 4];
-        let (mut apart, mut size) = (self.count, 0);
+        let (mut apart, mut size) = (self.count, -sizes.of_node(&arena.slots, self.node));
         while apart > 1 {
             let mut steps = if apart == 2 { 0 } else { random.below(apart - 1) };
             let mut high = 0;
@@ -168,14 +198,14 @@ impl Resplit {
             last[high] = last[low];
             self.joins[self.count - apart] = high;
             apart -= 1;
+            let (top, bottom) = (arena.slots[self.pieces[high]].top, arena.slots[self.pieces[last[high]]].bottom);
             if apart > 1 {
-                let bottom = arena.slots[self.pieces[last[high]]].bottom;
-                let nearest = arena.widest(arena.slots[self.pieces[high]].top, bottom);
+                let nearest = arena.widest(top, bottom);
                 if arena.slots[nearest].bottom == bottom {
                     return None;
                 }
-                size += sizes.of(bottom);
             }
+            size += sizes.of(top, arena.slots[self.pieces[low]].top + 1, bottom);
         }
         if arena.has_room(self.count) { Some(size) } else { None }
     }

@@ -2,13 +2,18 @@
 
 use super::Problem;
 use super::arena::{Arena, HIGH, LOW, NONE};
-use super::resplit::{Resplit, Sizes};
+use super::pace::Pace;
+use super::resplit::{MAX_PIECES, Resplit, Sizes};
 use crate::base::random::Random;
 use crate::base::smooth::{between, exp2};
-use crate::prefix::{NodeCosts, PrefixGraph};
+use crate::prefix::PrefixGraph;
 use crate::timing::Ticks;
 
 const STAGES: u64 = 32;
+/// Minus log₂ of the odds of taking a move that adds one node, at the start and at the end.
+const COLDNESS: (f64, f64) = (1.0, 6.0);
+/// For each node, the steps between copies of the best graph. A copy takes a step for each.
+const STEPS_BETWEEN_COPIES: u64 = 64;
 
 /// A graph that meets the deadlines.
 #[derive(Clone)]
@@ -17,33 +22,39 @@ pub(super) struct Sized {
     pub graph: PrefixGraph,
 }
 
-/// Minus log₂ of the odds of taking a move that adds one node, at the start and at the end.
-#[derive(Clone, Copy)]
-pub(super) struct Cooling(pub f64, pub f64);
-
-struct Timer<'a> {
-    costs: NodeCosts,
+struct Timer<'a, P: Pace> {
+    pace: P,
     deadlines: &'a [Ticks],
-    times: Box<[Ticks]>,
+    times: Box<[P::Time]>,
     /// The nodes whose time has changed, with the old time; also the queue of the update.
-    changed: Box<[(usize, Ticks)]>,
+    changed: Box<[(usize, P::Time)]>,
 }
 
-impl Timer<'_> {
+impl<P: Pace> Timer<'_, P> {
     #[inline(always)]
-    fn time_of(&self, arena: &Arena, node: usize) -> Ticks {
+    fn time_of(&self, arena: &Arena, node: usize) -> P::Time {
         let operands = &arena.slots[node].operands;
-        self.costs.join(self.times[operands[HIGH]], operands[HIGH] < arena.width, self.times[operands[LOW]])
+        self.pace.join(self.times[operands[HIGH]], operands[HIGH] < arena.width, self.times[operands[LOW]])
+    }
+
+    /// Whether the times that were kept move by move are those of the graph, timed anew.
+    fn agrees_with_full_timing(&self, problem: &Problem, arena: &Arena) -> bool {
+        let (full, mut signal, mut agrees) = (self.pace.times(problem, &arena.graph()), arena.width, true);
+        arena.in_order(|node| {
+            agrees &= !P::differ(self.times[node], full[signal]);
+            signal += 1;
+        });
+        agrees
     }
 
     /// Gives `node` a new time and updates all above it, or leaves all as it was if that misses
     /// a deadline. Spans below a node do not overlap, so no node is reached twice.
-    fn retime(&mut self, arena: &mut Arena, node: usize, time: Ticks) -> bool {
+    fn retime(&mut self, arena: &mut Arena, node: usize, time: P::Time) -> bool {
         let (mut next, mut count) = (0, 0);
         let (mut user, mut time, mut edge) = (node, time, NONE);
         loop {
-            if time != self.times[user] {
-                if arena.slots[user].bottom == 0 && time > self.deadlines[arena.slots[user].top] {
+            if P::differ(time, self.times[user]) {
+                if arena.slots[user].bottom == 0 && P::generate(time) > self.deadlines[arena.slots[user].top] {
                     while count > 0 {
                         count -= 1;
                         self.times[self.changed[count].0] = self.changed[count].1;
@@ -70,26 +81,23 @@ impl Timer<'_> {
 }
 
 /// The smallest graph seen in `work` steps from `start`.
-pub(super) fn shrink(
+pub(super) fn shrink<P: Pace + Copy>(
     problem: &Problem,
+    pace: P,
     deadlines: &[Ticks],
-    start: &PrefixGraph,
-    cooling: Cooling,
+    start: Sized,
     work: u64,
     random: &mut Random,
 ) -> Sized {
-    let sizes: Sizes = problem.sizes();
-    let mut arena = Arena::new(start);
-    let costs = NodeCosts::of(&problem.costs);
-    let mut times = start.times(costs, &problem.arrivals);
-    times.resize(arena.slots.len(), 0);
-    let mut timer = Timer { costs, deadlines, times: times.into(), changed: vec![(0, 0); arena.slots.len()].into() };
-    let mut size = sizes.total(&arena);
-    let mut best = Sized { size, graph: start.clone() };
+    let (sizes, mut arena) = (Sizes::new(problem), Arena::new(&start.graph));
+    let (mut times, blank) = (pace.times(problem, &start.graph), pace.input(problem, 0));
+    times.resize(arena.slots.len(), blank);
+    let mut timer = Timer { pace, deadlines, times: times.into(), changed: vec![(0, blank); arena.slots.len()].into() };
+    let (mut size, mut best) = (start.size, start);
     let (mut resplit, mut saved_at) = (Resplit::new(), 0);
 
     for stage in 0..STAGES {
-        let coldness = between(cooling.0, cooling.1, stage as f64 / (STAGES - 1) as f64);
+        let coldness = between(COLDNESS.0, COLDNESS.1, stage as f64 / (STAGES - 1) as f64);
         let odds = (exp2(-coldness) * f64::from(u32::MAX)) as u64;
         while arena.work < work * (stage + 1) / STAGES && arena.live > 0 {
             if !resplit.draw(&mut arena, random) {
@@ -97,20 +105,20 @@ pub(super) fn shrink(
             }
             let Some(freed) = resplit.count_freed(&mut arena, &sizes) else { continue };
             let mut allowed = freed;
-            let least_added = (resplit.count as i64 - 2) * sizes.carry;
+            let least_added = (resplit.count as i64 - 2) * sizes.least;
             while random.word() >> 32 < odds {
-                allowed += sizes.inner;
+                allowed += sizes.usual;
             }
             if least_added > allowed {
                 continue;
             }
-            let mut ready = [0; 5];
+            let mut ready = [blank; MAX_PIECES];
             let mut index = 0;
             while index < resplit.count {
                 ready[index] = timer.times[resplit.pieces[index]];
                 index += 1;
             }
-            let join = |high: usize, low: usize, is_input| ready[high] = costs.join(ready[high], is_input, ready[low]);
+            let join = |high: usize, low: usize, is_input| ready[high] = pace.join(ready[high], is_input, ready[low]);
             let Some(added) = resplit.plan(&mut arena, random, &sizes, join) else { continue };
             if added > allowed || !timer.retime(&mut arena, resplit.node, ready[0]) {
                 continue;
@@ -122,11 +130,11 @@ pub(super) fn shrink(
                 index += 1;
             }
             size += added - freed;
-            // A copy takes a step for each node, so a falling size is not copied at every move.
-            if size < best.size && arena.work > saved_at + 64 * arena.live as u64 {
+            if size < best.size && arena.work > saved_at + STEPS_BETWEEN_COPIES * arena.live as u64 {
                 (best, saved_at) = (Sized { size, graph: arena.graph() }, arena.work);
             }
         }
     }
+    debug_assert!(timer.agrees_with_full_timing(problem, &arena) && size == sizes.total(&arena));
     if size < best.size { Sized { size, graph: arena.graph() } } else { best }
 }

@@ -55,9 +55,9 @@ fn library() -> Library {
 }
 
 fn start_of<'a>(spec: &Spec, catalog: &'a Catalog<'a>) -> Network<'a> {
-    let plan = Plan::new(spec);
+    let plan = Plan::best(spec, None).unwrap();
     let graph = &plan.graphs_with_slacks(&[]).unwrap()[0];
-    start::start(catalog, &spec.function, &plan.adder, graph, Flavour::OrPropagate, false).unwrap()
+    start::start(catalog, &plan.sketch, graph, Flavour::OrPropagate, false).unwrap()
 }
 
 /// Each bit has a time, a driver or a load of its own.
@@ -70,7 +70,7 @@ fn constraints<'a>(spec: &Spec, library: &'a Library, outputs: usize) -> Constra
 
 fn assert_agrees_with_full_timer(chain: &Chain, spec: &Spec) {
     let (network, gates) = (&chain.network, &chain.network.gates);
-    let mapping = network.clone().export(spec.function.inputs(), spec.function.outputs());
+    let mapping = network.clone().export(spec.function.inputs().to_vec(), spec.function.outputs().to_vec());
     let netlist = &mapping.netlist;
     let times = CellTimes::new(netlist, &network.catalog.net_model, &chain.constraints.boundary);
     assert!((network.area - netlist.area()).abs() < TOLERANCE, "area {}, not {}", network.area, netlist.area());

@@ -1,0 +1,76 @@
+//! What RustHDL is told of a block, to write its Verilog and to check it.
+
+use rust_hdl_core::ast::{VerilogExpression, VerilogOp, VerilogOpUnary, VerilogStatement, Wrapper};
+use rust_hdl_core::prelude::{TimingInfo, Verilog};
+
+use super::Engine;
+use crate::emit::{Dialect, repeater_module, write_verilog_gates};
+use crate::netlist::{Gate, Net, Port};
+
+impl Engine {
+    /// One assignment for each gate.
+    pub fn hdl(&self) -> Verilog {
+        // With nothing to wait for, an `always` block would never run.
+        let is_constant = self.netlist().output_nets().all(Net::is_constant);
+        let is_clocked = self.netlist().clocking().latency > 0;
+        if self.netlist().has_repeaters() || is_clocked || is_constant { self.wrapper() } else { self.always_block() }
+    }
+
+    /// The form that RustHDL's own checks can see into.
+    fn always_block(&self) -> Verilog {
+        use VerilogExpression::{Binary, Index, Literal, Unary};
+        let bit_of = |port: &Port, bit: usize| match VerilogExpression::Signal(port.name().to_string()) {
+            scalar if port.width() == 1 => scalar,
+            vector => Index(Box::new(vector), Box::new(VerilogExpression::Signal(bit.to_string()))),
+        };
+        let bits = |ports: &[Port]| {
+            ports.iter().flat_map(|port| (0..port.width()).map(|bit| bit_of(port, bit))).collect::<Vec<_>>()
+        };
+        let leaves = [vec![Literal(false.into()), Literal(true.into())], bits(self.netlist().inputs())].concat();
+        let name = |net: Net| {
+            leaves.get(net.index()).cloned().unwrap_or_else(|| VerilogExpression::Signal(self.net_name(net)))
+        };
+        let gates = self.netlist().driven().map(|(net, gate)| {
+            let value = match gate.map(|input| Box::new(name(input))) {
+                Gate::And(x, y) => Binary(x, VerilogOp::BitAnd, y),
+                Gate::Or(x, y) => Binary(x, VerilogOp::BitOr, y),
+                Gate::Xor(x, y) => Binary(x, VerilogOp::BitXor, y),
+                Gate::Not(x) => Unary(VerilogOpUnary::Not, x),
+                Gate::Repeater(x) | Gate::Register(x) => *x,
+            };
+            VerilogStatement::Assignment(name(net), value)
+        });
+        let outputs = bits(self.netlist().outputs()).into_iter().zip(self.netlist().output_nets());
+        Verilog::Combinatorial(
+            gates.chain(outputs.map(|(port, net)| VerilogStatement::Assignment(port, name(net)))).collect(),
+        )
+    }
+
+    /// That block cannot hold registers, nor the instances that keep repeaters alive.
+    fn wrapper(&self) -> Verilog {
+        const REPEATER: &str = "timing_adder_kept_repeater";
+        let bit_name =
+            |port: &Port, bit: usize| if port.width() == 1 { port.name().to_string() } else { port.bit_name(bit) };
+        // Registers start at 0, as they do in a simulation and as RustHDL's own do.
+        let (dialect, mut code) = (Dialect { repeater: REPEATER, bit_name, initial_value: " = 1'b0" }, String::new());
+        // Writing to a string cannot fail.
+        let _ = write_verilog_gates(&mut code, self.netlist(), &dialect);
+        // RustHDL writes `cores` once for each instance of the block.
+        let guard = REPEATER.to_uppercase();
+        let cores = format!("`ifndef {guard}\n`define {guard}\n{}`endif\n", repeater_module(REPEATER));
+        Verilog::Wrapper(Wrapper { code, cores: if self.netlist().has_repeaters() { cores } else { String::new() } })
+    }
+
+    /// Tells RustHDL's timing check that registers stand between a pipeline's inputs and outputs.
+    pub fn timing(&self) -> Vec<TimingInfo> {
+        let Some((clock, enable)) = self.netlist().clocking().ports().split_first() else { return Vec::new() };
+        let inputs = enable.iter().copied().chain(self.netlist().inputs().iter().map(Port::name));
+        let outputs = self.netlist().outputs().iter().map(|port| port.name().to_string()).collect();
+        vec![TimingInfo {
+            name: "$stages".into(),
+            clock: clock.to_string(),
+            inputs: inputs.map(String::from).collect(),
+            outputs,
+        }]
+    }
+}
