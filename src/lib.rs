@@ -19,7 +19,7 @@
 //! [`Options`], which builds the same gates at run time. [`hdl`] has the block types and the
 //! testbench, and [`paper`] the algorithms of Held and Spirkl on their own.
 //!
-//! The feature `verify` adds proofs with BDDs, and `liberty` adds mapping onto a cell library.
+//! The feature `liberty` adds mapping onto a cell library.
 
 pub use adder_runtime::*;
 /// The version of RustHDL that the blocks are for, so that this crate can be the only dependency.

@@ -17,7 +17,6 @@
 //! | feature | adds |
 //! | --- | --- |
 //! | `rust-hdl` | `hdl`: RustHDL blocks and their testbench |
-//! | `verify` | `Circuit::verify` and `Netlist::verify`: proofs with BDDs |
 //! | `liberty` | `cells`: mapping onto a cell library |
 
 mod arith;
@@ -44,9 +43,7 @@ mod timing;
 
 pub use base::error::{Error, ErrorKind};
 pub use carry::{Algorithm, Effort, paper};
-#[cfg(any(feature = "verify", feature = "rust-hdl"))]
 pub use check::vectors::Counterexample;
-#[cfg(feature = "verify")]
 pub use check::verdict::Verdict;
 pub use emit::Format;
 pub use flow::Stages;

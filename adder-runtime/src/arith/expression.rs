@@ -187,7 +187,6 @@ impl Expression {
     }
 
     /// Every value, given the bits of each input port.
-    #[cfg(any(feature = "verify", feature = "rust-hdl"))]
     pub fn evaluate(&self, inputs: &[num_bigint::BigUint]) -> Vec<BigInt> {
         let mut numbers: Vec<BigInt> = Vec::with_capacity(self.nodes.len());
         for node in &self.nodes {

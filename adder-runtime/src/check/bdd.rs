@@ -2,9 +2,9 @@
 //!
 //! Sums of a few words have small diagrams. Products have none, and are not tried.
 
-use biodivine_lib_bdd::{Bdd, BddVariable, BddVariableSet, op_function};
 use num_bigint::BigInt;
 
+use super::diagrams::{Diagram, Diagrams};
 use super::vectors::{Vector, from_bits};
 use crate::arith::{Function, Node, Value, digits};
 use crate::netlist::{Gate, Net, Netlist, Port};
@@ -13,22 +13,15 @@ use crate::netlist::{Gate, Net, Netlist, Port};
 const MAX_VARIABLES: usize = 2050;
 /// Each row of a sum can double the size of its diagrams.
 const MAX_ROWS: usize = 4;
-/// Far above any net of an adder.
-const MAX_NODES_FOR_A_VARIABLE: usize = 128;
-/// The nodes of all diagrams together: several times those of the widest adder, and a few seconds.
-const MAX_WORK: usize = 1 << 26;
+/// The steps of a proof for each pair of variables: several times those of any adder.
+const STEPS_FOR_A_PAIR: usize = 64;
+/// The least serves small datapaths, and the most takes seconds and some hundred MB.
+const STEPS: std::ops::RangeInclusive<usize> = 1 << 21..=1 << 25;
 
 pub(super) enum Outcome {
     Equal,
     Differs(Vector),
     TooLarge,
-}
-
-/// Every operation gives `None` once the diagrams are too large.
-struct Diagrams {
-    set: BddVariableSet,
-    most_nodes: usize,
-    work: usize,
 }
 
 pub(super) fn compare(netlist: &Netlist, function: &Function) -> Outcome {
@@ -48,73 +41,44 @@ pub(super) fn compare(netlist: &Netlist, function: &Function) -> Outcome {
         .flat_map(|port| port.nets().iter().enumerate().map(move |(bit, &net)| (rank(port, bit), net)));
     let mut order: Vec<_> = bits.collect();
     order.sort_unstable();
-    let set = BddVariableSet::new_anonymous(order.len() as u16);
-    let mut variables = vec![BddVariable::from_index(0); netlist.first_gate()];
-    let mut nets: Vec<Bdd> = vec![set.mk_false(); netlist.net_count()];
-    nets[Net::ONE.index()] = set.mk_true();
-    for (&(_, net), variable) in order.iter().zip(set.variables()) {
-        (variables[net.index()], nets[net.index()]) = (variable, set.mk_var(variable));
+    let mut diagrams = Diagrams::new((STEPS_FOR_A_PAIR * order.len().pow(2)).clamp(*STEPS.start(), *STEPS.end()));
+    let mut nets = vec![Diagram::FALSE; netlist.net_count()];
+    nets[Net::ONE.index()] = Diagram::TRUE;
+    for (variable, &(_, net)) in order.iter().enumerate() {
+        nets[net.index()] = diagrams.variable(variable);
     }
 
-    let mut diagrams = Diagrams { set, most_nodes: MAX_NODES_FOR_A_VARIABLE * (order.len() + 32), work: 0 };
     let wanted = diagrams.of_gates(netlist, &mut nets).and_then(|()| diagrams.of_function(netlist, function, &nets));
     let Some(wanted) = wanted else { return Outcome::TooLarge };
-    // Equal functions have equal diagrams, so only a wrong output takes work.
-    let wrong = netlist.output_nets().zip(wanted).filter(|(net, wanted)| nets[net.index()] != *wanted);
-    match wrong.filter_map(|(net, wanted)| nets[net.index()].xor(&wanted).sat_witness()).next() {
-        None => Outcome::Equal,
-        Some(witness) => {
-            let value = |port: &Port| from_bits(port.nets().iter().map(|net| witness[variables[net.index()]]));
-            Outcome::Differs(netlist.inputs().iter().map(value).collect())
-        }
-    }
+    let outputs = netlist.output_nets().map(|net| nets[net.index()]);
+    let Some((got, wanted)) = outputs.zip(wanted).find(|(got, wanted)| got != wanted) else { return Outcome::Equal };
+    let ones: Vec<Net> = diagrams.difference(got, wanted).into_iter().map(|variable| order[variable].1).collect();
+    let value = |port: &Port| from_bits(port.nets().iter().map(|net| ones.contains(net)));
+    Outcome::Differs(netlist.inputs().iter().map(value).collect())
 }
 
 impl Diagrams {
-    fn apply(&mut self, gate: Gate<&Bdd>) -> Option<Bdd> {
-        let result = match gate {
-            Gate::And(x, y) => Bdd::binary_op_with_limit(self.most_nodes, x, y, op_function::and)?,
-            Gate::Or(x, y) => Bdd::binary_op_with_limit(self.most_nodes, x, y, op_function::or)?,
-            Gate::Xor(x, y) => Bdd::binary_op_with_limit(self.most_nodes, x, y, op_function::xor)?,
-            Gate::Not(x) => x.not(),
-            Gate::Repeater(x) | Gate::Register(x) => x.clone(),
-        };
-        self.work += result.size();
-        (self.work <= MAX_WORK).then_some(result)
-    }
-
-    /// Keeps only the diagrams of the ports.
-    fn of_gates(&mut self, netlist: &Netlist, nets: &mut [Bdd]) -> Option<()> {
-        let mut readers = netlist.loads();
-        netlist.output_nets().for_each(|net| readers[net.index()] += 1);
+    fn of_gates(&mut self, netlist: &Netlist, nets: &mut [Diagram]) -> Option<()> {
         for (net, gate) in netlist.driven() {
-            nets[net.index()] = self.apply(gate.map(|input| &nets[input.index()]))?;
-            for input in gate.inputs().filter(|input| input.index() >= netlist.first_gate()) {
-                readers[input.index()] -= 1;
-                if readers[input.index()] == 0 {
-                    nets[input.index()] = self.set.mk_false();
-                }
-            }
+            nets[net.index()] = self.gate(gate.map(|input| nets[input.index()]))?;
         }
         Some(())
     }
 
     /// Each output bit, by ripple adders.
-    fn of_function(&mut self, netlist: &Netlist, function: &Function, nets: &[Bdd]) -> Option<Vec<Bdd>> {
-        let (expression, zero) = (&function.expression, self.set.mk_false());
-        let mut words: Vec<Vec<Bdd>> = Vec::new();
-        let bit_of = |words: &[Vec<Bdd>], value: Value, place: usize| {
+    fn of_function(&mut self, netlist: &Netlist, function: &Function, nets: &[Diagram]) -> Option<Vec<Diagram>> {
+        let (expression, zero) = (&function.expression, Diagram::FALSE);
+        let mut words: Vec<Vec<Diagram>> = Vec::new();
+        let bit_of = |words: &[Vec<Diagram>], value: Value, place: usize| {
             let word = &words[value.index()];
-            word.get(place).or(word.last().filter(|_| expression.type_of(value).signed)).unwrap_or(&zero).clone()
+            word.get(place).or(word.last().filter(|_| expression.type_of(value).signed)).copied().unwrap_or(zero)
         };
         for value in expression.values() {
             let (places, bit) = (0..expression.type_of(value).bits, |value, place| bit_of(&words, value, place));
             let word = match *expression.node(value) {
-                Node::Input(port, _) => {
-                    netlist.inputs()[port].nets().iter().map(|net| nets[net.index()].clone()).collect()
-                }
+                Node::Input(port, _) => netlist.inputs()[port].nets().iter().map(|net| nets[net.index()]).collect(),
                 Node::Sum(ref sum) => {
-                    let mut total = self.constant(&sum.constant, places.len());
+                    let mut total = Self::constant(&sum.constant, places.len());
                     for (&term, digit) in
                         sum.terms.iter().flat_map(|(term, by)| digits(by).into_iter().map(move |d| (term, d)))
                     {
@@ -127,16 +91,15 @@ impl Diagrams {
                 Node::Floor(x, by) => places.map(|place| bit(x, place + by)).collect(),
                 Node::Wrap(x, _) => places.map(|place| bit(x, place)).collect(),
                 Node::IsZero(x) => {
-                    let any =
-                        words[x.index()].iter().try_fold(zero.clone(), |any, bit| self.apply(Gate::Or(&any, bit)));
-                    vec![any?.not()]
+                    let any = words[x.index()].iter().try_fold(zero, |any, bit| self.gate(Gate::Or(any, *bit)));
+                    vec![self.gate(Gate::Not(any?))?]
                 }
                 Node::Choice { condition, yes, no } => {
-                    let (if_so, if_not) = (bit(condition, 0), bit(condition, 0).not());
+                    let (if_so, if_not) = (bit(condition, 0), self.gate(Gate::Not(bit(condition, 0)))?);
                     let choose = |place| {
-                        let yes = self.apply(Gate::And(&if_so, &bit(yes, place)))?;
-                        let no = self.apply(Gate::And(&if_not, &bit(no, place)))?;
-                        self.apply(Gate::Or(&yes, &no))
+                        let yes = self.gate(Gate::And(if_so, bit(yes, place)))?;
+                        let no = self.gate(Gate::And(if_not, bit(no, place)))?;
+                        self.gate(Gate::Or(yes, no))
                     };
                     places.map(choose).collect::<Option<_>>()?
                 }
@@ -148,20 +111,20 @@ impl Diagrams {
         Some(bits.map(|(value, place)| bit_of(&words, value, place)).collect())
     }
 
-    fn constant(&self, number: &BigInt, bits: usize) -> Vec<Bdd> {
-        (0..bits as u64).map(|place| if number.bit(place) { self.set.mk_true() } else { self.set.mk_false() }).collect()
+    fn constant(number: &BigInt, bits: usize) -> Vec<Diagram> {
+        (0..bits as u64).map(|place| if number.bit(place) { Diagram::TRUE } else { Diagram::FALSE }).collect()
     }
 
     /// Adds a row to a total, or subtracts it.
-    fn add<'a>(&mut self, columns: impl Iterator<Item = (&'a mut Bdd, Bdd)>, subtracts: bool) -> Option<()> {
-        let mut carry = self.set.mk_false();
+    fn add<'a>(&mut self, columns: impl Iterator<Item = (&'a mut Diagram, Diagram)>, subtracts: bool) -> Option<()> {
+        let mut carry = Diagram::FALSE;
         for (total, bit) in columns {
             // A borrow is the carry of `!total + row`.
-            let own = if subtracts { total.not() } else { total.clone() };
-            let (both, either) = (self.apply(Gate::And(&own, &bit))?, self.apply(Gate::Or(&own, &bit))?);
-            let (half, passed) = (self.apply(Gate::Xor(total, &bit))?, self.apply(Gate::And(&either, &carry))?);
-            *total = self.apply(Gate::Xor(&half, &carry))?;
-            carry = self.apply(Gate::Or(&both, &passed))?;
+            let own = if subtracts { self.gate(Gate::Not(*total))? } else { *total };
+            let (both, either) = (self.gate(Gate::And(own, bit))?, self.gate(Gate::Or(own, bit))?);
+            let (half, passed) = (self.gate(Gate::Xor(*total, bit))?, self.gate(Gate::And(either, carry))?);
+            *total = self.gate(Gate::Xor(half, carry))?;
+            carry = self.gate(Gate::Or(both, passed))?;
         }
         Some(())
     }

@@ -12,15 +12,13 @@
 //! What is trusted is this module, and the parser and the ranges of `arith`.
 
 mod algebra;
-#[cfg(feature = "verify")]
 mod bdd;
 mod carries;
 mod claims;
+mod diagrams;
 mod ledger;
 mod same;
-#[cfg(any(feature = "verify", feature = "rust-hdl"))]
 pub(crate) mod vectors;
-#[cfg(feature = "verify")]
 pub(crate) mod verdict;
 mod window;
 mod witness;

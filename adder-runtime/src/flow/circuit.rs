@@ -151,7 +151,6 @@ impl Circuit {
     }
 
     /// [`Netlist::verify`], together with the structural proof that every circuit has passed.
-    #[cfg(feature = "verify")]
     pub fn verify(&self) -> crate::check::verdict::Verdict {
         crate::check::verdict::verify_proved(&self.netlist, &self.spec.function, !self.spec.is_adder)
     }

@@ -13,5 +13,4 @@ mod paper;
 mod pipeline;
 mod prefix;
 mod support;
-#[cfg(feature = "verify")]
 mod verify;
