@@ -7,7 +7,7 @@ timing_multiplier! {
     /// The total passes the gate that clears it, so it comes a little after the factors.
     struct Core,
     width = 16,
-    signed,
+    signed_ports,
     arrivals_c = [2; 40],
     width_out = 40,
 }
@@ -15,17 +15,17 @@ timing_multiplier! {
 #[derive(LogicBlock, Default)]
 struct MultiplyAccumulate {
     pub clock: Signal<In, Clock>,
-    pub a: Signal<In, Bits<16>>,
-    pub b: Signal<In, Bits<16>>,
+    pub a: Signal<In, Signed<16>>,
+    pub b: Signal<In, Signed<16>>,
     /// Start a new total with this product.
     pub first: Signal<In, Bit>,
     /// Includes a product two clock edges after its factors were set.
-    pub total: Signal<Out, Bits<40>>,
+    pub total: Signal<Out, Signed<40>>,
     core: Core,
-    held_a: DFF<Bits<16>>,
-    held_b: DFF<Bits<16>>,
+    held_a: DFF<Signed<16>>,
+    held_b: DFF<Signed<16>>,
     held_first: DFF<Bit>,
-    register: DFF<Bits<40>>,
+    register: DFF<Signed<40>>,
 }
 
 impl Logic for MultiplyAccumulate {
@@ -69,10 +69,9 @@ fn it_sums_products() {
     let mut simulation = simple_sim!(MultiplyAccumulate, clock, 100_000_000, sim, {
         let (mut block, mut total) = (sim.init()?, 0i64);
         for (a, b, first) in steps {
-            (block.a.next, block.b.next, block.first.next) =
-                (a.cast_unsigned().to_bits(), b.cast_unsigned().to_bits(), first);
+            (block.a.next, block.b.next, block.first.next) = (signed(a.into()), signed(b.into()), first);
             wait_clock_cycle!(sim, clock, block);
-            sim_assert_eq!(sim, block.total.val().to_u64(), total.cast_unsigned() % (1 << 40), block);
+            sim_assert_eq!(sim, block.total.val(), signed::<40>(total), block);
             total = if first { 0 } else { total } + i64::from(a) * i64::from(b);
         }
         sim.done(block)

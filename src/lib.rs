@@ -35,8 +35,9 @@ pub mod __private {
 /// Builds an adder, a subtractor or a carry at compile time: by default the fastest prefix adder
 /// that there is for the arrival times, and then the smallest that the search finds.
 ///
-/// The options are `key = value` pairs with literal values; see [`Options`] for each. A flag may
-/// stand alone, and a list may be written `[time; count]`.
+/// The options are `key = value` pairs; see [`Options`] for each. A flag may stand alone, and a
+/// list may be written `[time; count]`. `netlist = "FILE"` takes the block from a netlist of cells
+/// that the command wrote.
 ///
 /// ```
 /// use timing_adder::{hdl::AddSubOverflow, timing_adder};
@@ -53,8 +54,19 @@ pub mod __private {
 /// ```
 ///
 /// As an expression it gives one of the types of [`hdl`]. After `struct Name`, it defines a block
-/// type with `Default` and the constants `DELAY: u64`, `GATES: usize` and `LATENCY: usize`. With
-/// `stages` the block has a `clock`, which no type of [`hdl`] has, so to name its type use `struct`.
+/// type with `Default` and the constants `DELAY: u64`, `GATES: usize` and `LATENCY: usize`, and for
+/// each output one such as `SUM_TIMES`. No type of [`hdl`] has a `clock` or signed ports, so to name
+/// such a block's type use `struct`.
+///
+/// A value may be any constant expression, and the `struct` may have `const` parameters. The block
+/// is then built on first use, and its figures are functions:
+///
+/// ```
+/// # use timing_adder::timing_adder;
+/// timing_adder!(struct Acc<const N: usize>, width = N, arrivals_b = [2; N]);
+/// timing_adder!(struct Next, arrivals = Acc::<8>::sum_times());
+/// assert!(Next::delay() > Acc::<8>::delay());
+/// ```
 #[macro_export]
 macro_rules! timing_adder {
     ($($options:tt)*) => { $crate::__private::generate! { $crate timing_adder $($options)* } };
@@ -115,7 +127,7 @@ macro_rules! timing_sum {
 /// `uN` is `Bits<N>`, `iN` is `Signed<N>`, and `u1` is `Bit`. Arithmetic is exact: a name with a
 /// type keeps that many low bits, and one without is wide enough for every value. There are
 /// integer literals, `+`, `-`, `*`, `<<` and `>>` by a literal, the six comparisons, brackets, and
-/// `if c { x } else { y }`.
+/// `if c { x } else { y }`. Widths and values may be constants, as in `after: u<N> = pc + STEP`.
 ///
 /// `arrivals_NAME` gives the times of an input, and `required_NAME` the deadlines of an output.
 /// The other options and the constants are those of [`timing_adder!`].
@@ -135,6 +147,10 @@ mod manual {
     struct Options;
     #[doc = include_str!("../docs/datapath.md")]
     struct Datapath;
+    #[doc = include_str!("../docs/blocks.md")]
+    struct Blocks;
+    #[doc = include_str!("../docs/cells.md")]
+    struct Cells;
     #[doc = include_str!("../docs/files.md")]
     struct Files;
     #[doc = include_str!("../docs/models.md")]

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use adder_runtime::__private::{Form, Key, Value};
+use adder_runtime::__private::{Form, Key, Source, Value};
 use adder_runtime::Options;
 use clap::builder::{PossibleValue, PossibleValuesParser};
 use clap::parser::ValueSource;
@@ -117,7 +117,7 @@ pub fn read(matches: &ArgMatches) -> Options {
                 let typed = matches.get_one::<String>(id)?.replace('-', "_");
                 Value::Word(words.iter().find(|&&word| word == typed)?)
             }
-            Form::Path => Value::Path(matches.get_one(id).cloned()?),
+            Form::Path => Value::File(Source { path: matches.get_one(id).cloned()?, bytes: None }),
             Form::Names => Value::Names(matches.get_many(id)?.cloned().collect()),
             Form::Text => Value::Text(matches.get_one(id).cloned()?),
             Form::CountOrAuto => matches.get_one(id).cloned()?,

@@ -45,11 +45,34 @@ fn it_gives_the_gates_of_the_runtime() {
 }
 
 #[test]
+fn one_report_gives_the_next_its_arrival_times() {
+    let folder = tempfile::tempdir().unwrap();
+    let report = |file: &str, options: &str| {
+        let text = succeeds(folder.path(), &format!("report --json {options}"));
+        fs::write(folder.path().join(file), &text).unwrap();
+        serde_json::from_str::<Value>(&text).unwrap()
+    };
+    let times = |report: &Value, bits: std::ops::Range<usize>| -> Value {
+        bits.map(|bit| report["outputs"][bit]["time"].clone()).collect()
+    };
+    let product = report("product.json", "--op multiply --width 3");
+    let sum = report("sum.json", "--arrivals-file product.json");
+    assert_eq!([&sum["arrivals_a"], &sum["arrivals_b"]], [&times(&product, 0..6); 2]);
+    let pair = report("pair.json", "--datapath x:u2,y:u2=>p:u3=x*y,q:u3=x+y");
+    let named = report("named.json", "--arrivals-file pair.json --ports q,p");
+    assert_eq!([&named["arrivals_a"], &named["arrivals_b"]], [&times(&pair, 3..6), &times(&pair, 0..3)]);
+    fails(folder.path(), "report --arrivals-file pair.json", 1, "pair.json");
+    fails(folder.path(), "report --arrivals-file sum.json --gate-delay 0.1", 1, "not in ns");
+    fails(folder.path(), "report --arrivals-file sum.json --model levels", 1, "the same `--model`");
+}
+
+#[test]
 fn the_header_reproduces_the_file() {
     for options in [
         "--arrivals 0.1,0.3,0.2 --gate-delay 0.08 --op add_sub --sub-arrival 0.5 --carry-in --cin-arrival 1 --overflow --effort low",
         "--width 4 --arrivals-b 1,2,3,4 --required 9,9,9,9,9 --max-delay 30 --model levels --format blif",
         "--op multiply-add --width 3 --width-b 2 --arrivals-c 0,1,2,3,4,5 --width-out 6 --signed --format vhdl --name mac",
+        "--op multiply --width 3 --signed-ports",
         "--op sum --operand-arrivals 0,0 --operand-arrivals 1 --operand-arrivals 0,2,0 --algorithm held-spirkl --max-fanout 2",
     ] {
         let file = prints(&format!("generate {options}"));

@@ -1,148 +1,155 @@
-//! A circuit to Rust: a constant table of its gates, in a block type.
+//! A block as Rust: a constant table of its gates, or a request for them, in a block type.
 
 use std::fmt::Write;
 
-use adder_runtime::__private::{Clocking, Function, Operation, PortShape, Subject};
-use adder_runtime::{Netlist, Op};
+use adder_runtime::__private::{Clocking, Key, Operation, Subject};
+use adder_runtime::{Circuit, Netlist, Op};
 use proc_macro2::{Literal, TokenStream};
-use quote::{format_ident, quote};
+use quote::{ToTokens, format_ident, quote};
 
+use crate::definition::{self, Access, Figures};
 use crate::parse::{Call, Item};
-use crate::validate::Built;
+use crate::request::{included, order};
+use crate::shape::Shape;
+use crate::validate::Content;
 
-/// What a block type is made of.
-struct Definition<'a> {
-    function: &'a Function,
-    clocking: Clocking,
-    /// An expression that gives the block.
-    block: TokenStream,
-    /// `DELAY`, `GATES` and `LATENCY`.
-    figures: [TokenStream; 3],
+pub fn block(call: &Call, shape: &Shape, content: &Content) -> TokenStream {
+    let order = order(call);
+    let block = match content {
+        Content::Gates(circuit, subject) => from_table(call, circuit, subject),
+        _ => quote!(#order.block()),
+    };
+    let Some(item) = &call.item else { return expression(call, shape, &block) };
+    let (note, figures) = match content {
+        Content::Gates(circuit, _) => {
+            let ports = circuit.netlist().outputs().iter().map(|port| port.width());
+            let figures =
+                constants(circuit.delay(), circuit.gates(), circuit.latency(), &circuit.output_times(), ports);
+            (circuit.figures(), figures)
+        }
+        Content::Cells(loaded, verdict) => {
+            let ports = loaded.function().outputs().iter().map(|port| port.ty.bits);
+            let note = format!("Delay {} ns before layout, {} cells; {verdict}.", loaded.delay(), loaded.cells());
+            (note, constants(loaded.delay(), loaded.cells(), 0, loaded.output_times(), ports))
+        }
+        Content::Deferred => return deferred_item(call, item, shape, &order),
+    };
+    definition::item(call, item, shape, &note, &figures.items(call, shape, Access::Constants), &block)
 }
 
-pub fn circuit(call: &Call, built: &Built) -> TokenStream {
-    let (facade, netlist) = (&call.facade, built.circuit.netlist());
-    let (subject, gates, clocking @ Clocking { latency, enable }) =
-        (subject(call, &built.subject), table(netlist), netlist.clocking());
-    let outputs =
-        netlist.outputs().iter().flat_map(|port| port.nets()).map(|net| Literal::usize_unsuffixed(net.index()));
-    // Including the file is what makes Cargo rebuild when it changes.
-    let tracked = built.file.iter().map(|path| path.to_string_lossy());
-    let block = quote! {{
-        use #facade::Gate as G;
-        #(const _: &[u8] = ::core::include_bytes!(#tracked);)*
-        const GATES: &[G<u32>] = &[#gates];
-        const OUTPUTS: &[u32] = &[#(#outputs),*];
-        let function = #subject.function().expect("the macro has read it");
-        let clocking = #facade::__private::Clocking { latency: #latency, enable: #enable };
-        let netlist = #facade::Netlist::from_table(function, clocking, GATES, OUTPUTS);
-        #facade::__private::Ports::holding(#facade::__private::Engine::new(netlist))
-    }};
-    if let (None, Subject::Operation(operation), 0) = (&call.item, &built.subject, latency) {
-        let block_type = block_type(call, operation);
-        return quote! {{ let block: #block_type = #block; block }};
-    }
-    let (delay, gates) = (built.circuit.delay(), built.circuit.gates());
-    let figures = [quote!(#delay), quote!(#gates), quote!(#latency)];
-    let parts = Definition { function: &built.function, clocking, block, figures };
-    match &call.item {
-        Some(item) => definition(call, item, parts),
-        None => {
-            // No type of the runtime crate has these ports.
-            let name = format_ident!("UnnamedBlock");
-            let item = Item { attributes: Vec::new(), visibility: syn::Visibility::Inherited, name: name.clone() };
-            let definition = definition(call, &item, parts);
-            quote! {{ #definition <#name as ::core::default::Default>::default() }}
-        }
-    }
+fn constants<T: ToTokens>(
+    delay: T,
+    gates: usize,
+    latency: usize,
+    mut times: &[T],
+    ports: impl Iterator<Item = usize>,
+) -> Figures {
+    let times = ports.filter_map(|bits| times.split_off(..bits)).map(|times| quote!([#(#times),*])).collect();
+    Figures { delay: quote!(#delay), gates: quote!(#gates), latency: quote!(#latency), times }
+}
+
+fn deferred_item(call: &Call, item: &Item, shape: &Shape, order: &TokenStream) -> TokenStream {
+    let (facade, made) = (&call.facade, quote!(Self::__order()));
+    let (whole, all_whole) = call.netlist.is_none().then(|| (quote!(as u64), quote!(.map(|time| time as u64)))).unzip();
+    let figures = Figures {
+        delay: quote!(#made.delay() #whole),
+        gates: quote!(#made.size()),
+        latency: quote!(#made.latency()),
+        times: (0..shape.outputs.len()).map(|port| quote!(#made.times(#port) #all_whole)).collect(),
+    };
+    let mut items = figures.items(call, shape, Access::Functions);
+    items.extend(quote!(fn __order() -> #facade::__private::Order { #order }));
+    definition::item(
+        call,
+        item,
+        shape,
+        "It is built when first used, and `delay()` gives its delay.",
+        &items,
+        &quote!(#made.block()),
+    )
 }
 
 /// The error, and in the item form a type beside it, so that no more errors follow.
-pub fn stub(call: &Call, error: &syn::Error, ports: Option<(Function, Clocking)>) -> TokenStream {
-    let error = error.to_compile_error();
-    match (&call.item, ports) {
-        (Some(item), Some((ref function, clocking))) => {
+pub fn stub(call: &Call, error: &syn::Error, shape: Option<Shape>) -> TokenStream {
+    let (error, never) = (error.to_compile_error(), quote!(::core::unreachable!()));
+    match (&call.item, shape) {
+        (Some(item), Some(shape)) => {
+            let all = |first: TokenStream, other: TokenStream| {
+                let times = vec![other.clone(); shape.outputs.len()];
+                Figures { delay: first, gates: other.clone(), latency: other, times }
+            };
             // Constants that are errors themselves keep assertions about them quiet.
-            let figures = [quote!({ #error }), quote!(Self::DELAY as usize), quote!(Self::DELAY as usize)];
-            definition(call, item, Definition { function, clocking, block: quote!(::core::unreachable!()), figures })
+            let constants = all(quote!({ #error }), quote!({ let _fails_first = Self::DELAY; #never }));
+            let mut items = constants.items(call, &shape, Access::Constants);
+            items.extend(all(never.clone(), never.clone()).items(call, &shape, Access::Functions));
+            definition::item(call, item, &shape, "", &items, &never)
         }
         (Some(_), None) => error,
         (None, _) => quote! {{ #error }},
     }
 }
 
-fn port(port: &PortShape) -> TokenStream {
-    let (name, bits) = (format_ident!("{}", port.name), Literal::usize_unsuffixed(port.ty.bits));
-    match port.is_vector {
-        true if port.ty.signed => quote!(#name [signed #bits]),
-        true => quote!(#name [#bits]),
-        false => quote!(#name),
+fn expression(call: &Call, shape: &Shape, block: &TokenStream) -> TokenStream {
+    let name = proc_macro2::Ident::new("block", proc_macro2::Span::mixed_site());
+    let mut generic = shape.clone();
+    let widths: Vec<TokenStream> = generic.widths().map(|width| width.clone()).collect();
+    if let Some(operation) = shape.operation.as_ref().filter(|own| !own.signed_ports && shape.clocking.latency == 0) {
+        let (facade, ty) = (&call.facade, format_ident!("{}", type_name(operation)));
+        let widths = &widths[..if operation.op.compresses() { widths.len() } else { 1 }];
+        return quote! {{ let #name: #facade::hdl::#ty<#(#widths),*> = #block; #name }};
     }
-}
-
-fn definition(call: &Call, item: &Item, parts: Definition) -> TokenStream {
-    let (facade, Item { attributes, visibility, name }) = (&call.facade, item);
-    let Definition { function, clocking, block, figures: [delay, gates, latency] } = parts;
-    let control = |(name, ty): (&&str, TokenStream)| {
-        let name = format_ident!("{name}");
-        quote!(#name #ty)
+    // No type of the runtime crate has these ports, and one defined here cannot use its function's parameters.
+    let parameters: Vec<_> = (0..widths.len()).map(|index| format_ident!("WIDTH_{index}")).collect();
+    generic.widths().zip(&parameters).for_each(|(width, parameter)| *width = quote!(#parameter));
+    let generics = syn::parse_quote!(<#(const #parameters: usize),*>);
+    let item = Item {
+        attributes: Vec::new(),
+        visibility: syn::Visibility::Inherited,
+        name: format_ident!("UnnamedBlock"),
+        generics,
     };
-    let controls = clocking.ports().iter().zip([quote!([clock]), quote!()]).map(control);
-    let (inputs, outputs) = (controls.chain(function.inputs().iter().map(port)), function.outputs().iter().map(port));
-    let documented = attributes.iter().any(|attribute| attribute.path().is_ident("doc"));
-    let doc = (!documented).then(|| format!("A RustHDL block made by `{}!`.", call.macro_name)).into_iter();
-    // A `cfg` has to hide the impls along with the type.
-    let (conditions, attributes): (Vec<_>, Vec<_>) =
-        attributes.iter().partition(|attribute| attribute.path().is_ident("cfg"));
-    quote! {
-        #(#conditions)*
-        #facade::__private::block! {
-            #(#[doc = #doc])* #(#attributes)* #visibility struct #name (#(#inputs),*) -> (#(#outputs),*)
-        }
-
-        #(#conditions)*
-        #[allow(dead_code)]
-        impl #name {
-            /// When the last output is ready, on the clock of the arrival times; in a pipeline, the
-            /// delay of the slowest stage.
-            pub const DELAY: u64 = #delay;
-            /// The number of gates.
-            pub const GATES: usize = #gates;
-            /// The rising edges of `clock` that a result takes.
-            pub const LATENCY: usize = #latency;
-        }
-
-        #(#conditions)*
-        impl ::core::default::Default for #name {
-            fn default() -> Self {
-                #block
-            }
-        }
-    }
+    let structure = definition::structure(call, &item, &generic, &quote!());
+    quote! {{ #structure let #name: UnnamedBlock<#(#widths),*> = #block; #name }}
 }
 
-fn block_type(call: &Call, operation: &Operation) -> TokenStream {
+fn type_name(operation: &Operation) -> String {
     let flags =
         format!("{}{}", if operation.carry_in { "Cin" } else { "" }, if operation.overflow { "Overflow" } else { "" });
-    let all_widths = [operation.widths.as_slice(), &[operation.result_width]].concat();
-    let (name, widths) = match operation.op {
-        Op::Multiply => ("Multiplier".to_string(), all_widths),
-        Op::MultiplyAdd => ("MultiplyAdd".to_string(), all_widths),
-        Op::Sum => (format!("Sum{}", operation.widths.len()), all_widths),
-        Op::Carry => (format!("Carry{flags}"), vec![operation.result_width]),
-        Op::AddSub => (format!("AddSub{flags}"), vec![operation.result_width]),
-        _ => (format!("Adder{flags}"), vec![operation.result_width]),
-    };
-    let (facade, name, widths) =
-        (&call.facade, format_ident!("{name}"), widths.into_iter().map(Literal::usize_unsuffixed));
-    quote!(#facade::hdl::#name<#(#widths),*>)
+    match operation.op {
+        Op::Multiply => "Multiplier".to_string(),
+        Op::MultiplyAdd => "MultiplyAdd".to_string(),
+        Op::Sum => format!("Sum{}", operation.widths.len()),
+        Op::Carry => format!("Carry{flags}"),
+        Op::AddSub => format!("AddSub{flags}"),
+        _ => format!("Adder{flags}"),
+    }
+}
+
+fn from_table(call: &Call, circuit: &Circuit, subject: &Subject) -> TokenStream {
+    let (facade, netlist, header) = (&call.facade, circuit.netlist(), circuit.header());
+    let (subject, gates, Clocking { latency, enable }) =
+        (self::subject(call, subject), table(netlist), netlist.clocking());
+    let outputs =
+        netlist.outputs().iter().flat_map(|port| port.nets()).map(|net| Literal::usize_unsuffixed(net.index()));
+    let tracked = call.find(Key::ArrivalsFile).map(included).into_iter();
+    quote! {{
+        use #facade::Gate as G;
+        #(const _: &[u8] = #tracked;)*
+        const GATES: &[G<u32>] = &[#gates];
+        const OUTPUTS: &[u32] = &[#(#outputs),*];
+        let function = #subject.function().expect("the macro has read it");
+        let clocking = #facade::__private::Clocking { latency: #latency, enable: #enable };
+        let netlist = #facade::Netlist::from_table(function, clocking, GATES, OUTPUTS);
+        let design = #facade::__private::Design::new(netlist, &[#(#header),*]);
+        #facade::__private::Ports::holding(#facade::__private::Engine::new(design))
+    }}
 }
 
 fn subject(call: &Call, subject: &Subject) -> TokenStream {
     let facade = &call.facade;
     match subject {
         Subject::Datapath(text) => quote!(#facade::__private::Subject::Datapath(::std::string::String::from(#text))),
-        Subject::Operation(Operation { op, widths, result_width, signed, carry_in, overflow }) => {
+        Subject::Operation(Operation { op, widths, result_width, signed, signed_ports, carry_in, overflow }) => {
             let op = format_ident!("{}", format!("{op:?}"));
             quote! {
                 #facade::__private::Subject::Operation(#facade::__private::Operation {
@@ -150,6 +157,7 @@ fn subject(call: &Call, subject: &Subject) -> TokenStream {
                     widths: ::std::vec![#(#widths),*],
                     result_width: #result_width,
                     signed: #signed,
+                    signed_ports: #signed_ports,
                     carry_in: #carry_in,
                     overflow: #overflow,
                 })

@@ -1,7 +1,14 @@
 //! The compile-time half of `timing-adder`. Use the macros of that crate, which call this one.
+//!
+//! A call is parsed, validated and expanded. One whose values are all literals is built here; any
+//! other expands to a request that the program meets when it first uses the block.
 
+mod definition;
 mod expand;
+mod given;
 mod parse;
+mod request;
+mod shape;
 mod text;
 mod validate;
 
@@ -19,8 +26,8 @@ fn run(input: TokenStream) -> TokenStream {
         Ok(call) => call,
         Err(error) => return error.into_compile_error(),
     };
-    match validate::build(&call) {
-        Ok(built) => expand::circuit(&call, &built),
-        Err(error) => expand::stub(&call, &error, validate::nearest_ports(&call)),
+    match validate::validate(&call) {
+        Ok((shape, content)) => expand::block(&call, &shape, &content),
+        Err(error) => expand::stub(&call, &error, shape::nearest(&call)),
     }
 }

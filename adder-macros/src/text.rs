@@ -1,29 +1,56 @@
-//! A datapath's tokens as the text that the runtime crate reads.
+//! A datapath's tokens as the text that the runtime crate reads, with holes for constants.
 
-use proc_macro2::{Delimiter, Group, Spacing, Span, TokenTree};
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use proc_macro2::{Delimiter, Group, Spacing, Span, TokenStream, TokenTree};
+
+use crate::given::{Kind, bare, count, is_mark, is_path_mark, is_upper_case};
+
+/// The width and the value that a hole has while the text is checked: 1 suits a condition too.
+const STAND_IN: &str = "1";
 
 pub struct Text {
+    /// With stand-ins in its holes.
     pub text: String,
+    pub holes: Vec<Hole>,
+    /// Each name that the text gives, with the byte at which its type's width starts, if it has a type.
+    names: BTreeMap<String, Option<usize>>,
     /// Each token with the byte at which it starts.
     spans: Vec<(usize, Span)>,
 }
 
+/// The `N` of `u<N>`, or a constant in an expression.
+pub struct Hole {
+    pub place: Range<usize>,
+    pub tokens: TokenStream,
+}
+
+/// The inside of a pair of brackets.
+struct Level {
+    trees: Vec<TokenTree>,
+    next: usize,
+    close: (&'static str, Span),
+}
+
 impl Text {
     /// With a stack of its own, since the parser has yet to refuse deep nesting.
-    pub fn of(braces: Group) -> Self {
-        let mut text = Self { text: String::new(), spans: Vec::new() };
-        let mut open = vec![text.enter(&braces)];
-        while let Some((tokens, close)) = open.last_mut() {
-            match tokens.next() {
+    pub fn of(braces: &Group) -> Self {
+        let mut text = Self { text: String::new(), holes: Vec::new(), names: BTreeMap::new(), spans: Vec::new() };
+        let mut open = vec![text.enter(braces)];
+        while let Some(level) = open.last_mut() {
+            let rest = &level.trees[level.next..];
+            let taken = text.read_doc(rest).or_else(|| text.read_name(rest)).or_else(|| text.read_constant(rest));
+            level.next += taken.unwrap_or(1);
+            match rest.first().cloned() {
+                _ if taken.is_some() => {}
                 Some(TokenTree::Group(group)) => open.push(text.enter(&group)),
-                // A doc comment has become `#[doc = "..."]`, and is a comment all the same.
-                Some(TokenTree::Punct(mark)) if mark.as_char() == '#' && tokens.next_if(is_doc).is_some() => {}
                 Some(TokenTree::Punct(mark)) if mark.spacing() == Spacing::Joint => {
                     text.push(&mark.to_string(), mark.span())
                 }
                 Some(token) => text.push(&format!("{token} "), token.span()),
                 None => {
-                    text.push(close.0, close.1);
+                    text.push(level.close.0, level.close.1);
                     open.pop();
                 }
             }
@@ -36,27 +63,105 @@ impl Text {
         self.text += token;
     }
 
-    /// Returns the tokens inside, and the bracket that closes them.
-    fn enter(
-        &mut self,
-        group: &Group,
-    ) -> (std::iter::Peekable<proc_macro2::token_stream::IntoIter>, (&'static str, Span)) {
+    fn push_hole(&mut self, trees: &[TokenTree]) {
+        let tokens = match trees {
+            [TokenTree::Group(braces)] if braces.delimiter() == Delimiter::Brace => braces.stream(),
+            _ => trees.iter().cloned().collect(),
+        };
+        let place = self.text.len()..self.text.len() + STAND_IN.len();
+        self.holes.push(Hole { place, tokens });
+        self.push(&format!("{STAND_IN} "), trees[0].span());
+    }
+
+    fn enter(&mut self, group: &Group) -> Level {
         let (open, close) = match group.delimiter() {
             Delimiter::Brace => ("{ ", "} "),
             Delimiter::Bracket => ("[ ", "] "),
-            // Another macro's `$name` or `$type`; its `$expression` keeps its precedence.
-            Delimiter::None if group.stream().into_iter().count() == 1 => ("", ""),
+            // Another macro's `$expression` keeps its precedence.
             Delimiter::Parenthesis | Delimiter::None => ("( ", ") "),
         };
         self.push(open, group.span_open());
-        (group.stream().into_iter().peekable(), (close, group.span_close()))
+        // Its `$name` or `$type` needs no brackets.
+        let unwrapped = |tree: TokenTree| match bare(&tree.clone().into()) {
+            inside if inside.len() == 1 || generic_type(&inside) == Some(inside.len()) => inside,
+            _ => vec![tree],
+        };
+        Level {
+            trees: group.stream().into_iter().flat_map(unwrapped).collect(),
+            next: 0,
+            close: (close, group.span_close()),
+        }
+    }
+
+    // Each of these returns the number of tokens that it has taken, if any.
+
+    /// A doc comment has become `#[doc = "..."]`, and is a comment all the same.
+    fn read_doc(&self, rest: &[TokenTree]) -> Option<usize> {
+        let [mark, TokenTree::Group(group), ..] = rest else { return None };
+        (is_mark(mark, '#') && group.stream().into_iter().next()?.to_string() == "doc").then_some(2)
+    }
+
+    /// `name:` with a type in angle brackets, or else the name alone before `:` or `=`.
+    fn read_name(&mut self, rest: &[TokenTree]) -> Option<usize> {
+        let [TokenTree::Ident(name), mark, after @ ..] = rest else { return None };
+        let is_typed = is_mark(mark, ':') && !is_path_mark(&rest[1..]);
+        let is_set = is_mark(mark, '=') && !after.first().is_some_and(|next| is_mark(next, '=') || is_mark(next, '>'));
+        if !is_typed && !is_set {
+            return None;
+        }
+        self.push(&format!("{name} "), name.span());
+        self.names.insert(name.to_string(), is_typed.then_some(self.text.len() + ": u".len()));
+        let Some(length) = generic_type(after).filter(|_| is_typed) else { return Some(1) };
+        self.push(": ", mark.span());
+        self.push(&after[0].to_string(), after[0].span());
+        let width = &after[2..length - 1];
+        match count(width.iter().cloned().collect()).map(|width| width.kind) {
+            Ok(Kind::Count(bits)) => self.text += &format!("{bits} "),
+            _ => self.push_hole(width),
+        }
+        Some(2 + length)
+    }
+
+    /// `const { ... }`, or a path or a name in upper case with any index.
+    fn read_constant(&mut self, rest: &[TokenTree]) -> Option<usize> {
+        let [TokenTree::Ident(name), after @ ..] = rest else { return None };
+        let is_group = |tree: Option<&TokenTree>, brackets: Delimiter| matches!(tree, Some(TokenTree::Group(group)) if group.delimiter() == brackets);
+        let mut length = 1;
+        if name == "const" && is_group(after.first(), Delimiter::Brace) {
+            length = 2;
+        } else if !is_path_mark(after) && (!is_upper_case(name) || self.names.contains_key(&name.to_string())) {
+            return None;
+        }
+        while is_path_mark(&rest[length..]) && matches!(rest.get(length + 2), Some(TokenTree::Ident(_))) {
+            length += 3;
+        }
+        while is_group(rest.get(length), Delimiter::Bracket) {
+            length += 1;
+        }
+        self.push_hole(&rest[..length]);
+        Some(length)
     }
 
     pub fn span_at(&self, offset: usize) -> Span {
         self.spans[self.spans.partition_point(|(start, _)| *start <= offset).max(1) - 1].1
     }
+
+    pub fn has_type(&self, name: &str) -> bool {
+        self.names.get(name).is_some_and(Option::is_some)
+    }
+
+    /// The constant that gives the width of `name`, if one does.
+    pub fn width_of(&self, name: &str) -> Option<&TokenStream> {
+        let start = (*self.names.get(name)?)?;
+        let index = self.holes.binary_search_by_key(&start, |hole| hole.place.start).ok()?;
+        Some(&self.holes[index].tokens)
+    }
 }
 
-fn is_doc(token: &TokenTree) -> bool {
-    matches!(token, TokenTree::Group(group) if group.stream().into_iter().next().is_some_and(|first| first.to_string() == "doc"))
+/// The number of tokens of `u<...>` or `i<...>`, if `trees` start with one.
+fn generic_type(trees: &[TokenTree]) -> Option<usize> {
+    let [TokenTree::Ident(letter), open, inside @ ..] = trees else { return None };
+    let is_type = (letter == "u" || letter == "i") && is_mark(open, '<');
+    let length = inside.iter().take_while(|tree| is_type && !is_mark(tree, ',')).position(|tree| is_mark(tree, '>'))?;
+    (length > 0).then_some(length + 3)
 }

@@ -39,6 +39,7 @@ mod netlist;
 mod options;
 mod passes;
 pub mod prefix;
+mod schematic;
 mod timing;
 
 pub use base::error::{Error, ErrorKind};
@@ -57,9 +58,10 @@ pub use timing::Model;
 #[doc(hidden)]
 pub mod __private {
     pub use crate::arith::{Function, PortShape, Type};
+    pub use crate::arrivals::Source;
     pub use crate::base::spelling::nearest;
     #[cfg(feature = "rust-hdl")]
     pub use crate::hdl::private::*;
     pub use crate::netlist::Clocking;
-    pub use crate::options::{Form, Key, Operation, Subject, Value};
+    pub use crate::options::{Form, Key, Loaded, Operation, Subject, Value, full_width, outline, time, times};
 }

@@ -1,6 +1,9 @@
 //! Mapping onto a real library, and the recipes of the manual.
 
+use adder_runtime::cells::{Library, Target};
 use serde_json::Value;
+use timing_adder::rust_hdl::prelude::*;
+use timing_adder::{Effort, Options, hdl};
 
 use crate::Desk;
 
@@ -100,4 +103,60 @@ fn the_walkthrough_reads_what_opensta_writes() {
     let product = arrivals("--arrivals-file endpoints.rpt --ports x,y");
     assert!(product.len() == 16 && product[0] > 0 && product[15] > 3 * product[0], "{product:?}");
     assert_eq!(arrivals("--arrivals-file written.sdc --ports a,b"), [0; 8]);
+}
+
+/// Two adders side by side, with no logic of its own to add to their delay.
+#[derive(LogicBlock)]
+struct Lanes {
+    pub a: Signal<In, Bits<12>>,
+    pub b: Signal<In, Bits<12>>,
+    pub c: Signal<In, Bits<12>>,
+    pub d: Signal<In, Bits<12>>,
+    pub sum: Signal<Out, Bits<12>>,
+    pub cout: Signal<Out, Bit>,
+    pub other: Signal<Out, Bits<12>>,
+    first: hdl::Adder<12>,
+    second: hdl::Adder<12>,
+}
+
+impl Logic for Lanes {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.first.a.next = self.a.val();
+        self.first.b.next = self.b.val();
+        self.second.a.next = self.c.val();
+        self.second.b.next = self.d.val();
+        self.sum.next = self.first.sum.val();
+        self.cout.next = self.first.cout.val();
+        self.other.next = self.second.sum.val();
+    }
+}
+
+#[test]
+#[ignore = "needs yosys, iverilog, opensta and qflow-tech-osu018"]
+fn a_block_of_cells_keeps_its_delay_through_rust_hdl_and_yosys() {
+    let (desk, library) = (desk_with_library(), Library::read(LIBRARY).unwrap());
+    let late = [0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.5, 0.5, 0.4, 0.3, 0.2, 0.1];
+    let target = Target::new(&library).driver("BUFX2").load(0.02);
+    let mapped = Options::new().arrivals(late).effort(Effort::Low).map(&target).unwrap();
+    let mut alone: hdl::Adder<12> = mapped.block().unwrap();
+    let (a, b, c, d, sum, cout, other) = Default::default();
+    let mut lanes = Lanes { a, b, c, d, sum, cout, other, first: alone.clone(), second: alone.clone() };
+    lanes.connect_all();
+    yosys_validate("timing_adder_lanes", &generate_verilog(&lanes)).unwrap();
+
+    desk.write("top.v", &generate_verilog(&lanes));
+    desk.write(
+        "cells.ys",
+        &(recipe("cells.md", "yosys") + "rename top timing_adder; write_verilog -noattr renamed.v\n"),
+    );
+    desk.run("yosys", "-q -s cells.ys");
+    let theirs = opensta(&desk, "cells.lib", "renamed.v", &late);
+    assert!((mapped.delay() / theirs - 1.0).abs() < 0.02, "{} against {theirs}", mapped.delay());
+    assert_eq!(desk.read("renamed.v").matches("    .Y(").count(), 2 * mapped.cells());
+
+    alone.connect_all();
+    desk.write("alone.v", &generate_verilog(&alone));
+    desk.simulate("--width 12", "top", "alone.v");
+    assert!(hdl::Testbench::new().run(alone).unwrap().passed());
 }

@@ -11,7 +11,7 @@ use num_bigint::BigInt;
 pub(crate) use expression::{Expression, Node, Value};
 pub(crate) use lexer::one_line;
 pub(crate) use linear::{Digit, Linear, digits, power_of_two};
-pub(crate) use parser::parse;
+pub(crate) use parser::{Numbers, parse};
 
 use crate::base::error::{Error, Place};
 
@@ -46,13 +46,15 @@ pub struct PortShape {
     pub ty: Type,
     /// False for a single wire such as `cout`; an adder's operand is a vector even at one bit.
     pub is_vector: bool,
+    /// Whether a comparison gives it, so that it is one bit whatever the numbers are.
+    pub is_condition: bool,
     /// Where a datapath's text names it.
     pub(crate) place: Option<Place>,
 }
 
 impl PortShape {
     pub(crate) fn vector(name: &str, bits: usize) -> Self {
-        Self { name: name.to_string(), ty: Type::unsigned(bits), is_vector: true, place: None }
+        Self { name: name.to_string(), ty: Type::unsigned(bits), is_vector: true, is_condition: false, place: None }
     }
 
     pub(crate) fn wire(name: &str) -> Self {
@@ -61,8 +63,12 @@ impl PortShape {
 
     /// An error on its name in a datapath's text; `complaint` continues a sentence that starts with that.
     pub fn refusal(&self, complaint: &str) -> Error {
-        let message = format!("`{}` {complaint}; rename this port", self.name);
-        self.place.map_or_else(|| Error::usage(&message), |place| Error::at_token(place, &message))
+        self.error(&format!("`{}` {complaint}; rename this port", self.name))
+    }
+
+    /// Any error on its name.
+    pub fn error(&self, message: &str) -> Error {
+        self.place.map_or_else(|| Error::usage(message), |place| Error::at_token(place, message))
     }
 
     /// `a[3]`, or `cin` for a single wire.
@@ -76,6 +82,8 @@ impl PortShape {
 pub struct Function {
     /// The name of its module, unless the user gives one.
     pub(crate) title: &'static str,
+    /// What it is, in a sentence.
+    pub summary: String,
     pub(crate) expression: Expression,
     pub(crate) inputs: Vec<PortShape>,
     pub(crate) outputs: Vec<PortShape>,
@@ -84,8 +92,15 @@ pub struct Function {
 }
 
 impl Function {
-    pub(crate) fn new(title: &'static str) -> Self {
-        Self { title, expression: Expression::default(), inputs: Vec::new(), outputs: Vec::new(), results: Vec::new() }
+    pub(crate) fn new(title: &'static str, summary: String) -> Self {
+        Self {
+            title,
+            summary,
+            expression: Expression::default(),
+            inputs: Vec::new(),
+            outputs: Vec::new(),
+            results: Vec::new(),
+        }
     }
 
     pub(crate) fn add_input(&mut self, port: PortShape) -> Linear {

@@ -11,20 +11,29 @@ use crate::base::spelling::nearest;
 
 const COMPARISONS: [&str; 6] = ["<", "<=", ">", ">=", "==", "!="];
 
+/// What the numbers in a text are.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Numbers {
+    Real,
+    /// Some stand for constants that are not known yet, so a shift may seem to be out of range.
+    StandIns,
+}
+
 struct Parser<'a> {
     lexer: Lexer<'a>,
     next: Token<'a>,
     function: Function,
     names: BTreeMap<&'a str, Linear>,
+    numbers: Numbers,
     depth: usize,
     /// Work that leaves no node, which counts towards the size so that no text takes long to read.
     extra_size: usize,
 }
 
-pub(crate) fn parse(text: &str) -> Result<Function> {
+pub(crate) fn parse(text: &str, numbers: Numbers) -> Result<Function> {
     let mut lexer = Lexer::new(text)?;
-    let (next, function) = (lexer.next()?, Function::new("timing_datapath"));
-    let mut parser = Parser { lexer, next, function, names: BTreeMap::new(), depth: 0, extra_size: 0 };
+    let (next, function) = (lexer.next()?, Function::new("timing_datapath", "A datapath.".into()));
+    let mut parser = Parser { lexer, next, function, names: BTreeMap::new(), numbers, depth: 0, extra_size: 0 };
     // The braces of a text that was copied from a macro.
     let end = if parser.skip("{")? { "}" } else { "" };
     parser.list("=>", Parser::input)?;
@@ -96,12 +105,15 @@ impl<'a> Parser<'a> {
         let name = self.new_name(if is_port { "an output, such as `y = a + b`" } else { "a name" })?;
         let stated = self.skip(":")?.then(|| self.ty()).transpose()?;
         self.expect("=", "`=` and a value")?;
-        let number = self.comparison()?;
+        let (number, is_condition) = self.perhaps_comparison()?;
         let expression = &mut self.function.expression;
         let value = expression.value(number);
         let (ty, number) = (stated.unwrap_or(expression.type_of(value)), expression.read(value));
-        let held =
-            if is_port { self.function.add_output(port(name, ty)?, number) } else { expression.wrap(number, ty) };
+        let held = if is_port {
+            self.function.add_output(PortShape { is_condition, ..port(name, ty)? }, number)
+        } else {
+            expression.wrap(number, ty)
+        };
         self.names.insert(name.text, held);
         self.check_bits(name, self.function.expression.type_of(value).bits)?;
         // An output that only repeats a value has no node, but its bits are written all the same.
@@ -160,22 +172,28 @@ impl<'a> Parser<'a> {
     }
 
     fn comparison(&mut self) -> Result<Linear> {
+        self.perhaps_comparison().map(|(number, _)| number)
+    }
+
+    /// A value, and whether it is a comparison.
+    fn perhaps_comparison(&mut self) -> Result<(Linear, bool)> {
         let left = self.shift()?;
-        let Some(operator) = self.take_any(&COMPARISONS)? else { return Ok(left) };
+        let Some(operator) = self.take_any(&COMPARISONS)? else { return Ok((left, false)) };
         let right = self.shift()?;
         if let Some(second) = self.take_any(&COMPARISONS)? {
             return Err(second.error("comparisons do not chain; put one in brackets, or use `if`"));
         }
         let difference = self.checked(operator, left)? - self.checked(operator, right)?;
         let (expression, one) = (&mut self.function.expression, Linear::constant(1));
-        Ok(match operator.text {
+        let outcome = match operator.text {
             "<" => expression.is_not_negative(-difference - one),
             "<=" => expression.is_not_negative(-difference),
             ">" => expression.is_not_negative(difference - one),
             ">=" => expression.is_not_negative(difference),
             "==" => expression.is_zero(difference),
             _ => one - expression.is_zero(difference),
-        })
+        };
+        Ok((outcome, true))
     }
 
     fn shift(&mut self) -> Result<Linear> {
@@ -184,6 +202,7 @@ impl<'a> Parser<'a> {
             let (start, amount) = (self.next, self.sum()?);
             let places = match amount.as_constant().map(usize::try_from) {
                 Some(Ok(places @ ..=MAX_VALUE_BITS)) => places,
+                Some(_) if self.numbers == Numbers::StandIns => 0,
                 Some(_) => return Err(start.error(format!("a shift is by 0 to {MAX_VALUE_BITS} places"))),
                 None => return Err(start.error("a shift is by a literal; for a choice of shifts, use `if`")),
             };
@@ -285,5 +304,5 @@ fn port(name: Token, ty: Type) -> Result<PortShape> {
     if !is_verilog_identifier(name.text) {
         return Err(name.error(format!("{} is a keyword of Verilog or SystemVerilog; rename this port", name.shown())));
     }
-    Ok(PortShape { name: name.text.to_string(), ty, is_vector: ty != Type::unsigned(1), place: Some(name.place) })
+    Ok(PortShape { ty, is_vector: ty != Type::unsigned(1), place: Some(name.place), ..PortShape::wire(name.text) })
 }

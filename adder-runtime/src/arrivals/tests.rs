@@ -13,7 +13,7 @@ fn read_as(text: &str, names: [&str; 2], width: Option<usize>) -> Result<Vec<Vec
         is_named: false,
     });
     let hundredths = |time: Ratio| time.times(Ratio::whole(100)).map(|time| time.ceil() as f64).ok_or_else(String::new);
-    let lists = parse(text, false, &wanted, true, &hundredths)?;
+    let lists = parse(text, false, &wanted, Scale::Nanoseconds, &hundredths)?;
     Ok(lists.into_iter().map(|times| times.into_iter().map(|time| time as i128).collect()).collect())
 }
 

@@ -11,7 +11,7 @@ const MAX_BYTES: u64 = 128 << 20;
 
 pub(super) fn load(path: &Path) -> Result<String, Fault> {
     let cannot = |error: std::io::Error| Fault::new(format!("cannot be read: {error}"));
-    let too_large = || Fault::new("is larger than 128 MB, the limit for arrival times");
+    let too_large = || Fault::new("is larger than 128 MB, the limit for such a file");
     let file = File::open(path).map_err(cannot)?;
     if file.metadata().is_ok_and(|metadata| metadata.len() > MAX_BYTES) {
         return Err(too_large());

@@ -1,7 +1,7 @@
 //! The proof must never pass a netlist that simulation shows to be wrong.
 
 use super::*;
-use crate::arith::{PortShape, parse};
+use crate::arith::{Numbers, PortShape, parse};
 use crate::base::random::Random;
 use crate::carry::Algorithm;
 use crate::datapath::{Recipe, Setting, Sketch, sketch};
@@ -51,7 +51,7 @@ fn faulty(netlist: &Netlist, tries: usize) -> Vec<Netlist> {
 
 /// By the default recipe, and by the one that answers every question otherwise.
 fn sketches(text: &str) -> [Sketch; 2] {
-    let function = std::sync::Arc::new(parse(text).unwrap());
+    let function = std::sync::Arc::new(parse(text, Numbers::Real).unwrap());
     let arrivals = vec![0; function.inputs().iter().map(|port| port.ty.bits).sum()];
     let setting = Setting { costs: Costs::GATES, algorithm: Algorithm::Auto, arrivals: &arrivals };
     let plain = sketch(&function, setting, &Recipe::default()).unwrap();

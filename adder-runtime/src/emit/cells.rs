@@ -1,12 +1,14 @@
 //! A mapped netlist as Verilog: cell instances alone, one to a line.
 
+use std::collections::BTreeMap;
 use std::fmt::{self, Display, Formatter};
 
 use crate::base::error::{Error, Result, quoted};
 use crate::emit::{self, Format, names};
 use crate::flow::mapped::Mapped;
-use crate::library::{CellNetlist, NetKind};
+use crate::library::{Cell, CellNetlist, NetKind};
 use crate::netlist::Clocking;
+use crate::schematic::{self, CellType};
 
 impl Mapped {
     /// Structural Verilog that OpenSTA and Yosys read, named as by [`Circuit::verilog`](crate::Circuit::verilog).
@@ -58,8 +60,23 @@ impl Display for Export<'_> {
         if *format == Format::Testbench {
             return emit::write_testbench(f, &mapped.spec.function, Clocking::default(), name);
         }
-        write_module(f, &mapped.cell_netlist, name)
+        write_module(f, &mapped.cell_netlist, name)?;
+        write_notes(f, mapped)
     }
+}
+
+fn write_notes(f: &mut Formatter<'_>, mapped: &Mapped) -> fmt::Result {
+    let netlist = &mapped.cell_netlist;
+    let cells: BTreeMap<&str, &Cell> = netlist.cells().map(|cell| (cell.name.as_str(), cell)).collect();
+    let cells = cells.into_values().map(|cell| CellType {
+        name: cell.name.clone(),
+        inputs: cell.pins.iter().map(|pin| pin.name.clone()).collect(),
+        outputs: vec![(cell.output.clone(), cell.rows())],
+    });
+    let mut rest = mapped.output_times();
+    let outputs = netlist.outputs().iter().filter_map(|port| rest.split_off(..port.ty.bits));
+    let times = mapped.arrivals().iter().map(Vec::as_slice).chain(outputs);
+    schematic::write_notes(f, cells, mapped.spec.function.ports().map(|port| port.name.as_str()).zip(times))
 }
 
 fn write_module(f: &mut Formatter<'_>, netlist: &CellNetlist, name: &str) -> fmt::Result {

@@ -56,6 +56,23 @@ impl Circuit {
         let name = names::checked(&self.spec().function, self.netlist().clocking(), format, name)?;
         Ok(Export { circuit: self, format, name })
     }
+
+    /// Its delay and size in a sentence or two, for the macros.
+    #[doc(hidden)]
+    pub fn figures(&self) -> String {
+        let size = if self.model() == Model::Levels { "prefix nodes" } else { "gates" };
+        let mut figures = format!("Delay {}, {} {size}.", self.delay(), self.size());
+        if self.latency() > 0 {
+            figures += &format!(" Latency {}, {}.", self.latency(), counted(self.registers(), "register"));
+        }
+        figures
+    }
+
+    /// The lines of comment in its RustHDL module, for the macros.
+    #[doc(hidden)]
+    pub fn header(&self) -> Vec<String> {
+        header(&self.figures(), &self.spec().flags())
+    }
 }
 
 struct Export<'a> {
@@ -67,12 +84,7 @@ struct Export<'a> {
 impl Display for Export<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let Self { circuit, format, name } = self;
-        let size = if circuit.model() == Model::Levels { "prefix nodes" } else { "gates" };
-        let mut summary = format!("Delay {}, {} {size}.", circuit.delay(), circuit.size());
-        if circuit.latency() > 0 {
-            summary += &format!(" Latency {}, {}.", circuit.latency(), counted(circuit.registers(), "register"));
-        }
-        write_header(f, *format, &summary, circuit.spec().flags(), name)?;
+        write_header(f, *format, &circuit.figures(), circuit.spec().flags(), name)?;
         match format {
             Format::Verilog => verilog::write(f, circuit.netlist(), name),
             Format::Vhdl => vhdl::write(f, circuit.netlist(), name),
@@ -90,22 +102,26 @@ pub(crate) fn write_header(
     mut flags: Vec<String>,
     name: &str,
 ) -> fmt::Result {
-    /// Some tools cannot scan a much longer line.
-    const LINE: usize = 4000;
     let (mark, word) = match format {
         Format::Verilog => ("//", "verilog"),
         Format::Vhdl => ("--", "vhdl"),
         Format::Blif => ("#", "blif"),
         Format::Testbench => ("//", "testbench"),
     };
-    writeln!(f, "{mark} {summary} Made by timing-adder {} with:", env!("CARGO_PKG_VERSION"))?;
     flags.push(format!("--format {word} --name {name}"));
+    header(summary, &flags).iter().try_for_each(|line| writeln!(f, "{mark} {line}"))
+}
+
+fn header(summary: &str, flags: &[String]) -> Vec<String> {
+    /// Some tools cannot scan a much longer line.
+    const LINE: usize = 4000;
+    let mut lines = vec![format!("{summary} Made by timing-adder {} with:", env!("CARGO_PKG_VERSION"))];
     let command = format!("timing-adder generate {}", flags.join(" "));
     let mut rest = command.as_str();
-    while rest.len() > LINE {
+    while !rest.is_empty() {
         let (line, more) = rest.split_at(rest.floor_char_boundary(LINE));
-        writeln!(f, "{mark} {line}")?;
+        lines.push(line.to_string());
         rest = more;
     }
-    writeln!(f, "{mark} {rest}")
+    lines
 }

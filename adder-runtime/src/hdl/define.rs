@@ -4,8 +4,8 @@
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __block_traits {
-    ($name:ident $(<$($width:ident),+>)?) => {
-        impl$(<$(const $width: usize),+>)? $crate::__private::Logic for $name$(<$($width),+>)? {
+    (impl [$($generics:tt)*] $type:ty) => {
+        impl $($generics)* $crate::__private::Logic for $type {
             fn update(&mut self) {
                 $crate::__private::update(self);
             }
@@ -23,7 +23,7 @@ macro_rules! __block_traits {
             }
         }
 
-        impl$(<$(const $width: usize),+>)? $crate::__private::Block for $name$(<$($width),+>)? {
+        impl $($generics)* $crate::__private::Block for $type {
             fn connect_all(&mut self) {
                 $crate::__private::connect(self);
             }
@@ -33,7 +33,7 @@ macro_rules! __block_traits {
             }
 
             fn has_changed(&self) -> bool {
-                $crate::__private::has_changed(self)
+                $crate::__private::Ports::have_pins_changed(self)
             }
 
             fn accept(&self, name: &str, probe: &mut dyn $crate::__private::Probe) {
@@ -43,7 +43,8 @@ macro_rules! __block_traits {
     };
 }
 
-/// Defines a block type with the given ports; one with no width is a single `Bit`.
+/// Defines a block type with the given ports; one with no width is a single `Bit`. In brackets are
+/// its generics as the struct has them, and then as an `impl` does.
 /// Its private field has a name that no port is likely to want.
 #[doc(hidden)]
 #[macro_export]
@@ -53,11 +54,11 @@ macro_rules! __block {
     (@value signed $bits:tt) => { $crate::__private::Signed<$bits> };
     (@value $bits:tt) => { $crate::__private::Bits<$bits> };
     (
-        $(#[$meta:meta])* $vis:vis struct $name:ident $(<$($width:ident),+>)?
+        $(#[$meta:meta])* $vis:vis struct $name:ident [$($declared:tt)*] impl [$($generics:tt)*] $type:ty,
         ($($input:ident $([$($input_type:tt)+])?),+) -> ($($output:ident $([$($output_type:tt)+])?),+)
     ) => {
         $(#[$meta])*
-        $vis struct $name$(<$(const $width: usize),+>)? {
+        $vis struct $name $($declared)* {
             $(
                 #[doc = ::core::concat!("The input `", ::core::stringify!($input), "`.")]
                 pub $input: $crate::__private::Signal<$crate::__private::In, $crate::__block!(@value $($($input_type)+)?)>,
@@ -69,7 +70,7 @@ macro_rules! __block {
             __engine: $crate::__private::Engine,
         }
 
-        impl$(<$(const $width: usize),+>)? $crate::__private::Ports for $name$(<$($width),+>)? {
+        impl $($generics)* $crate::__private::Ports for $type {
             fn holding(engine: $crate::__private::Engine) -> Self {
                 Self { $($input: ::core::default::Default::default(),)+ $($output: ::core::default::Default::default(),)+ __engine: engine }
             }
@@ -85,21 +86,38 @@ macro_rules! __block {
             fn parts(&mut self) -> (&mut $crate::__private::Engine, ::std::vec::Vec<&mut dyn $crate::__private::Pin>) {
                 (&mut self.__engine, ::std::vec![$(&mut self.$input,)+ $(&mut self.$output,)+])
             }
+
+            // Statements, since a chain of `||` over thousands of ports overflows the compiler's stack.
+            fn is_pending(&self) -> bool {
+                $(if $crate::__private::is_moving(&self.$input) { return true; })+
+                self.__engine.is_stale()
+            }
+
+            fn update_pins(&mut self) {
+                $($crate::__private::Block::update_all(&mut self.$input);)+
+                $($crate::__private::Block::update_all(&mut self.$output);)+
+            }
+
+            fn have_pins_changed(&self) -> bool {
+                $(if self.$input.changed { return true; })+
+                $(if self.$output.changed { return true; })+
+                false
+            }
         }
 
         /// A copy has signals of its own, as a second instance needs.
-        impl$(<$(const $width: usize),+>)? ::core::clone::Clone for $name$(<$($width),+>)? {
+        impl $($generics)* ::core::clone::Clone for $type {
             fn clone(&self) -> Self {
                 <Self as $crate::__private::Ports>::holding(self.__engine.another())
             }
         }
 
-        impl$(<$(const $width: usize),+>)? ::core::fmt::Debug for $name$(<$($width),+>)? {
+        impl $($generics)* ::core::fmt::Debug for $type {
             fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
                 f.debug_struct(::core::stringify!($name)).finish_non_exhaustive()
             }
         }
 
-        $crate::__block_traits!($name $(<$($width),+>)?);
+        $crate::__block_traits!(impl [$($generics)*] $type);
     };
 }

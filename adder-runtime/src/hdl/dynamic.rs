@@ -86,9 +86,21 @@ impl Ports for DynamicBlock {
     fn parts(&mut self) -> (&mut Engine, Vec<&mut dyn Pin>) {
         (&mut self.engine, self.ports.iter_mut().map(|port| port as &mut dyn Pin).collect())
     }
+
+    fn is_pending(&self) -> bool {
+        self.engine.is_stale() || self.ports.iter().any(|port| port.changed || port.next != port.value)
+    }
+
+    fn update_pins(&mut self) {
+        self.ports.iter_mut().for_each(Block::update_all);
+    }
+
+    fn have_pins_changed(&self) -> bool {
+        self.ports.iter().any(|port| port.changed)
+    }
 }
 
-crate::__block_traits!(DynamicBlock);
+crate::__block_traits!(impl [] DynamicBlock);
 
 /// What `Signal` is for a width that is a constant.
 struct DynamicPort {
@@ -114,8 +126,8 @@ impl Pin for DynamicPort {
         self.value.len()
     }
 
-    fn read(&self, bits: &mut Vec<bool>) {
-        bits.extend(&self.next);
+    fn read(&self, bits: &mut [bool]) {
+        bits.copy_from_slice(&self.next);
     }
 
     fn write(&mut self, bits: &[bool]) {

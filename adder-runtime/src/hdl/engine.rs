@@ -1,8 +1,11 @@
-//! What every block shares: a table of gates, with a signal for each so that traces show it.
+//! Simulates a block from its gates.
 
-use rust_hdl_core::prelude::{Bit, Block, Local, Logic, Probe, Signal};
+use std::sync::Arc;
 
-use super::Pin;
+use rust_hdl_core::prelude::{Block, Probe};
+
+use super::inside::Inside;
+use super::{Design, Pin};
 use crate::netlist::{Net, Netlist};
 
 /// How the shared code reaches a block's fields.
@@ -15,106 +18,132 @@ pub trait Ports {
     fn pins(&self) -> Vec<(&str, &dyn Pin)>;
     /// The same to write to.
     fn parts(&mut self) -> (&mut Engine, Vec<&mut dyn Pin>);
+    /// Whether the gates may have something to do. A simulation updates a block far more often
+    /// than its inputs change.
+    fn is_pending(&self) -> bool;
+    /// `Block::update_all` on every port.
+    fn update_pins(&mut self);
+    /// `Block::has_changed` of any port. No gate changes unless an input has.
+    fn have_pins_changed(&self) -> bool;
 }
 
-/// The gates of a block, and their values.
+/// The values on the nets of one instance.
 pub struct Engine {
-    netlist: Netlist,
-    net_prefix: String,
-    nets: Vec<Signal<Local, Bit>>,
+    pub(super) design: Arc<Design>,
+    inside: Inside,
+    values: Vec<bool>,
+    /// Room for the bits of one port.
+    port_bits: Vec<bool>,
     is_enabled: bool,
-    /// The inputs for which `values` hold; a simulation updates a block far more often than they change.
-    inputs: Vec<bool>,
-    values: Vec<u64>,
+    /// Whether `values` may be for other inputs than those that the ports hold.
+    is_stale: bool,
 }
 
 impl Engine {
-    /// Holds `netlist`.
-    pub fn new(netlist: Netlist) -> Self {
-        let nets = netlist.gates().iter().map(|_| Signal::default()).collect();
-        let (net_prefix, mut values) = (netlist.net_prefix(), vec![0; netlist.net_count()]);
-        values[Net::ONE.index()] = 1;
-        Self { netlist, net_prefix, nets, is_enabled: true, inputs: Vec::new(), values }
+    /// An instance of `design`, with every register at 0.
+    pub fn new(design: Arc<Design>) -> Self {
+        let mut values = vec![false; design.netlist.net_count()];
+        values[Net::ONE.index()] = true;
+        let widest = design.netlist.outputs().iter().chain(design.netlist.inputs()).map(|port| port.width()).max();
+        let port_bits = vec![false; widest.unwrap_or(1)];
+        Self { design, inside: Inside::hidden(), values, port_bits, is_enabled: true, is_stale: true }
     }
 
     /// The same gates on new signals.
     #[must_use]
     pub fn another(&self) -> Self {
-        Self::new(self.netlist.clone())
+        Self::new(Arc::clone(&self.design))
+    }
+
+    /// See [`Ports::is_pending`].
+    #[inline(always)]
+    pub fn is_stale(&self) -> bool {
+        self.is_stale
     }
 
     pub(super) fn netlist(&self) -> &Netlist {
-        &self.netlist
+        &self.design.netlist
     }
 
-    pub(super) fn net_name(&self, net: Net) -> String {
-        format!("{}{}", self.net_prefix, net.index())
+    pub(super) fn trace_gates(&mut self) {
+        self.inside = Inside::traced(&self.design);
     }
 
-    /// The pins before the first output.
-    pub(super) fn input_pins(&self) -> usize {
-        self.netlist.clocking().ports().len() + self.netlist.inputs().len()
+    /// The place of the first output among `pins` ports. A block whose stages are not known to its
+    /// macro has a clock even where the netlist has none.
+    pub(super) fn first_output(&self, pins: usize) -> usize {
+        pins - self.netlist().outputs().len()
     }
 
-    /// The last register first, so that none takes a value that has just moved.
-    fn tick(&mut self) {
-        for (net, gate) in self.netlist.driven().rev().filter(|(_, gate)| gate.is_register()) {
-            self.values[net.index()] = self.values[gate.pins().0.index()];
+    /// Likewise the place of the first input that is no clock or enable.
+    pub(super) fn first_input(&self, pins: usize) -> usize {
+        self.first_output(pins) - self.netlist().inputs().len()
+    }
+
+    /// Returns whether any bit has changed.
+    fn read(&mut self, inputs: &[&mut dyn Pin]) -> bool {
+        let mut has_changed = false;
+        for (pin, port) in inputs.iter().zip(self.design.netlist.inputs()) {
+            let bits = &mut self.port_bits[..port.width()];
+            let held = &mut self.values[port.nets()[0].index()..][..bits.len()];
+            pin.read(bits);
+            has_changed |= held != bits;
+            held.copy_from_slice(bits);
         }
+        has_changed
     }
 
-    fn settle(&mut self, inputs: Vec<bool>) {
-        self.values[2..].iter_mut().zip(&inputs).for_each(|(value, &bit)| *value = u64::from(bit));
-        self.inputs = inputs;
-        for ((net, gate), signal) in self.netlist.driven().zip(&mut self.nets) {
-            if !gate.is_register() {
-                self.values[net.index()] = gate.map(|input| self.values[input.index()]).value();
+    fn write(&mut self, outputs: &mut [&mut dyn Pin]) {
+        for (pin, port) in outputs.iter_mut().zip(self.design.netlist.outputs()) {
+            let (nets, values, bits) = (port.nets(), self.values.as_slice(), &mut self.port_bits[..port.width()]);
+            let mut bit = 0;
+            while bit < bits.len() {
+                bits[bit] = values[nets[bit].index()];
+                bit += 1;
             }
-            signal.next = self.values[net.index()] & 1 == 1;
-            signal.update_all();
+            pin.write(bits);
         }
     }
 }
 
-/// `Logic::update`. As with RustHDL's `DFF`, an edge takes the inputs that came with it or before.
-pub fn update(block: &mut impl Ports) {
+/// As with RustHDL's `DFF`, an edge takes the inputs that came with it or before.
+fn evaluate(block: &mut impl Ports) -> &mut Engine {
     let (engine, mut pins) = block.parts();
-    let (inputs, outputs) = pins.split_at_mut(engine.input_pins());
-    let (controls, inputs) = inputs.split_at(engine.netlist.clocking().ports().len());
+    let (first_input, first_output) = (engine.first_input(pins.len()), engine.first_output(pins.len()));
+    let (inputs, outputs) = pins.split_at_mut(first_output);
+    let (controls, inputs) = inputs.split_at(first_input);
     let ticks = engine.is_enabled && controls.first().is_some_and(|clock| clock.has_risen());
     if ticks {
-        engine.tick();
+        engine.design.tick(&mut engine.values);
     }
-    let mut bits = Vec::with_capacity(engine.inputs.len());
     if let Some(enable) = controls.get(1) {
-        enable.read(&mut bits);
-        engine.is_enabled = bits.pop() == Some(true);
+        enable.read(std::slice::from_mut(&mut engine.is_enabled));
     }
-    inputs.iter().for_each(|pin| pin.read(&mut bits));
-    if ticks || bits != engine.inputs {
-        engine.settle(bits);
+    if engine.read(inputs) || ticks || engine.is_stale {
+        engine.design.settle(&mut engine.values);
+        engine.write(outputs);
     }
-    for (pin, port) in outputs.iter_mut().zip(engine.netlist.outputs()) {
-        pin.write(&port.nets().iter().map(|net| engine.values[net.index()] & 1 == 1).collect::<Vec<_>>());
-    }
+    engine
+}
+
+/// `Logic::update`, which leaves the ports as they are.
+pub fn update(block: &mut impl Ports) {
+    evaluate(block).is_stale = true;
 }
 
 /// `Logic::connect`.
 pub fn connect(block: &mut impl Ports) {
     let (engine, mut pins) = block.parts();
-    engine.nets.iter_mut().for_each(Logic::connect);
-    pins[engine.input_pins()..].iter_mut().for_each(|pin| pin.connect());
+    let first_output = engine.first_output(pins.len());
+    pins[first_output..].iter_mut().for_each(|pin| pin.connect());
 }
 
-/// `Block::update_all`. All gates settle in one pass, however deep they are.
+/// `Block::update_all`.
 pub fn update_all(block: &mut impl Ports) {
-    update(block);
-    block.parts().1.into_iter().for_each(Block::update_all);
-}
-
-/// `Block::has_changed`. No gate changes unless an input has.
-pub fn has_changed(block: &impl Ports) -> bool {
-    block.pins().iter().any(|(_, pin)| pin.has_changed())
+    if block.is_pending() {
+        evaluate(block).is_stale = false;
+    }
+    block.update_pins();
 }
 
 /// `Block::accept`.
@@ -124,8 +153,6 @@ pub fn accept(block: &(impl Ports + Block), name: &str, probe: &mut dyn Probe) {
         pin.accept(port, probe);
     }
     let engine = block.engine();
-    for ((net, _), signal) in engine.netlist.driven().zip(&engine.nets) {
-        signal.accept(&engine.net_name(net), probe);
-    }
+    engine.inside.accept(&engine.design, &engine.values, probe);
     probe.visit_end_scope(name, block);
 }

@@ -70,7 +70,10 @@ impl Testbench {
     ///
     /// # Errors
     /// Where RustHDL refuses the block, or the trace cannot be written.
-    pub fn run<B: CircuitBlock>(&self, block: B) -> Result<TestbenchReport> {
+    pub fn run<B: CircuitBlock>(&self, mut block: B) -> Result<TestbenchReport> {
+        if self.vcd.is_some() {
+            block.trace_gates();
+        }
         let function = block.netlist().function().cloned();
         let function = function.ok_or_else(|| Error::usage("a bare prefix circuit states no arithmetic to test"))?;
         let (count, seed) = (self.random_vectors, self.seed);
@@ -84,10 +87,11 @@ impl Testbench {
                 let sample = all.is_none().then(|| vectors::sample(&function, count, seed));
                 let mut vectors = all.into_iter().flatten().chain(sample.into_iter().flatten()).fuse();
                 let (mut block, mut on_their_way) = (sim.init()?, VecDeque::new());
-                let clocking = block.netlist().clocking();
+                let (clocking, first_input) =
+                    (block.netlist().clocking(), block.engine().first_input(block.pins().len()));
                 for step in 0.. {
                     if let Some(inputs) = vectors.next() {
-                        for (pin, value) in block.parts().1.into_iter().skip(clocking.ports().len()).zip(&inputs) {
+                        for (pin, value) in block.parts().1.into_iter().skip(first_input).zip(&inputs) {
                             pin.write(&to_bits(value, pin.width()));
                         }
                         on_their_way.push_back(inputs);
@@ -152,11 +156,11 @@ fn tick<B: CircuitBlock>(
 
 fn outputs(block: &impl CircuitBlock) -> Vector {
     let value = |(_, pin): (&str, &dyn super::Pin)| {
-        let mut bits = Vec::new();
+        let mut bits = vec![false; pin.width()];
         pin.read(&mut bits);
         from_bits(bits)
     };
-    block.pins().into_iter().skip(block.engine().input_pins()).map(value).collect()
+    block.pins().into_iter().skip(block.engine().first_output(block.pins().len())).map(value).collect()
 }
 
 impl TestbenchReport {

@@ -3,17 +3,23 @@
 use rust_hdl_core::ast::{VerilogExpression, VerilogOp, VerilogOpUnary, VerilogStatement, Wrapper};
 use rust_hdl_core::prelude::{TimingInfo, Verilog};
 
-use super::Engine;
+use super::{Engine, cells};
 use crate::emit::{Dialect, repeater_module, write_verilog_gates};
 use crate::netlist::{Gate, Net, Port};
 
 impl Engine {
-    /// One assignment for each gate.
+    /// The description, then an assignment for each gate or an instance for each cell.
     pub fn hdl(&self) -> Verilog {
         // With nothing to wait for, an `always` block would never run.
         let is_constant = self.netlist().output_nets().all(Net::is_constant);
         let is_clocked = self.netlist().clocking().latency > 0;
-        if self.netlist().has_repeaters() || is_clocked || is_constant { self.wrapper() } else { self.always_block() }
+        let Wrapper { code, cores } = match &self.design.cells {
+            Some(schematic) => cells::wrapper(schematic),
+            None if self.netlist().has_repeaters() || is_clocked || is_constant => self.wrapper(),
+            None => return self.always_block(),
+        };
+        let comment: String = self.design.description.iter().map(|line| format!("  // {line}\n")).collect();
+        Verilog::Wrapper(Wrapper { code: comment + &code, cores })
     }
 
     /// The form that RustHDL's own checks can see into.
@@ -21,15 +27,16 @@ impl Engine {
         use VerilogExpression::{Binary, Index, Literal, Unary};
         let bit_of = |port: &Port, bit: usize| match VerilogExpression::Signal(port.name().to_string()) {
             scalar if port.width() == 1 => scalar,
-            vector => Index(Box::new(vector), Box::new(VerilogExpression::Signal(bit.to_string()))),
+            // `check_timing` would take any other kind of index for a net.
+            vector => Index(Box::new(vector), Box::new(Literal((bit as u32).into()))),
         };
         let bits = |ports: &[Port]| {
             ports.iter().flat_map(|port| (0..port.width()).map(|bit| bit_of(port, bit))).collect::<Vec<_>>()
         };
         let leaves = [vec![Literal(false.into()), Literal(true.into())], bits(self.netlist().inputs())].concat();
-        let name = |net: Net| {
-            leaves.get(net.index()).cloned().unwrap_or_else(|| VerilogExpression::Signal(self.net_name(net)))
-        };
+        let prefix = self.netlist().net_prefix();
+        let inner = |net: Net| VerilogExpression::Signal(format!("{prefix}{}", net.index()));
+        let name = |net: Net| leaves.get(net.index()).cloned().unwrap_or_else(|| inner(net));
         let gates = self.netlist().driven().map(|(net, gate)| {
             let value = match gate.map(|input| Box::new(name(input))) {
                 Gate::And(x, y) => Binary(x, VerilogOp::BitAnd, y),
@@ -41,13 +48,13 @@ impl Engine {
             VerilogStatement::Assignment(name(net), value)
         });
         let outputs = bits(self.netlist().outputs()).into_iter().zip(self.netlist().output_nets());
-        Verilog::Combinatorial(
-            gates.chain(outputs.map(|(port, net)| VerilogStatement::Assignment(port, name(net)))).collect(),
-        )
+        let outputs = outputs.map(|(port, net)| VerilogStatement::Assignment(port, name(net)));
+        let comments = self.design.description.iter().cloned().map(VerilogStatement::Comment);
+        Verilog::Combinatorial(comments.chain(gates).chain(outputs).collect())
     }
 
     /// That block cannot hold registers, nor the instances that keep repeaters alive.
-    fn wrapper(&self) -> Verilog {
+    fn wrapper(&self) -> Wrapper {
         const REPEATER: &str = "timing_adder_kept_repeater";
         let bit_name =
             |port: &Port, bit: usize| if port.width() == 1 { port.name().to_string() } else { port.bit_name(bit) };
@@ -58,7 +65,7 @@ impl Engine {
         // RustHDL writes `cores` once for each instance of the block.
         let guard = REPEATER.to_uppercase();
         let cores = format!("`ifndef {guard}\n`define {guard}\n{}`endif\n", repeater_module(REPEATER));
-        Verilog::Wrapper(Wrapper { code, cores: if self.netlist().has_repeaters() { cores } else { String::new() } })
+        Wrapper { code, cores: if self.netlist().has_repeaters() { cores } else { String::new() } }
     }
 
     /// Tells RustHDL's timing check that registers stand between a pipeline's inputs and outputs.

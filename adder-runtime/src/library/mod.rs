@@ -109,6 +109,11 @@ impl Cell {
         [0, 1].map(|which| values().map(|value| value[which]).sum::<f64>() / arcs().count() as f64)
     }
 
+    /// Its truth table, in which the first pin counts fastest.
+    pub fn rows(&self) -> Vec<bool> {
+        (0..1 << self.pins.len()).map(|row| self.truth >> row & 1 == 1).collect()
+    }
+
     pub fn is_inverter(&self) -> bool {
         self.pins.len() == 1 && self.truth == !VARIABLES[0]
     }

@@ -63,7 +63,6 @@ impl Builder {
         }
     }
 
-    #[cfg(feature = "liberty")]
     pub fn xor(&mut self, x: Net, y: Net) -> Net {
         match (x, y) {
             (Net::ZERO, other) | (other, Net::ZERO) => other,
@@ -74,6 +73,17 @@ impl Builder {
 
     pub fn not(&mut self, x: Net) -> Net {
         if x.is_constant() { Net(1 - x.0) } else { self.push(Gate::Not(x)) }
+    }
+
+    /// The function with this truth table, in which the first input counts fastest.
+    pub fn table(&mut self, rows: &[bool], inputs: &[Net]) -> Net {
+        let Some((&last, rest)) = inputs.split_last() else { return if rows[0] { Net::ONE } else { Net::ZERO } };
+        // Davio's expansion: f = f0 ^ x (f0 ^ f1).
+        let (low, high) = rows.split_at(rows.len() / 2);
+        let differs: Vec<bool> = low.iter().zip(high).map(|(low, high)| low != high).collect();
+        let (base, change) = (self.table(low, rest), self.table(&differs, rest));
+        let chosen = self.and(last, change);
+        self.xor(base, chosen)
     }
 
     pub fn finish(self, outputs: &[PortShape], nets: impl IntoIterator<Item = Net>) -> Netlist {

@@ -1,7 +1,7 @@
 //! Checks times, and puts arrival times in the unit of the spec.
 
-use super::{Key, Options, Unit};
-use crate::arrivals::Ratio;
+use super::{Key, Model, Options, Unit};
+use crate::arrivals::{self, Ratio, Scale, Source, Wanted};
 use crate::base::error::{Error, Result};
 
 pub(super) type Checked = std::result::Result<f64, String>;
@@ -25,6 +25,7 @@ pub(super) fn each_bit(key: Key, times: &[f64], check: impl Fn(f64) -> Checked) 
 /// Turns arrival times as the user gives them into the unit of the spec.
 pub(super) struct Clock {
     unit: Unit,
+    model: Model,
     gate_delay: Option<Ratio>,
 }
 
@@ -36,12 +37,21 @@ impl Clock {
                 Error::about(Key::GateDelay, format!("is {ns}, but has to be from 0.000001 to 1000000 ns"))
             })
         };
-        Ok(Self { unit, gate_delay: options.time(Key::GateDelay).map(exact).transpose()? })
+        Ok(Self {
+            unit,
+            model: options.word(Key::Model, Model::from_word),
+            gate_delay: options.time(Key::GateDelay).map(exact).transpose()?,
+        })
     }
 
-    /// Whether times are taken as ns.
-    pub fn takes_ns(&self) -> bool {
-        self.unit == Unit::Nanoseconds || self.gate_delay.is_some()
+    pub fn read(&self, source: &Source, wanted: &[Wanted]) -> Result<Vec<Vec<f64>>> {
+        let scale = match self.model {
+            _ if self.unit == Unit::Nanoseconds || self.gate_delay.is_some() => Scale::Nanoseconds,
+            Model::Levels => Scale::Levels,
+            _ => Scale::Gates,
+        };
+        arrivals::read(source, wanted, scale, &|time| self.exact_arrival(time))
+            .map_err(|error| error.on(Key::ArrivalsFile))
     }
 
     pub fn arrival(&self, time: f64) -> Checked {
@@ -52,7 +62,7 @@ impl Clock {
         self.exact_arrival(Ratio::from_f64(time).ok_or("has too many digits")?)
     }
 
-    pub fn exact_arrival(&self, time: Ratio) -> Checked {
+    fn exact_arrival(&self, time: Ratio) -> Checked {
         let shown = in_range(time.to_f64(), f64::from(u32::MAX))?;
         match self.gate_delay {
             Some(gate) => {

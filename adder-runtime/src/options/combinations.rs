@@ -8,7 +8,7 @@ impl Options {
         use Op::*;
         let op = (!self.has(Key::Datapath)).then(|| self.word(Key::Op, Op::from_word));
         let subject = op.map_or("`datapath`".to_string(), |op| format!("`op = {op}`"));
-        let suited: [(Key, &[Op]); 13] = [
+        let suited: [(Key, &[Op]); 14] = [
             (Key::Op, Op::ALL),
             (Key::Width, Op::ALL),
             (Key::WidthB, &[Multiply, MultiplyAdd]),
@@ -16,6 +16,7 @@ impl Options {
             (Key::Widths, &[Sum]),
             (Key::WidthOut, &[Multiply, MultiplyAdd, Sum]),
             (Key::Signed, &[Multiply, MultiplyAdd, Sum]),
+            (Key::SignedPorts, Op::ALL),
             (Key::CarryIn, &[Add, Subtract, AddSub, Carry]),
             (Key::Overflow, &[Add, Subtract, AddSub]),
             (Key::ArrivalsC, &[MultiplyAdd, Sum]),
@@ -26,6 +27,7 @@ impl Options {
         for (key, ops) in suited.into_iter().filter(|(key, _)| self.has(*key)) {
             let advice = match (op, key) {
                 (Some(op), _) if ops.contains(&op) => continue,
+                (Some(_), Key::Signed) => "its sum is the same, and `signed_ports` gives signed ports".into(),
                 (Some(_), _) => {
                     format!("it is for {}", ops.iter().map(|op| format!("`op = {op}`")).collect::<Vec<_>>().join(", "))
                 }
@@ -44,8 +46,14 @@ impl Options {
         Ok(())
     }
 
-    pub(super) fn check_combinations(&self, model: Model, unit: Unit) -> Result<()> {
-        self.check_suited(model)?;
+    /// For the macros: refuses what no number could mend.
+    #[doc(hidden)]
+    pub fn check_keys(&self) -> Result<()> {
+        self.check_combinations(Unit::Gates)
+    }
+
+    pub(super) fn check_combinations(&self, unit: Unit) -> Result<()> {
+        self.check_suited(self.word(Key::Model, Model::from_word))?;
         for (key, needed) in [(Key::CinArrival, Key::CarryIn), (Key::Ports, Key::ArrivalsFile)] {
             if self.has(key) && !self.has(needed) {
                 return Err(Error::about(key, format!("needs `{}`", needed.name())));

@@ -31,14 +31,19 @@ impl Flags {
     }
 
     fn add_operation(&mut self, operation: &Operation, function: &Function, arrivals: &[Vec<f64>]) {
-        let Operation { op, ref widths, result_width, signed, carry_in, overflow } = *operation;
+        let Operation { op, ref widths, result_width, signed, signed_ports, carry_in, overflow } = *operation;
         self.add_word(Key::Op, op != Op::Add, op.word());
         self.add(Key::Width, op != Op::Sum, || widths[0].to_string());
         self.add(Key::WidthB, op != Op::Sum && widths[1] != widths[0], || widths[1].to_string());
         self.add(Key::WidthC, op == Op::MultiplyAdd, || widths[2].to_string());
         self.add(Key::Widths, op == Op::Sum, || joined(widths));
         self.add(Key::WidthOut, result_width != full_width(op, widths, signed), || result_width.to_string());
-        for (key, on) in [(Key::Signed, signed), (Key::CarryIn, carry_in), (Key::Overflow, overflow)] {
+        for (key, on) in [
+            (Key::Signed, signed && !signed_ports),
+            (Key::SignedPorts, signed_ports),
+            (Key::CarryIn, carry_in),
+            (Key::Overflow, overflow),
+        ] {
             self.add(key, on, String::new);
         }
         let alike = arrivals[0] == arrivals[1];

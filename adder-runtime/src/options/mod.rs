@@ -5,6 +5,7 @@ mod clock;
 mod combinations;
 mod deadlines;
 mod flags;
+mod loading;
 mod operands;
 mod operation;
 mod ports;
@@ -14,10 +15,12 @@ mod value;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-pub use operation::{Op, Operation};
-pub use spec::Subject;
+pub use loading::Loaded;
+pub use operation::{Op, Operation, full_width};
+pub use spec::{Subject, outline};
 pub use value::{Form, Time, Value};
 
+use crate::arrivals::Source;
 use crate::base::limits::MAX_LIST;
 use crate::carry::{Algorithm, Effort};
 use crate::flow::{Deadlines, Spec, Stages};
@@ -97,29 +100,33 @@ options! {
     WidthOut: Form::Count, fn width_out(bits: usize) { Value::Count(bits) }
     /// Read the operands of a product or a sum as two's complement.
     Signed: Form::Flag, fn signed(on: bool) { Value::Flag(on) }
+    /// Make the operands and the result signed ports, in two's complement.
+    SignedPorts: Form::Flag, fn signed_ports(on: bool) { Value::Flag(on) }
     /// Add the input cin. In a subtraction it takes the place of the 1 in a + !b + 1.
     CarryIn: Form::Flag, fn carry_in(on: bool) { Value::Flag(on) }
     /// Add the output overflow: two's-complement overflow.
     Overflow: Form::Flag, fn overflow(on: bool) { Value::Flag(on) }
     /// When each bit of the operands is ready, bit 0 first. All 0 where left out.
-    Arrivals: Form::Times, fn arrivals(times: impl IntoIterator<Item: Into<Time>>) { Value::Times(list(times)) }
+    Arrivals: Form::Times, fn arrivals(times: impl IntoIterator<Item: Into<Time>>) { Value::Times(self::times(times)) }
     /// The arrival times of a alone.
-    ArrivalsA: Form::Times, fn arrivals_a(times: impl IntoIterator<Item: Into<Time>>) { Value::Times(list(times)) }
+    ArrivalsA: Form::Times, fn arrivals_a(times: impl IntoIterator<Item: Into<Time>>) { Value::Times(self::times(times)) }
     /// The arrival times of b alone.
-    ArrivalsB: Form::Times, fn arrivals_b(times: impl IntoIterator<Item: Into<Time>>) { Value::Times(list(times)) }
+    ArrivalsB: Form::Times, fn arrivals_b(times: impl IntoIterator<Item: Into<Time>>) { Value::Times(self::times(times)) }
     /// The arrival times of c alone.
-    ArrivalsC: Form::Times, fn arrivals_c(times: impl IntoIterator<Item: Into<Time>>) { Value::Times(list(times)) }
+    ArrivalsC: Form::Times, fn arrivals_c(times: impl IntoIterator<Item: Into<Time>>) { Value::Times(self::times(times)) }
     /// A list of arrival times for each operand of a sum.
     OperandArrivals: Form::TimeLists,
     fn operand_arrivals(lists: impl IntoIterator<Item: IntoIterator<Item: Into<Time>>>) {
-        Value::TimeLists(lists.into_iter().take(operands::MAX_OPERANDS + 1).map(list).collect())
+        Value::TimeLists(lists.into_iter().take(Operation::MAX_OPERANDS + 1).map(times).collect())
     }
     /// When cin is ready.
     CinArrival: Form::Time, fn cin_arrival(time: impl Into<Time>) { Value::Time(time.into().0) }
     /// When sub is ready.
     SubArrival: Form::Time, fn sub_arrival(time: impl Into<Time>) { Value::Time(time.into().0) }
-    /// Read the arrival times from a list, a CSV or TSV table, an SDC file or an OpenSTA endpoint report.
-    ArrivalsFile: Form::Path, fn arrivals_file(path: impl Into<PathBuf>) { Value::Path(path.into()) }
+    /// Read the arrival times from a list, a CSV or TSV table, SDC, an OpenSTA endpoint report, or a JSON report of the block before.
+    ArrivalsFile: Form::Path, fn arrivals_file(path: impl Into<PathBuf>) {
+        Value::File(Source { path: path.into(), bytes: None })
+    }
     /// The names that the operands have in that file.
     Ports: Form::Names, fn ports(names: impl IntoIterator<Item: Into<String>>) {
         Value::Names(names.into_iter().take(MAX_LIST + 1).map(Into::into).collect())
@@ -133,7 +140,7 @@ options! {
     /// Build the smallest circuit found that meets this deadline.
     MaxDelay: Form::Time, fn max_delay(time: impl Into<Time>) { Value::Time(time.into().0) }
     /// The same with a deadline for each output bit, port after port.
-    Required: Form::Times, fn required(times: impl IntoIterator<Item: Into<Time>>) { Value::Times(list(times)) }
+    Required: Form::Times, fn required(times: impl IntoIterator<Item: Into<Time>>) { Value::Times(self::times(times)) }
     /// At most this many gate inputs on any net; 2 or more.
     MaxFanout: Form::Count, fn max_fanout(inputs: usize) { Value::Count(inputs) }
     /// How long to search. The result is the same on every machine.
@@ -150,14 +157,24 @@ options! {
 }
 
 /// Stops one past the limit, so that an endless iterator is refused and not collected.
-fn list(times: impl IntoIterator<Item: Into<Time>>) -> Vec<f64> {
-    times.into_iter().take(MAX_LIST + 1).map(|time| time.into().0).collect()
+pub fn times(times: impl IntoIterator<Item: Into<Time>>) -> Vec<f64> {
+    times.into_iter().take(MAX_LIST + 1).map(time).collect()
+}
+
+/// A time of any type as a number.
+pub fn time(time: impl Into<Time>) -> f64 {
+    time.into().0
 }
 
 impl Key {
     /// The command's flag, without its dashes.
     pub fn flag(self) -> String {
         self.name().replace('_', "-")
+    }
+
+    /// The option with this macro key.
+    pub fn named(name: &str) -> Option<Key> {
+        Key::ALL.iter().copied().find(|key| key.name() == name)
     }
 
     /// Splits `arrivals_x` or `required_y` into its key and its port.
@@ -189,12 +206,12 @@ impl Options {
     /// # Ok::<(), adder_runtime::Error>(())
     /// ```
     pub fn arrivals_of(self, port: impl Into<String>, times: impl IntoIterator<Item: Into<Time>>) -> Self {
-        self.with_port(Key::Arrivals, port.into(), list(times))
+        self.with_port(Key::Arrivals, port.into(), self::times(times))
     }
 
     /// The deadlines of the output `port`: the macro key `required_PORT`.
     pub fn required_of(self, port: impl Into<String>, times: impl IntoIterator<Item: Into<Time>>) -> Self {
-        self.with_port(Key::Required, port.into(), list(times))
+        self.with_port(Key::Required, port.into(), self::times(times))
     }
 
     /// Sets `arrivals` or `required` for one port, for the macros and the command.

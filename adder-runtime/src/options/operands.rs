@@ -2,13 +2,13 @@
 
 use super::clock::{Clock, each_bit};
 use super::operation::operand_name;
-use super::{Key, MAX_LIST, Op, Options, Value};
-use crate::arrivals::{self, Role, Wanted};
+use super::{Key, MAX_LIST, Op, Operation, Options, Value};
+use crate::arrivals::{Role, Wanted};
 use crate::base::error::{Error, Result, counted};
 
-pub(super) const MAX_OPERANDS: usize = 32;
+const MAX_OPERANDS: usize = Operation::MAX_OPERANDS;
 const MAX_FACTOR_WIDTH: usize = 128;
-const MAX_ADDEND_WIDTH: usize = 512;
+pub(super) const MAX_ADDEND_WIDTH: usize = 512;
 
 pub(super) struct Operands {
     pub widths: Vec<usize>,
@@ -165,7 +165,7 @@ fn read_file(
     lists: &mut [Given<Vec<f64>>],
     wires: &mut [(&str, Option<f64>)],
 ) -> Result<()> {
-    let Some(Value::Path(path)) = options.values.get(&Key::ArrivalsFile) else { return Ok(()) };
+    let Some(Value::File(source)) = options.values.get(&Key::ArrivalsFile) else { return Ok(()) };
     let names = file_names(options, lists.len())?;
     let open: Vec<usize> = (0..lists.len()).filter(|&operand| lists[operand].is_none()).collect();
     if open.is_empty() {
@@ -182,8 +182,7 @@ fn read_file(
     let wire =
         |name: &str| Wanted { name: name.into(), port: name.into(), width: Some(1), role: Role::Wire, is_named: false };
     let wanted: Vec<Wanted> = open.iter().map(operand).chain(open_wires.iter().map(|(name, _)| wire(name))).collect();
-    let read = arrivals::read(path, &wanted, clock.takes_ns(), &|time| clock.exact_arrival(time));
-    let mut read = read.map_err(|error| error.on(Key::ArrivalsFile))?.into_iter();
+    let mut read = clock.read(source, &wanted)?.into_iter();
     for (operand, times) in open.into_iter().zip(&mut read) {
         lists[operand] = Some((Key::ArrivalsFile, times));
     }

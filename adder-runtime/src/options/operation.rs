@@ -1,5 +1,6 @@
 //! The operations that have keys of their own, as spellings of an expression.
 
+use super::operands::MAX_ADDEND_WIDTH;
 use crate::arith::{Function, Linear, PortShape, Type, power_of_two};
 use crate::base::words::choices;
 
@@ -26,7 +27,8 @@ choices! {
 
 impl Op {
     /// Whether a compressor tree stands before the adder.
-    pub(super) fn compresses(self) -> bool {
+    #[doc(hidden)]
+    pub fn compresses(self) -> bool {
         matches!(self, Op::Multiply | Op::MultiplyAdd | Op::Sum)
     }
 }
@@ -42,6 +44,8 @@ pub struct Operation {
     pub result_width: usize,
     /// Whether a product or a sum reads its operands as two's complement.
     pub signed: bool,
+    /// Whether the operands and the result are signed ports.
+    pub signed_ports: bool,
     /// Whether there is a `cin`.
     pub carry_in: bool,
     /// Whether there is an `overflow`.
@@ -49,15 +53,22 @@ pub struct Operation {
 }
 
 impl Operation {
+    /// The most operands of a sum.
+    pub const MAX_OPERANDS: usize = 32;
+
     /// Its inputs are the operands, then `cin`, then `sub`; its outputs the result, `cout` and `overflow`.
     pub fn function(&self) -> Function {
-        let mut function = Function::new(match self.op {
+        let title = match self.op {
             Op::Multiply | Op::MultiplyAdd => "timing_multiplier",
             Op::Sum => "timing_sum",
             _ => "timing_adder",
-        });
-        let port = |(index, &bits): (usize, &usize)| function.add_input(PortShape::vector(&operand_name(index), bits));
+        };
+        let mut function = Function::new(title, self.summary());
+        let port = |(index, &bits): (usize, &usize)| function.add_input(self.port(&operand_name(index), bits));
         let operands: Vec<Linear> = self.widths.iter().enumerate().map(port).collect();
+        // Whatever the ports' types are.
+        let read = |(operand, &bits)| function.expression.wrap(operand, Type { signed: self.signed, bits });
+        let operands: Vec<Linear> = operands.into_iter().zip(&self.widths).map(read).collect();
         if self.op.compresses() {
             self.add_sum(&mut function, operands)
         } else {
@@ -66,15 +77,32 @@ impl Operation {
         function
     }
 
-    /// Its ports are unsigned, whatever it reads them as.
-    fn add_sum(&self, function: &mut Function, operands: Vec<Linear>) {
-        let read = |(operand, &bits)| function.expression.wrap(operand, Type { signed: self.signed, bits });
-        let mut terms: Vec<Linear> = operands.into_iter().zip(&self.widths).map(read).collect();
+    fn port(&self, name: &str, bits: usize) -> PortShape {
+        PortShape { ty: Type { signed: self.signed_ports, bits }, ..PortShape::vector(name, bits) }
+    }
+
+    fn summary(&self) -> String {
+        let carry = |otherwise: &'static str| if self.carry_in { " and cin" } else { otherwise };
+        let reading = if self.signed { ", in two's complement" } else { "" };
+        match self.op {
+            Op::Add => format!("An adder: {{cout, sum}} adds a and b{}.", carry("")),
+            Op::Subtract => format!("A subtractor: {{cout, sum}} adds a and ~b{}.", carry(" and 1")),
+            Op::AddSub => {
+                format!("An adder and subtractor: {{cout, sum}} adds a and (sub ? ~b : b){}.", carry(" and sub"))
+            }
+            Op::Carry => format!("The carry out of adding a and b{}.", carry("")),
+            Op::Multiply => format!("A multiplier: product is a times b{reading}."),
+            Op::MultiplyAdd => format!("A multiplier and adder: sum is a times b, plus c{reading}."),
+            Op::Sum => format!("The sum of {} operands{reading}.", self.widths.len()),
+        }
+    }
+
+    fn add_sum(&self, function: &mut Function, mut terms: Vec<Linear>) {
         if self.op != Op::Sum {
             let product = function.expression.multiply(terms.remove(0), terms.remove(0));
             terms.push(product);
         }
-        let port = PortShape::vector(if self.op == Op::Multiply { "product" } else { "sum" }, self.result_width);
+        let port = self.port(if self.op == Op::Multiply { "product" } else { "sum" }, self.result_width);
         function.add_output(port, terms.into_iter().fold(Linear::default(), |sum, term| sum + term));
     }
 
@@ -104,7 +132,7 @@ impl Operation {
             cout.clone() + expression.floor(below_top, bits - 1)
         });
         if self.op != Op::Carry {
-            function.add_output(PortShape::vector("sum", bits), total);
+            function.add_output(self.port("sum", bits), total);
         }
         function.add_output(PortShape::wire("cout"), cout);
         if let Some(overflow) = overflow {
@@ -119,26 +147,39 @@ pub(super) fn operand_name(index: usize) -> String {
     if index < 26 { letter.to_string() } else { format!("a{letter}") }
 }
 
-/// The fewest bits that hold every result, except that a product always has `n + m`.
-pub(super) fn full_width(op: Op, widths: &[usize], signed: bool) -> usize {
-    // The largest magnitude, as signed powers of two: (exponent, coefficient).
-    let terms: Vec<(usize, i64)> = match (op, signed) {
-        (Op::Multiply, _) => return widths[0] + widths[1],
-        (Op::Sum, false) => widths.iter().flat_map(|&width| [(width, 1), (0, -1)]).collect(),
-        (Op::Sum, true) => widths.iter().map(|&width| (width - 1, 1)).chain([(0, -1)]).collect(),
-        (Op::MultiplyAdd, false) => {
-            vec![(widths[0] + widths[1], 1), (widths[0], -1), (widths[1], -1), (widths[2], 1)]
+/// The fewest bits that hold every result, except that a product always has `n + m`. It gives the
+/// types of a macro's ports, before the widths are checked.
+pub const fn full_width(op: Op, widths: &[usize], signed: bool) -> usize {
+    const fn place(width: usize, signed: bool) -> usize {
+        (if width < MAX_ADDEND_WIDTH { width } else { MAX_ADDEND_WIDTH }).saturating_sub(signed as usize)
+    }
+    // The largest magnitude, as a multiple of each power of two; if signed, less 1.
+    let (mut digits, mut operand) = ([0i64; 2 * MAX_ADDEND_WIDTH + 8], 0);
+    match op {
+        Op::Multiply => return widths[0] + widths[1],
+        Op::MultiplyAdd => {
+            let (a, b) = (place(widths[0], signed), place(widths[1], signed));
+            digits[a + b] += 1;
+            if !signed {
+                digits[a] -= 1;
+                digits[b] -= 1;
+                digits[0] += 1;
+            }
+            operand = 2;
         }
-        (Op::MultiplyAdd, true) => vec![(widths[0] + widths[1] - 2, 1), (widths[2] - 1, 1), (0, -1)],
+        Op::Sum => {}
         _ => return widths[0],
-    };
-    let mut digits = vec![0; terms.iter().map(|term| term.0).max().unwrap_or(0) + 8];
-    for (exponent, coefficient) in terms {
-        digits[exponent] += coefficient;
     }
-    for place in 0..digits.len() - 1 {
-        digits[place + 1] += digits[place] >> 1;
-        digits[place] &= 1;
+    digits[0] -= if signed { 1 } else { (widths.len() - operand) as i64 };
+    while operand < widths.len() {
+        digits[place(widths[operand], signed)] += 1;
+        operand += 1;
     }
-    digits.iter().rposition(|&digit| digit == 1).map_or(0, |top| top + 1) + usize::from(signed)
+    let (mut bits, mut column) = (0, 0);
+    while column + 1 < digits.len() {
+        digits[column + 1] += digits[column] >> 1;
+        bits = if digits[column] & 1 == 1 { column + 1 } else { bits };
+        column += 1;
+    }
+    bits + signed as usize
 }

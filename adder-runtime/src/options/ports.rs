@@ -4,7 +4,7 @@ use super::clock::{Checked, Clock, each_bit};
 use super::operands::file_names;
 use super::{Key, MAX_LIST, Options, Value};
 use crate::arith::{Function, PortShape};
-use crate::arrivals::{self, Role, Wanted};
+use crate::arrivals::{Role, Wanted};
 use crate::base::error::{Error, Result, counted, quoted};
 use crate::base::identifiers::is_word;
 use crate::base::spelling::nearest;
@@ -76,7 +76,7 @@ impl Options {
     }
 
     fn read_datapath_file(&self, inputs: &[PortShape], clock: &Clock, lists: &mut Lists) -> Result<()> {
-        let Some(Value::Path(path)) = self.values.get(&Key::ArrivalsFile) else { return Ok(()) };
+        let Some(Value::File(source)) = self.values.get(&Key::ArrivalsFile) else { return Ok(()) };
         let names = file_names(self, inputs.len())?;
         let open: Vec<usize> = (0..inputs.len()).filter(|&input| lists[input].is_none()).collect();
         if open.is_empty() {
@@ -97,8 +97,7 @@ impl Options {
             is_named: names.is_some(),
         };
         let wanted: Vec<Wanted> = open.iter().map(wanted).collect();
-        let read = arrivals::read(path, &wanted, clock.takes_ns(), &|time| clock.exact_arrival(time));
-        for (input, times) in open.into_iter().zip(read.map_err(|error| error.on(Key::ArrivalsFile))?) {
+        for (input, times) in open.into_iter().zip(clock.read(source, &wanted)?) {
             lists[input] = Some(times);
         }
         Ok(())

@@ -5,7 +5,7 @@ use super::flags::spelling;
 use super::operands::{Operands, resolve_operands};
 use super::operation::full_width;
 use super::{Algorithm, Effort, Key, Model, Op, Operation, Options, Spec, Stages, Value};
-use crate::arith::{Function, parse};
+use crate::arith::{Function, Numbers, parse};
 use crate::base::error::{Error, Result};
 use crate::base::limits::MAX_STAGES;
 use crate::netlist::Clocking;
@@ -30,9 +30,17 @@ impl Subject {
     pub fn function(&self) -> Result<Function> {
         match self {
             Subject::Operation(operation) => Ok(operation.function()),
-            Subject::Datapath(text) => parse(text),
+            Subject::Datapath(text) => parse(text, Numbers::Real),
         }
     }
+}
+
+/// The ports of a datapath whose numbers stand in for constants that a macro cannot see.
+///
+/// # Errors
+/// For a mistake in the text.
+pub fn outline(text: &str) -> Result<Function> {
+    parse(text, Numbers::StandIns)
 }
 
 /// What the times of a [`Spec`] count.
@@ -58,7 +66,7 @@ impl Options {
     pub(crate) fn resolve_within(&self, unit: Unit, limit: Option<(usize, &str)>) -> Result<(Subject, Spec)> {
         let algorithm = self.word(Key::Algorithm, Algorithm::from_word);
         let model = self.word(Key::Model, Model::from_word);
-        self.check_combinations(model, unit)?;
+        self.check_combinations(unit)?;
         let max_fanout = self.count(Key::MaxFanout);
         if let Some(limit @ ..2) = max_fanout {
             return Err(Error::about(Key::MaxFanout, format!("is {limit}, but has to be 2 or more")));
@@ -88,7 +96,7 @@ impl Options {
     }
 
     fn resolve_datapath(&self, text: &str, unit: Unit, clock: &Clock) -> Result<(Subject, Function, Vec<Vec<f64>>)> {
-        let function = parse(text)?;
+        let function = parse(text, Numbers::Real)?;
         if unit == Unit::Nanoseconds && function.size() > MAX_MAPPED_BITS {
             let complaint = format!(
                 "reads, multiplies and adds {} bits, but mapping onto cells takes {MAX_MAPPED_BITS}",
@@ -103,9 +111,11 @@ impl Options {
     fn resolve_operation(&self, limit: (usize, &str), clock: &Clock) -> Result<(Subject, Function, Vec<Vec<f64>>)> {
         let op = self.word(Key::Op, Op::from_word);
         let Operands { widths, mut arrivals } = resolve_operands(self, op, limit, clock)?;
-        let (signed, carry_in) = (self.has(Key::Signed), self.has(Key::CarryIn));
+        let (signed_ports, carry_in, overflow) =
+            (self.has(Key::SignedPorts), self.has(Key::CarryIn), self.has(Key::Overflow));
+        let signed = self.has(Key::Signed) || signed_ports && op.compresses();
         let result_width = self.result_width(op, &widths, signed)?;
-        let operation = Operation { op, widths, result_width, signed, carry_in, overflow: self.has(Key::Overflow) };
+        let operation = Operation { op, widths, result_width, signed, signed_ports, carry_in, overflow };
         let function = operation.function();
         let named = self.by_name(Key::Arrivals, function.inputs(), |time| clock.arrival(time))?;
         for (times, own) in arrivals.iter_mut().zip(named) {

@@ -1,6 +1,6 @@
 //! The values that options take.
 
-use std::path::PathBuf;
+use crate::arrivals::Source;
 
 /// A time: whole gates, or nanoseconds with `gate_delay` or a cell library.
 ///
@@ -68,7 +68,7 @@ pub enum Value {
     Times(Vec<f64>),
     TimeLists(Vec<Vec<f64>>),
     Word(&'static str),
-    Path(PathBuf),
+    File(Source),
     Names(Vec<String>),
     Text(String),
 }

@@ -119,7 +119,7 @@ fn the_cells_are_pinned() {
     let library = zoo();
     let digest = |options: Options| {
         let verilog = options.map(&Target::new(&library)).unwrap().verilog();
-        let module = &verilog[verilog.find("\nmodule ").unwrap()..];
+        let module = &verilog[verilog.find("\nmodule ").unwrap()..=verilog.find("\n// For").unwrap()];
         module.bytes().fold(0u32, |digest, byte| digest.wrapping_mul(31).wrapping_add(byte.into()))
     };
     let all = [

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 /// The layers of docs/architecture.md, and within each the order of its modules.
 const LAYERS: [&[&str]; 8] = [
     &["base"],
-    &["arith", "netlist", "library"],
+    &["arith", "netlist", "library", "schematic"],
     &["timing", "arrivals"],
     &["check", "prefix", "passes"],
     &["carry", "datapath"],

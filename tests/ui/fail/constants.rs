@@ -1,10 +1,23 @@
 use timing_adder::*;
 
+const N: usize = 8;
+const ON: bool = true;
+const WIDTHS: [usize; 2] = [4, 4];
+
+timing_adder!(struct Wider<const M: usize>, width = M + 1);
+timing_multiplier!(struct Product<const M: usize>, width = M);
+timing_adder!(struct Typed<T>, width = 8);
+timing_datapath!(struct Untyped, { a: u<N> => y = a + 1 });
+
+// Uses of a faulty item raise no errors of their own.
+timing_adder!(struct Misspelled<const M: usize>, width = M, modle = loaded);
+
 fn main() {
-    const N: usize = 8;
-    const TIMES: [u32; 2] = [0, 1];
-    let _ = timing_adder!(width = N);
-    let _ = timing_adder!(width = 4 + 4);
-    let _ = timing_adder!(arrivals = TIMES);
-    let _ = timing_adder!(arrivals = [0; N]);
+    let _: [u64; 4] = Misspelled::<4>::sum_times();
+    let _ = timing_adder!(width = N, carry_in = ON);
+    let _ = timing_adder!(width = N, width_b = N);
+    let _ = timing_adder!(width = N carry_in);
+    let _ = timing_adder!(max_delay = N);
+    let _ = timing_adder!(width = N, stages = atuo);
+    let _ = timing_sum!(widths = WIDTHS);
 }

@@ -13,4 +13,5 @@ fn main() {
     let _ = timing_adder!(width = 8, carry_in = 1);
     let _ = timing_adder!(width = 8, liberty = "cells.lib");
     let _ = timing_adder!(widht = 8, arivals = [0; 8]);
+    let _ = timing_adder!(width = 8, b = 181);
 }

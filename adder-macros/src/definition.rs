@@ -1,0 +1,132 @@
+//! A block's type: its ports, its documentation and its figures.
+
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+
+use crate::parse::{Call, Item};
+use crate::shape::{Port, Shape};
+
+/// The options are shown up to this many characters; a list of times can be far longer.
+const MAX_SHOWN: usize = 2000;
+
+/// An expression for each figure of a block.
+pub struct Figures {
+    pub delay: TokenStream,
+    pub gates: TokenStream,
+    pub latency: TokenStream,
+    /// For each output port.
+    pub times: Vec<TokenStream>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Access {
+    Constants,
+    Functions,
+}
+
+impl Figures {
+    /// The items of an `impl` that give them.
+    pub fn items(&self, call: &Call, shape: &Shape, access: Access) -> TokenStream {
+        let item = |doc: &str, name: (String, String), ty: TokenStream, value: &TokenStream| {
+            let (constant, function) = (format_ident!("{}", name.0), format_ident!("{}", name.1));
+            match access {
+                Access::Constants => quote!(#[doc = #doc] pub const #constant: #ty = #value;),
+                Access::Functions => quote!(#[doc = #doc] pub fn #function() -> #ty { #value }),
+            }
+        };
+        let named = |name: &str| (name.to_uppercase(), name.to_string());
+        let (time, unit) = if call.netlist.is_some() { (quote!(f64), " in ns") } else { (quote!(u64), "") };
+        let delay = format!(
+            "When the last output is ready{unit}, on the clock of the arrival times; in a pipeline, the delay of the slowest stage."
+        );
+        let gates = if call.netlist.is_some() { "The number of cells." } else { "The number of gates." };
+        let mut items = item(&delay, named("delay"), time.clone(), &self.delay);
+        items.extend(item(gates, named("gates"), quote!(usize), &self.gates));
+        items.extend(item(
+            "The rising edges of `clock` that a result takes.",
+            named("latency"),
+            quote!(usize),
+            &self.latency,
+        ));
+        let mut upper: Vec<String> = shape.outputs.iter().map(|port| port.name.to_uppercase()).collect();
+        upper.sort();
+        for (Port { name, width, .. }, times) in shape.outputs.iter().zip(&self.times) {
+            // Ports may differ in letter case alone.
+            let first = upper.partition_point(|other| *other < name.to_uppercase());
+            let stem = if upper.get(first + 1) == Some(&upper[first]) { name } else { &upper[first] };
+            let doc = format!("When each bit of `{name}` is ready{unit}: the arrival times of a block that reads it.");
+            let width = width.clone().unwrap_or(quote!(1));
+            items.extend(item(
+                &doc,
+                (format!("{stem}_TIMES"), format!("{name}_times")),
+                quote!([#time; #width]),
+                times,
+            ));
+        }
+        items
+    }
+}
+
+fn port(port: &Port) -> TokenStream {
+    let name = format_ident!("{}", port.name);
+    match &port.width {
+        Some(bits) if port.signed => quote!(#name [signed #bits]),
+        Some(bits) => quote!(#name [#bits]),
+        None => quote!(#name),
+    }
+}
+
+/// The `struct` with its RustHDL traits.
+pub fn structure(call: &Call, item: &Item, shape: &Shape, attributes: &TokenStream) -> TokenStream {
+    let (facade, Item { visibility, name, generics, .. }) = (&call.facade, item);
+    let control = |(name, ty): (&&str, TokenStream)| {
+        let name = format_ident!("{name}");
+        quote!(#name #ty)
+    };
+    let controls = shape.clocking.ports().iter().zip([quote!([clock]), quote!()]).map(control);
+    let (inputs, outputs) = (controls.chain(shape.inputs.iter().map(port)), shape.outputs.iter().map(port));
+    let (parameters, arguments, _) = generics.split_for_impl();
+    quote! {
+        #facade::__private::block! {
+            #attributes #visibility struct #name [#generics] impl [#parameters] #name #arguments,
+            (#(#inputs),*) -> (#(#outputs),*)
+        }
+    }
+}
+
+/// The item form. `note` ends its documentation, `items` fill its `impl`, and `block` gives an instance.
+pub fn item(
+    call: &Call,
+    item: &Item,
+    shape: &Shape,
+    note: &str,
+    items: &TokenStream,
+    block: &TokenStream,
+) -> TokenStream {
+    // On one line, no text of the user's can close the fence.
+    let written = call.arguments.to_string().split_whitespace().collect::<Vec<_>>().join(" ");
+    let shown = &written[..written.floor_char_boundary(MAX_SHOWN)];
+    let (macro_name, more) = (&call.macro_name, if shown.len() < written.len() { " ..." } else { "" });
+    let doc = format!("\n{} {note}\n\n```text\n{macro_name}!({shown}{more})\n```", shape.summary);
+    let doc = doc.split('\n').map(|line| format!(" {line}"));
+    // A `cfg` has to hide the impls along with the type.
+    let (conditions, attributes): (Vec<_>, Vec<_>) =
+        item.attributes.iter().partition(|attribute| attribute.path().is_ident("cfg"));
+    let structure = structure(call, item, shape, &quote!(#(#attributes)* #(#[doc = #doc])*));
+    let (name, (parameters, arguments, _)) = (&item.name, item.generics.split_for_impl());
+    quote! {
+        #(#conditions)*
+        #structure
+
+        #(#conditions)*
+        #[allow(dead_code, non_snake_case, non_upper_case_globals)]
+        impl #parameters #name #arguments { #items }
+
+        #(#conditions)*
+        impl #parameters ::core::default::Default for #name #arguments {
+            fn default() -> Self {
+                #block
+            }
+        }
+    }
+}

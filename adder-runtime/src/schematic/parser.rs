@@ -1,0 +1,203 @@
+//! Reads the subset of Verilog that a netlist of cells is written in.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use super::notes::{self, Notes};
+use super::{CellType, Fault, Instance, Schematic, Wire};
+use crate::arith::{Function, PortShape};
+use crate::base::error::{counted, quoted};
+use crate::base::identifiers::is_verilog_identifier;
+use crate::netlist::{Builder, Net};
+
+const WRITE_AGAIN: &str = "write it again with the command in its header";
+
+struct Parser<'a> {
+    rest: &'a str,
+    line: usize,
+    cells: &'a [CellType],
+    cell_indices: BTreeMap<&'a str, usize>,
+    /// The ports as the file has them: direction, name and bits.
+    ports: Vec<(&'a str, &'a str, usize)>,
+    /// The bits of each port and net; none for an instance.
+    widths: BTreeMap<&'a str, usize>,
+    driven: BTreeMap<Wire, Net>,
+    builder: Builder,
+}
+
+/// The netlist in `text`, which has to have the ports of `function`. Its logic is not checked.
+pub(crate) fn parse(text: &str, function: &Arc<Function>) -> Result<Schematic, Fault> {
+    let Notes { header, cells, times } = notes::read(text)?;
+    if cells.is_empty() {
+        let is_ours = header.first().is_some_and(|line| line.contains("cells. Made by timing-adder"));
+        return Err(match is_ours {
+            true => (None, format!("does not end with the functions of its cells; {WRITE_AGAIN}")),
+            false => (None, "is no netlist of cells from `timing-adder generate --liberty`".to_string()),
+        });
+    }
+    let cell_indices = cells.iter().enumerate().map(|(index, cell)| (cell.name.as_str(), index)).collect();
+    let (builder, (ports, widths, driven)) = (Builder::new(function.inputs()), Default::default());
+    let mut parser = Parser { rest: text, line: 1, cells: &cells, cell_indices, ports, widths, driven, builder };
+    parser.ports(function)?;
+    let instances = parser.body()?;
+
+    let Parser { driven, builder, .. } = parser;
+    let output = |wire: Wire| driven.get(&wire).copied().ok_or_else(|| (None, format!("nothing drives {wire}")));
+    let outputs: Vec<Net> = function.outputs().iter().flat_map(bits).map(output).collect::<Result<_, _>>()?;
+    let port_names: BTreeSet<&String> = function.ports().map(|port| &port.name).collect();
+    let inner = |(wire, net): (Wire, Net)| match wire {
+        Wire::Named(name, _) if !port_names.contains(&name) => Some((name, net)),
+        _ => None,
+    };
+    let times_of = |port: &PortShape| {
+        let times = times.get(port.name.as_str()).filter(|times| times.len() == port.ty.bits);
+        times.cloned().ok_or_else(|| (None, format!("lacks the times of {}; {WRITE_AGAIN}", port.name)))
+    };
+    Ok(Schematic {
+        wires: driven.into_iter().filter_map(inner).collect(),
+        logic: builder.finish_as(function, outputs),
+        arrivals: function.inputs().iter().map(times_of).collect::<Result<_, _>>()?,
+        output_times: function.outputs().iter().map(times_of).collect::<Result<Vec<_>, _>>()?.concat(),
+        header,
+        cells,
+        instances,
+    })
+}
+
+fn bits(port: &PortShape) -> impl Iterator<Item = Wire> {
+    (0..port.ty.bits).map(|bit| Wire::Named(port.name.clone(), (port.ty.bits > 1).then_some(bit)))
+}
+
+impl<'a> Parser<'a> {
+    /// The next word or mark; empty at the end.
+    fn peek(&mut self) -> &'a str {
+        loop {
+            let rest = self.rest.trim_start();
+            self.line += self.rest[..self.rest.len() - rest.len()].matches('\n').count();
+            if !rest.starts_with("//") {
+                self.rest = rest;
+                let word = rest.find(|c: char| !c.is_ascii_alphanumeric() && c != '_' && c != '\'');
+                return &rest[..rest.ceil_char_boundary(word.unwrap_or(rest.len()).max(1))];
+            }
+            self.rest = &rest[rest.find('\n').unwrap_or(rest.len())..];
+        }
+    }
+
+    fn take<T>(&mut self, wanted: &str, read: impl FnOnce(&'a str) -> Option<T>) -> Result<T, Fault> {
+        let token = self.peek();
+        let found = if token.is_empty() { "the end".to_string() } else { quoted(token) };
+        let value = read(token).ok_or_else(|| self.fault(format!("expected {wanted}, but found {found}")))?;
+        self.rest = &self.rest[token.len()..];
+        Ok(value)
+    }
+
+    fn fault(&self, message: String) -> Fault {
+        (Some(self.line), message)
+    }
+
+    fn skip(&mut self, token: &str) -> bool {
+        self.peek() == token && self.expect(&[token]).is_ok()
+    }
+
+    fn expect(&mut self, tokens: &[&str]) -> Result<(), Fault> {
+        tokens.iter().try_for_each(|&wanted| self.take(wanted, |token| (token == wanted).then_some(())))
+    }
+
+    fn name(&mut self) -> Result<&'a str, Fault> {
+        self.take("a name", |token| is_verilog_identifier(token).then_some(token))
+    }
+
+    fn number(&mut self) -> Result<usize, Fault> {
+        self.take("a number", |token| token.parse::<u32>().ok().map(|number| number as usize))
+    }
+
+    fn declare(&mut self, bits: usize) -> Result<&'a str, Fault> {
+        let name = self.name()?;
+        self.widths.insert(name, bits).map_or(Ok(name), |_| Err(self.fault(format!("{name} is declared twice"))))
+    }
+
+    fn ports(&mut self, function: &Function) -> Result<(), Fault> {
+        self.expect(&["module"]).and_then(|()| self.name()).and_then(|_| self.expect(&["("]))?;
+        while self.name().map(|_| self.skip(","))? {}
+        self.expect(&[")", ";"])?;
+        while let direction @ ("input" | "output") = self.peek() {
+            self.expect(&[direction])?;
+            let mut bits = 1;
+            if self.skip("[") {
+                bits += self.number()?;
+                self.expect(&[":", "0", "]"])?;
+            }
+            let name = self.declare(bits)?;
+            self.ports.push((direction, name, bits));
+            self.expect(&[";"])?;
+        }
+        let inputs = function.inputs().iter().map(|port| ("input", port.name.as_str(), port.ty.bits));
+        let outputs = function.outputs().iter().map(|port| ("output", port.name.as_str(), port.ty.bits));
+        let wanted: Vec<_> = inputs.chain(outputs).collect();
+        if self.ports != wanted {
+            let (has, wanted) = (listed(&self.ports), listed(&wanted));
+            return Err((None, format!("has the ports {has}, but the options give {wanted}")));
+        }
+        let nets = (0..function.inputs().len()).flat_map(|port| self.builder.input(port));
+        self.driven.extend(function.inputs().iter().flat_map(bits).zip(nets));
+        self.driven.extend([(Wire::Constant(false), Net::ZERO), (Wire::Constant(true), Net::ONE)]);
+        Ok(())
+    }
+
+    fn body(&mut self) -> Result<Vec<Instance>, Fault> {
+        let mut instances = Vec::new();
+        while !self.skip("endmodule") {
+            if self.skip("wire") {
+                self.declare(1)?;
+            } else {
+                instances.push(self.instance()?);
+            }
+            self.expect(&[";"])?;
+        }
+        self.take("the end", |token| token.is_empty().then_some(instances))
+    }
+
+    fn instance(&mut self) -> Result<Instance, Fault> {
+        let token = self.peek();
+        let index = self.cell_indices.get(token).copied();
+        let index = self.take("a cell whose function the file gives", |_| index)?;
+        let (cell, name, mut wires) = (&self.cells[index], self.declare(0)?.to_string(), Vec::new());
+        for pin in cell.pins() {
+            self.expect(&[if wires.is_empty() { "(" } else { "," }, ".", pin, "("])?;
+            wires.push(self.wire()?);
+            self.expect(&[")"])?;
+        }
+        self.expect(&[")"])?;
+        let (inputs, outputs) = wires.split_at(cell.inputs.len());
+        let net = |wire: &Wire| {
+            self.driven.get(wire).copied().ok_or_else(|| self.fault(format!("no cell before this one drives {wire}")))
+        };
+        let inputs: Vec<Net> = inputs.iter().map(net).collect::<Result<_, _>>()?;
+        for (wire, (_, rows)) in outputs.iter().zip(&cell.outputs) {
+            if self.driven.insert(wire.clone(), self.builder.table(rows, &inputs)).is_some() {
+                return Err(self.fault(format!("{wire} is driven twice")));
+            }
+        }
+        Ok(Instance { cell: index, name, wires })
+    }
+
+    fn wire(&mut self) -> Result<Wire, Fault> {
+        if let constant @ ("1'b0" | "1'b1") = self.peek() {
+            return self.take("", |_| Some(Wire::Constant(constant == "1'b1")));
+        }
+        let name = self.name()?;
+        let bit =
+            self.skip("[").then(|| self.number().and_then(|bit| self.expect(&["]"]).map(|()| bit))).transpose()?;
+        match (self.widths.get(name).copied().unwrap_or(0), bit) {
+            (0, _) => Err(self.fault(format!("{name} is no net"))),
+            (1, None | Some(0)) => Ok(Wire::Named(name.to_string(), None)),
+            (bits, Some(bit)) if bit < bits => Ok(Wire::Named(name.to_string(), Some(bit))),
+            (bits, _) => Err(self.fault(format!("{name} has {}, and a pin takes one of them", counted(bits, "bit")))),
+        }
+    }
+}
+
+fn listed(ports: &[(&str, &str, usize)]) -> String {
+    const SHOWN: usize = 40;
+    ports.iter().take(SHOWN).map(|(_, name, bits)| format!("{name}[{bits}]")).collect::<Vec<_>>().join(", ")
+}
