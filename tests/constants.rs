@@ -71,6 +71,35 @@ fn a_datapath_takes_constants_for_widths_and_values() {
     );
 }
 
+#[test]
+fn a_value_from_another_macro_keeps_its_precedence() {
+    macro_rules! doubled {
+        ($k:expr, $t:ty) => {
+            assert_same(timing_adder!(width = $k * 2), &timing_adder!(width = 8));
+            assert_same(timing_adder!(arrivals = [$k * 2, <$t>::MIN, 0]), &timing_adder!(arrivals = [8, 0, 0]));
+            assert_same(
+                timing_datapath!({ a: u<{ $k * 2 }> => y: u12 = a * const { $k * 3 } + $k * 5 }),
+                &timing_datapath!({ a: u8 => y: u12 = a * 12 + 20 }),
+            );
+        };
+    }
+    doubled!(3 + 1, std::primitive::u8);
+}
+
+#[test]
+fn a_constant_may_be_a_path_a_field_a_call_or_a_slice() {
+    struct Of<const N: usize>;
+    impl<const N: usize> Of<N> {
+        const K: usize = N;
+    }
+    const PAIR: (u8, u8) = (2, 9);
+    assert_same(
+        timing_datapath!({ a: u<Of::<3>::K> => y: u9 = a * Of::<5>::K + PAIR.1 + usize::pow(2, 3) + ::core::primitive::u8::BITS }),
+        &timing_datapath!({ a: u3 => y: u9 = a * 5 + 25 }),
+    );
+    assert_same(timing_adder!(width = 2, arrivals = TIMES[4..]), &timing_adder!(arrivals = [2, 0]));
+}
+
 timing_adder!(pub struct Acc<const N: usize>, width = N, arrivals_a = [2; N]);
 timing_multiplier!(struct Staged<const N: usize, const P: usize, const S: usize = 2>, width = N, width_out = P, stages = S);
 

@@ -1,7 +1,7 @@
 //! An option's value as the user wrote it: literals that the macro can read, and constants that it cannot.
 
 use adder_runtime::__private::{Form, Key, Source, Value, nearest};
-use proc_macro2::{Delimiter, Spacing, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Group, Spacing, TokenStream, TokenTree};
 use syn::ext::IdentExt;
 use syn::parse::Parser;
 use syn::{Error, Ident, Lit, Result};
@@ -190,7 +190,25 @@ pub fn split_at_commas(tokens: TokenStream) -> Vec<TokenStream> {
     pieces
 }
 
+/// The compiler forgets the invisible brackets of a `$value` that passes through here, so they become real.
+pub fn bracketed(tokens: &TokenStream) -> TokenStream {
+    let trees = bare(tokens);
+    let tree = |(place, tree): (usize, &TokenTree)| {
+        let TokenTree::Group(group) = tree else { return tree.clone() };
+        let is_value = group.delimiter() == Delimiter::None && bare(&group.stream()).len() > 1;
+        // Before `::` it is a type.
+        let needs = is_value && !is_path_mark(&trees[place + 1..]);
+        let mut inner = Group::new(if needs { Delimiter::Parenthesis } else { group.delimiter() }, bracketed(&group.stream()));
+        if !needs {
+            inner.set_span(group.span());
+        }
+        inner.into()
+    };
+    trees.iter().enumerate().map(tree).collect()
+}
+
 fn given(tokens: TokenStream, kind: Kind) -> Result<Given> {
+    let tokens = if matches!(kind, Kind::Constant) { bracketed(&tokens) } else { tokens };
     Ok(Given { tokens, kind })
 }
 

@@ -1,10 +1,10 @@
 //! A call as the Rust that makes the same request of the runtime crate.
 
 use adder_runtime::__private::Form;
-use proc_macro2::{Literal, TokenStream};
+use proc_macro2::{Delimiter, Literal, TokenStream, TokenTree};
 use quote::{format_ident, quote};
 
-use crate::given::{Given, Kind, crate_folder};
+use crate::given::{Given, Kind, bare, crate_folder, is_mark};
 use crate::parse::{Call, Setting};
 use crate::text::Text;
 use crate::validate::ops;
@@ -76,6 +76,11 @@ fn value(call: &Call, form: Form, given: &Given) -> TokenStream {
         }
         Kind::Word(text) => quote!(#text),
         Kind::Text(text) => quote!(#text),
+        // `TIMES[4..]` is a slice, which only a reference can pass.
+        Kind::Constant if form == Form::Times && is_slice(&given.tokens) => {
+            let slice = &given.tokens;
+            quote!(&#slice)
+        }
         Kind::Constant => given.tokens.clone(),
         Kind::List(elements) if elements.is_empty() && form == Form::Times => quote!([0u8; 0]),
         Kind::List(elements) => {
@@ -89,12 +94,19 @@ fn value(call: &Call, form: Form, given: &Given) -> TokenStream {
     }
 }
 
+fn is_slice(tokens: &TokenStream) -> bool {
+    let trees = bare(tokens);
+    let [first, .., TokenTree::Group(index)] = &trees[..] else { return false };
+    !is_mark(first, '&') && index.delimiter() == Delimiter::Bracket && index.to_string().contains("..")
+}
+
 /// A file that the macro can name goes into the program; any other is read from where it is then.
 fn file(call: &Call, given: &Given) -> TokenStream {
     let (facade, tokens, folder) = (&call.facade, &given.tokens, crate_folder());
     let (path, bytes) = if given.is_literal() {
-        let bytes = included(given);
-        (quote!(::std::path::PathBuf::from(#tokens)), quote!(Some(#bytes)))
+        // Whole, so that the files that it names are found from any folder.
+        let (bytes, path) = (included(given), given.file().path.to_string_lossy().into_owned());
+        (quote!(::std::path::PathBuf::from(#path)), quote!(Some(#bytes)))
     } else {
         let folder = folder.to_string_lossy();
         (quote!(::std::path::Path::new(#folder).join(#tokens)), quote!(None))

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use proc_macro2::{Delimiter, Group, Spacing, Span, TokenStream, TokenTree};
 
-use crate::given::{Kind, bare, count, is_mark, is_path_mark, is_upper_case};
+use crate::given::{Kind, bare, bracketed, count, is_mark, is_path_mark, is_upper_case};
 
 /// The width and the value that a hole has while the text is checked: 1 suits a condition too.
 const STAND_IN: &str = "1";
@@ -69,7 +69,7 @@ impl Text {
             _ => trees.iter().cloned().collect(),
         };
         let place = self.text.len()..self.text.len() + STAND_IN.len();
-        self.holes.push(Hole { place, tokens });
+        self.holes.push(Hole { place, tokens: bracketed(&tokens) });
         self.push(&format!("{STAND_IN} "), trees[0].span());
     }
 
@@ -122,21 +122,26 @@ impl Text {
         Some(2 + length)
     }
 
-    /// `const { ... }`, or a path or a name in upper case with any index.
+    /// `const { ... }`; or a path or a name in upper case, with any index, field or call.
     fn read_constant(&mut self, rest: &[TokenTree]) -> Option<usize> {
-        let [TokenTree::Ident(name), after @ ..] = rest else { return None };
-        let is_group = |tree: Option<&TokenTree>, brackets: Delimiter| matches!(tree, Some(TokenTree::Group(group)) if group.delimiter() == brackets);
-        let mut length = 1;
-        if name == "const" && is_group(after.first(), Delimiter::Brace) {
-            length = 2;
-        } else if !is_path_mark(after) && (!is_upper_case(name) || self.names.contains_key(&name.to_string())) {
-            return None;
-        }
-        while is_path_mark(&rest[length..]) && matches!(rest.get(length + 2), Some(TokenTree::Ident(_))) {
-            length += 3;
-        }
-        while is_group(rest.get(length), Delimiter::Bracket) {
-            length += 1;
+        let is_block = |tree: &TokenTree| matches!(tree, TokenTree::Group(group) if group.delimiter() == Delimiter::Brace);
+        let mut length = match rest {
+            // A type follows.
+            _ if self.text.ends_with(": ") => return None,
+            [TokenTree::Ident(name), block, ..] if name == "const" && is_block(block) => 2,
+            [TokenTree::Ident(_), after @ ..] if is_path_mark(after) => 1,
+            [TokenTree::Ident(name), ..] if is_upper_case(name) && !self.names.contains_key(&name.to_string()) => 1,
+            [_, _, TokenTree::Ident(_), ..] if is_path_mark(rest) => 3,
+            _ => return None,
+        };
+        loop {
+            length += match &rest[length..] {
+                more @ [_, _, TokenTree::Ident(_), ..] if is_path_mark(more) => 3,
+                more if is_path_mark(more) && let Some(arguments) = angled(&more[2..]) => 2 + arguments,
+                [dot, TokenTree::Ident(_) | TokenTree::Literal(_), ..] if is_mark(dot, '.') => 2,
+                [group @ TokenTree::Group(_), ..] if !is_block(group) => 1,
+                _ => break,
+            };
         }
         self.push_hole(&rest[..length]);
         Some(length)
@@ -160,8 +165,18 @@ impl Text {
 
 /// The number of tokens of `u<...>` or `i<...>`, if `trees` start with one.
 fn generic_type(trees: &[TokenTree]) -> Option<usize> {
-    let [TokenTree::Ident(letter), open, inside @ ..] = trees else { return None };
-    let is_type = (letter == "u" || letter == "i") && is_mark(open, '<');
-    let length = inside.iter().take_while(|tree| is_type && !is_mark(tree, ',')).position(|tree| is_mark(tree, '>'))?;
-    (length > 0).then_some(length + 3)
+    let [TokenTree::Ident(letter), rest @ ..] = trees else { return None };
+    (letter == "u" || letter == "i").then(|| angled(rest))?.filter(|&length| length > 2).map(|length| length + 1)
+}
+
+/// The same for `<...>`.
+fn angled(trees: &[TokenTree]) -> Option<usize> {
+    let mut depth = 0;
+    for (place, tree) in trees.iter().enumerate() {
+        depth += i32::from(is_mark(tree, '<')) - i32::from(is_mark(tree, '>'));
+        if depth <= 0 || depth == 1 && is_mark(tree, '=') {
+            return (place > 0 && depth == 0).then_some(place + 1);
+        }
+    }
+    None
 }

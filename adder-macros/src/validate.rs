@@ -128,7 +128,9 @@ fn check_op(call: &Call) -> Result<()> {
 
 pub fn located(call: &Call, error: &adder_runtime::Error) -> Error {
     if let Some((datapath, (offset, message))) = call.datapath.as_ref().zip(error.token()) {
-        return Error::new(datapath.span_at(offset), message);
+        let is_beside_constant = datapath.holes.iter().any(|hole| (1..=2).contains(&offset.abs_diff(hole.place.start)));
+        let advice = if is_beside_constant { ". Any constant of Rust's may stand in `const { ... }`" } else { "" };
+        return Error::new(datapath.span_at(offset), format!("{message}{advice}"));
     }
     let key = error.option().into_iter().chain(error.port()).collect::<Vec<_>>().join("_");
     let Some(setting) = call.settings.iter().find(|setting| setting.name == key) else {

@@ -19,5 +19,7 @@ fn main() {
     let _ = timing_adder!(width = N carry_in);
     let _ = timing_adder!(max_delay = N);
     let _ = timing_adder!(width = N, stages = atuo);
+    let _ = timing_datapath!({ a: u8 => y: u8 = a + N / 2 });
+    let _ = timing_datapath!({ a: U8 => y = a });
     let _ = timing_sum!(widths = WIDTHS);
 }
