@@ -39,12 +39,13 @@ pub fn command(words: &[OsString]) -> Command {
             "Show delay, size, the lower bound, each output's slack and the critical path",
             &[PROFILE, "--arrivals-file endpoints.rpt --ports x,y --gate-delay 0.08 --json"],
         )
-        .arg(json),
+        .arg(json.clone()),
         on_circuit(
             "compare",
             "Set every algorithm beside the delay/size front, as a table and a plot",
             &[&format!("{PROFILE} -o front.svg")],
         )
+        .arg(json)
         .mut_arg("output", |arg| arg.help("A file that ends in .svg takes the plot, and any other the table")),
         on_circuit(
             "draw",
@@ -79,6 +80,7 @@ fn on_circuit(name: &'static str, about: &'static str, examples: &[&str]) -> Com
         file("liberty")
             .action(ArgAction::Append)
             .help("Build from the cells of this Liberty file, plain or gzipped; times are then in ns. May be repeated"),
+        with_library(file("sdc")).help("Take arrival times, deadlines, drivers, loads and limits from this SDC file"),
         with_library(Arg::new("driver").long("driver").value_name("CELL"))
             .help("The cell that drives each input [default: a small buffer]"),
         with_library(
@@ -92,7 +94,7 @@ fn on_circuit(name: &'static str, about: &'static str, examples: &[&str]) -> Com
         with_library(
             Arg::new("dont_use").long("dont-use").value_name("CELLS").value_delimiter(',').action(ArgAction::Append),
         )
-        .help("Leave out these cells too; * and ? are wildcards"),
+        .help("Leave out these cells too, between commas or spaces; * and ? are wildcards"),
     ];
     let examples: Vec<String> = examples.iter().map(|example| format!("  timing-adder {name} {example}")).collect();
     Command::new(name)

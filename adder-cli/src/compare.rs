@@ -4,9 +4,10 @@ use std::fmt::{self, Display, Formatter};
 
 use adder_runtime::__private::Key;
 use adder_runtime::{Algorithm, Error, Options};
+use serde_json::json;
 
 use crate::design::{Design, Workshop};
-use crate::report::{aligned, time};
+use crate::report::{SCHEMA, aligned, number, time};
 
 /// On cells each point is a search of its own, so there are few: these times the fastest delay.
 const CELL_SLACKS: [f64; 4] = [1.1, 1.25, 1.5, 2.0];
@@ -33,6 +34,7 @@ fn entry(name: &str, design: &Design) -> Entry {
 
 pub fn run(workshop: &Workshop, options: &Options) -> Result<Comparison, Error> {
     let mut free = options.clone().without(Key::MaxDelay).without(Key::Required);
+    workshop.progress.part("your deadline");
     let own = (free != *options).then(|| workshop.build(options)).transpose()?;
     // With `stages = auto` the deadline has picked the stages, and all are compared in those.
     match own.as_ref().map(|design| design.netlist().clocking().latency) {
@@ -41,13 +43,16 @@ pub fn run(workshop: &Workshop, options: &Options) -> Result<Comparison, Error> 
         None => {}
     }
     let free = free.algorithm(Algorithm::Auto);
+    workshop.progress.part("auto");
     let front = if workshop.maps() {
         cell_front(workshop, &free)?
     } else {
-        free.front()?.into_iter().map(|circuit| Design::Gates(circuit.into())).collect()
+        workshop.progress.step("building");
+        free.front()?.into_iter().map(|circuit| workshop.of_gates(circuit)).collect()
     };
     let mut others: Vec<Entry> = own.iter().map(|design| entry("your deadline", design)).collect();
     for &algorithm in Algorithm::ALL.iter().filter(|&&algorithm| algorithm != Algorithm::Auto) {
+        workshop.progress.part(&algorithm.to_string());
         others.push(entry(&algorithm.to_string(), &workshop.build(&free.clone().algorithm(algorithm))?));
     }
     let named = |(index, design): (usize, &Design)| entry(if index == 0 { "auto" } else { "auto, later" }, design);
@@ -58,12 +63,25 @@ fn cell_front(workshop: &Workshop, options: &Options) -> Result<Vec<Design>, Err
     let mut front = vec![workshop.build(options)?];
     let (fastest, start) = (front[0].delay(), front[0].arrivals().concat().into_iter().fold(0.0, f64::max));
     for slack in CELL_SLACKS {
+        workshop.progress.part(&format!("auto, {slack} times later"));
         let design = workshop.build(&options.clone().max_delay(start + (fastest - start) * slack))?;
         if front.iter().all(|faster| design.size() < faster.size()) {
             front.push(design);
         }
     }
     Ok(front)
+}
+
+impl Comparison {
+    pub fn json(&self) -> String {
+        let entry = |entry: &Entry| {
+            let name =
+                if entry.name.starts_with("auto") { "auto".to_string() } else { entry.name.replace([' ', '-'], "_") };
+            json!({ "algorithm": name, "delay": number(entry.delay), "size": number(entry.size), "max_fanout": entry.fanout })
+        };
+        let [front, others] = [&self.front, &self.others].map(|entries| entries.iter().map(entry).collect::<Vec<_>>());
+        format!("{}\n", json!({ "schema": SCHEMA, "front": front, "others": others }))
+    }
 }
 
 impl Display for Comparison {

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use adder_runtime::cells::{Library, Mapped, Target};
 use adder_runtime::{Circuit, Diagram, Error, Model, Netlist, Options, Port, Verdict};
 use clap::ArgMatches;
-use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::progress::Progress;
 
 pub enum Design {
     Gates(Box<Circuit>),
@@ -16,38 +17,45 @@ pub enum Design {
 pub struct Workshop<'a> {
     library: Option<Library>,
     matches: &'a ArgMatches,
+    pub progress: &'a Progress,
 }
 
 impl<'a> Workshop<'a> {
-    pub fn new(matches: &'a ArgMatches) -> Result<Self, Error> {
+    pub fn new(matches: &'a ArgMatches, progress: &'a Progress) -> Result<Self, Error> {
+        progress.step("reading");
         let files: Vec<Library> = matches
             .get_many::<PathBuf>("liberty")
             .into_iter()
             .flatten()
             .map(Library::read)
             .collect::<Result<_, _>>()?;
-        Ok(Self { library: files.into_iter().reduce(Library::merge), matches })
+        Ok(Self { library: files.into_iter().reduce(Library::merge), matches, progress })
     }
 
     pub fn maps(&self) -> bool {
         self.library.is_some()
     }
 
+    pub fn has_cell(&self, name: &str) -> bool {
+        self.library.as_ref().is_some_and(|library| library.has(name))
+    }
+
     pub fn build(&self, options: &Options) -> Result<Design, Error> {
-        let Some(library) = &self.library else { return Ok(Design::Gates(options.build()?.into())) };
+        self.progress.step("building");
+        let Some(library) = &self.library else { return Ok(self.of_gates(options.build()?)) };
         let mut target = Target::new(library);
         target = self.matches.get_one::<String>("driver").into_iter().fold(target, Target::driver);
         target = self.matches.get_one::<f64>("load").copied().into_iter().fold(target, Target::load);
         target = self.matches.get_many::<String>("dont_use").into_iter().flatten().fold(target, Target::dont_use);
+        target = self.matches.get_one::<PathBuf>("sdc").into_iter().fold(target, Target::sdc);
+        let mapped = options.map(&target.progress(&|done| self.progress.done(done)))?;
+        mapped.warnings().for_each(|warning| self.progress.warn(warning));
+        Ok(Design::Cells(mapped.into()))
+    }
 
-        // The bar shows on a terminal alone.
-        let style = ProgressStyle::with_template("mapping {bar:40} {percent}% {elapsed}")
-            .unwrap_or_else(|_| ProgressStyle::default_bar());
-        let bar = ProgressBar::new(100).with_style(style);
-        bar.enable_steady_tick(std::time::Duration::from_millis(500));
-        let mapped = options.map(&target.progress(&|done| bar.set_position((done * 100.0) as u64)));
-        bar.finish_and_clear();
-        Ok(Design::Cells(mapped?.into()))
+    pub fn of_gates(&self, circuit: Circuit) -> Design {
+        circuit.warnings().for_each(|warning| self.progress.warn(warning));
+        Design::Gates(circuit.into())
     }
 }
 

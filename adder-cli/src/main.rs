@@ -6,19 +6,22 @@ mod design;
 mod options;
 mod output;
 mod picture;
+mod progress;
 mod report;
 
 use std::ffi::OsString;
+use std::fmt::Display;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use adder_runtime::{ErrorKind, Format};
+use adder_runtime::{ErrorKind, Format, Options};
 use anyhow::{Result, bail};
 use clap::ArgMatches;
 use clap_complete::Shell;
 
 use design::{Design, Workshop};
+use progress::Progress;
 
 fn main() -> ExitCode {
     let words: Vec<OsString> = std::env::args_os().collect();
@@ -46,37 +49,48 @@ fn run(matches: &ArgMatches) -> Result<()> {
     let path = matches.get_one::<PathBuf>("output").map(PathBuf::as_path);
     output::check(
         path,
-        ["arrivals_file", "liberty"].into_iter().filter_map(|id| matches.get_many::<PathBuf>(id)).flatten(),
+        ["arrivals_file", "liberty", "sdc"].into_iter().filter_map(|id| matches.get_many::<PathBuf>(id)).flatten(),
     )?;
     if ends_in(path, &["png", "jpg", "pdf", "csv", "rs"])
         || ends_in(path, &["svg"]) && !["draw", "compare"].contains(&name)
-        || ends_in(path, &["json"]) && name != "report"
+        || ends_in(path, &["json"]) && !["report", "compare"].contains(&name)
     {
         let message = format!("{name} does not write the kind of file that the ending of --output names\n");
         clap::Error::raw(clap::error::ErrorKind::InvalidValue, message).exit();
     }
-    let (options, workshop) = (options::read(matches), Workshop::new(matches)?);
-    match name {
-        "generate" => generate(matches, &workshop.build(&options)?, path),
-        "report" if matches.get_flag("json") || ends_in(path, &["json"]) => {
-            output::write(path, &report::json(&workshop.build(&options)?))
+    let progress = Progress::new();
+    let (options, workshop) = (options::read(matches), Workshop::new(matches, &progress)?);
+    let write = |path: Option<&Path>, text: &dyn Display| {
+        if path.is_some_and(Path::is_file) || path.is_some_and(|path| path != Path::new("-") && !path.exists()) {
+            progress.step("writing");
+        } else {
+            progress.finish();
         }
-        "report" => output::write(path, &report::text(&workshop.build(&options)?)),
-        "draw" => output::write(path, &picture::graph(&workshop.build(&options)?)?),
+        output::write(path, text)
+    };
+    let wants_json = || matches.get_flag("json") || ends_in(path, &["json"]);
+    match name {
+        "generate" => generate(matches, &workshop, &options, &|text| write(path, text)),
+        "report" if wants_json() => write(path, &report::json(&workshop.build(&options)?)),
+        "report" => write(path, &report::text(&workshop.build(&options)?)),
+        "draw" => write(path, &picture::graph(&workshop.build(&options)?)?),
         "compare" => {
             let comparison = compare::run(&workshop, &options)?;
+            let text = if wants_json() { comparison.json() } else { comparison.to_string() };
             if ends_in(path, &["svg"]) {
-                output::write(path, &picture::plot(&comparison))?;
-                return output::write(None, &comparison);
+                write(path, &picture::plot(&comparison)).and_then(|()| write(None, &text))
+            } else {
+                write(path, &text)
             }
-            output::write(path, &comparison)
         }
         _ => {
-            let verdict = workshop.build(&options)?.verify();
+            let design = workshop.build(&options)?;
+            progress.step("proving");
+            let verdict = design.verify();
             if !verdict.passed() {
                 bail!("{verdict}");
             }
-            output::write(path, &format_args!("{verdict}\n"))
+            write(path, &format_args!("{verdict}\n"))
         }
     }
 }
@@ -86,7 +100,13 @@ fn ends_in(path: Option<&Path>, extensions: &[&str]) -> bool {
         .is_some_and(|own| extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension)))
 }
 
-fn generate(matches: &ArgMatches, design: &Design, path: Option<&Path>) -> Result<()> {
+fn generate(
+    matches: &ArgMatches,
+    workshop: &Workshop,
+    options: &Options,
+    write: &dyn Fn(&dyn Display) -> Result<()>,
+) -> Result<()> {
+    let path = matches.get_one::<PathBuf>("output").map(PathBuf::as_path);
     let format = match matches.get_one::<String>("format").map(String::as_str) {
         Some("vhdl") => Format::Vhdl,
         Some("blif") => Format::Blif,
@@ -96,8 +116,13 @@ fn generate(matches: &ArgMatches, design: &Design, path: Option<&Path>) -> Resul
         _ => Format::Verilog,
     };
     let name = matches.get_one::<String>("name").map(String::as_str);
-    match design {
-        Design::Gates(circuit) => output::write(path, &circuit.export(format, name)?),
-        Design::Cells(mapped) => output::write(path, &mapped.export(format, name)?),
+    if let Some(name) = name.filter(|name| workshop.has_cell(name)) {
+        let message = format!("the name {name:?} is taken by a cell of the library\n");
+        workshop.progress.finish();
+        clap::Error::raw(clap::error::ErrorKind::InvalidValue, message).exit();
+    }
+    match workshop.build(options)? {
+        Design::Gates(circuit) => write(&circuit.export(format, name)?),
+        Design::Cells(mapped) => write(&mapped.export(format, name)?),
     }
 }

@@ -132,8 +132,9 @@ pub fn read(matches: &ArgMatches) -> Options {
 
 /// Rewrites the macro keys in a message of the runtime crate as flags.
 pub fn in_flags(message: &str) -> String {
-    let is_option =
-        |name: &str| Key::ALL.iter().any(|key| key.name() == name) || ["driver", "load", "dont_use"].contains(&name);
+    let is_option = |name: &str| {
+        Key::ALL.iter().any(|key| key.name() == name) || ["driver", "load", "dont_use", "sdc"].contains(&name)
+    };
     let piece = |(index, piece): (usize, &str)| match piece.split(" = ").next() {
         Some(name) if index % 2 == 1 && is_option(name) => format!("--{}", piece.replace(" = ", " ").replace('_', "-")),
         Some(name) if index % 2 == 1 && Key::with_port(name).is_some() => format!("--{}", name.replacen('_', "-", 1)),

@@ -4,31 +4,84 @@ use std::fmt::Display;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use anyhow::{Context, Result, ensure};
+use signal_hook::consts::{SIGINT, SIGTERM};
 
-/// Refuses, before any long search, an output that has no folder or would replace an input.
-pub fn check<'a>(path: Option<&Path>, mut inputs: impl Iterator<Item = &'a PathBuf>) -> Result<()> {
-    let Some(path) = path else { return Ok(()) };
-    ensure!(folder(path).is_dir(), "cannot write {}: there is no such folder", path.display());
-    let is_output = |input: &PathBuf| input.is_file() && fs::canonicalize(input).ok() == fs::canonicalize(path).ok();
-    ensure!(!inputs.any(is_output), "cannot write {}: it is also an input", path.display());
-    Ok(())
+/// As many as Linux follows.
+const MAX_LINKS: usize = 40;
+
+/// Where a path leads.
+enum Destination {
+    Stdout,
+    Stderr,
+    /// A device, a pipe, or a file that the shell has opened: it is added to, and never replaced.
+    Open(PathBuf),
+    /// Behind any links. It need not exist.
+    File(PathBuf),
+}
+
+fn destination(path: Option<&Path>) -> io::Result<Destination> {
+    let Some(mut path) = path.filter(|path| *path != Path::new("-")).map(Path::to_path_buf) else {
+        return Ok(Destination::Stdout);
+    };
+    for _ in 0..MAX_LINKS {
+        let folder = fs::canonicalize(folder(&path))
+            .map_err(|_| io::Error::new(ErrorKind::NotFound, "there is no such folder"))?;
+        if folder.ends_with("fd") && (folder.starts_with("/proc") || folder.starts_with("/dev")) {
+            return Ok(match path.file_name().and_then(|name| name.to_str()) {
+                Some("1") => Destination::Stdout,
+                Some("2") => Destination::Stderr,
+                _ => Destination::Open(path),
+            });
+        }
+        match (fs::read_link(&path), fs::metadata(&path)) {
+            (Ok(target), _) => path = folder.join(target),
+            (_, Ok(metadata)) if metadata.is_dir() => {
+                return Err(io::Error::new(ErrorKind::IsADirectory, "it is a folder"));
+            }
+            (_, Ok(metadata)) if !metadata.is_file() => return Ok(Destination::Open(path)),
+            (_, Ok(metadata)) if metadata.permissions().readonly() => {
+                return Err(io::Error::new(ErrorKind::PermissionDenied, "the file is read-only"));
+            }
+            (_, Err(error)) if error.kind() != ErrorKind::NotFound => return Err(error),
+            _ => return Ok(Destination::File(path)),
+        }
+    }
+    Err(io::Error::other("its links lead in a circle"))
 }
 
 fn folder(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
+fn cannot(path: Option<&Path>) -> String {
+    path.map_or("cannot write to standard output".to_string(), |path| format!("cannot write {}", path.display()))
+}
+
+/// Refuses, before any long search, an output that cannot be written or would replace an input.
+pub fn check<'a>(path: Option<&Path>, mut inputs: impl Iterator<Item = &'a PathBuf>) -> Result<()> {
+    let Destination::File(target) = destination(path).with_context(|| cannot(path))? else { return Ok(()) };
+    tempfile::tempfile_in(folder(&target)).with_context(|| cannot(path))?;
+    let is_output = |input: &PathBuf| input.is_file() && fs::canonicalize(input).ok() == fs::canonicalize(&target).ok();
+    ensure!(!inputs.any(is_output), "{}: it is also an input", cannot(path));
+    Ok(())
+}
+
 /// To `path`, or to standard output where there is none or it is `-`.
 pub fn write(path: Option<&Path>, text: &dyn Display) -> Result<()> {
-    match path.filter(|path| *path != Path::new("-")) {
-        Some(path) => to_file(path, text).with_context(|| format!("cannot write {}", path.display())),
-        None => match stream(io::stdout().lock(), text) {
-            // The reader has all that it wants.
-            Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
-            written => written.context("cannot write to standard output"),
-        },
+    let written = destination(path).and_then(|destination| match destination {
+        Destination::Stdout => stream(io::stdout().lock(), text),
+        Destination::Stderr => stream(io::stderr().lock(), text),
+        Destination::Open(path) => stream(File::options().append(true).open(path)?, text),
+        Destination::File(target) => replace(&target, text),
+    });
+    match written {
+        // The reader has all that it wants.
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        written => written.with_context(|| cannot(path)),
     }
 }
 
@@ -38,23 +91,43 @@ fn stream(to: impl Write, text: &dyn Display) -> io::Result<()> {
     buffered.flush()
 }
 
-/// Replaces a file in one step, once the new one is whole.
-fn to_file(path: &Path, text: &dyn Display) -> io::Result<()> {
-    let existing = fs::metadata(path).ok();
-    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-        // A device or a pipe is written to, never replaced.
-        return stream(File::options().write(true).open(path)?, text);
+/// A file that takes nothing more once a signal has come.
+struct Draft<'a> {
+    file: &'a File,
+    signal: &'a AtomicUsize,
+}
+
+impl Write for Draft<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.signal.load(Ordering::Relaxed) == 0 {
+            self.file.write(bytes)
+        } else {
+            Err(io::Error::other("interrupted"))
+        }
     }
-    if existing.as_ref().is_some_and(|metadata| metadata.permissions().readonly()) {
-        return Err(io::Error::new(ErrorKind::PermissionDenied, "the file is read-only"));
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
     }
-    // Through a link, it is the target that is replaced.
-    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_path_buf());
-    // Opened as any new file is, so that it gets the usual permissions.
-    let draft = tempfile::Builder::new().make_in(folder(&target), |path| File::create_new(path))?;
-    stream(draft.as_file(), text)?;
-    if let Some(metadata) = existing {
-        draft.as_file().set_permissions(metadata.permissions())?;
+}
+
+/// Replaces a file in one step, once the new one is whole. Ctrl-C waits until the draft is gone.
+fn replace(target: &Path, text: &dyn Display) -> io::Result<()> {
+    let signal = Arc::new(AtomicUsize::new(0));
+    for number in [SIGINT, SIGTERM] {
+        signal_hook::flag::register_usize(number, Arc::clone(&signal), number as usize)?;
     }
-    draft.persist(&target).map(drop).map_err(|error| error.error)
+    let replaced = (|| {
+        // Opened as any new file is, so that it gets the usual permissions.
+        let draft = tempfile::Builder::new().make_in(folder(target), |path| File::create_new(path))?;
+        stream(Draft { file: draft.as_file(), signal: &signal }, text)?;
+        if let Ok(metadata) = fs::metadata(target) {
+            draft.as_file().set_permissions(metadata.permissions())?;
+        }
+        draft.persist(target).map(drop).map_err(|error| error.error)
+    })();
+    match signal.load(Ordering::Relaxed) {
+        0 => replaced,
+        number => signal_hook::low_level::emulate_default_handler(number as i32).and(replaced),
+    }
 }

@@ -6,7 +6,7 @@ use serde_json::{Map, Value, json};
 use crate::design::Design;
 
 /// Rises only where a key changes its meaning or goes away.
-const SCHEMA: u32 = 1;
+pub const SCHEMA: u32 = 1;
 
 /// Columns of text: the first `left` flush left, and the rest flush right.
 pub fn aligned(rows: &[Vec<String>], left: usize) -> String {
@@ -68,7 +68,10 @@ pub fn text(design: &Design) -> String {
             figures.push(row(&["area", &format!("{} in {} cells", mapped.area(), mapped.cells())]));
             figures.push(row(&[
                 "timed",
-                &format!("before layout, driven by {} into {} pF", mapped.driver(), mapped.load()),
+                &match mapped.has_sdc() {
+                    true => "before layout, with the drivers and loads of the SDC file".to_string(),
+                    false => format!("before layout, driven by {} into {} pF", mapped.driver(), mapped.load()),
+                },
             ]));
         }
     }
@@ -84,7 +87,7 @@ pub fn text(design: &Design) -> String {
 }
 
 /// Whole numbers without a decimal point.
-fn number(value: f64) -> Value {
+pub fn number(value: f64) -> Value {
     if value.fract() == 0.0 { json!(value as i64) } else { json!(value) }
 }
 

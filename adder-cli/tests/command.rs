@@ -247,3 +247,61 @@ fn every_command_has_an_example_that_runs() {
         assert!(prints(&format!("completions {shell}")).contains("max-fanout"));
     }
 }
+
+#[test]
+#[cfg(unix)]
+fn an_output_is_written_where_it_leads() {
+    let folder = tempfile::tempdir().unwrap();
+    let (here, adder) = (folder.path(), prints("generate --width 2"));
+    fs::write(here.join("log"), "before\n").unwrap();
+    let log = fs::File::options().append(true).open(here.join("log")).unwrap();
+    assert!(command(here, "generate --width 2 -o /dev/stdout").stdout(log).status().unwrap().success());
+    assert_eq!(fs::read_to_string(here.join("log")).unwrap(), format!("before\n{adder}"));
+
+    std::os::unix::fs::symlink("real.v", here.join("link.v")).unwrap();
+    succeeds(here, "generate --width 2 -o link.v");
+    assert!(here.join("link.v").is_symlink() && fs::read_to_string(here.join("real.v")).unwrap() == adder);
+    // The deadline would be refused after the search.
+    fails(here, "generate --width 2 --max-delay 1 -o /proc/adder.v", 1, "cannot write");
+}
+
+#[test]
+#[cfg(unix)]
+fn an_interrupted_write_leaves_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut child =
+        command(folder.path(), "generate --width 30000 --algorithm kogge-stone -o adder.v").spawn().unwrap();
+    let files = || fs::read_dir(folder.path()).unwrap().map(|entry| entry.unwrap().file_name()).collect::<Vec<_>>();
+    while files().is_empty() && child.try_wait().unwrap().is_none() {
+        std::thread::yield_now();
+    }
+    Command::new("sh").args(["-c", &format!("kill -TERM {}", child.id())]).status().unwrap();
+    child.wait().unwrap();
+    assert!(files().iter().all(|name| name == "adder.v"), "{:?}", files());
+}
+
+#[test]
+fn a_comparison_may_be_json() {
+    let comparison: Value = serde_json::from_str(&prints("compare --width 8 --json")).unwrap();
+    let fastest = Options::new().width(8).build().unwrap();
+    assert_eq!(
+        [&comparison["front"][0]["delay"], &comparison["front"][0]["size"]],
+        [&json!(fastest.delay()), &json!(fastest.size())]
+    );
+    assert!(comparison["others"].as_array().unwrap().iter().any(|other| other["algorithm"] == "kogge_stone"));
+}
+
+#[test]
+fn a_sourced_file_counts_and_an_unknown_command_is_named() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::create_dir(folder.path().join("sdc")).unwrap();
+    fs::write(folder.path().join("sdc/top.sdc"), "set_input_delay 0.1 {a b}\nsource late.tcl").unwrap();
+    fs::write(folder.path().join("sdc/late.tcl"), "\nset_colour red\nset_input_delay $::env(LATE) b").unwrap();
+    let line = "report --json --width 1 --arrivals-file sdc/top.sdc --gate-delay 0.1";
+    let output = command(folder.path(), line).env("LATE", "0.7").output().unwrap();
+    assert_eq!(serde_json::from_slice::<Value>(&output.stdout).unwrap()["arrivals_b"], json!([7]));
+    assert!(
+        String::from_utf8_lossy(&output.stderr).contains("late.tcl, line 2: the command \"set_colour\" is unknown")
+    );
+    fails(folder.path(), line, 1, "late.tcl, line 3: the variable \"::env(LATE)\" is not set");
+}

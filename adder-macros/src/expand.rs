@@ -2,10 +2,10 @@
 
 use std::fmt::Write;
 
-use adder_runtime::__private::{Clocking, Key, Operation, Subject};
+use adder_runtime::__private::{Clocking, Key, Operation, Remarks, Subject};
 use adder_runtime::{Circuit, Netlist, Op};
 use proc_macro2::{Literal, TokenStream};
-use quote::{ToTokens, format_ident, quote};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
 
 use crate::definition::{self, Access, Figures};
 use crate::parse::{Call, Item};
@@ -18,6 +18,11 @@ pub fn block(call: &Call, shape: &Shape, content: &Content) -> TokenStream {
     let block = match content {
         Content::Gates(circuit, subject) => from_table(call, circuit, subject),
         _ => quote!(#order.block()),
+    };
+    let block = match content {
+        Content::Gates(circuit, _) => with_remarks(call, circuit.remarks(), block),
+        Content::Cells(loaded, _) => with_remarks(call, loaded.remarks(), block),
+        Content::Deferred => block,
     };
     let Some(item) = &call.item else { return expression(call, shape, &block) };
     let (note, figures) = match content {
@@ -35,6 +40,27 @@ pub fn block(call: &Call, shape: &Shape, content: &Content) -> TokenStream {
         Content::Deferred => return deferred_item(call, item, shape, &order),
     };
     definition::item(call, item, shape, &note, &figures.items(call, shape, Access::Constants), &block)
+}
+
+/// Has the compiler show the warnings, and rebuild when what a file of times has read changes.
+fn with_remarks(call: &Call, remarks: &Remarks, block: TokenStream) -> TokenStream {
+    let span = call.find(Key::ArrivalsFile).and_then(|file| file.tokens.clone().into_iter().next());
+    let span = span.map_or(call.macro_name.span(), |token| token.span());
+    // A macro has no other way to warn on stable Rust.
+    let warnings = remarks.warnings.iter().map(
+        |warning| quote_spanned!(span=> { #[deprecated(note = #warning)] const ARRIVAL_TIMES: () = (); ARRIVAL_TIMES }),
+    );
+    if remarks.warnings.is_empty() && remarks.files.is_empty() && remarks.variables.is_empty() {
+        return block;
+    }
+    let files = remarks.files.iter().filter_map(|path| Some(std::path::absolute(path).ok()?.to_str()?.to_string()));
+    let variables = remarks.variables.iter();
+    quote! {{
+        #(#warnings)*
+        #(const _: &[u8] = ::core::include_bytes!(#files);)*
+        #(const _: ::core::option::Option<&str> = ::core::option_env!(#variables);)*
+        #block
+    }}
 }
 
 fn constants<T: ToTokens>(

@@ -198,7 +198,8 @@ pub fn bracketed(tokens: &TokenStream) -> TokenStream {
         let is_value = group.delimiter() == Delimiter::None && bare(&group.stream()).len() > 1;
         // Before `::` it is a type.
         let needs = is_value && !is_path_mark(&trees[place + 1..]);
-        let mut inner = Group::new(if needs { Delimiter::Parenthesis } else { group.delimiter() }, bracketed(&group.stream()));
+        let mut inner =
+            Group::new(if needs { Delimiter::Parenthesis } else { group.delimiter() }, bracketed(&group.stream()));
         if !needs {
             inner.set_span(group.span());
         }

@@ -124,7 +124,8 @@ impl Text {
 
     /// `const { ... }`; or a path or a name in upper case, with any index, field or call.
     fn read_constant(&mut self, rest: &[TokenTree]) -> Option<usize> {
-        let is_block = |tree: &TokenTree| matches!(tree, TokenTree::Group(group) if group.delimiter() == Delimiter::Brace);
+        let is_block =
+            |tree: &TokenTree| matches!(tree, TokenTree::Group(group) if group.delimiter() == Delimiter::Brace);
         let mut length = match rest {
             // A type follows.
             _ if self.text.ends_with(": ") => return None,
@@ -137,7 +138,11 @@ impl Text {
         loop {
             length += match &rest[length..] {
                 more @ [_, _, TokenTree::Ident(_), ..] if is_path_mark(more) => 3,
-                more if is_path_mark(more) && let Some(arguments) = angled(&more[2..]) => 2 + arguments,
+                more if is_path_mark(more)
+                    && let Some(arguments) = angled(&more[2..]) =>
+                {
+                    2 + arguments
+                }
                 [dot, TokenTree::Ident(_) | TokenTree::Literal(_), ..] if is_mark(dot, '.') => 2,
                 [group @ TokenTree::Group(_), ..] if !is_block(group) => 1,
                 _ => break,

@@ -19,6 +19,7 @@ pub use crate::mapper::Target;
 
 use crate::base::error::Result;
 use crate::flow::map::map;
+use crate::flow::surroundings::Naming;
 use crate::options::{Options, Unit};
 
 const MAX_WIDTH: usize = 512;
@@ -31,7 +32,10 @@ impl Options {
     /// As for [`build`](Self::build); for an adder wider than 512 bits; for a pipeline; and where the library lacks
     /// an inverter or a two-input gate.
     pub fn map(&self, target: &Target) -> Result<Mapped> {
-        let (_, spec) = self.resolve_within(Unit::Nanoseconds, Some((MAX_WIDTH, "mapping onto cells")))?;
-        map(&spec, target)
+        let (options, naming) = if target.sdc.is_some() { self.for_sdc() } else { (self.clone(), Naming::default()) };
+        let unit = Unit::Nanoseconds(target.library.units.ns);
+        let (_, mut spec) = options.resolve_within(unit, Some((MAX_WIDTH, "mapping onto cells")))?;
+        naming.spell(&mut spec)?;
+        map(&spec, target, &naming)
     }
 }

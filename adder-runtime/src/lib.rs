@@ -40,6 +40,8 @@ mod options;
 mod passes;
 pub mod prefix;
 mod schematic;
+mod sdc;
+mod tcl;
 mod timing;
 
 pub use base::error::{Error, ErrorKind};
@@ -59,6 +61,7 @@ pub use timing::Model;
 pub mod __private {
     pub use crate::arith::{Function, PortShape, Type};
     pub use crate::arrivals::Source;
+    pub use crate::base::remarks::Remarks;
     pub use crate::base::spelling::nearest;
     #[cfg(feature = "rust-hdl")]
     pub use crate::hdl::private::*;

@@ -12,7 +12,7 @@ const WIRE_LOAD: &str =
     "wire_load (guess) { capacitance : 0.0001; resistance : 0.03; slope : 5; fanout_length (1, 8); }
     default_wire_load : guess; default_operating_conditions : typical;";
 
-fn desk_with_library() -> Desk {
+pub fn desk_with_library() -> Desk {
     let (desk, library) = (Desk::new(), std::fs::read_to_string(LIBRARY).expect("qflow-tech-osu018 is installed"));
     desk.write("cells.lib", &library);
     desk.write("wired.lib", &library.replace("default_operating_conditions : typical;", WIRE_LOAD));
@@ -91,18 +91,19 @@ fn the_yosys_recipe_keeps_the_structure_and_mapping_beats_it() {
 #[ignore = "needs yosys, opensta and qflow-tech-osu018"]
 fn the_walkthrough_reads_what_opensta_writes() {
     let desk = desk_with_library();
-    desk.write("operands.v", &recipe("walkthrough.md", "verilog"));
-    desk.write("endpoints.tcl", &(recipe("walkthrough.md", "tcl") + "write_sdc written.sdc\n"));
+    desk.write("design.v", &recipe("walkthrough.md", "verilog"));
+    desk.write("times.tcl", &(recipe("walkthrough.md", "tcl") + "write_sdc written.sdc\n"));
+    desk.write("pin_times.tcl", include_str!("../../../scripts/pin_times.tcl"));
     desk.write("steps.sh", &recipe("walkthrough.md", "sh"));
     desk.run("sh", "-e steps.sh");
     let arrivals = |options: &str| {
-        let report: Value =
-            serde_json::from_str(&desk.ours(&format!("report --json --gate-delay 0.08 {options}"))).unwrap();
+        desk.ours(&format!("report --gate-delay 0.08 {options} -o report.json"));
+        let report: Value = serde_json::from_str(&desk.read("report.json")).unwrap();
         report["arrivals_a"].as_array().unwrap().iter().map(|time| time.as_u64().unwrap()).collect::<Vec<_>>()
     };
-    let product = arrivals("--arrivals-file endpoints.rpt --ports x,y");
+    let product = arrivals("--arrivals-file times.csv");
     assert!(product.len() == 16 && product[0] > 0 && product[15] > 3 * product[0], "{product:?}");
-    assert_eq!(arrivals("--arrivals-file written.sdc --ports a,b"), [0; 8]);
+    assert_eq!(arrivals("--arrivals-file written.sdc --ports p,q"), [0; 8]);
 }
 
 /// Two adders side by side, with no logic of its own to add to their delay.
@@ -159,4 +160,23 @@ fn a_block_of_cells_keeps_its_delay_through_rust_hdl_and_yosys() {
     desk.write("alone.v", &generate_verilog(&alone));
     desk.simulate("--width 12", "top", "alone.v");
     assert!(hdl::Testbench::new().run(alone).unwrap().passed());
+}
+
+#[test]
+#[ignore = "needs bash and qflow-tech-osu018"]
+fn the_header_replays_whatever_the_paths_are() {
+    let desk = desk_with_library();
+    desk.write("in.sdc", "set_input_delay 0.3 {x y}; set_load 0.1 [all_outputs]");
+    for name in ["é 'x'.lib", "back\\slash", "-dash", "two\nlines"] {
+        desk.write(name, &desk.read("cells.lib"));
+        let (ours, library) = (env!("CARGO_BIN_EXE_timing-adder"), format!("--liberty={name}"));
+        let arguments =
+            ["generate", "--width=2", "--effort=low", "--sdc=in.sdc", "--ports=x,y", "--dont-use=XOR* XNOR*", &library];
+        let (is_written, file) = desk.attempt(ours, &arguments);
+        let again = file.lines().nth(1).unwrap().replacen("// timing-adder", ours, 1);
+        assert!(is_written && desk.attempt("bash", &["-c", &again]) == (true, file), "{again}");
+    }
+    let clash = desk
+        .attempt(env!("CARGO_BIN_EXE_timing-adder"), &["generate", "--width=2", "--liberty=cells.lib", "--name=LATCH"]);
+    assert!(!clash.0 && clash.1.contains("taken by a cell"));
 }

@@ -3,6 +3,7 @@
 //! These need Debian's yosys, iverilog, verilator, ghdl, opensta and qflow-tech-osu018.
 
 mod cells;
+mod constraints;
 mod datapath;
 mod gates;
 mod rust_hdl;

@@ -67,15 +67,17 @@ impl Output {
 
 fn check_scale(model: &str, wanted: Scale) -> Result<(), Fault> {
     let found = match model {
-        "liberty" => Scale::Nanoseconds,
+        "liberty" => Scale::Nanoseconds(Ratio::whole(1)),
         "levels" => Scale::Levels,
         "gates" | "loaded" => Scale::Gates,
         _ => return Err(Fault::new(format!("has the unknown model {}", quoted(model)))),
     };
     Err(Fault::new(match (found, wanted) {
-        _ if found == wanted => return Ok(()),
-        (Scale::Nanoseconds, _) => "its times are in ns, not in gates; give the ns of one gate as `gate_delay`",
-        (_, Scale::Nanoseconds) => "its times are not in ns; leave out `gate_delay`, or make that report on cells too",
+        _ if std::mem::discriminant(&found) == std::mem::discriminant(&wanted) => return Ok(()),
+        (Scale::Nanoseconds(_), _) => "its times are in ns, not in gates; give the ns of one gate as `gate_delay`",
+        (_, Scale::Nanoseconds(_)) => {
+            "its times are not in ns; leave out `gate_delay`, or make that report on cells too"
+        }
         _ => "only one of it and this circuit counts levels; give both the same `model`",
     }))
 }

@@ -11,6 +11,27 @@ const TIME_HEADINGS: [&str; 8] = ["arrival", "arrivals", "arrive", "at", "time",
 /// Words that a heading may have besides.
 const FILLERS: [&str; 13] =
     ["max", "latest", "late", "worst", "in", "of", "no", "nr", "number", "gates", "gate", "input", "operand"];
+const OTHER_QUANTITIES: [&str; 17] = [
+    "slack",
+    "slacks",
+    "required",
+    "deadline",
+    "margin",
+    "slew",
+    "transition",
+    "load",
+    "cap",
+    "capacitance",
+    "fanout",
+    "hold",
+    "min",
+    "earliest",
+    "skew",
+    "power",
+    "area",
+];
+/// A longer line is no header, and is not taken apart to see.
+pub(super) const MAX_HEADER: usize = 1 << 16;
 
 #[derive(Clone, Copy)]
 pub(super) enum Key {
@@ -34,30 +55,55 @@ pub(super) struct Layout {
 }
 
 /// The trimmed cells of a line. A space as separator stands for any run of white space.
-pub(super) fn cells(line: &str, separator: char) -> Vec<String> {
-    let (mut cells, mut cell, mut in_quotes) = (Vec::new(), String::new(), false);
-    for character in line.chars().chain([separator]) {
-        if character == '"' {
-            in_quotes = !in_quotes;
-        } else if !in_quotes && (character == separator || separator == ' ' && character.is_whitespace()) {
-            if separator != ' ' || !cell.is_empty() {
+pub(super) fn cells(line: &str, separator: char) -> impl Iterator<Item = String> {
+    let mut characters = line.chars().chain([separator]);
+    std::iter::from_fn(move || {
+        let (mut cell, mut in_quotes) = (String::new(), false);
+        for character in characters.by_ref() {
+            if character == '"' {
+                in_quotes = !in_quotes;
+            } else if in_quotes || character != separator && !(separator == ' ' && character.is_whitespace()) {
+                cell.push(character);
+            } else if separator != ' ' || !cell.is_empty() {
                 // A leading apostrophe is how a spreadsheet marks text.
-                cells.push(cell.trim().trim_matches('\'').to_string());
+                return Some(cell.trim().trim_matches('\'').to_string());
             }
-            cell.clear();
-        } else {
-            cell.push(character);
         }
-    }
-    cells.extend(in_quotes.then(|| format!("\"{cell}")));
-    cells
+        in_quotes.then(|| format!("\"{cell}"))
+    })
+}
+
+fn words(text: &str) -> Vec<String> {
+    text.to_lowercase()
+        .split(|c: char| !c.is_alphanumeric())
+        .filter(|word| !word.is_empty())
+        .map(String::from)
+        .collect()
+}
+
+/// The quantity that `line` heads, if it is known to be no arrival time.
+pub(super) fn other_quantity(line: &str) -> Option<String> {
+    let words = words(line.get(..line.len().min(MAX_HEADER))?);
+    let known = [&BIT_HEADINGS[..], &PIN_HEADINGS, &TIME_HEADINGS[2..], &FILLERS, &OTHER_QUANTITIES, &["pf", "ff"]];
+    let is_heading = words
+        .iter()
+        .all(|word| numbers::unit(word).is_some() || known.iter().any(|known| known.contains(&word.as_str())));
+    let is_other = |word: &String| OTHER_QUANTITIES.contains(&word.as_str());
+    words
+        .iter()
+        .find(|word| is_other(word))
+        .filter(|_| is_heading || words.len() <= 3 && !line.to_lowercase().contains("arriv"))
+        .cloned()
 }
 
 /// The layout that a line declares, if it is a header.
 pub(super) fn header(line: &str, wanted: &[Wanted]) -> Result<Option<Layout>, String> {
+    if line.len() > MAX_HEADER || !line.contains(char::is_alphabetic) {
+        return Ok(None);
+    }
     let marked = ['\t', ';', ',', '|'].into_iter().filter(|&separator| line.contains(separator));
     for separator in marked.chain([' ', ',']) {
-        let headings = cells(line, separator);
+        let headings: Vec<String> = cells(line, separator).collect();
         // Without marks between them, words are headings only if a bit or a pin is among them.
         let layout = layout(&headings, separator, wanted)?;
         let fits = |layout: &Layout| {
@@ -74,13 +120,6 @@ fn layout(headings: &[String], separator: char, wanted: &[Wanted]) -> Result<Opt
     let (mut bits, mut pins, mut shared, mut own) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     let mut unknown = None;
     for (index, heading) in headings.iter().enumerate() {
-        let words = |text: &str| {
-            text.to_lowercase()
-                .split(|c: char| !c.is_alphanumeric())
-                .filter(|word| !word.is_empty())
-                .map(String::from)
-                .collect::<Vec<_>>()
-        };
         let mut rest = words(heading);
         let unit = rest.iter().find_map(|word| numbers::unit(word));
         let is_named = |name: &str| {
@@ -165,7 +204,7 @@ pub(super) fn pins_without_header(line: &str, wanted: &[Wanted]) -> Option<Layou
         cell.ends_with(']') && cell.starts_with(char::is_alphabetic)
             || wanted.iter().any(|wanted| pin_bit(cell, &wanted.name).is_some())
     };
-    let fits = |&separator: &char| matches!(&cells(line, separator)[..], [pin, time] if is_pin(pin) && numbers::time(time).is_some());
+    let fits = |&separator: &char| matches!(&cells(line, separator).take(3).collect::<Vec<_>>()[..], [pin, time] if is_pin(pin) && numbers::time(time).is_some());
     let separator = ['\t', ';', ',', ' '].into_iter().find(fits)?;
     Some(Layout {
         separator,

@@ -1,32 +1,31 @@
-//! Reads arrival times from a file: a list, a table, SDC, OpenSTA's endpoint report, or our own.
+//! Reads arrival times from a file: a list, a table, SDC, a timer's report, or our own.
 //!
 //! The kind of file is told from what is in it. Each reader yields exact times with their lines,
 //! and whatever is missing, repeated or in doubt is an error.
 
 mod block;
-mod expr;
 mod header;
 mod json;
 mod list;
 mod numbers;
+mod pins;
 mod ratio;
 mod report;
 mod sdc;
-mod sdc_ports;
 mod sheet;
 mod table;
-mod tcl;
 #[cfg(test)]
 mod tests;
-mod text;
 mod times;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 pub(crate) use ratio::Ratio;
 use sheet::Sheet;
 
-use crate::base::error::{Error, ErrorKind};
+use crate::base::error::Error;
+use crate::base::remarks::Remarks;
+use crate::base::text::{self, Fault};
 
 /// A file, with its bytes where a macro has put them into the program.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -39,14 +38,12 @@ pub struct Source {
 
 impl Source {
     pub(crate) fn text(&self) -> Result<String, Error> {
-        self.bytes
-            .map_or_else(|| text::load(&self.path), text::decode)
-            .map_err(|fault| self.error(None, &fault.message))
+        let text = self.bytes.map_or_else(|| text::load(&self.path), |bytes| text::decode(bytes.to_vec()));
+        text.map_err(|message| self.error(None, &message))
     }
 
     pub(crate) fn error(&self, line: Option<usize>, message: &str) -> Error {
-        let line = line.map(|line| format!(", line {line}")).unwrap_or_default();
-        Error::new(ErrorKind::File, format!("{}{line}: {message}", self.path.display()))
+        Fault { line, ..Fault::new(message) }.in_file(&self.path)
     }
 }
 
@@ -55,7 +52,8 @@ impl Source {
 pub(crate) enum Scale {
     Gates,
     Levels,
-    Nanoseconds,
+    /// With the ns that the numbers of SDC and of reports count, unless they say otherwise.
+    Nanoseconds(Ratio),
 }
 
 /// A port whose times the file is to give.
@@ -80,52 +78,43 @@ pub(crate) enum Role {
     Wire,
 }
 
-/// What is wrong with a file, and where.
-#[derive(Debug)]
-struct Fault {
-    line: Option<usize>,
-    bit: Option<usize>,
-    message: String,
-}
-
-impl Fault {
-    fn new(message: impl Into<String>) -> Self {
-        Self { line: None, bit: None, message: message.into() }
-    }
-
-    fn at(line: usize, message: impl Into<String>) -> Self {
-        Self { line: Some(line), ..Self::new(message) }
-    }
-
-    fn of_bit(self, bit: usize) -> Self {
-        Self { bit: Some(bit), ..self }
-    }
-}
-
 /// Checks a time and puts it in the unit of the circuit, or continues a sentence about it.
 pub(crate) type Convert<'a> = &'a dyn Fn(Ratio) -> Result<f64, String>;
 
 /// The times of each wanted operand. `convert` takes them in `scale`.
-pub(crate) fn read(source: &Source, wanted: &[Wanted], scale: Scale, convert: Convert) -> Result<Vec<Vec<f64>>, Error> {
-    let is_sdc = source.path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("sdc"));
-    parse(&source.text()?, is_sdc, wanted, scale, convert)
-        .map_err(|fault| fault.bit.into_iter().fold(source.error(fault.line, &fault.message), Error::at_bit))
+pub(crate) fn read(
+    source: &Source,
+    wanted: &[Wanted],
+    scale: Scale,
+    convert: Convert,
+) -> Result<(Vec<Vec<f64>>, Remarks), Error> {
+    parse(&source.text()?, &source.path, wanted, scale, convert).map_err(|fault| fault.in_file(&source.path))
 }
 
-fn parse(text: &str, is_sdc: bool, wanted: &[Wanted], scale: Scale, convert: Convert) -> Result<Vec<Vec<f64>>, Fault> {
-    let (mut sheet, takes_ns) = (Sheet::new(wanted), scale == Scale::Nanoseconds);
-    if json::is_json(text) {
+fn parse(
+    text: &str,
+    path: &Path,
+    wanted: &[Wanted],
+    scale: Scale,
+    convert: Convert,
+) -> Result<(Vec<Vec<f64>>, Remarks), Fault> {
+    let file_ns = if let Scale::Nanoseconds(file_ns) = scale { Some(file_ns) } else { None };
+    let mut sheet = Sheet::new(wanted, file_ns.unwrap_or(Ratio::whole(1)), convert);
+    let is_script = path.extension().is_some_and(|own| own.eq_ignore_ascii_case("sdc"));
+    if report::is_json(text) {
+        report::read_json(text, &mut sheet)?;
+    } else if json::is_json(text) {
         block::read(text, scale, &mut sheet)?;
-    } else if is_sdc || sdc::is_sdc(text) {
-        sdc::read(text, &mut sheet)?;
+    } else if is_script || sdc::is_sdc(text) {
+        sdc::read(text, path, &mut sheet)?;
     } else if report::is_report(text) {
         report::read(text, &mut sheet)?;
     } else {
-        sheet.smaller_unit = numbers::smaller_unit(text).filter(|_| takes_ns);
+        sheet.smaller_unit = file_ns.and_then(|_| numbers::smaller_unit(text));
         table::read(text, &mut sheet)?;
     }
-    if sheet.is_in_ns && !takes_ns {
+    if sheet.is_in_ns && file_ns.is_none() {
         return Err(Fault::new("its times are in ns, not in gates; give the ns of one gate as `gate_delay`"));
     }
-    sheet.finish(convert)
+    sheet.finish()
 }

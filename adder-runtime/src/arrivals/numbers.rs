@@ -24,7 +24,7 @@ pub(super) fn smaller_unit(text: &str) -> Option<usize> {
             !std::mem::replace(&mut after_number, piece.trim_end().ends_with(|c: char| c.is_ascii_digit())) && is_small
         })
     };
-    super::text::lines(text).find(|(_, line)| speaks(line)).map(|(number, _)| number)
+    crate::base::text::lines(text).find(|(_, line)| speaks(line)).map(|(number, _)| number)
 }
 
 /// A number, with the unit that follows it if one does. It may have a decimal comma.

@@ -51,11 +51,6 @@ impl Ratio {
         Self::parse(&format!("{value:e}"))
     }
 
-    /// The numerator and the denominator.
-    pub fn parts(self) -> (i128, i128) {
-        (self.numerator, self.denominator)
-    }
-
     pub fn to_f64(self) -> f64 {
         self.numerator as f64 / self.denominator as f64
     }
@@ -70,16 +65,6 @@ impl Ratio {
 
     pub fn ceil(self) -> i128 {
         self.floor() + i128::from(!self.is_whole())
-    }
-
-    pub fn negated(self) -> Self {
-        Self { numerator: -self.numerator, ..self }
-    }
-
-    pub fn plus(self, other: Self) -> Option<Self> {
-        let (left, right) =
-            (self.numerator.checked_mul(other.denominator)?, other.numerator.checked_mul(self.denominator)?);
-        Self::new(left.checked_add(right)?, self.denominator.checked_mul(other.denominator)?)
     }
 
     pub fn times(self, other: Self) -> Option<Self> {

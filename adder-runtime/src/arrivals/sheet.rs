@@ -1,38 +1,73 @@
 //! Collects the time of each bit, and finds what is missing or given twice.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
-use super::numbers::pin_bit;
+use super::pins::{Purpose, bit_of};
 use super::{Convert, Fault, Ratio, Role, Wanted};
 use crate::base::error::quoted;
 use crate::base::limits::MAX_LIST;
+use crate::base::remarks::Remarks;
+
+/// One bit of one operand, as a row of the file names it.
+#[derive(Clone, Copy)]
+pub(super) struct Site {
+    pub operand: usize,
+    pub bit: usize,
+    pub purpose: Purpose,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Entry {
+    /// In the unit of the circuit.
+    time: f64,
+    /// 0 where the bit has no time yet.
+    line: u32,
+    purpose: Purpose,
+}
 
 pub(super) struct Sheet<'a> {
     pub wanted: &'a [Wanted],
+    /// The ns that a timer's numbers count.
+    pub file_ns: Ratio,
+    convert: Convert<'a>,
     /// Whether the file says, or its format implies, that times are no counts of gates.
     pub is_in_ns: bool,
     /// A line that names a unit below ns, which puts bare times in doubt.
     pub smaller_unit: Option<usize>,
-    /// How this kind of file comes to have too few bits, or one twice.
+    /// Whether a bit may have several rows, of which the latest counts.
+    pub takes_latest: bool,
+    /// How this kind of file comes to have too few bits.
     pub advice: &'static str,
+    pub remarks: Remarks,
     /// For each operand, the first pin that was read with brackets, and the first without.
     spellings: Vec<[Option<String>; 2]>,
-    /// For each operand, the time and the line of each bit.
-    times: Vec<BTreeMap<usize, (Ratio, usize)>>,
+    entries: Vec<Vec<Entry>>,
+    /// The first time that the circuit does not take. A wrong unit, which shows later, may explain it.
+    refusal: Option<Fault>,
     /// A few ports that the file has and no operand is, to suggest where one is missing.
     others: BTreeSet<String>,
+    /// The first pin of an operand's register that is not known to be its data, for each purpose.
+    doubtful: [Option<String>; 2],
 }
 
 impl<'a> Sheet<'a> {
-    pub fn new(wanted: &'a [Wanted]) -> Self {
+    pub fn new(wanted: &'a [Wanted], file_ns: Ratio, convert: Convert<'a>) -> Self {
+        let (is_in_ns, smaller_unit, takes_latest, advice, remarks, refusal, others, doubtful) = Default::default();
+        let (spellings, entries) = (vec![Default::default(); wanted.len()], vec![Vec::new(); wanted.len()]);
         Self {
             wanted,
-            is_in_ns: false,
-            smaller_unit: None,
-            advice: "",
-            spellings: vec![Default::default(); wanted.len()],
-            times: vec![BTreeMap::new(); wanted.len()],
-            others: BTreeSet::new(),
+            file_ns,
+            convert,
+            is_in_ns,
+            smaller_unit,
+            takes_latest,
+            advice,
+            remarks,
+            spellings,
+            entries,
+            refusal,
+            others,
+            doubtful,
         }
     }
 
@@ -41,39 +76,45 @@ impl<'a> Sheet<'a> {
         (0..self.wanted.len()).filter(|&operand| self.wanted[operand].role == Role::Operand).collect()
     }
 
-    /// Refuses a bit that the operand does not have.
-    pub fn check_bit(&self, operand: usize, bit: usize, line: usize) -> Result<(), Fault> {
-        let Wanted { name, width, .. } = &self.wanted[operand];
-        match width {
-            Some(width) if bit >= *width => {
-                Err(Fault::at(line, format!("bit {bit} of {name} is past its width of {width}")).of_bit(bit))
-            }
-            _ if bit >= MAX_LIST => {
-                Err(Fault::at(line, format!("bit {bit} of {name} is past the widest adder")).of_bit(bit))
-            }
-            _ => Ok(()),
-        }
-    }
-
     pub fn set(&mut self, operand: usize, bit: usize, time: Ratio, line: usize) -> Result<(), Fault> {
-        self.check_bit(operand, bit, line)?;
-        let Some((_, first)) = self.times[operand].insert(bit, (time, line)) else { return Ok(()) };
-        Err(Fault::at(
-            line,
-            format!("bit {bit} of {} is given twice, first on line {first}{}", self.wanted[operand].name, self.advice),
-        )
-        .of_bit(bit))
+        self.set_site(Site { operand, bit, purpose: Purpose::Data }, time, line)
     }
 
-    /// The operands and bits that a pin is. A pin that is none is remembered for a hint.
-    pub fn pin(&mut self, pin: &str, line: usize) -> Result<Vec<(usize, usize)>, Fault> {
-        // A register's data pin stands for the register.
-        let register = pin.rsplit_once('/').map(|(register, _)| register);
-        let mut bits = Vec::new();
+    pub fn set_site(&mut self, Site { operand, bit, purpose }: Site, time: Ratio, line: usize) -> Result<(), Fault> {
+        let Wanted { name, width, .. } = &self.wanted[operand];
+        let fault = |complaint: String| Fault::at(line, format!("bit {bit} of {name} {complaint}")).of_bit(bit);
+        match width {
+            Some(width) if bit >= *width => return Err(fault(format!("is past its width of {width}"))),
+            _ if bit >= MAX_LIST => return Err(fault("is past the widest adder".into())),
+            _ => {}
+        }
+        let time = (self.convert)(time).unwrap_or_else(|why| {
+            self.refusal.get_or_insert_with(|| fault(why));
+            0.0
+        });
+        let entries = &mut self.entries[operand];
+        entries.resize(entries.len().max(bit + 1), Entry::default());
+        let old = entries[bit];
+        if old.line > 0 && old.purpose == purpose && !self.takes_latest {
+            return Err(fault(format!("is given twice, first on line {}", old.line)));
+        }
+        if old.line == 0 || (purpose, time) > (old.purpose, old.time) {
+            entries[bit] = Entry { time, line: line.max(1) as u32, purpose };
+        }
+        Ok(())
+    }
+
+    /// The bits that a pin is. A pin that is none is remembered for a hint.
+    pub fn pin(&mut self, pin: &str, line: usize) -> Result<Vec<Site>, Fault> {
+        let mut sites = Vec::new();
         for (operand, wanted) in self.wanted.iter().enumerate() {
-            let Some(bit) = [pin].into_iter().chain(register).find_map(|pin| pin_bit(pin, &wanted.name)) else {
-                continue;
-            };
+            let Some((bit, purpose)) = bit_of(pin, &wanted.name) else { continue };
+            if purpose != Purpose::Data {
+                self.doubtful[purpose as usize].get_or_insert_with(|| quoted(pin));
+            }
+            if purpose == Purpose::Control {
+                return Ok(Vec::new());
+            }
             let has_brackets = pin.get(wanted.name.len()..).is_some_and(|rest| rest.contains(['[', '(', '<']));
             self.spellings[operand][usize::from(has_brackets)].get_or_insert_with(|| quoted(pin));
             if let [Some(bare), Some(bracketed)] = &self.spellings[operand] {
@@ -82,51 +123,54 @@ impl<'a> Sheet<'a> {
                     format!("{bracketed} and {bare} may or may not be one port; spell its pins alike"),
                 ));
             }
-            bits.push((operand, bit));
+            sites.push(Site { operand, bit, purpose });
         }
-        if bits.is_empty() {
+        if sites.is_empty() {
             self.note_other(pin);
         }
-        Ok(bits)
+        Ok(sites)
     }
 
     pub fn note_other(&mut self, pin: &str) {
         const SHOWN: usize = 8;
         let stem = pin.split(['[', '\\']).next().unwrap_or(pin);
-        let is_wanted = self.wanted.iter().any(|wanted| wanted.name.eq_ignore_ascii_case(stem));
         if self.others.len() < SHOWN {
+            let is_wanted = self.wanted.iter().any(|wanted| wanted.name.eq_ignore_ascii_case(stem));
             self.others.insert(quoted(if is_wanted { pin } else { stem }));
         }
     }
 
-    pub fn finish(self, convert: Convert) -> Result<Vec<Vec<f64>>, Fault> {
-        let operand = |(wanted, times): (&Wanted, &BTreeMap<usize, (Ratio, usize)>)| {
-            let name = &wanted.name;
-            let Some((&last, &(_, last_line))) = times.last_key_value() else {
-                if wanted.role == Role::Wire {
-                    return Ok(Vec::new());
-                }
-                let others: Vec<&str> = self.others.iter().map(String::as_str).collect();
-                let hint = format!("; it has {}, and `ports` names the operands", others.join(", "));
-                return Err(Fault::new(format!(
-                    "has no times for {name}{}",
-                    if others.is_empty() { "" } else { &hint }
-                )));
-            };
-            let time = |bit: usize| {
-                let Some(&(time, line)) = times.get(&bit) else {
-                    let (line, seen) =
-                        times.range(bit..).next().map_or((last_line, last), |(&next, &(_, line))| (line, next));
-                    return Err(Fault::at(
-                        line,
-                        format!("bit {seen} of {name} is here, but bit {bit} has no time{}", self.advice),
-                    )
-                    .of_bit(bit));
-                };
-                convert(time).map_err(|why| Fault::at(line, format!("bit {bit} of {name} {why}")).of_bit(bit))
-            };
-            (0..wanted.width.unwrap_or(last + 1)).map(time).collect()
+    fn times(&self, wanted: &Wanted, entries: &[Entry]) -> Result<Vec<f64>, Fault> {
+        let control = self.doubtful[Purpose::Control as usize].as_ref().map(|pin| format!("; {pin} is no data pin"));
+        let (name, control) = (&wanted.name, control.unwrap_or_default());
+        if entries.is_empty() && wanted.role != Role::Wire {
+            let others: Vec<&str> = self.others.iter().map(String::as_str).collect();
+            let hint = format!("; it has {}, and `ports` names the operands", others.join(", "));
+            return Err(Fault::new(format!(
+                "has no times for {name}{control}{}",
+                if others.is_empty() { "" } else { &hint }
+            )));
+        }
+        let time = |bit: usize| match entries.get(bit).filter(|entry| entry.line > 0) {
+            Some(entry) => Ok(entry.time),
+            None => {
+                let seen = (bit..entries.len()).find(|&next| entries[next].line > 0).unwrap_or(entries.len() - 1);
+                let complaint =
+                    format!("bit {seen} of {name} is here, but bit {bit} has no time{}{control}", self.advice);
+                Err(Fault::at(entries[seen].line as usize, complaint).of_bit(bit))
+            }
         };
-        self.wanted.iter().zip(&self.times).map(operand).collect()
+        (0..wanted.width.filter(|_| !entries.is_empty()).unwrap_or(entries.len())).map(time).collect()
+    }
+
+    pub fn finish(mut self) -> Result<(Vec<Vec<f64>>, Remarks), Fault> {
+        self.refusal.take().map_or(Ok(()), Err)?;
+        let lists = self.wanted.iter().zip(&self.entries).map(|(wanted, entries)| self.times(wanted, entries));
+        let lists = lists.collect::<Result<_, _>>()?;
+        let is_guessed = self.entries.iter().flatten().any(|entry| entry.purpose == Purpose::Unknown);
+        if let Some(pin) = self.doubtful[Purpose::Unknown as usize].as_ref().filter(|_| is_guessed) {
+            self.remarks.warn(format!("a pin such as {pin} is taken for its register's data pin"));
+        }
+        Ok((lists, self.remarks))
     }
 }

@@ -1,13 +1,20 @@
 //! Tables by bit or by pin name, and telling them from titles and plain lists.
 
-use super::header::{Key, Layout, cells, header, pins_without_header};
+use super::header::{Key, Layout, cells, header, other_quantity, pins_without_header};
 use super::list::list;
-use super::text::lines;
+use super::sheet::Site;
 use super::times::Times;
 use super::{Fault, Sheet, numbers};
 use crate::base::error::{counted, quoted};
+use crate::base::text::lines;
 
-pub(super) type Line<'a> = (usize, &'a str);
+/// Above a header there are at most this many titles, each of which takes long to tell from one.
+const MAX_TITLES: usize = 1 << 10;
+
+/// Lines with their numbers, read again from the text each time so that they take no memory.
+pub(super) trait Rows<'a>: Iterator<Item = (usize, &'a str)> + Clone {}
+
+impl<'a, T: Iterator<Item = (usize, &'a str)> + Clone> Rows<'a> for T {}
 
 pub(super) fn read(text: &str, sheet: &mut Sheet) -> Result<(), Fault> {
     // A rule under a header is blank, but a lone dash is a missing time.
@@ -15,42 +22,49 @@ pub(super) fn read(text: &str, sheet: &mut Sheet) -> Result<(), Fault> {
         line.chars().all(|c| c.is_whitespace() || ",;|\"".contains(c) || line.contains("---") && "-:+".contains(c))
     };
     let content = |(number, line)| Some((number, without_comment(line))).filter(|(_, line)| !is_blank(line));
-    let rows: Vec<Line> = lines(text).filter_map(content).collect();
+    let rows = lines(text).filter_map(content);
     let is_data = |line: &str| {
         line.split(|c: char| c.is_whitespace() || ",;|\"[]".contains(c))
             .all(|word| word.is_empty() || numbers::time(word).is_some() || numbers::unit(word).is_some())
     };
 
     // Titles may stand above the header, but data may not.
-    for (index, &(number, line)) in rows.iter().enumerate() {
+    let mut title: Option<(usize, &str)> = None;
+    for (index, (number, line)) in rows.clone().enumerate().take(MAX_TITLES) {
+        let check_title = || match title.and_then(|(number, title)| Some((number, other_quantity(title)?))) {
+            Some((number, quantity)) => Err(Fault::at(number, format!("this heads {quantity}, and not arrival times"))),
+            None => Ok(()),
+        };
         if let Some(layout) = header(line, sheet.wanted).map_err(|why| Fault::at(number, why))? {
-            let body: Vec<Line> = rows[index + 1..].iter().copied().filter(|row| row.1.trim() != line.trim()).collect();
+            let body = rows.clone().skip(index + 1).filter(|row| row.1.trim() != line.trim());
             // A title such as "Arrival times" looks like a header, but has one below it.
-            if !body.first().is_some_and(|next| matches!(header(next.1, sheet.wanted), Ok(Some(_)))) {
+            if !body.clone().next().is_some_and(|next| matches!(header(next.1, sheet.wanted), Ok(Some(_)))) {
                 let one_column = layout.width == 1
                     && matches!(layout.key, Key::Order)
                     && layout.times[0].operands == sheet.sharing();
-                return if one_column {
-                    list(&body, layout.times[0].unit, sheet)
-                } else {
-                    table(&layout, &body, sheet)
-                };
+                return if one_column { list(body, layout.times[0].unit, sheet) } else { table(&layout, body, sheet) };
             }
         } else if let Some(layout) = pins_without_header(line, sheet.wanted) {
-            return table(&layout, &rows[index..], sheet);
+            check_title()?;
+            if let Some((_, title)) = title.filter(|title| is_like_a_row(title.1, line)) {
+                sheet.remarks.warn(format!("the heading {} is not known, and is taken for pin,arrival", quoted(title)));
+            }
+            return table(&layout, rows.skip(index), sheet);
         } else if is_data(line) {
-            if let Some(&(number, title)) = rows[..index].last().filter(|title| is_like_a_row(title.1, line)) {
+            check_title()?;
+            if let Some((number, title)) = title.filter(|title| is_like_a_row(title.1, line)) {
                 let expected = format!("bit or pin, then arrival or the operands' names ({})", sheet.wanted[0].name);
                 return Err(Fault::at(
                     number,
                     format!("{} is neither times nor a known header: {expected}", quoted(title)),
                 ));
             }
-            return list(&rows[index..], None, sheet);
+            return list(rows.skip(index), None, sheet);
         }
+        title = Some((number, line));
     }
-    Err(match rows.first() {
-        Some(&(number, line)) => {
+    Err(match rows.clone().next() {
+        Some((number, line)) => {
             Fault::at(number, format!("{} is neither times nor a known header, such as bit,arrival", quoted(line)))
         }
         None => Fault::new("has no times"),
@@ -76,22 +90,22 @@ fn without_comment(line: &str) -> &str {
 /// Whether a line above a list is a mistyped part of it, or the header of a table, and so no title.
 fn is_like_a_row(line: &str, below: &str) -> bool {
     let separator = [';', '\t', ',', '|'].into_iter().find(|&separator| below.contains(separator)).unwrap_or(' ');
-    let filled = |line: &str| cells(line, separator).iter().filter(|cell| !cell.is_empty()).count();
-    let words: Vec<&str> =
-        line.split(|c: char| c.is_whitespace() || ",;|".contains(c)).filter(|word| !word.is_empty()).collect();
-    let numeric = words.iter().filter(|word| word.contains(|c: char| c.is_ascii_digit())).count();
-    2 * numeric >= words.len()
+    let filled = |line: &str| cells(line, separator).filter(|cell| !cell.is_empty()).count();
+    let words = line.split(|c: char| c.is_whitespace() || ",;|".contains(c)).filter(|word| !word.is_empty());
+    let numeric = words.clone().filter(|word| word.contains(|c: char| c.is_ascii_digit())).count();
+    2 * numeric >= words.clone().count()
         || filled(line) > 1 && filled(line) == filled(below)
-        || filled(below) == 1 && words.len() == 1
+        || filled(below) == 1 && words.clone().count() == 1
 }
 
-fn table(layout: &Layout, rows: &[Line], sheet: &mut Sheet) -> Result<(), Fault> {
+fn table<'a>(layout: &Layout, rows: impl Rows<'a>, sheet: &mut Sheet) -> Result<(), Fault> {
     let mut times = Times::default();
-    for (order, &(line, text)) in rows.iter().enumerate() {
-        let cells = cells(text, layout.separator);
-        let cell = |index: usize| cells.get(index).map_or("", String::as_str);
-        if cells.iter().skip(layout.width).any(|cell| !cell.is_empty()) {
-            let has = counted(cells.len(), "cell");
+    for (order, (line, text)) in rows.enumerate() {
+        let mut rest = cells(text, layout.separator);
+        let row: Vec<String> = rest.by_ref().take(layout.width).collect();
+        let cell = |index: usize| row.get(index).map_or("", String::as_str);
+        if rest.any(|cell| !cell.is_empty()) {
+            let has = counted(cells(text, layout.separator).count(), "cell");
             return Err(Fault::at(
                 line,
                 format!(
@@ -103,8 +117,10 @@ fn table(layout: &Layout, rows: &[Line], sheet: &mut Sheet) -> Result<(), Fault>
         let is_note = matches!(layout.key, Key::Bit(index) if cell(index).is_empty())
             && layout.times.iter().all(|column| cell(column.index).is_empty());
         for column in layout.times.iter().filter(|_| !is_note) {
-            let each = |bit: usize| column.operands.iter().map(|&operand| (operand, bit)).collect();
-            let bits: Vec<(usize, usize)> = match layout.key {
+            let each = |bit: usize| {
+                column.operands.iter().map(|&operand| Site { operand, bit, purpose: Default::default() }).collect()
+            };
+            let sites: Vec<Site> = match layout.key {
                 Key::Pin(index) => sheet.pin(cell(index), line)?,
                 Key::Order => each(order),
                 Key::Bit(index) => each(
@@ -112,12 +128,12 @@ fn table(layout: &Layout, rows: &[Line], sheet: &mut Sheet) -> Result<(), Fault>
                         .ok_or_else(|| Fault::at(line, format!("{} is no bit number", quoted(cell(index)))))?,
                 ),
             };
-            for (operand, bit) in bits {
+            for site @ Site { operand, bit, .. } in sites {
                 // The column of a narrower operand ends early.
                 let has_ended = layout.times.len() > 1 && sheet.wanted[operand].width.is_none_or(|width| bit >= width);
                 if !(cell(column.index).is_empty() && has_ended) {
                     let time = times.read(cell(column.index), column.unit, bit, line, sheet)?;
-                    sheet.set(operand, bit, time, line)?;
+                    sheet.set_site(site, time, line)?;
                 }
             }
         }

@@ -13,7 +13,7 @@ fn read_as(text: &str, names: [&str; 2], width: Option<usize>) -> Result<Vec<Vec
         is_named: false,
     });
     let hundredths = |time: Ratio| time.times(Ratio::whole(100)).map(|time| time.ceil() as f64).ok_or_else(String::new);
-    let lists = parse(text, false, &wanted, Scale::Nanoseconds, &hundredths)?;
+    let lists = parse(text, Path::new("test"), &wanted, Scale::Nanoseconds(Ratio::whole(1)), &hundredths)?.0;
     Ok(lists.into_iter().map(|times| times.into_iter().map(|time| time as i128).collect()).collect())
 }
 
@@ -122,16 +122,11 @@ fn constraints_that_cannot_be_followed() {
     refuses("set_input_delay 1 {a[*] b[*]}", 1, "give the `width`");
     refuses("\nset_input_delay $d {a[0]}", 2, "\"d\" is not set");
     refuses("set d [exec date]\nset_input_delay $d {a[0]}", 2, "nothing is executed");
-    refuses("set d 1\nif {1} {set d 2}\nset_input_delay $d {a[0]}", 3, "not run");
-    refuses("foreach i {0 1} {\n set_input_delay 1 a[$i]\n}", 1, "inside \"foreach\"");
-    refuses("set_input_delay -clock_fall 1 {a[0]}", 1, "-clock_fall");
+    refuses("set_input_delay -clock c -clock_fall 1 {a[0]}\nset_input_delay 1 {b[0]}", 1, "does not make");
     refuses("set_input_delay 1 {a[0] a[2] b[0]}", 1, "bit 1 has no time");
     refuses("set_input_delay [expr 1/0] {a[0]}", 1, "divides by zero");
     refuses("set_input_delay 1 {a[0]\n\n", 1, "never closed");
-    refuses(&format!("set_input_delay {}", "[".repeat(100_000)), 1, "nest more than");
-    refuses(&format!("set_input_delay [expr {}1] a", "(".repeat(100_000)), 1, "nests more than");
-    refuses("set x {[expr $x]}\nset_input_delay [expr $x] a", 2, "nest more than");
-    refuses(&format!("set x 1\n{}set_input_delay $x a", "set x $x$x\n".repeat(99)), 101, "");
+    refuses("set_input_delay -1 {a[0] b[0]}", 1, "times start at 0");
 }
 
 #[test]
@@ -174,9 +169,9 @@ fn no_constraint_is_lost_behind_a_default() {
         [0; 3],
     );
     refuses("set_input_delay 1 {a[0], a[1]}", 1, "is no bit");
-    refuses("set_input_delay 0 [all_inputs]\nset_input_delay 1 {x* y[3]}", 0, "name the operands");
-    refuses("set d 1\nforeach d {2} {}\nset_input_delay $d {a[0]}", 3, "not run");
-    refuses("set d 1\nset x [set d 2]\nset_input_delay $d {a[0]}", 3, "not run");
+    let by_other_names = read_as("set_input_delay 0 [all_inputs]\nset_input_delay 1 {x* y[3]}", ["a", "b"], Some(2));
+    assert!(by_other_names.unwrap_err().message.contains("name the operands"));
+    reads("set d 1\nforeach d {2} {}\nset_input_delay $d {A[0] B[0]}", &[200], &[200]);
 }
 
 #[test]
@@ -187,11 +182,40 @@ fn endpoint_reports() {
         format!("{kind} group clk\n\n   Required Actual\nEndpoint Delay Delay Slack\n-----\n{rows}\n\n")
     };
     reads(&(table("min_delay/hold", "0.10") + &table("max_delay/setup", "1.57")), &[25], &[157]);
-    refuses(&table("max_delay/setup", "1.57").repeat(2), 15, "given twice");
+    reads(&(table("max_delay/setup", "1.57") + &table("max_delay/setup", "1.2")), &[25], &[157]);
+    for register in ["a[0]$_DFF_PN0_/D", "\\a[0]$_SDFFE_PP0P_/D", "a_reg[0]/D", "a_reg_0_/next_state"] {
+        let resets = table("max_delay/setup", "1").replace("a[0]/D (dff) 9.00 0.25", "a[0]/RESET_B (dff) 9.00 5");
+        reads(&(resets.clone() + &table("max_delay/setup", "1").replace("a[0]/D", register)), &[25], &[100]);
+        refuses(&resets, 0, "\"a[0]/RESET_B\" is no data pin");
+    }
     refuses(&table("max_delay/setup", ""), 6, "actual delay");
     refuses(&table("min_delay/hold", "0.10"), 0, "only hold times");
     refuses(&table("max_delay/setup", "1").replace("a[0]", "a[1]"), 8, "-group_count");
-    refuses("Startpoint: a[0]\nEndpoint: y", 1, "-format end");
+    refuses("Startpoint: a[0]\nEndpoint: y", 0, "-format end");
+}
+
+#[test]
+fn other_kinds_of_report() {
+    let table = " -delay max\nEndpoint  Path Delay  Path Required  Slack\n---\na[0] (out) 0.9 r 2 1.1\nb_reg[0]/D (FD1)\n 0.7 f 2 1.3\n1\n";
+    reads(table, &[90], &[70]);
+    refuses(&table.replace("max", "min"), 0, "only hold times");
+    let path = |pin: &str, kind: &str, time: &str| {
+        format!(
+            "Startpoint: x\nPath Type: {kind}\n 0 0 ^ x (in)\n 1 {time} v {pin} (dff)\n {time} data arrival time\n -{time} data arrival time\n"
+        )
+    };
+    reads(&[path("a[0]/D", "max", "1"), path("b[0]", "max", "2"), path("b[0]", "min", "3")].concat(), &[100], &[200]);
+    let check = |pin: &str, kind: &str| {
+        format!(r#"{{"path_type": "{kind}", "endpoint": "{pin}", "data_arrival_time": 1.25e-09}}"#)
+    };
+    let json =
+        |kind: &str| format!(r#"{{"checks": [{}, {}]}}"#, check(r"a\\[0\\]$_DFF_P_/D", kind), check("b[0]", kind));
+    reads(&json("max"), &[125], &[125]);
+    refuses(&json("min"), 0, "only hold times");
+    for heading in ["pin,slack", "Pin;Required time (ns)", "port slew"] {
+        refuses(&format!("{heading}\na[0],1\nb[0],2"), 1, "not arrival times");
+    }
+    refuses("Slack (ns)\n1 2 3 4", 1, "heads slack");
 }
 
 #[test]
@@ -206,11 +230,11 @@ fn encodings() {
         b"\xEF\xBB\xBF0\xC2\xA01\n2\r\n".into(),
     ];
     for bytes in files {
-        assert_eq!(text::decode(&bytes).unwrap(), "0 1\n2\n");
+        assert_eq!(text::decode(bytes).unwrap(), "0 1\n2\n");
     }
-    assert_eq!(text::decode(b"# \xB5s").unwrap(), "# µs");
-    assert_eq!(text::decode(b"\x1b[1;32m0 1\x1b[0m").unwrap(), "0 1");
-    assert!(text::decode(b"PK\x03\x04").unwrap_err().message.contains("CSV"));
+    assert_eq!(text::decode(b"# \xB5s".into()).unwrap(), "# µs");
+    assert_eq!(text::decode(b"\x1b[1;32m0 1\x1b[0m".into()).unwrap(), "0 1");
+    assert!(text::decode(b"PK\x03\x04".into()).unwrap_err().contains("CSV"));
 }
 
 #[test]
@@ -262,7 +286,13 @@ proptest! {
     }
 
     #[test]
+    fn no_json_or_path_panics(text in jumble("", "{~}~[~]~\"checks\":~\"outputs\":~\"schema\":1~\"endpoint\":~\"a[0]\"~,~1e-9~\\~Startpoint: ~ data arrival time~ (in)~\n")) {
+        let [checks, paths] = ["{\"checks\":[{", "Startpoint: a\n"].map(|start| format!("{start}{text}"));
+        prop_assert!(survives(&text, None) && survives(&checks, None) && survives(&paths, Some(1)));
+    }
+
+    #[test]
     fn no_bytes_panic(bytes in prop::collection::vec(prop_oneof![any::<u8>(), Just(0), Just(0xFF), Just(0xFE), Just(b'1')], 0..16)) {
-        prop_assert!(text::decode(&bytes).ok().is_none_or(|text| !text.contains('\r') && survives(&text, None)));
+        prop_assert!(text::decode(bytes).ok().is_none_or(|text| !text.contains('\r') && survives(&text, None)));
     }
 }

@@ -7,6 +7,11 @@ pub(crate) mod identifiers;
 pub(crate) mod index;
 pub(crate) mod limits;
 pub(crate) mod random;
+pub(crate) mod remarks;
+#[cfg(feature = "liberty")]
+pub(crate) mod shell;
 pub(crate) mod smooth;
 pub(crate) mod spelling;
+pub(crate) mod text;
+pub(crate) mod units;
 pub(crate) mod words;

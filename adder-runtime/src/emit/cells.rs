@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt::{self, Display, Formatter};
 
 use crate::base::error::{Error, Result, quoted};
+use crate::base::shell;
 use crate::emit::{self, Format, names};
 use crate::flow::mapped::Mapped;
 use crate::library::{Cell, CellNetlist, NetKind};
@@ -25,7 +26,7 @@ impl Mapped {
             return Err(Error::usage("a netlist of cells is written as Verilog alone"));
         }
         let name = names::checked(&self.spec.function, Clocking::default(), format, name)?;
-        if self.cell_netlist.cells().any(|cell| cell.name == name) {
+        if self.cell_names.binary_search(&name).is_ok() {
             return Err(Error::usage(format!("the name {} is taken by a cell", quoted(&name))));
         }
         Ok(Export { mapped: self, format, name })
@@ -38,22 +39,15 @@ struct Export<'a> {
     name: String,
 }
 
-/// A user's text as one word of a shell command, with nothing in it that could end a comment.
-fn shell_word(text: &str) -> String {
-    let word: String = text
-        .chars()
-        .map(|c| if c.is_ascii_graphic() && c != '\'' && c != '\\' || c == ' ' { c } else { '?' })
-        .collect();
-    if word.chars().all(|c| c.is_ascii_alphanumeric() || "_-./".contains(c)) { word } else { format!("'{word}'") }
-}
-
 impl Display for Export<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let Self { mapped, format, name } = self;
         let mut flags = mapped.spec.flags();
-        flags.extend(mapped.libraries.iter().map(|path| format!("--liberty {}", shell_word(path))));
-        flags.push(format!("--driver {} --load {}", mapped.driver(), mapped.load()));
-        flags.extend(mapped.dont_use.iter().map(|pattern| format!("--dont-use {}", shell_word(pattern))));
+        flags.extend(mapped.libraries.iter().map(|path| shell::flag("liberty", path.as_ref())));
+        flags.extend(mapped.sdc.iter().map(|path| shell::flag("sdc", path.as_ref())));
+        flags.extend(mapped.driver.iter().map(|cell| shell::flag("driver", cell.as_ref())));
+        flags.extend(mapped.load.iter().map(|pf| format!("--load {pf}")));
+        flags.extend(mapped.dont_use.iter().map(|pattern| shell::flag("dont-use", pattern.as_ref())));
         let summary =
             format!("Delay {} ns before layout, area {}, {} cells.", mapped.delay(), mapped.area(), mapped.cells());
         emit::write_header(f, *format, &summary, flags, name)?;

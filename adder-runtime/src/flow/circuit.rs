@@ -155,6 +155,17 @@ impl Circuit {
         crate::check::verdict::verify_proved(&self.netlist, &self.spec.function, !self.spec.is_adder)
     }
 
+    /// What may be wrong with the times that were read, and what a file of them had that went unused.
+    pub fn warnings(&self) -> impl Iterator<Item = &str> {
+        self.spec.remarks.all()
+    }
+
+    /// The same by kind, and the files that were read, for the macros.
+    #[doc(hidden)]
+    pub fn remarks(&self) -> &crate::base::remarks::Remarks {
+        &self.spec.remarks
+    }
+
     pub(crate) fn spec(&self) -> &Spec {
         &self.spec
     }

@@ -1,5 +1,7 @@
 //! A finished netlist of cells, and the figures measured on it.
 
+use std::path::PathBuf;
+
 use crate::base::error::{Error, Result};
 use crate::check::verdict::{Verdict, verify};
 use crate::datapath::Sketch;
@@ -19,11 +21,15 @@ use crate::timing::resolution::rounded;
 #[derive(Clone, Debug)]
 pub struct Mapped {
     pub(crate) spec: Spec,
-    pub(crate) libraries: Vec<String>,
+    pub(crate) libraries: Vec<PathBuf>,
+    pub(crate) sdc: Option<PathBuf>,
+    /// Of all cells of the library, sorted.
+    pub(crate) cell_names: Vec<String>,
     pub(crate) dont_use: Vec<String>,
     pub(crate) cell_netlist: CellNetlist,
-    driver: String,
-    load: f64,
+    pub(crate) driver: Option<String>,
+    pub(crate) load: Option<f64>,
+    violations: Vec<String>,
     output_times: Vec<f64>,
     critical_path: Vec<(String, String, f64)>,
     logic: Netlist,
@@ -60,9 +66,12 @@ impl Mapped {
         Ok(Self {
             spec: spec.clone(),
             libraries: target.library.paths.clone(),
+            cell_names: target.library.names.clone(),
             dont_use: target.dont_use.clone(),
-            driver: catalog.driver.name.clone(),
-            load: catalog.load,
+            sdc: target.sdc.clone(),
+            driver: target.driver.clone(),
+            load: target.load,
+            violations: times.violations(boundary),
             output_times,
             critical_path: path.iter().map(step).chain(port).collect(),
             diagram: mapping.diagram(&times, &path, sketch),
@@ -93,14 +102,27 @@ impl Mapped {
         self.cell_netlist.max_fanout()
     }
 
-    /// The cell that was taken to drive each input.
+    /// The cell that was taken to drive each input. With an SDC file it is only for those that the file
+    /// gives none, and empty for an ideal source.
     pub fn driver(&self) -> &str {
-        &self.driver
+        self.driver.as_deref().unwrap_or_default()
     }
 
-    /// The pF that were taken to load each output.
+    /// The pF that were taken to load each output; with an SDC file, each that the file gives no load.
     pub fn load(&self) -> f64 {
-        self.load
+        self.load.unwrap_or(0.0)
+    }
+
+    /// For the command's report.
+    #[doc(hidden)]
+    pub fn has_sdc(&self) -> bool {
+        self.sdc.is_some()
+    }
+
+    /// What may be wrong with the files that were read, what went unused of them, and each kind of
+    /// limit on fan-out, transition or capacitance that is not met.
+    pub fn warnings(&self) -> impl Iterator<Item = &str> {
+        self.spec.remarks.all().chain(self.violations.iter().map(String::as_str))
     }
 
     /// The arrival times of each input port.

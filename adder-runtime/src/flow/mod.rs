@@ -13,6 +13,8 @@ mod plan;
 mod recipes;
 mod spec;
 mod stages;
+#[cfg(feature = "liberty")]
+pub(crate) mod surroundings;
 #[cfg(test)]
 mod tests;
 

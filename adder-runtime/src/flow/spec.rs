@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::arith::Function;
 use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::remarks::Remarks;
 use crate::carry::{Algorithm, Effort};
 use crate::timing::{Costs, Model, Ticks};
 
@@ -27,6 +28,7 @@ pub(crate) struct Spec {
     pub deadlines: Deadlines,
     pub stages: Stages,
     pub enable: bool,
+    pub remarks: Arc<Remarks>,
 }
 
 /// Into how many pipeline stages a circuit is cut. A `usize` converts into it.
@@ -52,6 +54,8 @@ pub(crate) struct Deadlines {
     pub required: Option<Vec<f64>>,
     /// The ports whose deadlines were given by name.
     pub named: Vec<String>,
+    /// Those of an SDC file, likewise.
+    pub from_file: Option<Vec<f64>>,
 }
 
 impl Spec {
@@ -79,13 +83,15 @@ impl Spec {
 
 impl Deadlines {
     pub fn is_empty(&self) -> bool {
-        self.max_delay.is_none() && self.required.is_none()
+        self.max_delay.is_none() && self.required.is_none() && self.from_file.is_none()
     }
 
     /// The deadline of each of `outputs` bits, if there is any.
     pub fn each(&self, outputs: usize) -> Option<Vec<f64>> {
         let overall = self.max_delay.unwrap_or(f64::INFINITY);
-        let of = |index: usize| self.required.as_ref().map_or(overall, |required| required[index].min(overall));
+        let of = |index: usize| {
+            [&self.required, &self.from_file].into_iter().flatten().map(|times| times[index]).fold(overall, f64::min)
+        };
         (!self.is_empty()).then(|| (0..outputs).map(of).collect())
     }
 
@@ -100,6 +106,12 @@ impl Deadlines {
         let refuse = |key: &'static str, message: String| Error::new(ErrorKind::Deadline, message).on(key);
         if let Some(limit) = self.max_delay.filter(|&limit| delay > limit) {
             return Err(refuse("max_delay", format!("`max_delay` is {limit}, but {best} is {delay}")));
+        }
+        let mut from_file =
+            self.from_file.iter().flatten().zip(times).enumerate().filter(|(_, (limit, time))| time > limit);
+        if let Some((index, (limit, time))) = from_file.next() {
+            let name = function.output_bit(index).map(|(port, bit)| port.bit_name(bit)).unwrap_or_default();
+            return Err(refuse("sdc", format!("`sdc` asks for {name} at {limit}, but {best} is {time}")).at_bit(index));
         }
         let required = self.required.as_deref().unwrap_or_default();
         let late = required.iter().zip(times).position(|(limit, time)| time > limit);

@@ -45,6 +45,7 @@ impl Request {
         let (options, source) = match self {
             Request::Build(options) => {
                 let circuit = options.build()?;
+                warn(circuit.remarks());
                 let output_times = circuit.output_times().into_iter().map(|time| time as f64).collect();
                 let (design, delay) = (Design::of_circuit(&circuit), circuit.delay() as f64);
                 return Ok(Made { design, delay, size: circuit.gates(), output_times });
@@ -53,6 +54,7 @@ impl Request {
         };
         let loaded = options.load(source.clone())?;
         if matches!(self, Request::Load(..)) {
+            warn(loaded.remarks());
             loaded.check().map(drop)?;
         }
         let (delay, size, output_times) = (loaded.delay(), loaded.cells(), loaded.output_times().to_vec());
@@ -81,6 +83,11 @@ impl Request {
             Err(error) => refuse(caller, error),
         }
     }
+}
+
+/// What a macro with literals has the compiler show.
+fn warn(remarks: &crate::base::remarks::Remarks) {
+    remarks.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
 }
 
 #[track_caller]

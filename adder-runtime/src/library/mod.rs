@@ -4,13 +4,10 @@ mod cell_netlist;
 mod liberty;
 mod logic;
 
-use std::fs::File;
-use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use flate2::read::MultiGzDecoder;
-
-use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, ErrorKind, Result, counted, quoted};
+use crate::base::units::Units;
 pub(crate) use cell_netlist::{CellNet, CellNetlist, Instance, InstanceId, NetId, NetKind, Reader};
 
 /// The inputs of a cell, so that its truth table fits a `u16`.
@@ -20,36 +17,80 @@ pub(crate) const VARIABLES: [u16; MAX_PINS] = [0xAAAA, 0xCCCC, 0xF0F0, 0xFF00];
 /// The places of delay and output transition in a pair of table values.
 pub(crate) const DELAY: usize = 0;
 pub(crate) const SLEW: usize = 1;
-/// Unpacked. Libraries with current-source tables reach a few hundred MB.
-const MAX_BYTES: u64 = 1 << 30;
-const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 /// The fraction of its load at which a cell's resistance is read: a little below it, as OpenSTA does.
 const RESISTANCE_LOAD: f64 = 0.79;
 
-/// The combinational cells of a Liberty file, with their delay tables.
+/// The cells of a Liberty file, with their delay tables.
 #[derive(Clone, Debug)]
 pub struct Library {
     pub(crate) name: String,
     /// Where it was read from, for the header of a netlist.
-    pub(crate) paths: Vec<String>,
+    pub(crate) paths: Vec<PathBuf>,
     pub(crate) cells: Vec<Cell>,
-    /// Of all cells, those of no use here too.
+    /// Of all cells, those of no use here too; sorted.
     pub(crate) names: Vec<String>,
+    pub(crate) flaws: Vec<Flaw>,
+    pub(crate) warnings: Vec<String>,
+    /// Of its first file, which a timer takes for those of constraints and reports.
+    pub(crate) units: Units,
     pub(crate) wire_load: WireLoad,
     pub(crate) thresholds: Thresholds,
 }
 
-/// Edges are numbered 0 for rising and 1 for falling.
+/// Why a cell could not be read.
+#[derive(Clone, Debug)]
+pub(crate) struct Flaw {
+    pub cell: String,
+    /// Whether the library would have let it be used.
+    pub is_usable: bool,
+    pub message: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum CellKind {
+    /// One output, with a truth table and an arc from each input.
+    Gate,
+    /// A constant.
+    Tie,
+    /// It can only drive an input.
+    Other,
+}
+
+/// What a net may not pass: its pins, and its ns and pF.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Limits {
+    pub fanout: f64,
+    pub slew: f64,
+    pub load: f64,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { fanout: f64::INFINITY, slew: f64::INFINITY, load: f64::INFINITY }
+    }
+}
+
+impl Limits {
+    #[inline]
+    pub fn and(self, other: Self) -> Self {
+        Self { fanout: self.fanout.min(other.fanout), slew: self.slew.min(other.slew), load: self.load.min(other.load) }
+    }
+}
+
+/// A cell as one of its outputs sees it. Edges are numbered 0 for rising and 1 for falling.
 #[derive(Clone, Debug)]
 pub(crate) struct Cell {
     pub name: String,
+    pub kind: CellKind,
     pub area: f64,
     pub usable: bool,
+    pub is_for_clocks: bool,
     pub truth: u16,
     pub pins: Vec<Pin>,
     pub output: String,
-    pub max_load: f64,
-    pub max_slew: f64,
+    /// The capacitance of that pin.
+    pub own_load: [f64; 2],
+    pub limits: Limits,
     /// The axes of all its tables, with at least two points each.
     pub slews: Vec<f64>,
     pub loads: Vec<f64>,
@@ -105,7 +146,11 @@ impl Cell {
     /// Delay and output transition, averaged over all arcs.
     pub fn typical(&self, slew: f64, load: f64) -> [f64; 2] {
         let arcs = || self.pins.iter().flat_map(|pin| &pin.arcs);
-        let values = || arcs().map(|arc| self.look_up(arc, place(&self.slews, slew), place(&self.loads, load)).0);
+        let values = || {
+            arcs().map(|arc| {
+                self.look_up(arc, place(&self.slews, slew), place(&self.loads, load + self.own_load[arc.to])).0
+            })
+        };
         [0, 1].map(|which| values().map(|value| value[which]).sum::<f64>() / arcs().count() as f64)
     }
 
@@ -169,28 +214,12 @@ impl WireLoad {
 }
 
 impl Library {
-    /// Reads a Liberty file, plain or gzipped.
+    /// Reads a Liberty file, plain or gzipped. A cell with a flaw is left out.
     ///
     /// # Errors
     /// Where it cannot be read, is over 1 GB, or is malformed; the message has the line.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        let cannot =
-            |why: &dyn std::fmt::Display| Error::new(ErrorKind::File, format!("cannot read {}: {why}", path.display()));
-        let bounded = |source: &mut dyn Read| {
-            let mut bytes = Vec::new();
-            source.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(|error| cannot(&error))?;
-            if bytes.len() as u64 > MAX_BYTES { Err(cannot(&"it is larger than 1 GB")) } else { Ok(bytes) }
-        };
-        if std::fs::metadata(path).is_ok_and(|metadata| metadata.len() > MAX_BYTES) {
-            return Err(cannot(&"it is larger than 1 GB"));
-        }
-        let mut bytes = bounded(&mut File::open(path).map_err(|error| cannot(&error))?)?;
-        if bytes.starts_with(&GZIP_MAGIC) {
-            bytes = bounded(&mut MultiGzDecoder::new(bytes.as_slice()))?;
-        }
-        let library = Self::parse_from(&String::from_utf8_lossy(&bytes), &format!("{}, ", path.display()))?;
-        Ok(Self { paths: vec![path.display().to_string()], ..library })
+        Ok(Self { paths: vec![path.as_ref().into()], ..Self::of(liberty::Text::read(path.as_ref()))? })
     }
 
     /// Reads Liberty text.
@@ -198,21 +227,62 @@ impl Library {
     /// # Errors
     /// Where it is malformed; the message has the line.
     pub fn parse(text: &str) -> Result<Self> {
-        Self::parse_from(text, "")
+        Self::of(liberty::Text::of(text.to_string(), None))
     }
 
-    fn parse_from(text: &str, source: &str) -> Result<Self> {
-        liberty::read(text).map_err(|(line, why)| Error::new(ErrorKind::File, format!("{source}line {line}: {why}")))
+    fn of(text: std::result::Result<liberty::Text, String>) -> Result<Self> {
+        let library = text.and_then(|text| liberty::read(&text).map_err(|fault| text.describe(fault)));
+        library.map_err(|message| Error::new(ErrorKind::File, message))
     }
 
-    /// Adds the cells of `other`, for a library that comes in several files. The name, the wire load
-    /// and any cell that both have stay this one's.
+    /// Adds the cells of `other`, for a library that comes in several files. The name, the units, the
+    /// wire load and any cell that both have stay this one's.
     #[must_use]
     pub fn merge(mut self, other: Library) -> Self {
-        self.cells.extend(other.cells.into_iter().filter(|cell| !self.names.contains(&cell.name)));
-        self.names.extend(other.names);
+        let shared: Vec<&String> = other.names.iter().filter(|name| self.has(name)).collect();
+        if let Some(first) = shared.first() {
+            let name = |library: &Library| {
+                library.paths.first().map_or(quoted(&library.name), |path| path.display().to_string())
+            };
+            let (cells, first, left_out) = (counted(shared.len(), "cell"), quoted(first), name(&other));
+            let used = if self.paths.len() > 1 { "the files before it".to_string() } else { name(&self) };
+            self.warnings.push(format!(
+                "{left_out} repeats {cells}, such as {first}, as another corner would; those of {used} are used"
+            ));
+        }
+        let is_new = |name: &String| self.names.binary_search(name).is_err();
+        self.cells.extend(other.cells.into_iter().filter(|cell| is_new(&cell.name)));
+        self.flaws.extend(other.flaws.into_iter().filter(|flaw| is_new(&flaw.cell)));
+        self.warnings.extend(other.warnings);
         self.paths.extend(other.paths);
+        self.names.extend(other.names);
+        self.names.sort();
+        self.names.dedup();
         self
+    }
+
+    /// Whether it has a cell of this name, of any kind.
+    #[doc(hidden)]
+    pub fn has(&self, name: &str) -> bool {
+        self.names.binary_search_by(|own| own.as_str().cmp(name)).is_ok()
+    }
+
+    /// The output `pin` of a cell, or its only one with delays. An error is the cell's name and what is wrong.
+    pub(crate) fn driver(&self, name: &str, pin: Option<&str>) -> std::result::Result<&Cell, String> {
+        let is_timed = |cell: &Cell| cell.pins.iter().any(|pin| !pin.arcs.is_empty());
+        let mut outputs = self
+            .cells
+            .iter()
+            .filter(|cell| cell.name == name && pin.is_none_or(|pin| pin == cell.output) && is_timed(cell));
+        let why = match (outputs.next(), self.flaws.iter().find(|flaw| flaw.cell == name)) {
+            (Some(first), _) => return Ok(outputs.find(|other| other.output == "Q").unwrap_or(first)),
+            (_, Some(flaw)) => format!("has a flaw: {}", flaw.message),
+            _ if self.has(name) => {
+                format!("has no output {}with delay tables", pin.map(|pin| quoted(pin) + " ").unwrap_or_default())
+            }
+            _ => "is no cell of the library".to_string(),
+        };
+        Err(format!("{}, which {why}", quoted(name)))
     }
 
     /// The name that the file gives it.

@@ -14,8 +14,9 @@ use crate::base::index::IdVec;
 use crate::base::random::Random;
 use crate::base::smooth::between;
 
-/// In smallest inverters, the cost of passing a cell's limit by as much again.
+/// In smallest inverters, the cost of passing a cell's limit by as much again. It grows while one is passed.
 const EXCESS_COST: f64 = 100.0;
+const MAX_EXCESS_COST: f64 = 1e4;
 /// For one edit. It also ends the recursion that builds missing operands.
 const MAX_NEW_CELLS: usize = 8;
 /// Edits for each gate in a sweep.
@@ -49,6 +50,8 @@ pub(super) struct Chain<'a> {
     pub random: Random,
     /// The area that one ns is worth.
     price: f64,
+    /// In smallest inverters.
+    excess_price: f64,
     best: Record,
     /// The cost of the network as it is, at this chain's price.
     pub cost: f64,
@@ -56,11 +59,13 @@ pub(super) struct Chain<'a> {
     clock: u64,
 }
 
-/// The lower the better, by the first field and then by the second.
+/// The lower the better, by each field in turn.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(super) struct Rank {
     /// How far past the deadline.
     late: f64,
+    /// How far past the limits on fan-out, slew and load.
+    excess: f64,
     cost: f64,
 }
 
@@ -94,13 +99,14 @@ enum Moment {
 
 impl<'a> Chain<'a> {
     pub fn new(network: Network<'a>, constraints: &'a Constraints<'a>, deadline: Option<f64>, seed: u64) -> Self {
-        let best = Record { rank: Rank { late: f64::INFINITY, cost: 0.0 }, gates: IdVec::default() };
+        let best = Record { rank: Rank { late: f64::INFINITY, excess: 0.0, cost: 0.0 }, gates: IdVec::default() };
         let mut chain = Self {
             network,
             constraints,
             deadline,
             random: Random::new(seed),
             price: 0.0,
+            excess_price: EXCESS_COST,
             best,
             cost: 0.0,
             region: Region::default(),
@@ -164,17 +170,19 @@ impl<'a> Chain<'a> {
         let excess: f64 = order.iter().map(|&gate| self.network.gates[gate].timing.net.excess).sum();
         let (catalog, full) = (self.network.catalog, self.full_price());
         let area = self.network.area + EXCESS_COST * catalog.unit_area * excess;
+        let step = if excess > 0.0 { 1.0 + MAX_PRICE_STEP } else { 1.0 - MAX_PRICE_STEP };
+        self.excess_price = (self.excess_price * step).clamp(EXCESS_COST, MAX_EXCESS_COST);
         let rank = match self.deadline {
             Some(deadline) => {
                 let late = (delay - deadline) / catalog.unit_delay;
                 let step = (late * PRICE_GAIN).clamp(-MAX_PRICE_STEP, MAX_PRICE_STEP);
                 self.price = (self.price * (1.0 + step)).clamp(MIN_PRICE * full, full);
                 self.cost = area + self.price * (delay - deadline);
-                Rank { late: late.max(0.0), cost: area }
+                Rank { late: late.max(0.0), excess, cost: area }
             }
             None => {
                 self.cost = area + full * delay;
-                Rank { late: 0.0, cost: self.cost }
+                Rank { late: 0.0, excess, cost: self.cost }
             }
         };
         if rank < self.best.rank {
@@ -299,7 +307,8 @@ impl<'a> Chain<'a> {
                 (weight, spoiled) = (weight + through.0, spoiled + through.1);
             }
         }
-        self.price * (weight * timer.softness / LN_2 + spoiled) + EXCESS_COST * self.network.catalog.unit_area * excess
+        self.price * (weight * timer.softness / LN_2 + spoiled)
+            + self.excess_price * self.network.catalog.unit_area * excess
     }
 }
 

@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::Target;
-use crate::base::error::{Error, ErrorKind, Result, quoted};
+use crate::base::error::{Error, ErrorKind, Result, counted, quoted};
+use crate::base::glob;
 use crate::base::index::{Id, IdVec, id};
-use crate::library::{Cell, DELAY, MAX_PINS, SLEW, VARIABLES};
+use crate::library::{Cell, CellKind, DELAY, Flaw, MAX_PINS, SLEW, VARIABLES};
 use crate::timing::net::NetModel;
 
 id! {
@@ -23,8 +24,11 @@ const MIN_CAPACITANCE: f64 = 1e-6;
 const MIN_UNIT_DELAY: f64 = 1e-5;
 /// The inverters in a chain after which the slew is taken to have settled.
 const SETTLING_STAGES: usize = 4;
-/// In pF. Far past any load on a chip, so more is a mistake of units.
-const MAX_LOAD: f64 = 100.0;
+/// A buffer that takes this many times as long as the fastest is there to delay.
+const DELAYING: f64 = 3.0;
+/// What the names of such cells, and of those for clocks, have in them. Their tables alone do not tell.
+const DELAY_NAMES: [&str; 4] = ["*dly*", "del*", "*hold*", "hb?x*"];
+const CLOCK_NAMES: [&str; 4] = ["*clk*", "*clock*", "ck*", "*_ck*"];
 
 /// One way to compute a function of some leaves with one cell.
 pub(crate) struct Match {
@@ -48,35 +52,59 @@ pub(crate) struct Catalog<'a> {
     matches: Vec<Vec<Match>>,
     pub inverters: FamilyId,
     pub net_model: NetModel<'a>,
+    /// The defaults.
     pub driver: &'a Cell,
     pub load: f64,
+    pub warnings: Vec<String>,
     /// The area of the smallest inverter, and its delay when it drives four like it.
     pub unit_area: f64,
     pub unit_delay: f64,
 }
 
 impl<'a> Catalog<'a> {
-    pub fn new(target: &Target<'a>) -> Result<Self> {
+    /// `left_out` are the names of more cells not to use, sorted.
+    pub fn new(target: &Target<'a>, left_out: &[String]) -> Result<Self> {
         let library = target.library;
-        if let Some(pattern) = target
-            .dont_use
-            .iter()
-            .find(|pattern| !library.names.iter().any(|name| crate::base::glob::matches(pattern, name)))
+        // A flow may write a cell as `library/cell`.
+        let matches = |pattern: &str, name: &str| glob::matches(pattern.rsplit('/').next().unwrap_or(pattern), name);
+        if let Some(pattern) =
+            target.dont_use.iter().find(|pattern| !library.names.iter().any(|name| matches(pattern, name)))
         {
             return Err(Error::usage(format!(
                 "`dont_use` has {}, which matches no cell of the library",
                 quoted(pattern)
             )));
         }
-        let allowed = |cell: &&Cell| {
-            cell.usable && !target.dont_use.iter().any(|pattern| crate::base::glob::matches(pattern, &cell.name))
+        let is_allowed = |name: &String| {
+            left_out.binary_search(name).is_err() && !target.dont_use.iter().any(|pattern| matches(pattern, name))
         };
         let reads_all = |cell: &&Cell| {
             (0..cell.pins.len()).all(|pin| (cell.truth ^ cell.truth >> (1 << pin)) & !VARIABLES[pin] != 0)
         };
-        let cells: IdVec<CellId, &Cell> = library.cells.iter().filter(allowed).filter(reads_all).collect();
-        let lacks =
-            |what: &str| Error::new(ErrorKind::File, format!("the library has no usable {what}, with timing tables"));
+        let gates =
+            library.cells.iter().filter(|cell| cell.kind == CellKind::Gate && cell.usable && is_allowed(&cell.name));
+        let gates: Vec<&Cell> = gates.filter(reads_all).collect();
+        let unloaded = |cell: &Cell| cell.typical(0.0, 0.0)[DELAY];
+        let fastest =
+            gates.iter().filter(|cell| cell.is_buffer()).map(|cell| unloaded(cell)).fold(f64::INFINITY, f64::min);
+        let delays = |cell: &Cell| {
+            cell.is_buffer() && (is_named(cell, &DELAY_NAMES) || fastest > 0.0 && unloaded(cell) > DELAYING * fastest)
+        };
+        let cells: IdVec<CellId, &Cell> = gates.iter().copied().filter(|cell| !delays(cell)).collect();
+
+        let flaws: Vec<&Flaw> = library.flaws.iter().filter(|flaw| flaw.is_usable && is_allowed(&flaw.cell)).collect();
+        let flawed = flaws.first().map(|flaw| {
+            format!(
+                "flaws leave out {}, such as {}: {}",
+                counted(flaws.len(), "cell"),
+                quoted(&flaw.cell),
+                flaw.message
+            )
+        });
+        let lacks = |what: &str| {
+            let why = flawed.as_ref().map(|flawed| format!("; {flawed}")).unwrap_or_default();
+            Error::new(ErrorKind::File, format!("the library has no usable {what}, with timing tables{why}"))
+        };
         let by_size = |x: &&Cell, y: &&Cell| {
             x.area.total_cmp(&y.area).then(x.pins[0].capacitance[0].total_cmp(&y.pins[0].capacitance[0]))
         };
@@ -118,24 +146,15 @@ impl<'a> Catalog<'a> {
             return Err(lacks("two-input NAND, NOR, AND or OR"));
         }
 
-        let driver = match &target.driver {
-            Some(name) => library.cells.iter().find(|cell| cell.name == *name).ok_or_else(|| {
-                let what = if library.names.contains(name) { "no plain gate" } else { "no cell of the library" };
-                Error::usage(format!("`driver` is {}, which is {what}", quoted(name)))
-            })?,
-            None => {
-                // About twice the drive of the smallest inverter, as a register's output has.
-                let wanted = resistance_of(inverter) / 2.0;
-                let buffers = families.iter().flatten().filter(|&&cell| cells[cell].is_buffer());
-                let distance = |cell: &&CellId| (resistance[**cell] - wanted).abs();
-                buffers.min_by(|x, y| distance(x).total_cmp(&distance(y))).map_or(inverter, |&cell| cells[cell])
-            }
-        };
+        // About twice the drive of the smallest inverter, as a register's output has.
+        let wanted = resistance_of(inverter) / 2.0;
+        let buffers = cells.ids().filter(|&cell| {
+            cells[cell].is_buffer() && !cells[cell].is_for_clocks && !is_named(cells[cell], &CLOCK_NAMES)
+        });
+        let distance = |cell: &CellId| (resistance[*cell] - wanted).abs();
+        let driver = buffers.min_by(|x, y| distance(x).total_cmp(&distance(y))).map_or(inverter, |cell| cells[cell]);
         // Two inverters, to six decimals, since the header of a netlist prints it.
-        let load = target.load.unwrap_or((four * 5e5).round() / 1e6);
-        if !(0.0..=MAX_LOAD).contains(&load) {
-            return Err(Error::usage(format!("`load` is {load}, but has to be from 0 to {MAX_LOAD} pF")));
-        }
+        let load = (four * 5e5).round() / 1e6;
         Ok(Self {
             inverters: families
                 .ids()
@@ -150,6 +169,7 @@ impl<'a> Catalog<'a> {
             net_model: NetModel::new(library),
             driver,
             load,
+            warnings: library.warnings.iter().cloned().chain(flawed.clone()).collect(),
             unit_area: if inverter.area > 0.0 { inverter.area } else { 1.0 },
             unit_delay: inverter.typical(slew, four)[DELAY].max(MIN_UNIT_DELAY),
         })
@@ -158,6 +178,12 @@ impl<'a> Catalog<'a> {
     pub fn matches(&self, truth: u16) -> &[Match] {
         &self.matches[usize::from(truth)]
     }
+}
+
+/// By its name without the library's, which ends in `__`.
+fn is_named(cell: &Cell, patterns: &[&str]) -> bool {
+    let name = cell.name.rsplit("__").next().unwrap_or_default().to_ascii_lowercase();
+    patterns.iter().any(|pattern| glob::matches(pattern, &name))
 }
 
 fn add_matches(matches: &mut [Vec<Match>], family: FamilyId, cell: &Cell) {

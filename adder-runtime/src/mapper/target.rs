@@ -1,6 +1,13 @@
 //! What a circuit is mapped onto.
 
+use std::path::PathBuf;
+
+use crate::base::error::{Error, Result};
 use crate::library::Library;
+use crate::timing::boundary::Drive;
+
+/// In pF. Far past any load on a chip, so more is a mistake of units.
+const MAX_LOAD: f64 = 100.0;
 
 /// A library, and what surrounds the circuit.
 #[derive(Clone)]
@@ -10,16 +17,17 @@ pub struct Target<'a> {
     pub(crate) driver: Option<String>,
     pub(crate) load: Option<f64>,
     pub(crate) dont_use: Vec<String>,
+    pub(crate) sdc: Option<PathBuf>,
     pub(crate) progress: Option<&'a dyn Fn(f64)>,
 }
 
 impl<'a> Target<'a> {
     /// All usable cells of `library`, with the default driver and load.
     pub fn new(library: &'a Library) -> Self {
-        Self { library, driver: None, load: None, dont_use: Vec::new(), progress: None }
+        Self { library, driver: None, load: None, dont_use: Vec::new(), sdc: None, progress: None }
     }
 
-    /// The cell that drives each input. By default, the buffer nearest to twice the drive of the
+    /// The cell that drives each input. By default, the plain buffer nearest to twice the drive of the
     /// smallest inverter.
     pub fn driver(self, cell: impl Into<String>) -> Self {
         Self { driver: Some(cell.into()), ..self }
@@ -30,10 +38,32 @@ impl<'a> Target<'a> {
         Self { load: Some(pf), ..self }
     }
 
-    /// Leave out these cells too, beside those that the library marks. `*` and `?` are wildcards.
+    /// Leave out these cells too, beside those that the library marks. `*` and `?` are wildcards,
+    /// and spaces or commas part the names.
     pub fn dont_use(mut self, pattern: impl Into<String>) -> Self {
-        self.dont_use.push(pattern.into());
+        let patterns = pattern.into();
+        let patterns =
+            patterns.split(|c: char| c.is_whitespace() || ",{}".contains(c)).filter(|pattern| !pattern.is_empty());
+        self.dont_use.extend(patterns.map(String::from));
         self
+    }
+
+    /// Takes arrival times, deadlines, drivers, loads and limits from an SDC file, for each port bit.
+    /// Where it gives no driver or load, nor this target, there is none, as in a timer.
+    pub fn sdc(self, path: impl Into<PathBuf>) -> Self {
+        Self { sdc: Some(path.into()), ..self }
+    }
+
+    pub(crate) fn drive(&self) -> Result<Option<Drive<'a>>> {
+        let cell = self.driver.as_ref().map(|name| self.library.driver(name, None)).transpose();
+        Ok(cell.map_err(|why| Error::usage(format!("`driver` is {why}")))?.and_then(Drive::of))
+    }
+
+    pub(crate) fn checked_load(&self) -> Result<Option<f64>> {
+        match self.load.filter(|load| !(0.0..=MAX_LOAD).contains(load)) {
+            Some(load) => Err(Error::usage(format!("`load` is {load}, but has to be from 0 to {MAX_LOAD} pF"))),
+            None => Ok(self.load),
+        }
     }
 
     /// Told now and then what fraction of a search is done. A missed deadline starts a second search.
@@ -44,13 +74,14 @@ impl<'a> Target<'a> {
 
 impl std::fmt::Debug for Target<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Self { library, driver, load, dont_use, .. } = self;
+        let Self { library, driver, load, dont_use, sdc, .. } = self;
         let mut fields = f.debug_struct("Target");
         fields
             .field("library", &library.name())
             .field("driver", driver)
             .field("load", load)
             .field("dont_use", dont_use)
+            .field("sdc", sdc)
             .finish_non_exhaustive()
     }
 }

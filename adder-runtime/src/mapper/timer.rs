@@ -14,6 +14,8 @@ use crate::timing::net::{ArcPoint, NEVER, NetTiming};
 const NEGLIGIBLE_GAP: f64 = 12.0;
 /// An output slew that grows less with a pin's slew is taken as flat, since the slope is divided by.
 const MIN_SLEW_SLOPE: f64 = 0.01;
+/// A limit of 0 must not make a cost infinite.
+const MAX_EXCESS: f64 = 1e3;
 
 /// What the search has to time the circuit against.
 pub(crate) struct Constraints<'a> {
@@ -76,19 +78,34 @@ impl<'a> Timer<'a> {
     pub fn evaluate(&self, network: &Network, index: GateId) -> NetTiming {
         let (gate, model, boundary) = (&network.gates[index], &network.catalog.net_model, &self.constraints.boundary);
         let loads = gate.sinks.iter().map(|sink| match network.gates[sink.gate].wiring.kind {
-            Kind::Output(bit) => [boundary.loads[bit]; 2],
+            Kind::Output(bit) => boundary.outputs[bit].load,
             _ => sink.capacitance,
         });
         let later = |x, y| self.later(x, y);
-        match gate.wiring.kind {
-            Kind::Free => NetTiming::ideal([NEVER; 2]),
-            Kind::Input(bit) => model.time_input(boundary.inputs[bit], loads, later),
-            Kind::Cell(cell) => model.time_cell(network.catalog.cells[cell], sources(network, index), loads, later),
+        let (mut net, own) = match gate.wiring.kind {
+            Kind::Free => return NetTiming::ideal([NEVER; 2]),
+            Kind::Input(bit) => (model.time_input(boundary.inputs[bit], loads, later), boundary.inputs[bit].limits()),
+            Kind::Cell(cell) => {
+                let cell = network.catalog.cells[cell];
+                (model.time_cell(cell, sources(network, index), loads, later), cell.limits)
+            }
             Kind::Output(bit) => {
                 let source = &network.gates[gate.wiring.sources[0]].timing.net;
-                NetTiming::ideal(source.at_port().map(|time| time + self.constraints.leads[bit]))
+                return NetTiming::ideal(source.at_port().map(|time| time + self.constraints.leads[bit]));
+            }
+        };
+        let (mut limits, mut pins) = (own.and(boundary.limits), gate.sinks.len());
+        for sink in &gate.sinks {
+            if let Kind::Output(bit) = network.gates[sink.gate].wiring.kind {
+                (limits, pins) = (limits.and(boundary.outputs[bit].limits), pins - 1);
             }
         }
+        let (has, over) = (
+            net.demands(pins),
+            |has: f64, most: f64| if has > most { (has / most - 1.0).min(MAX_EXCESS) } else { 0.0 },
+        );
+        net.excess = over(has.fanout, limits.fanout) + over(has.slew, limits.slew) + over(has.load, limits.load);
+        net
     }
 
     /// Times all gates in `order`, and returns the delay of the circuit.

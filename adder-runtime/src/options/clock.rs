@@ -1,8 +1,13 @@
 //! Checks times, and puts arrival times in the unit of the spec.
 
+use std::cell::{Cell, RefCell};
+
 use super::{Key, Model, Options, Unit};
+use crate::arith::Function;
 use crate::arrivals::{self, Ratio, Scale, Source, Wanted};
 use crate::base::error::{Error, Result};
+use crate::base::remarks::Remarks;
+use crate::timing::spread::Spread;
 
 pub(super) type Checked = std::result::Result<f64, String>;
 
@@ -27,6 +32,9 @@ pub(super) struct Clock {
     unit: Unit,
     model: Model,
     gate_delay: Option<Ratio>,
+    /// Of the times so far, before they were divided by `gate_delay`.
+    spread: Cell<Spread>,
+    remarks: RefCell<Remarks>,
 }
 
 impl Clock {
@@ -41,22 +49,34 @@ impl Clock {
             unit,
             model: options.word(Key::Model, Model::from_word),
             gate_delay: options.time(Key::GateDelay).map(exact).transpose()?,
+            spread: Cell::default(),
+            remarks: RefCell::default(),
         })
     }
 
     pub fn read(&self, source: &Source, wanted: &[Wanted]) -> Result<Vec<Vec<f64>>> {
-        let scale = match self.model {
-            _ if self.unit == Unit::Nanoseconds || self.gate_delay.is_some() => Scale::Nanoseconds,
-            Model::Levels => Scale::Levels,
+        let scale = match (self.unit, self.model) {
+            (Unit::Nanoseconds(file_ns), _) => Scale::Nanoseconds(Ratio::from_f64(file_ns).unwrap_or(Ratio::whole(1))),
+            _ if self.gate_delay.is_some() => Scale::Nanoseconds(Ratio::whole(1)),
+            (_, Model::Levels) => Scale::Levels,
             _ => Scale::Gates,
         };
-        arrivals::read(source, wanted, scale, &|time| self.exact_arrival(time))
-            .map_err(|error| error.on(Key::ArrivalsFile))
+        let read = arrivals::read(source, wanted, scale, &|time| self.exact_arrival(time));
+        let (times, remarks) = read.map_err(|error| error.on(Key::ArrivalsFile))?;
+        self.remarks.borrow_mut().add(remarks);
+        Ok(times)
+    }
+
+    pub fn finish(self, function: &Function) -> Remarks {
+        let mut remarks = self.remarks.into_inner();
+        let warning = self.gate_delay.and_then(|gate| self.spread.get().warning(gate.to_f64(), function));
+        warning.into_iter().for_each(|warning| remarks.warn(warning));
+        remarks
     }
 
     pub fn arrival(&self, time: f64) -> Checked {
         let time = in_range(time, f64::from(u32::MAX))?;
-        if self.unit == Unit::Nanoseconds || (self.gate_delay.is_none() && time.fract() == 0.0) {
+        if self.unit != Unit::Gates || (self.gate_delay.is_none() && time.fract() == 0.0) {
             return Ok(time);
         }
         self.exact_arrival(Ratio::from_f64(time).ok_or("has too many digits")?)
@@ -64,11 +84,12 @@ impl Clock {
 
     fn exact_arrival(&self, time: Ratio) -> Checked {
         let shown = in_range(time.to_f64(), f64::from(u32::MAX))?;
+        self.spread.set(self.spread.get().with(shown));
         match self.gate_delay {
             Some(gate) => {
                 in_range(time.divided_by(gate).ok_or("has too many digits")?.ceil() as f64, f64::from(u32::MAX))
             }
-            None if self.unit == Unit::Nanoseconds || time.is_whole() => Ok(shown),
+            None if self.unit != Unit::Gates || time.is_whole() => Ok(shown),
             None => Err(format!(
                 "is {shown}, but times count whole gates; write {}, or give `gate_delay` if they are in ns",
                 time.ceil()

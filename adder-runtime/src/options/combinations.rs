@@ -73,7 +73,7 @@ impl Options {
         }
         let abstract_only = [Key::Model, Key::MaxFanout, Key::GateDelay].into_iter().find(|&key| self.has(key));
         match abstract_only {
-            Some(key) if unit == Unit::Nanoseconds => {
+            Some(key) if unit != Unit::Gates => {
                 Err(Error::about(key, "does not go with a cell library, which gives real loads and times in ns"))
             }
             _ => Ok(()),

@@ -31,7 +31,7 @@ impl Options {
             }
             first += port.ty.bits;
         }
-        Ok(Deadlines { max_delay, required, named })
+        Ok(Deadlines { max_delay, required, named, from_file: None })
     }
 
     fn for_all_outputs(&self, function: &Function, times: &[f64], check: impl Fn(f64) -> Checked) -> Result<Vec<f64>> {

@@ -24,7 +24,7 @@ impl Options {
     #[doc(hidden)]
     pub fn load(&self, source: Source) -> Result<Loaded> {
         self.check_for_netlist()?;
-        let (subject, spec) = self.resolve_within(Unit::Nanoseconds, None)?;
+        let (subject, spec) = self.resolve_within(Unit::Nanoseconds(1.0), None)?;
         let text = source.text().map_err(|error| error.on(KEY))?;
         let schematic = schematic::parse(&text, &spec.function);
         let schematic = schematic.map_err(|(line, message)| source.error(line, &message).on(KEY))?;
@@ -51,7 +51,7 @@ impl Options {
         }
     }
 
-    fn gives_arrivals(&self) -> bool {
+    pub(crate) fn gives_arrivals(&self) -> bool {
         use Key::*;
         let keys = [Arrivals, ArrivalsA, ArrivalsB, ArrivalsC, OperandArrivals, CinArrival, SubArrival, ArrivalsFile];
         keys.into_iter().any(|key| self.has(key)) || self.named.keys().any(|(key, _)| *key == Arrivals)
@@ -96,6 +96,11 @@ impl Loaded {
     /// The number of cells.
     pub fn cells(&self) -> usize {
         self.schematic.instances.len()
+    }
+
+    /// What reading its files of times gave.
+    pub fn remarks(&self) -> &crate::base::remarks::Remarks {
+        &self.spec.remarks
     }
 
     /// What the options ask for.

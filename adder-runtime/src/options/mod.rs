@@ -6,6 +6,8 @@ mod combinations;
 mod deadlines;
 mod flags;
 mod loading;
+#[cfg(feature = "liberty")]
+mod naming;
 mod operands;
 mod operation;
 mod ports;
@@ -123,7 +125,7 @@ options! {
     CinArrival: Form::Time, fn cin_arrival(time: impl Into<Time>) { Value::Time(time.into().0) }
     /// When sub is ready.
     SubArrival: Form::Time, fn sub_arrival(time: impl Into<Time>) { Value::Time(time.into().0) }
-    /// Read the arrival times from a list, a CSV or TSV table, SDC, an OpenSTA endpoint report, or a JSON report of the block before.
+    /// Read the arrival times from a list, a CSV or TSV table, SDC, a timer's report, or a JSON report of the block before.
     ArrivalsFile: Form::Path, fn arrivals_file(path: impl Into<PathBuf>) {
         Value::File(Source { path: path.into(), bytes: None })
     }

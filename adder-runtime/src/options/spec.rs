@@ -44,10 +44,11 @@ pub fn outline(text: &str) -> Result<Function> {
 }
 
 /// What the times of a [`Spec`] count.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Unit {
     Gates,
-    Nanoseconds,
+    /// With the ns that the numbers of SDC and of reports count, unless they say otherwise.
+    Nanoseconds(f64),
 }
 
 impl Options {
@@ -86,6 +87,7 @@ impl Options {
             stages: self.resolve_stages(&function, unit)?,
             enable: self.has(Key::Enable),
             effort: self.word(Key::Effort, Effort::from_word),
+            remarks: clock.finish(&function).into(),
             function: function.into(),
             arrivals,
             algorithm,
@@ -97,7 +99,7 @@ impl Options {
 
     fn resolve_datapath(&self, text: &str, unit: Unit, clock: &Clock) -> Result<(Subject, Function, Vec<Vec<f64>>)> {
         let function = parse(text, Numbers::Real)?;
-        if unit == Unit::Nanoseconds && function.size() > MAX_MAPPED_BITS {
+        if unit != Unit::Gates && function.size() > MAX_MAPPED_BITS {
             let complaint = format!(
                 "reads, multiplies and adds {} bits, but mapping onto cells takes {MAX_MAPPED_BITS}",
                 function.size()
@@ -130,7 +132,7 @@ impl Options {
                 return Err(Error::about(Key::Enable, "needs registers to hold; give `stages = 2` or more"));
             }
             None | Some(Value::Count(1)) => return Ok(Stages::Count(1)),
-            _ if unit == Unit::Nanoseconds => {
+            _ if unit != Unit::Gates => {
                 return Err(Error::about(Key::Stages, "does not go with a cell library, whose registers are not read"));
             }
             Some(&Value::Count(count @ 2..=MAX_STAGES)) => Stages::Count(count),

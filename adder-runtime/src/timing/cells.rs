@@ -2,8 +2,10 @@
 
 use super::boundary::Boundary;
 use super::net::{NEVER, NetModel, NetTiming};
+use super::resolution::rounded;
+use crate::base::error::counted;
 use crate::base::index::IdVec;
-use crate::library::{CellNet, CellNetlist, NetId, NetKind, Reader};
+use crate::library::{CellNet, CellNetlist, Limits, NetId, NetKind, Reader};
 
 /// The timing of every net, in ns and not rounded. A constant is ready at [`NEVER`].
 pub(crate) struct CellTimes<'a> {
@@ -15,7 +17,7 @@ impl<'a> CellTimes<'a> {
     pub fn new(netlist: &'a CellNetlist, model: &NetModel, boundary: &Boundary) -> Self {
         let load = |reader: &Reader| match *reader {
             Reader::Pin(instance, pin) => netlist.cell_of(instance).pins[pin].capacitance,
-            Reader::Output(bit) => [boundary.loads[bit]; 2],
+            Reader::Output(bit) => boundary.outputs[bit].load,
         };
         let mut nets = netlist.nets().map(|CellNet { kind, readers, .. }| match *kind {
             NetKind::Input(bit) => model.time_input(boundary.inputs[bit], readers.iter().map(load), f64::max),
@@ -33,6 +35,51 @@ impl<'a> CellTimes<'a> {
 
     pub fn net(&self, net: NetId) -> &NetTiming {
         &self.nets[net]
+    }
+
+    /// A sentence for each kind of limit that some net passes.
+    pub fn violations(&self, boundary: &Boundary) -> Vec<String> {
+        /// Its name, its unit and its field.
+        type Kind = (&'static str, &'static str, fn(Limits) -> f64);
+        let netlist = self.netlist;
+        let figures = |net: NetId| {
+            let CellNet { kind, driver, readers } = &netlist.nets()[net];
+            let port = match *kind {
+                NetKind::Constant(_) => return None,
+                NetKind::Input(bit) => boundary.inputs[bit].limits(),
+                NetKind::Output(bit) => boundary.outputs[bit].limits,
+                NetKind::Inner(_) => Limits::default(),
+            };
+            let limits =
+                driver.map_or(port, |instance| port.and(netlist.cell_of(instance).limits)).and(boundary.limits);
+            Some((
+                net,
+                self.nets[net].demands(readers.iter().filter(|reader| matches!(reader, Reader::Pin(..))).count()),
+                limits,
+            ))
+        };
+        let kinds: [Kind; 3] = [
+            ("max_fanout", "", |own| own.fanout),
+            ("max_transition", " ns", |own| own.slew),
+            ("max_capacitance", " pF", |own| own.load),
+        ];
+        let sentence = |(name, unit, of): Kind| {
+            let over: Vec<_> = netlist
+                .nets()
+                .ids()
+                .filter_map(figures)
+                .map(|(net, has, most)| (net, of(has), of(most)))
+                .filter(|(_, has, most)| has > most)
+                .collect();
+            let (net, has, most) = over.iter().copied().max_by(|x, y| (x.1 / x.2).total_cmp(&(y.1 / y.2)))?;
+            let (nets, net) = (counted(over.len(), "net"), netlist.net_name(net));
+            Some(format!(
+                "{name} is not met on {nets}: {net} has {}{unit} against {}",
+                rounded(has),
+                rounded(most - 1e-9)
+            ))
+        };
+        kinds.into_iter().filter_map(sentence).collect()
     }
 
     /// When each output bit is ready at its port.

@@ -8,6 +8,7 @@ pub(crate) mod cells;
 pub(crate) mod net;
 #[cfg(feature = "liberty")]
 pub(crate) mod resolution;
+pub(crate) mod spread;
 #[cfg(feature = "liberty")]
 pub(crate) mod waveform;
 

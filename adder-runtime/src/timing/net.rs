@@ -2,9 +2,10 @@
 //!
 //! A timer supplies the net's loads, the timing of its sources, and `later`, its maximum of two times.
 
-use super::boundary::InputBit;
+use super::boundary::{Drive, InputBit};
 use super::waveform::Waveforms;
-use crate::library::{Arc, Cell, DELAY, Library, Place, SLEW, Tree, WireLoad, place};
+use crate::base::smooth::log2;
+use crate::library::{Arc, Cell, DELAY, Library, Limits, Place, SLEW, Tree, WireLoad, place};
 
 /// Before any real time, and finite, so that a difference of two is a number.
 pub(crate) const NEVER: f64 = -1e9;
@@ -20,7 +21,7 @@ pub(crate) struct NetTiming {
     wire_resistance: f64,
     /// What each ns of Elmore delay adds to a pin's arrival and to its slew.
     for_elmore: [[f64; 2]; 2],
-    /// By what fraction the cell's limits on load and transition are passed.
+    /// By what fraction its limits are passed, if a timer has been asked.
     pub excess: f64,
 }
 
@@ -64,6 +65,12 @@ impl NetTiming {
     #[inline]
     pub fn at_port(&self) -> [f64; 2] {
         [0, 1].map(|edge| self.at(edge, 0.0).0)
+    }
+
+    /// What it has of each thing that is limited, if it leads to so many `pins`.
+    #[inline]
+    pub fn demands(&self, pins: usize) -> Limits {
+        Limits { fanout: pins as f64, slew: self.slew[0].max(self.slew[1]), load: self.load[0].max(self.load[1]) }
     }
 
     pub fn latest(&self) -> f64 {
@@ -113,11 +120,15 @@ fn each_arc<'a, 's>(
 pub(crate) struct NetModel<'a> {
     wire_load: &'a WireLoad,
     waveforms: Waveforms,
+    /// What each ns of Elmore delay adds behind an ideal source: one time constant's delay and slew.
+    behind_ideal: [f64; 2],
 }
 
 impl<'a> NetModel<'a> {
     pub fn new(library: &'a Library) -> Self {
-        Self { wire_load: &library.wire_load, waveforms: Waveforms::new(library.thresholds) }
+        let (thresholds, ln_2) = (library.thresholds, std::f64::consts::LN_2);
+        let behind_ideal = [ln_2, ln_2 * log2((1.0 - thresholds.low) / (1.0 - thresholds.high)) / thresholds.derate];
+        Self { wire_load: &library.wire_load, waveforms: Waveforms::new(thresholds), behind_ideal }
     }
 
     /// As with `set_driving_cell`, only the part of the driver's delay that the load causes counts.
@@ -128,14 +139,32 @@ impl<'a> NetModel<'a> {
         loads: impl ExactSizeIterator<Item = [f64; 2]>,
         later: impl Fn(f64, f64) -> f64,
     ) -> NetTiming {
-        let (cell, mut net) = (input.driver, self.loaded(loads));
-        let row = place(&cell.slews, 0.0);
-        for arc in cell.pins.iter().flat_map(|pin| &pin.arcs) {
-            let at = |load: f64| cell.look_up(arc, row, place(&cell.loads, load)).0;
-            let (arrival, values) = (input.arrival - at(0.0)[DELAY], at(net.timing.load[arc.to]));
-            net.take(ArcPoint { arc, row, pin: 0, arrival, slew: 0.0, values, growth: [0.0; 2] }, &later);
+        let mut net = self.loaded(loads, input.port.load);
+        for (edge, drive) in input.drive.into_iter().enumerate() {
+            let load = net.timing.load[edge];
+            match drive {
+                Drive::Cell { cell, pin, slews } => {
+                    for arc in cell.pins[pin].arcs.iter().filter(|arc| arc.to == edge) {
+                        let (row, slew) = (place(&cell.slews, slews[arc.from]), slews[arc.from]);
+                        let at = |load: f64| cell.look_up(arc, row, place(&cell.loads, load)).0;
+                        let arrival = input.arrival[edge] - at(0.0)[DELAY];
+                        net.take(ArcPoint { arc, row, pin, arrival, slew, values: at(load), growth: [0.0; 2] }, &later);
+                    }
+                    net.timing.arrival[edge] = net.timing.arrival[edge].max(if net.latest[edge].is_none() {
+                        input.arrival[edge]
+                    } else {
+                        NEVER
+                    });
+                    self.through_wire(cell, &mut net, edge);
+                }
+                Drive::Ideal { slew, resistance } => {
+                    let delay = resistance.map(|resistance| resistance * load);
+                    (net.timing.arrival[edge], net.timing.slew[edge]) =
+                        (input.arrival[edge] + delay.unwrap_or(0.0), delay.unwrap_or(slew));
+                    net.timing.for_elmore[edge] = self.behind_ideal;
+                }
+            }
         }
-        self.through_wire(cell, &mut net);
         net.timing
     }
 
@@ -148,21 +177,19 @@ impl<'a> NetModel<'a> {
         loads: impl ExactSizeIterator<Item = [f64; 2]>,
         later: impl Fn(f64, f64) -> f64,
     ) -> NetTiming {
-        let mut net = self.loaded(loads);
+        let mut net = self.loaded(loads, cell.own_load);
         each_arc(cell, sources, net.timing.load, |point| net.take(point, &later));
-        let over = |values: [f64; 2], limit: f64| (values[0].max(values[1]) / limit - 1.0).max(0.0);
-        net.timing.excess = over(net.timing.load, cell.max_load) + over(net.timing.slew, cell.max_slew);
-        self.through_wire(cell, &mut net);
+        (0..2).for_each(|edge| self.through_wire(cell, &mut net, edge));
         net.timing
     }
 
     /// The load and the wire of a net, with no times yet.
     #[inline]
-    fn loaded<'c>(&self, loads: impl ExactSizeIterator<Item = [f64; 2]>) -> Draft<'c> {
+    fn loaded<'c>(&self, loads: impl ExactSizeIterator<Item = [f64; 2]>, own: [f64; 2]) -> Draft<'c> {
         let (model, fanout) = (self.wire_load, loads.len().max(1) as f64);
         let length = model.length(fanout);
         let (capacitance, resistance) = (length * model.capacitance, length * model.resistance);
-        let load = loads.fold([capacitance; 2], |sum, load| [sum[0] + load[0], sum[1] + load[1]]);
+        let load = loads.fold(own.map(|own| own + capacitance), |sum, load| [sum[0] + load[0], sum[1] + load[1]]);
         let (wire_delay, wire_resistance) = match model.tree {
             Tree::Balanced => ([resistance * capacitance / (fanout * fanout); 2], resistance / fanout),
             Tree::Worst => (load.map(|load| resistance * load), 0.0),
@@ -174,22 +201,18 @@ impl<'a> NetModel<'a> {
 
     /// Corrects the table's values for the wire's resistance, at a pin of average capacitance.
     #[inline]
-    fn through_wire(&self, cell: &Cell, net: &mut Draft) {
-        let timing = &mut net.timing;
-        for (edge, load) in timing.load.into_iter().enumerate() {
-            let elmore = timing.wire_delay[edge] + timing.wire_resistance * load / net.fanout;
-            let (Some(latest), Some(slowest), true) = (net.latest[edge], net.slowest[edge], elmore > 0.0) else {
-                continue;
-            };
-            let response = |point: Deciding| {
-                let constant = cell.resistance(point.arc, point.row, load) * load;
-                self.waveforms.response(constant, point.output_slew, elmore)
-            };
-            let for_slew = response(slowest);
-            let for_delay = if std::ptr::eq(latest.arc, slowest.arc) { for_slew } else { response(latest) };
-            timing.slew[edge] *= for_slew.slew_for_slew;
-            timing.for_elmore[edge] = [for_delay.delay_for_elmore, for_slew.slew_for_elmore];
-        }
+    fn through_wire(&self, cell: &Cell, net: &mut Draft, edge: usize) {
+        let (load, timing) = (net.timing.load[edge], &mut net.timing);
+        let elmore = timing.wire_delay[edge] + timing.wire_resistance * load / net.fanout;
+        let (Some(latest), Some(slowest), true) = (net.latest[edge], net.slowest[edge], elmore > 0.0) else { return };
+        let response = |point: Deciding| {
+            let constant = cell.resistance(point.arc, point.row, load) * load;
+            self.waveforms.response(constant, point.output_slew, elmore)
+        };
+        let for_slew = response(slowest);
+        let for_delay = if std::ptr::eq(latest.arc, slowest.arc) { for_slew } else { response(latest) };
+        timing.slew[edge] *= for_slew.slew_for_slew;
+        timing.for_elmore[edge] = [for_delay.delay_for_elmore, for_slew.slew_for_elmore];
     }
 }
 

@@ -130,3 +130,50 @@ fn the_cells_are_pinned() {
     ];
     assert_eq!(all.map(digest), [3963246531, 3389826876, 1091474589, 2687695026]);
 }
+
+#[test]
+fn an_sdc_file_gives_times_loads_and_limits_in_the_units_of_the_library() {
+    let (file, library) = (tempfile::NamedTempFile::new().unwrap(), Library::parse(&text(&CELLS, true)).unwrap());
+    let map = |more: &str| {
+        let delays =
+            "create_clock -name c -period 2000; set_input_delay -clock c 10 {a b}; set_input_delay -clock c 60 {a[1]}";
+        std::fs::write(file.path(), format!("{delays}\n{more}")).unwrap();
+        quick().width(6).map(&Target::new(&library).sdc(file.path()))
+    };
+    let (plain, loaded) = (map("").unwrap(), map("set_load 500 [all_outputs]").unwrap());
+    assert_eq!((&plain.arrivals()[0][..2], plain.warnings().count()), (&[0.01, 0.06][..], 0));
+    assert!(loaded.delay() > plain.delay() + 0.4);
+    let from_file = quick().width(6).arrivals_file(file.path()).map(&Target::new(&library)).unwrap();
+    assert!(from_file.arrivals() == plain.arrivals() && from_file.warnings().any(|note| note.contains("not set_load")));
+
+    let limited = map("set_max_fanout 2 [current_design]; set_dont_use {ibis j*}").unwrap();
+    assert!(plain.max_fanout() > 2 && limited.max_fanout() == 2 && limited.warnings().count() == 0);
+    assert!(!limited.verilog().contains("ibis") && !limited.verilog().contains("jay"));
+    assert!(
+        map("set_max_transition 1 cout")
+            .unwrap()
+            .warnings()
+            .any(|warning| warning.starts_with("max_transition is not met on 1 net"))
+    );
+    let relaxed = map("set_output_delay -clock c 500 [all_outputs]").unwrap();
+    assert!(relaxed.output_deadlines() == [1.5; 7] && relaxed.area() < plain.area());
+    assert_eq!(map("set_output_delay -clock c 1990 cout").unwrap_err().kind(), ErrorKind::Deadline);
+    assert!(
+        map("set_driving_cell -lib_cell yak a")
+            .unwrap_err()
+            .to_string()
+            .contains("line 2: set_driving_cell has \"yak\"")
+    );
+}
+
+#[test]
+fn times_in_a_wrong_unit_get_a_warning() {
+    let library = zoo();
+    let on_cells = |late: f64| quick().arrivals([0.0, late]).map(&Target::new(&library)).unwrap().warnings().count();
+    let in_gates =
+        |late: f64, gate: f64| quick().arrivals([0.0, late]).gate_delay(gate).build().unwrap().warnings().count();
+    assert_eq!(
+        [on_cells(0.062), on_cells(62.0), in_gates(0.9, 0.08), in_gates(62.0, 0.01), in_gates(0.9, 80.0)],
+        [0, 1, 0, 1, 1]
+    );
+}

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 const LAYERS: [&[&str]; 8] = [
     &["base"],
     &["arith", "netlist", "library", "schematic"],
-    &["timing", "arrivals"],
+    &["tcl", "sdc", "timing", "arrivals"],
     &["check", "prefix", "passes"],
     &["carry", "datapath"],
     &["mapper"],

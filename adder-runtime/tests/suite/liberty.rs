@@ -122,13 +122,18 @@ fn a_library_may_come_in_parts_and_give_ranges_of_capacitance() {
 #[test]
 fn a_faulty_library_gets_its_line() {
     let whole = text(&CELLS, false);
-    let message = |text: &str| Library::parse(text).unwrap_err().to_string();
+    let message = |text: &str| {
+        Library::parse(text).and_then(|own| tiny().map(&Target::new(&own).driver("ant"))).unwrap_err().to_string()
+    };
     let head: Vec<&str> = whole.lines().take(14).collect();
     assert_eq!(
         message(&head.join("\n")),
         "line 14: expected an attribute, a group or \"}\", but found the end of the file; is it cut off?"
     );
-    assert_eq!(message(&whole.replace("area : 2", "area : two")), "line 12: area has \"two\" where a number is needed");
+    assert!(
+        message(&whole.replace("area : 2", "area : two"))
+            .ends_with("line 12: area has \"two\" where a number is needed")
+    );
     assert!(message(&whole.replace("1ns", "1 day")).starts_with("line 3: time_unit"));
     assert!(
         message(&whole.replace("(\"0, 0.125\")", "(\"0, 0.125, 1\")")).contains("has 6 values, but its indices need 9")
@@ -147,6 +152,73 @@ fn an_unusable_library_gets_the_missing_function() {
         message(&text(&CELLS[..2], false).replace("area : 2;", "area : 2; dont_use : true;"))
             .contains("no usable inverter")
     );
+}
+
+fn carry(text: &str) -> adder_runtime::cells::Mapped {
+    let library = Library::parse(text).unwrap();
+    tiny().op(adder_runtime::Op::Carry).map(&Target::new(&library).driver("ant").load(1.0 / 128.0)).unwrap()
+}
+
+#[test]
+fn a_library_is_read_as_a_timer_reads_it() {
+    let (plain, folder) = (text(&CELLS[..2], false), tempfile::tempdir().unwrap());
+    let (delay, nand) = (carry(&plain).delay(), &plain[plain.find("  cell (bee)").unwrap()..plain.len() - 2]);
+    let included = folder.path().join("nand.inc");
+    std::fs::write(&included, nand).unwrap();
+    let corner = "nom_voltage : 2; operating_conditions (low) { voltage : 1.5; } default_operating_conditions : low;
+        k_volt_cell_rise : -2; k_volt_cell_fall : -2; time_unit";
+    for (old, new, expected) in [
+        (nand, format!("include_file ({});", included.display()), delay),
+        (nand, nand.replace("0.001953125", "1") + nand, delay),
+        (nand, nand.replace("bee", "wasp").replace("(grid)", "(other)") + nand, delay),
+        (
+            "    pin (Y)",
+            "pin (VDD, VSS) { direction : inout; } pin (VPWR) { direction : input; } pin (Y)".into(),
+            delay,
+        ),
+        ("time_unit", corner.into(), 2.0 * delay),
+        // Each of two cells takes 4 ns/pF longer, and the second a quarter of that again for its slew.
+        ("direction : output;", "direction : output; capacitance : 0.01;".into(), delay + 0.09),
+    ] {
+        assert!((carry(&plain.replace(old, &new)).delay() - expected).abs() < 3e-4, "{new}");
+    }
+    let with_variables =
+        plain.replace("time_unit", "UNIT = 1 / 512; time_unit").replace("0.001953125", "(3 - 2) * UNIT");
+    assert_eq!(carry(&with_variables).delay(), delay);
+    std::fs::write(&included, format!("\ninclude_file ({});", included.display())).unwrap();
+    let endless = Library::parse(&plain.replace(nand, &format!("include_file ({});", included.display())));
+    assert!(endless.unwrap_err().to_string().contains("nand.inc, line 2: include_file nests too deep"));
+}
+
+#[test]
+fn flaws_and_a_second_corner_get_a_warning() {
+    let (whole, warnings) = (text(&CELLS, false), |library: &Library| {
+        tiny().map(&Target::new(library)).unwrap().warnings().collect::<Vec<_>>().join("\n")
+    });
+    let flawed = whole.replace("area : 8;", "area : eight;");
+    assert!(warnings(&Library::parse(&flawed).unwrap()).starts_with("flaws leave out 1 cell, such as \"lynx\": line"));
+    assert_eq!(warnings(&Library::parse(&flawed.replace("eight;", "eight; dont_use : true;")).unwrap()), "");
+    let slow = Library::parse(&whole.replace("(zoo)", "(slow)")).unwrap();
+    assert!(warnings(&zoo().merge(slow)).ends_with("as another corner would; those of \"zoo\" are used"));
+}
+
+#[test]
+fn the_default_driver_is_a_plain_buffer_and_delay_cells_are_left_out() {
+    let buffers = [("clkbuf", "A", "A", 4.0, 2.0), ("dlygate", "A", "A", 0.1, 2.0), ("plain", "A", "A", 4.0, 4.0)];
+    let library = Library::parse(&text(&[&CELLS[..3], &buffers[..]].concat(), false)).unwrap();
+    let target = Target::new(&library).dont_use("cat  zoo/clk*");
+    let copy = Options::new().datapath("a: u1 => y = a").max_delay(9).map(&target).unwrap();
+    assert_eq!((tiny().map(&Target::new(&library)).unwrap().driver(), copy.area()), ("plain", 4.0));
+}
+
+#[test]
+fn a_small_file_cannot_take_much_memory() {
+    let empty_groups = format!("library (x) {{ {} }}", "g(){}".repeat(8 << 20));
+    assert!(Library::parse(&empty_groups).unwrap_err().to_string().contains("more than 524288 statements"));
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let mut packed = flate2::write::GzEncoder::new(file.as_file(), flate2::Compression::fast());
+    packed.write_all(empty_groups.as_bytes()).and_then(|()| packed.try_finish()).unwrap();
+    assert!(Library::read(file.path()).unwrap_err().to_string().contains("unpacks to more than"));
 }
 
 proptest! {

@@ -1,19 +1,39 @@
 //! Liberty text to a tree of groups and attributes.
+//!
+//! A cell stays text until it is asked for, so the tree is never much larger than one cell.
 
 use crate::base::error::quoted;
 
 /// Real libraries nest about six deep.
 const MAX_DEPTH: usize = 64;
+/// The statements and values of a library without its cells, or of one cell. Large ones have some thousands.
+const MAX_ITEMS: usize = 1 << 19;
+/// Large, and of no use here.
+const SKIPPED: [&str; 10] = [
+    "internal_power",
+    "leakage_power",
+    "output_current_rise",
+    "output_current_fall",
+    "receiver_capacitance",
+    "ccsn_first_stage",
+    "ccsn_last_stage",
+    "input_ccb",
+    "output_ccb",
+    "dynamic_current",
+];
 
 /// A line number and what is wrong there.
 pub(crate) type Fault = (usize, String);
 
-/// `name : value;`, `name (values);` or `name (values) { children }`.
+/// `name : value;`, `name = value;`, `name (values);` or `name (values) { children }`.
 pub(super) struct Statement<'a> {
     pub name: &'a str,
     pub values: Vec<&'a str>,
     pub children: Vec<Statement<'a>>,
     pub line: usize,
+    pub is_variable: bool,
+    /// For a cell, the text from its name on.
+    text: &'a str,
 }
 
 impl<'a> Statement<'a> {
@@ -38,24 +58,13 @@ impl<'a> Statement<'a> {
         self.text(name).is_some_and(|value| value.eq_ignore_ascii_case("true"))
     }
 
-    pub fn number(&self, name: &str) -> Result<Option<f64>, Fault> {
-        self.child(name).map(|child| child.parse(child.value())).transpose()
-    }
-
-    /// All numbers in all values, which tables quote by the row.
-    pub fn numbers(&self) -> Result<Vec<f64>, Fault> {
-        let words =
-            self.values.iter().flat_map(|value| value.split(|c: char| c == ',' || c == '\\' || c.is_whitespace()));
-        words.filter(|word| !word.is_empty()).map(|word| self.parse(word)).collect()
-    }
-
-    pub fn parse(&self, word: &str) -> Result<f64, Fault> {
-        let number = word.parse::<f64>().ok().filter(|number| number.abs() < 1e15);
-        number.ok_or_else(|| self.fault(format!("has {} where a number is needed", quoted(word))))
-    }
-
     pub fn fault(&self, complaint: impl std::fmt::Display) -> Fault {
         (self.line, format!("{} {complaint}", self.name))
+    }
+
+    /// A cell with its children.
+    pub fn opened(&self) -> Result<Statement<'a>, Fault> {
+        Parser::new(self.text, self.line)?.statement(0, Keep::All)
     }
 }
 
@@ -66,29 +75,33 @@ enum Token<'a> {
     End,
 }
 
+/// What becomes of a statement's children.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Keep {
+    All,
+    AllButCells,
+    None,
+}
+
 struct Parser<'a> {
     text: &'a str,
     position: usize,
     line: usize,
     token: Token<'a>,
+    /// Where `token` starts.
+    start: usize,
     /// Whether a line ended before `token`, which ends an attribute that lacks its semicolon.
     on_new_line: bool,
+    items: usize,
 }
 
 /// The `library` group.
 pub(super) fn parse(text: &str) -> Result<Statement<'_>, Fault> {
-    let mut parser = Parser {
-        text: text.trim_start_matches('\u{feff}'),
-        position: 0,
-        line: 1,
-        token: Token::End,
-        on_new_line: false,
-    };
-    parser.advance()?;
+    let mut parser = Parser::new(text.trim_start_matches('\u{feff}'), 1)?;
     if parser.token != Token::Word("library") {
         return Err((parser.line, "this is no Liberty file, which starts with library (...)".to_string()));
     }
-    let library = parser.statement(0)?;
+    let library = parser.statement(0, Keep::AllButCells)?;
     if parser.token == Token::End {
         Ok(library)
     } else {
@@ -96,7 +109,40 @@ pub(super) fn parse(text: &str) -> Result<Statement<'_>, Fault> {
     }
 }
 
+/// Where an `include_file (name);` stands in a text, with its line and that name.
+type Include<'a> = (std::ops::Range<usize>, usize, &'a str);
+
+pub(super) fn includes(text: &str) -> Result<Vec<Include<'_>>, Fault> {
+    let (mut parser, mut found) = (Parser::new(if text.contains("include_file") { text } else { "" }, 1)?, Vec::new());
+    while parser.token != Token::End {
+        if parser.token == Token::Word("include_file") {
+            let (start, statement) = (parser.start, parser.statement(0, Keep::All)?);
+            found.push((start..parser.start, statement.line, statement.value()));
+        } else {
+            parser.advance()?;
+        }
+    }
+    Ok(found)
+}
+
 impl<'a> Parser<'a> {
+    fn new(text: &'a str, line: usize) -> Result<Self, Fault> {
+        let mut parser = Parser { text, position: 0, line, token: Token::End, start: 0, on_new_line: false, items: 0 };
+        parser.advance().map(|()| parser)
+    }
+
+    /// Counts a statement or a value that is kept.
+    fn count(&mut self) -> Result<(), Fault> {
+        self.items += 1;
+        match self.items {
+            ..=MAX_ITEMS => Ok(()),
+            _ => Err((
+                self.line,
+                format!("a cell, or the library around its cells, has more than {MAX_ITEMS} statements and values"),
+            )),
+        }
+    }
+
     /// Moves past the next `end`, which must come.
     fn skip_to(&mut self, end: &str, what: &str) -> Result<&'a str, Fault> {
         let rest = &self.text[self.position..];
@@ -112,6 +158,7 @@ impl<'a> Parser<'a> {
         let mut continued = false;
         self.token = loop {
             let rest = &self.text.as_bytes()[self.position..];
+            self.start = self.position;
             let Some(&first) = rest.first() else { break Token::End };
             self.position += 1;
             match (first, rest.get(1)) {
@@ -128,10 +175,10 @@ impl<'a> Parser<'a> {
                     while self.skip_to("\"", "a string")?.ends_with('\\') {}
                     break Token::Word(&self.text[start..self.position - 1]);
                 }
-                (b'(' | b')' | b'{' | b'}' | b':' | b';' | b',', _) => break Token::Mark(first),
+                (b'(' | b')' | b'{' | b'}' | b':' | b';' | b',' | b'=', _) => break Token::Mark(first),
                 _ => {
                     let start = self.position - 1;
-                    self.position += rest[1..].iter().take_while(|byte| !b"(){}:;,\"\\ \t\r\n".contains(byte)).count();
+                    self.position += rest[1..].iter().take_while(|byte| !b"(){}:;,=\"\\ \t\r\n".contains(byte)).count();
                     break Token::Word(&self.text[start..self.position]);
                 }
             }
@@ -156,11 +203,12 @@ impl<'a> Parser<'a> {
         Ok(found)
     }
 
-    fn statement(&mut self, depth: usize) -> Result<Statement<'a>, Fault> {
+    fn statement(&mut self, depth: usize, keep: Keep) -> Result<Statement<'a>, Fault> {
         let Token::Word(name) = self.token else { return Err(self.unexpected("an attribute, a group or \"}\"")) };
-        let mut statement = Statement { name, values: Vec::new(), children: Vec::new(), line: self.line };
+        let (values, children, line, text) = (Vec::new(), Vec::new(), self.line, &self.text[self.start..]);
         self.advance()?;
-        if self.take(b':')? {
+        let mut statement = Statement { name, values, children, line, is_variable: self.take(b'=')?, text };
+        if statement.is_variable || self.take(b':')? {
             // A value without quotes may be an expression of several tokens.
             let start = self.position;
             let Token::Word(value) = self.token else { return self.bare_expression(statement, start - 1) };
@@ -172,8 +220,10 @@ impl<'a> Parser<'a> {
         } else if self.take(b'(')? {
             while !self.take(b')')? {
                 match self.token {
-                    Token::Word(value) => statement.values.push(value),
-                    Token::Mark(b',' | b':') => {}
+                    Token::Word(value) if keep != Keep::None || statement.values.is_empty() && name == "cell" => {
+                        self.count().map(|()| statement.values.push(value))?
+                    }
+                    Token::Word(_) | Token::Mark(b',' | b':' | b'=') => {}
                     _ => return Err(self.unexpected("a value or \")\"")),
                 }
                 self.advance()?;
@@ -183,7 +233,13 @@ impl<'a> Parser<'a> {
                     return Err((self.line, format!("groups nest more than {MAX_DEPTH} deep")));
                 }
                 while !self.take(b'}')? {
-                    statement.children.push(self.statement(depth + 1)?);
+                    let is_skipped =
+                        keep == Keep::None || matches!(self.token, Token::Word(name) if SKIPPED.contains(&name));
+                    let is_closed = is_skipped || keep == Keep::AllButCells && self.token == Token::Word("cell");
+                    let child = self.statement(depth + 1, if is_closed { Keep::None } else { Keep::All })?;
+                    if !is_skipped {
+                        self.count().map(|()| statement.children.push(child))?;
+                    }
                 }
             }
         } else {

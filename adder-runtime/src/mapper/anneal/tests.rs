@@ -9,7 +9,7 @@ use crate::mapper::catalog::Catalog;
 use crate::mapper::signals::Flavour;
 use crate::mapper::{Target, start};
 use crate::options::Unit;
-use crate::timing::boundary::{Boundary, InputBit};
+use crate::timing::boundary::{Boundary, Drive, InputBit, PortLoad};
 use crate::timing::cells::CellTimes;
 use crate::{Op, Options};
 
@@ -62,10 +62,19 @@ fn start_of<'a>(spec: &Spec, catalog: &'a Catalog<'a>) -> Network<'a> {
 
 /// Each bit has a time, a driver or a load of its own.
 fn constraints<'a>(spec: &Spec, library: &'a Library, outputs: usize) -> Constraints<'a> {
-    let input = |bit: usize| InputBit { arrival: 0.03 * (bit % 5) as f64, driver: &library.cells[bit % 4] };
-    let inputs = (0..spec.arrivals.concat().len()).map(input).collect();
-    let loads = (1..=outputs).map(|bit| 0.001 * bit as f64).collect();
-    Constraints { boundary: Boundary { inputs, loads }, leads: vec![0.0; outputs], scale: outputs as f64 }
+    let load = |pf: f64| PortLoad { load: [pf, 2.0 * pf], ..PortLoad::default() };
+    let input = |bit: usize| InputBit {
+        arrival: [0.03 * (bit % 5) as f64, 0.02],
+        drive: [Drive::of(&library.cells[bit % 4]).unwrap(), Drive::Ideal { slew: 0.1, resistance: None }],
+        port: load(0.001),
+    };
+    let (inputs, leads) = ((0..spec.arrivals.concat().len()).map(input).collect(), vec![0.0; outputs]);
+    let boundary = Boundary {
+        inputs,
+        outputs: (1..=outputs).map(|bit| load(0.001 * bit as f64)).collect(),
+        limits: Default::default(),
+    };
+    Constraints { boundary, leads, scale: outputs as f64 }
 }
 
 fn assert_agrees_with_full_timer(chain: &Chain, spec: &Spec) {
@@ -100,7 +109,7 @@ fn assert_agrees_with_full_timer(chain: &Chain, spec: &Spec) {
 #[test]
 fn edits_kept_and_undone_leave_the_books_right() {
     let library = library();
-    let catalog = Catalog::new(&Target::new(&library)).unwrap();
+    let catalog = Catalog::new(&Target::new(&library), &[]).unwrap();
     let cases = [Options::new().op(Op::AddSub).width(6).overflow(true), Options::new().op(Op::Multiply).width(3)];
     for (seed, options) in (0..).zip(cases) {
         let spec = options.resolve(Unit::Gates).unwrap();

@@ -1,0 +1,180 @@
+//! The times, drivers, loads and limits around a circuit on cells: from the options, and from an SDC file.
+
+use std::path::Path;
+
+use super::Spec;
+use crate::base::error::{Error, Result, counted, quoted};
+use crate::base::text::{self, Fault};
+use crate::library::{Library, Limits};
+use crate::mapper::Target;
+use crate::sdc::{self, Bus, Constraints, DrivingCell, Quantity, Site, Subject};
+use crate::timing::boundary::{Boundary, Drive, InputBit, PortLoad};
+
+const KEY: &str = "sdc";
+
+/// How an SDC file is to be laid on a spec.
+#[derive(Default)]
+pub(crate) struct Naming {
+    /// What the file calls the first ports.
+    pub names: Vec<String>,
+    /// Whether the options give the arrival times, in place of the file.
+    pub keeps_arrivals: bool,
+}
+
+pub(super) struct Surroundings<'a> {
+    /// With the file's times and warnings.
+    pub spec: Spec,
+    pub boundary: Boundary<'a>,
+    pub dont_use: Vec<String>,
+}
+
+struct Reading<'a, 'c> {
+    constraints: Constraints<'c>,
+    library: &'a Library,
+    /// For the bits that the file says nothing of.
+    drive: Option<Drive<'a>>,
+    load: f64,
+}
+
+impl<'a> Reading<'a, '_> {
+    fn port_load(&self, site: Site, default: f64) -> std::result::Result<PortLoad, Fault> {
+        let number = |quantity: Quantity| self.constraints.number(site, quantity);
+        let limit = |quantity: Quantity| {
+            number(quantity).map(|edges| edges.into_iter().flatten().fold(f64::INFINITY, f64::min))
+        };
+        let (pins, wires) = (number(Quantity::PinLoad)?, number(Quantity::WireLoad)?);
+        Ok(PortLoad {
+            load: [0, 1].map(|edge| pins[edge].into_iter().chain(wires[edge]).reduce(|x, y| x + y).unwrap_or(default)),
+            limits: Limits {
+                fanout: limit(Quantity::MaxFanout)?,
+                slew: limit(Quantity::MaxTransition)?,
+                load: limit(Quantity::MaxCapacitance)?,
+            },
+        })
+    }
+
+    fn driving(
+        &self,
+        DrivingCell { cell, pin, from_pin, transitions }: &DrivingCell,
+    ) -> std::result::Result<Drive<'a>, String> {
+        let cell = self.library.driver(cell, pin.as_deref()).map_err(|why| format!("set_driving_cell has {why}"))?;
+        let is_meant =
+            |own: &crate::library::Pin| !own.arcs.is_empty() && from_pin.as_ref().is_none_or(|name| *name == own.name);
+        let unrelated = || {
+            format!(
+                "set_driving_cell has -from_pin {}, which does not lead to the output",
+                quoted(from_pin.as_deref().unwrap_or(""))
+            )
+        };
+        Ok(Drive::Cell { cell, pin: cell.pins.iter().position(is_meant).ok_or_else(unrelated)?, slews: *transitions })
+    }
+
+    fn drive(&self, site: Site, edge: usize) -> std::result::Result<Drive<'a>, Fault> {
+        if let Some((cell, place)) = self.constraints.driving_cell(site, edge)? {
+            return self.driving(cell).map_err(|why| self.constraints.fault(place, why));
+        }
+        let number = |quantity: Quantity| self.constraints.number(site, quantity).map(|edges| edges[edge]);
+        Ok(match (number(Quantity::Transition)?, number(Quantity::Resistance)?, self.drive) {
+            (None, None, Some(drive)) => drive,
+            (slew, resistance, _) => Drive::Ideal { slew: slew.unwrap_or(0.0), resistance },
+        })
+    }
+
+    /// `buses` has the bus of each port. Inputs that are no single wires are operands.
+    fn surroundings(
+        mut self,
+        mut spec: Spec,
+        buses: &[usize],
+        naming: &Naming,
+        path: &Path,
+    ) -> std::result::Result<Surroundings<'a>, Fault> {
+        let function = std::sync::Arc::clone(&spec.function);
+        let (inputs, mut remarks) = (|| function.inputs().iter().zip(buses), (*spec.remarks).clone());
+        let has_operands = inputs().any(|(port, _)| port.is_vector);
+        let operands: Vec<usize> =
+            inputs().filter(|(port, _)| port.is_vector || !has_operands).map(|(_, &bus)| bus).collect();
+        if naming.names.is_empty() {
+            self.constraints.check_names()?;
+        }
+        let (arrivals, mut bits, mut timeless) = (self.constraints.arrivals(&operands)?, Vec::new(), Vec::new());
+        let has_delays = arrivals.iter().any(|bits| !bits.is_empty());
+        for ((port, &bus), times) in inputs().zip(&mut spec.arrivals) {
+            for (bit, time) in times.iter_mut().enumerate() {
+                let stated = arrivals[bus].get(bit).copied().flatten().filter(|_| !naming.keeps_arrivals);
+                timeless.extend(stated.is_none().then(|| port.bit_name(bit)));
+                let (site, arrival) =
+                    (Some((bus, bit)), stated.map_or([*time; 2], |arrival| arrival.times.map(|time| time.max(0.0))));
+                *time = arrival[0].max(arrival[1]);
+                bits.push(InputBit {
+                    arrival,
+                    drive: [self.drive(site, 0)?, self.drive(site, 1)?],
+                    port: self.port_load(site, 0.0)?,
+                });
+            }
+        }
+        match timeless.first() {
+            Some(_) if naming.keeps_arrivals && has_delays => {
+                remarks.notes.push(format!("{}: the options' arrival times stand for its input delays", path.display()))
+            }
+            Some(first) if !naming.keeps_arrivals && (has_delays || self.constraints.foreign().next().is_some()) => {
+                let others = self
+                    .constraints
+                    .foreign()
+                    .next()
+                    .map(|name| format!("; it has {}, and `ports` gives other names", quoted(name)));
+                let bits = counted(timeless.len(), "bit");
+                remarks.warn(format!(
+                    "{}: it has no input delay for {bits}, such as {first}, so 0 is taken{}",
+                    path.display(),
+                    others.unwrap_or_default()
+                ));
+            }
+            _ => {}
+        }
+
+        let deadlines = self.constraints.deadlines(&operands)?;
+        if deadlines.iter().any(|time| time.is_finite()) {
+            spec.deadlines.from_file = Some(deadlines);
+        }
+        let outputs = function.outputs().iter().zip(&buses[function.inputs().len()..]);
+        let outputs = outputs.flat_map(|(port, &bus)| (0..port.ty.bits).map(move |bit| Some((bus, bit))));
+        let outputs = outputs.map(|site| self.port_load(site, self.load)).collect::<std::result::Result<_, _>>()?;
+        let boundary = Boundary { inputs: bits, outputs, limits: self.port_load(None, 0.0)?.limits };
+        let dont_use = self.constraints.dont_use().map(String::from).collect();
+        remarks.add(self.constraints.context.remarks);
+        Ok(Surroundings { spec: Spec { remarks: remarks.into(), ..spec }, boundary, dont_use })
+    }
+}
+
+/// What the file does not give is as the target says, or else as a timer has it: an ideal source, and no load.
+pub(super) fn read<'a>(path: &Path, spec: &Spec, target: &Target<'a>, naming: &Naming) -> Result<Surroundings<'a>> {
+    let (function, library) = (&spec.function, target.library);
+    let (mut buses, mut own) = (Vec::<Bus>::new(), Vec::new());
+    for (index, port) in function.ports().enumerate() {
+        let (name, is_input) =
+            (naming.names.get(index).map_or(port.name.as_str(), |name| name.trim()), index < function.inputs().len());
+        let bus = Bus { name: name.to_string(), width: Some(port.ty.bits), is_input };
+        // Two operands may be one bus of the file.
+        match buses.iter().position(|other| other.name == name) {
+            Some(same) if is_input && buses[same] == bus => own.push(same),
+            Some(_) => {
+                return Err(Error::about("ports", format!("gives {} to ports that are not alike", quoted(name))));
+            }
+            None => {
+                own.push(buses.len());
+                buses.push(bus);
+            }
+        }
+    }
+    let located = |fault: Fault| fault.in_file(path).on(KEY);
+    let text = text::load(path).map_err(|why| located(Fault::new(why)))?;
+    let constraints =
+        sdc::read(&text, path, Subject { buses: &buses, units: library.units, cells: Some(&library.names) });
+    let reading = Reading {
+        constraints: constraints.map_err(located)?,
+        library,
+        drive: target.drive()?,
+        load: target.checked_load()?.unwrap_or(0.0),
+    };
+    reading.surroundings(spec.clone(), &own, naming, path).map_err(located)
+}

@@ -1,0 +1,265 @@
+//! The commands that find objects, filter them, and read their properties.
+
+use std::collections::BTreeSet;
+
+use super::Timer;
+use super::arguments::Arguments;
+use super::objects::{self, Kind};
+use super::ports::Found;
+use crate::base::error::quoted;
+use crate::base::glob;
+use crate::tcl::patterns::{Pattern, Style};
+use crate::tcl::{Outcome, Value, error, spend};
+
+pub(super) const NAMES: &[&str] = &[
+    "get_ports",
+    "get_port",
+    "all_inputs",
+    "all_outputs",
+    "get_clocks",
+    "get_clock",
+    "all_clocks",
+    "get_pins",
+    "get_pin",
+    "get_nets",
+    "get_net",
+    "get_cells",
+    "get_cell",
+    "all_registers",
+    "get_lib_cells",
+    "get_lib_cell",
+    "current_design",
+    "get_designs",
+    "get_name",
+    "get_full_name",
+    "get_object_name",
+    "get_property",
+    "get_attribute",
+    "filter_collection",
+    "remove_from_collection",
+    "delete_from_list",
+    "add_to_collection",
+    "sizeof_collection",
+    "index_collection",
+];
+const FLAGS: &str = "-quiet -nocase -regexp -exact -filter= -of_objects= -hierarchical -hsc= -leaf -no_clocks -unique";
+
+type Object = (Kind, String);
+
+fn handles(objects: impl IntoIterator<Item = Object>) -> Outcome {
+    Value::list(objects.into_iter().map(|(kind, name)| kind.handle(&name)))
+}
+
+impl Timer<'_> {
+    /// What a pattern finds among the objects of one kind.
+    fn find(&mut self, kind: Kind, pattern: &str, arguments: &Arguments) -> Outcome<Vec<String>> {
+        let (is_regular, is_caseless) = (arguments.has("-regexp"), arguments.has("-nocase"));
+        let regular =
+            is_regular.then(|| Pattern::new(&format!("^(?:{pattern})$"), Style::Regular, is_caseless)).transpose()?;
+        let among = |names: &mut dyn Iterator<Item = &str>, pattern: &str| {
+            let mut found = Vec::new();
+            for name in names {
+                spend((pattern.len() + 1) * (name.len() + 1))?;
+                let is_match =
+                    regular.as_ref().map_or_else(|| Ok(glob::matches(pattern, name)), |own| own.matches(name));
+                found.extend(is_match?.then(|| name.to_string()));
+            }
+            Ok(found)
+        };
+        match (kind, self.subject.cells) {
+            (Kind::Port, _) => {
+                let found =
+                    self.ports.find(pattern, if is_regular { Style::Regular } else { Style::Glob }, is_caseless)?;
+                Ok(found.iter().flat_map(|found| self.ports.names(found)).collect())
+            }
+            // The flow may have made a clock that the file does not.
+            (Kind::Clock, _) if !is_regular && !pattern.contains(['*', '?']) && !arguments.has("-quiet") => {
+                Ok(vec![pattern.to_string()])
+            }
+            (Kind::Clock, _) => among(&mut self.clocks.names(), pattern),
+            (Kind::LibraryCell, Some(cells)) => {
+                among(&mut cells.iter().map(String::as_str), pattern.rsplit('/').next().unwrap_or(pattern))
+            }
+            _ => Ok(vec![pattern.to_string()]),
+        }
+    }
+
+    fn get(&mut self, kind: Kind, arguments: &Arguments) -> Outcome {
+        let (mut found, everything) = (Value::default(), Value::from("*"));
+        let mut add = |this: &mut Self, names: Vec<String>| {
+            let kept = this.filtered(names.into_iter().map(|name| (kind, name)).collect(), arguments.get("-filter"))?;
+            let handles: Vec<String> = kept.iter().map(|(kind, name)| kind.handle(name)).collect();
+            std::mem::take(&mut found).extended(&handles, true).map(|more| found = more)
+        };
+        if let Some(owners) = arguments.get("-of_objects") {
+            let owners = self.objects(owners)?;
+            let names = match kind {
+                Kind::Clock => self.clocks.on_sources(owners.iter().map(|(_, name)| name.as_str())),
+                Kind::Port | Kind::Net => owners.into_iter().map(|(_, name)| name).collect(),
+                Kind::Pin | Kind::Cell => owners.into_iter().map(|(_, name)| format!("{name}/*")).collect(),
+                _ => return error("the library cells of other objects are not known"),
+            };
+            add(self, names)?;
+        } else if arguments.values.is_empty() {
+            self.find(kind, everything.text()?, &Arguments::new("", &[], "")).and_then(|names| add(self, names))?;
+        }
+        for list in &arguments.values {
+            let mut visit = |own: Option<Kind>, pattern: &str| {
+                let names =
+                    if own == Some(kind) { vec![pattern.to_string()] } else { self.find(kind, pattern, arguments)? };
+                add(self, names)
+            };
+            match arguments.has("-regexp") {
+                // Its backslashes are its own.
+                true => list.text()?.split_whitespace().try_for_each(|pattern| visit(None, pattern))?,
+                false => objects::each(list, &mut visit)?,
+            }
+        }
+        Ok(found)
+    }
+
+    /// The objects of a list, in which a bare name is a clock's or else a port's.
+    pub(super) fn objects(&mut self, list: &Value) -> Outcome<Vec<Object>> {
+        let (mut all, held) = (Vec::new(), crate::tcl::Held::default());
+        objects::each(list, &mut |kind, name| {
+            let clocks =
+                || self.clocks.names().filter(|clock| glob::matches(name, clock)).map(String::from).collect::<Vec<_>>();
+            let (kind, names) = match kind {
+                Some(kind) => (kind, vec![name.to_string()]),
+                None => match spend(name.len() * self.clocks.work()).map(|()| clocks())? {
+                    clocks if clocks.is_empty() => {
+                        (Kind::Port, self.find(Kind::Port, name, &Arguments::new("", &[], ""))?)
+                    }
+                    clocks => (Kind::Clock, clocks),
+                },
+            };
+            held.grow(names.iter().map(|name| size_of::<Object>() + name.len()).sum());
+            all.extend(names.into_iter().map(|name| (kind, name)));
+            Ok(())
+        })?;
+        Ok(all)
+    }
+
+    /// `None` for an object of which we know only the name.
+    fn property(&mut self, (kind, name): &Object, property: &str) -> Outcome<Option<Value>> {
+        let bus = self.ports.bus_of(name).map(|bus| self.ports.bus(bus).is_input);
+        Ok(Some(match (kind, property.trim_start_matches('@'), bus) {
+            (Kind::Pin | Kind::Net | Kind::Cell, ..) => return Ok(None),
+            (_, "name" | "full_name" | "object_name", _) => name.as_str().into(),
+            (Kind::Port, "direction", Some(is_input)) => if is_input { "input" } else { "output" }.into(),
+            (Kind::Port, "port_direction", Some(is_input)) => if is_input { "in" } else { "out" }.into(),
+            (Kind::Port, "is_clock" | "is_clock_used_as_clock", _) => {
+                (!self.clocks.on_sources([name.as_str()]).is_empty()).into()
+            }
+            (Kind::Port, _, None) => return Ok(None),
+            (Kind::Clock, property, _) => self.clocks.property(name, property, self.units.ns)?,
+            (_, property, _) => return error(format!("the property {} is not known", quoted(property))),
+        }))
+    }
+
+    /// `name =~ a* && direction == input || ...`. What we know nothing of is not ours, and passes.
+    fn passes(&mut self, object: &Object, filter: &str) -> Outcome<bool> {
+        spend(16 * filter.len())?;
+        let bare = |text: &'_ str| text.trim_matches([' ', '\t', '\n', '(', ')', '"', '{', '}']).replace('\\', "");
+        if filter.contains("||") && filter.contains("&&") && filter.contains('(') {
+            return error(format!("the filter {} nests its terms, which is not supported", quoted(filter)));
+        }
+        for alternative in filter.split("||") {
+            let mut holds = true;
+            for term in alternative.split("&&") {
+                let parts = ["==", "!=", "=~", "!~"].into_iter().find_map(|mark| Some((mark, term.split_once(mark)?)));
+                let negated =
+                    bare(term).strip_prefix('!').map(|property| ("!=", property.to_string(), "1".to_string()));
+                let parts = parts.map(|(mark, (property, wanted))| (mark, bare(property), bare(wanted)));
+                let (mark, property, wanted) = parts.or(negated).unwrap_or(("==", bare(term), "1".to_string()));
+                let Some(value) = self.property(object, &property)? else { continue };
+                let (value, number) = (value.text()?, crate::tcl::number::parse);
+                spend(value.len() * wanted.len())?;
+                let is_equal = match (value, wanted.as_str()) {
+                    _ if mark.ends_with('~') => glob::matches(&wanted, value),
+                    ("input", "in") | ("output", "out") | ("1", "true") | ("0", "false") => true,
+                    _ => {
+                        value == wanted || number(value).zip(number(&wanted)).is_some_and(|(x, y)| x.real() == y.real())
+                    }
+                };
+                holds &= is_equal != mark.starts_with('!');
+            }
+            if holds {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn filtered(&mut self, objects: Vec<Object>, filter: Option<&Value>) -> Outcome<Vec<Object>> {
+        let Some(filter) = filter else { return Ok(objects) };
+        let mut kept = Vec::new();
+        for object in objects {
+            kept.extend(self.passes(&object, filter.text()?)?.then_some(object));
+        }
+        Ok(kept)
+    }
+
+    fn all_ports(&mut self, is_input: bool, arguments: &Arguments) -> Outcome {
+        let is_clock =
+            |found: &Found| matches!(found, Found::Other(name) if !self.clocks.on_sources([name.as_str()]).is_empty());
+        let all = self.ports.all(is_input);
+        spend(all.len() * self.clocks.work())?;
+        let kept = all.iter().filter(|found| !(arguments.has("-no_clocks") && is_clock(found)));
+        handles(kept.flat_map(|found| self.ports.names(found)).map(|name| (Kind::Port, name)))
+    }
+
+    /// One value as it is, and several as a list.
+    fn properties(&mut self, list: &Value, property: &str) -> Outcome {
+        let mut values = Vec::new();
+        for object in self.objects(list)? {
+            let value = match (self.property(&object, property)?, property) {
+                (Some(value), _) => value,
+                (None, "name" | "full_name") => object.1.as_str().into(),
+                // We list the design's other ports among its inputs.
+                (None, "direction") if object.0 == Kind::Port => "input".into(),
+                _ => return error(format!("the property {} of {} is not known", quoted(property), quoted(&object.1))),
+            };
+            spend(0).map(|()| values.push(value))?;
+        }
+        if let [value] = &values[..] { Ok(value.clone()) } else { Value::list_of(&values) }
+    }
+
+    pub(super) fn query(&mut self, command: &str, words: &[Value]) -> Outcome {
+        self.ports.allow_work();
+        let arguments = Arguments::new(command, words, FLAGS);
+        if command != "all_registers" {
+            arguments.check()?;
+        }
+        match (command.trim_end_matches('s'), &arguments.values[..]) {
+            ("get_port", _) => self.get(Kind::Port, &arguments),
+            ("get_clock" | "all_clock", _) => self.get(Kind::Clock, &arguments),
+            ("get_pin", _) => self.get(Kind::Pin, &arguments),
+            ("get_net", _) => self.get(Kind::Net, &arguments),
+            ("get_cell", _) => self.get(Kind::Cell, &arguments),
+            ("get_lib_cell", _) => self.get(Kind::LibraryCell, &arguments),
+            ("all_register", _) => Ok(Kind::Cell.handle("*").into()),
+            ("current_design" | "get_design", _) => Ok(Kind::Design.handle("top").into()),
+            ("all_input" | "all_output", []) => self.all_ports(command == "all_inputs", &arguments),
+            ("get_name" | "get_full_name" | "get_object_name", [list]) => self.properties(list, "name"),
+            ("get_property" | "get_attribute", [list, property]) => {
+                self.properties(list, &property.text()?.to_lowercase())
+            }
+            ("filter_collection", [list, filter]) => {
+                handles(self.objects(list).and_then(|all| self.filtered(all, Some(filter)))?)
+            }
+            ("sizeof_collection", [list]) => Ok(self.objects(list)?.len().into()),
+            ("index_collection", [list, index]) => {
+                let index = usize::try_from(index.integer()?).unwrap_or(usize::MAX);
+                handles(self.objects(list)?.into_iter().nth(index))
+            }
+            ("add_to_collection", [list, more]) => handles([self.objects(list)?, self.objects(more)?].concat()),
+            ("remove_from_collection" | "delete_from_list", [list, out]) => {
+                // A clock stands for the port of its name.
+                let out: BTreeSet<String> = self.objects(out)?.into_iter().map(|(_, name)| name).collect();
+                handles(self.objects(list)?.into_iter().filter(|(_, name)| !out.contains(name)))
+            }
+            _ => error(format!("{command} does not take these arguments")),
+        }
+    }
+}
