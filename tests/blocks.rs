@@ -8,6 +8,7 @@ use timing_adder::rust_hdl::prelude::*;
 use timing_adder::{Options, timing_adder, timing_datapath, timing_multiplier, timing_sum};
 
 timing_adder!(struct Cells, arrivals = [0, 0.1, 0.2, 0.1], netlist = "tests/data/cells.v");
+timing_adder!(struct ClockedCells, width = 1, stages = 2, enable, netlist = "tests/data/stages.v");
 
 /// Calls `$check` with a block of each kind.
 macro_rules! every_kind {
@@ -26,6 +27,7 @@ macro_rules! every_kind {
         $check(timing_datapath!({ a: u2 => zero = a - a }));
         $check(Adder::<3>::default());
         $check(Cells::default());
+        $check(ClockedCells::default());
         $check(Options::new().width(3).build().unwrap().block::<DynamicBlock>().unwrap());
     };
 }
@@ -67,7 +69,7 @@ fn the_timing_check_finds_no_cycle() {
     let (folder, mut copy) = (tempfile::tempdir().unwrap(), Command::new(std::env::current_exe().unwrap()));
     let output = copy.args(["the_timing_check", "--nocapture"]).env(INNER, "").current_dir(&folder).output().unwrap();
     let printed = String::from_utf8(output.stdout).unwrap();
-    assert!(output.status.success() && printed.matches("Graph is cyclic: false").count() == 15, "{printed}");
+    assert!(output.status.success() && printed.matches("Graph is cyclic: false").count() == 16, "{printed}");
 }
 
 #[test]
@@ -120,6 +122,8 @@ fn a_netlist_of_cells_is_written_as_it_was_read() {
     timing_adder!(struct Later<const N: usize>, width = N, netlist = FILE);
     assert_eq!((Cells::DELAY, Cells::GATES, Cells::SUM_TIMES[1], Cells::COUT_TIMES), (0.4017, 20, 0.2609, [0.4015]));
     assert_eq!((Later::<4>::delay(), Later::<4>::sum_times()), (Cells::DELAY, Cells::SUM_TIMES));
+    assert_eq!((ClockedCells::DELAY, ClockedCells::LATENCY), (0.5, 1));
+    assert!(Testbench::new().run(ClockedCells::default()).unwrap().passed());
     let instances = |text: &str| -> Vec<String> {
         text.lines()
             .filter(|line| line.contains(" (."))

@@ -81,6 +81,8 @@ fn on_circuit(name: &'static str, about: &'static str, examples: &[&str]) -> Com
             .action(ArgAction::Append)
             .help("Build from the cells of this Liberty file, plain or gzipped; times are then in ns. May be repeated"),
         with_library(file("sdc")).help("Take arrival times, deadlines, drivers, loads and limits from this SDC file"),
+        with_library(Arg::new("allow_late").long("allow-late").action(ArgAction::SetTrue))
+            .help("Where the deadlines cannot be met, give the circuit of the best worst slack"),
         with_library(Arg::new("driver").long("driver").value_name("CELL"))
             .help("The cell that drives each input [default: a small buffer]"),
         with_library(

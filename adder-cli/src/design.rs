@@ -43,7 +43,7 @@ impl<'a> Workshop<'a> {
     pub fn build(&self, options: &Options) -> Result<Design, Error> {
         self.progress.step("building");
         let Some(library) = &self.library else { return Ok(self.of_gates(options.build()?)) };
-        let mut target = Target::new(library);
+        let mut target = Target::new(library).allow_late(self.matches.get_flag("allow_late"));
         target = self.matches.get_one::<String>("driver").into_iter().fold(target, Target::driver);
         target = self.matches.get_one::<f64>("load").copied().into_iter().fold(target, Target::load);
         target = self.matches.get_many::<String>("dont_use").into_iter().flatten().fold(target, Target::dont_use);

@@ -40,6 +40,9 @@ pub fn text(design: &Design) -> String {
         )
     };
     let inputs: Vec<String> = design.netlist().inputs().iter().zip(design.arrivals()).map(input).collect();
+    let stages = |latency: usize, registers: usize| {
+        (latency > 0).then(|| row(&["stages", &format!("{}: latency {latency}, {registers} registers", latency + 1)]))
+    };
     let mut figures = vec![
         row(&["inputs", &inputs.join(", ")]),
         row(&["delay", &format!("{} {time_unit}", time(design, design.delay()))]),
@@ -55,10 +58,7 @@ pub fn text(design: &Design) -> String {
                 figures.push(row(&["lower bound", &format!("{bound} for any prefix adder: {verdict}")]));
             }
             figures.push(row(&["size", &format!("{} {size_unit}", circuit.size())]));
-            if circuit.latency() > 0 {
-                let (latency, registers) = (circuit.latency(), circuit.registers());
-                figures.push(row(&["stages", &format!("{}: latency {latency}, {registers} registers", latency + 1)]));
-            }
+            figures.extend(stages(circuit.latency(), circuit.registers()));
             figures.push(row(&[
                 "built by",
                 &format!("{}, model {}", circuit.algorithm(), circuit.model()).replace('_', "-"),
@@ -66,6 +66,7 @@ pub fn text(design: &Design) -> String {
         }
         Design::Cells(mapped) => {
             figures.push(row(&["area", &format!("{} in {} cells", mapped.area(), mapped.cells())]));
+            figures.extend(stages(mapped.latency(), mapped.registers()));
             figures.push(row(&[
                 "timed",
                 &match mapped.has_sdc() {
@@ -109,6 +110,8 @@ pub fn json(design: &Design) -> String {
         }
         Design::Cells(mapped) => {
             put("gates", json!(mapped.cells()));
+            put("latency", json!(mapped.latency()));
+            put("registers", json!(mapped.registers()));
             put("model", json!("liberty"));
             put("area", number(mapped.area()));
             put("driver", json!(mapped.driver()));

@@ -35,7 +35,7 @@ pub fn block(call: &Call, shape: &Shape, content: &Content) -> TokenStream {
         Content::Cells(loaded, verdict) => {
             let ports = loaded.function().outputs().iter().map(|port| port.ty.bits);
             let note = format!("Delay {} ns before layout, {} cells; {verdict}.", loaded.delay(), loaded.cells());
-            (note, constants(loaded.delay(), loaded.cells(), 0, loaded.output_times(), ports))
+            (note, constants(loaded.delay(), loaded.cells(), loaded.clocking().latency, loaded.output_times(), ports))
         }
         Content::Deferred => return deferred_item(call, item, shape, &order),
     };

@@ -70,7 +70,7 @@ pub fn validate(call: &Call) -> Result<(Shape, Content)> {
         let loaded = options.load(netlist.file()).map_err(located)?;
         let shape = checked_shape(call, loaded.subject(), loaded.function())?;
         let verdict = loaded.check().map_err(located)?;
-        return Ok((shape, Content::Cells(loaded.into(), verdict)));
+        return Ok((Shape { clocking: loaded.clocking(), ..shape }, Content::Cells(loaded.into(), verdict)));
     }
     let (subject, function) = options.subject(MAX_WIDTH).map_err(located)?;
     let shape = checked_shape(call, &subject, &function)?;

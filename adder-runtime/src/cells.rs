@@ -26,11 +26,11 @@ const MAX_WIDTH: usize = 512;
 
 impl Options {
     /// Builds the circuit from the cells of `target`, with all times in ns: the fastest that the
-    /// search finds, or with a deadline the smallest found that meets it. Its function is checked.
+    /// search finds, or with a deadline the smallest found that meets it. Its function is proved.
     ///
     /// # Errors
-    /// As for [`build`](Self::build); for an adder wider than 512 bits; for a pipeline; and where the library lacks
-    /// an inverter or a two-input gate.
+    /// As for [`build`](Self::build); for an adder wider than 512 bits; and where the library lacks
+    /// an inverter, a two-input gate, or a pipeline's flip-flop.
     pub fn map(&self, target: &Target) -> Result<Mapped> {
         let (options, naming) = if target.sdc.is_some() { self.for_sdc() } else { (self.clone(), Naming::default()) };
         let unit = Unit::Nanoseconds(target.library.units.ns);

@@ -3,7 +3,7 @@
 use adder_runtime::cells::{Library, Target};
 use serde_json::Value;
 use timing_adder::rust_hdl::prelude::*;
-use timing_adder::{Effort, Options, hdl};
+use timing_adder::{Effort, Op, Options, hdl};
 
 use crate::Desk;
 
@@ -47,11 +47,12 @@ fn mapped_netlists_are_right_and_timed_as_by_opensta() {
     let desk = desk_with_library();
     let late = [0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.5, 0.5, 0.4, 0.3, 0.2, 0.1];
     let list = format!("--arrivals {}", late.map(|time| time.to_string()).join(","));
-    let cases: [(&str, &[f64]); 5] = [
+    let cases: [(&str, &[f64]); 6] = [
         (&list, &late),
         (&format!("{list} --max-delay 1.6"), &late),
         ("--width 12 --op add-sub --overflow", &[]),
         ("--width 5 --op multiply --signed", &[]),
+        ("--width 4 --op multiply --max-delay 9", &[]),
         ("--width 3 --width-b 1 --op multiply", &[]),
     ];
     for (library, (options, arrivals)) in
@@ -62,11 +63,42 @@ fn mapped_netlists_are_right_and_timed_as_by_opensta() {
         let report: Value = serde_json::from_str(&desk.ours(&format!("report --json {options}"))).unwrap();
         let (ours, theirs) = (report["delay"].as_f64().unwrap(), opensta(&desk, library, "mapped.v", arrivals));
         assert!((ours / theirs - 1.0).abs() < 0.02, "{options}: {ours} against {theirs}");
-        assert!(!options.contains("--max-delay") || theirs <= 1.6);
+        assert!(!options.contains("--max-delay 1.6") || theirs <= 1.6);
 
         let log = desk.yosys("read_liberty -ignore_miss_func cells.lib; read_verilog mapped.v; hierarchy -top timing_adder; stat -liberty cells.lib; flatten; write_verilog flat.v");
         assert!(log.contains(&format!("'\\timing_adder': {}.0", report["area"])), "{options}");
         desk.simulate(&options, "timing_adder", "flat.v");
+    }
+}
+
+#[test]
+#[ignore = "needs yosys, iverilog, opensta and qflow-tech-osu018"]
+fn a_pipeline_of_cells_is_right_and_has_its_period() {
+    let (desk, library) = (desk_with_library(), Library::read(LIBRARY).unwrap());
+    for (stages, enable) in [(2, false), (4, true)] {
+        let shape = format!("--op multiply --width 6 --stages {stages} {}", if enable { "--enable" } else { "" });
+        let options = Options::new().op(Op::Multiply).width(6).stages(stages).enable(enable).effort(Effort::Low);
+        let mapped = options.map(&Target::new(&library).driver("BUFX2").load(0.02)).unwrap();
+        desk.write("mapped.v", &mapped.verilog());
+        desk.write(
+            "time.tcl",
+            "read_liberty cells.lib; read_verilog mapped.v; link_design timing_multiplier
+             create_clock -name c -period 10 clock; set data [get_ports {a* b* enable}]
+             set_driving_cell -lib_cell BUFX2 $data; set_input_delay -clock c 0 $data
+             set_load 0.02 [all_outputs]; set_output_delay -clock c 0 [all_outputs]; report_checks -digits 4\n",
+        );
+        let report = desk.run("sta", "-no_splash -exit time.tcl");
+        let slack = report.lines().find_map(|line| line.trim().strip_suffix("slack (MET)")).expect(&report);
+        let period = 10.0 - slack.trim().parse::<f64>().unwrap();
+        assert!((mapped.delay() / period - 1.0).abs() < 0.02, "{} against {period}", mapped.delay());
+
+        desk.yosys("read_liberty -ignore_miss_func cells.lib; read_verilog mapped.v; hierarchy -top timing_multiplier; flatten; zinit -all; write_verilog flat.v");
+        desk.simulate(&shape, "timing_multiplier", "flat.v");
+        let mut block: hdl::DynamicBlock = mapped.block().unwrap();
+        block.connect_all();
+        desk.write("block.v", &generate_verilog(&block));
+        desk.simulate(&shape, "top", "block.v");
+        assert!(hdl::Testbench::new().run(block).unwrap().passed());
     }
 }
 

@@ -6,6 +6,7 @@ mod cells;
 mod constraints;
 mod datapath;
 mod gates;
+mod proportions;
 mod rust_hdl;
 
 use std::process::Command;

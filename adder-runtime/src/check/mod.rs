@@ -9,6 +9,8 @@
 //! 3. [`prove_same`]: later passes add and drop only repeaters, copies, dead gates and registers,
 //!    and every path has the same number of those.
 //!
+//! On cells, `prove_mapping` stands for the second and the third.
+//!
 //! What is trusted is this module, and the parser and the ranges of `arith`.
 
 mod algebra;
@@ -16,7 +18,12 @@ mod bdd;
 mod carries;
 mod claims;
 mod diagrams;
+mod holding;
 mod ledger;
+#[cfg(feature = "liberty")]
+mod mapping;
+#[cfg(feature = "liberty")]
+mod meanings;
 mod same;
 pub(crate) mod vectors;
 pub(crate) mod verdict;
@@ -31,7 +38,12 @@ use std::fmt;
 
 pub(crate) use carries::{Join, Network, Ripple, prove_carries};
 pub(crate) use claims::prove;
-pub(crate) use same::prove_same;
+pub(crate) use holding::{Lookup, prove_holding};
+#[cfg(feature = "liberty")]
+pub(crate) use mapping::{Claimed, prove_mapping};
+#[cfg(feature = "liberty")]
+pub(crate) use meanings::{Column, Literal, Meanings, Signal};
+pub(crate) use same::{prove_even, prove_same};
 pub(crate) use window::{Table, VARIABLES};
 pub(crate) use witness::{Claim, Heap, Reading, Reason, Rows, Step, Witness};
 pub(crate) use words::{Weighted, Words};
@@ -55,9 +67,10 @@ pub(crate) enum Finding {
     /// Counted over all output ports.
     WrongOutput(usize),
     UnevenPaths,
+    DoesNotHold,
 }
 
-type Checked<T = ()> = Result<T, Finding>;
+pub(crate) type Checked<T = ()> = Result<T, Finding>;
 
 fn ensure(holds: bool, finding: Finding) -> Checked {
     if holds { Ok(()) } else { Err(finding) }
@@ -73,6 +86,7 @@ impl fmt::Display for Finding {
             Finding::WrongSpan => f.write_str("a carry skips or repeats a column"),
             Finding::WrongOutput(bit) => write!(f, "output bit {bit} is on another net than its value"),
             Finding::UnevenPaths => f.write_str("paths cross different numbers of registers"),
+            Finding::DoesNotHold => f.write_str("`enable` does something else than hold the registers"),
         }
     }
 }

@@ -27,7 +27,7 @@ pub(crate) fn prove_same(before: &Netlist, after: &Netlist) -> Checked {
     wrong.map_or_else(|| prove_even(after), |bit| Err(Finding::WrongOutput(bit)))
 }
 
-fn prove_even(netlist: &Netlist) -> Checked {
+pub(crate) fn prove_even(netlist: &Netlist) -> Checked {
     let mut crossed = vec![0; netlist.first_gate()];
     for &gate in netlist.gates() {
         let (first, second) = gate.map(|net| crossed[net.index()]).pins();

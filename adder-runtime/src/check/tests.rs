@@ -53,7 +53,7 @@ fn faulty(netlist: &Netlist, tries: usize) -> Vec<Netlist> {
 fn sketches(text: &str) -> [Sketch; 2] {
     let function = std::sync::Arc::new(parse(text, Numbers::Real).unwrap());
     let arrivals = vec![0; function.inputs().iter().map(|port| port.ty.bits).sum()];
-    let setting = Setting { costs: Costs::GATES, algorithm: Algorithm::Auto, arrivals: &arrivals };
+    let setting = Setting { costs: Costs::GATES, algorithm: Algorithm::Auto, arrivals: &arrivals, has_slots: false };
     let plain = sketch(&function, setting, &Recipe::default()).unwrap();
     let other = plain.asked.keys().fold(Recipe::default(), |recipe, &question| recipe.with(question, 1));
     [plain, sketch(&function, setting, &other).unwrap()]

@@ -59,6 +59,21 @@ pub(crate) fn verify_proved(netlist: &Netlist, function: &Function, compresses: 
     Verdict { complete: true, ..verdict }
 }
 
+/// For a netlist of cells whose every net has been proved to mean what it should.
+#[cfg(feature = "liberty")]
+pub(crate) fn verify_mapped(netlist: &Netlist, function: &Function) -> Verdict {
+    let mut verdict = verify(netlist, function);
+    verdict
+        .proofs
+        .push("the sketch has the bits of the expression, value by value, with its compressors as they are wired");
+    verdict.proofs.push("the cells have the outputs of the sketch, cell by cell");
+    verdict
+        .proofs
+        .extend((netlist.clocking().latency > 0).then_some("every path crosses the same number of registers"));
+    verdict.proofs.extend(netlist.clocking().enable.then_some("every register holds while enable is 0"));
+    Verdict { complete: true, ..verdict }
+}
+
 impl fmt::Display for Verdict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(counterexample) = &self.counterexample {

@@ -46,10 +46,19 @@ pub(crate) fn sketch(function: &Arc<Function>, setting: Setting, recipe: &Recipe
     let outputs: Vec<Net> = outputs.map(|(value, place)| values.words.bit(value, place)).collect::<Option<_>>()?;
 
     let witness = Witness { helpers: values.expression.nodes()[function.expression.nodes().len()..].to_vec(), claims };
-    let Gates { builder, ripples, adders, counters, .. } = gates;
+    let Gates { builder, ripples, adders, counters, slots, .. } = gates;
     let netlist = builder.finish_as(function, outputs);
     let (pieces, chains) = live_parts(&netlist, &ripples, adders);
-    Some(Sketch { netlist, ripples, witness, counters, asked: values.interview.asked, pieces, chains })
+    Some(Sketch {
+        netlist,
+        ripples,
+        witness,
+        counters,
+        slots: slots.unwrap_or_default(),
+        asked: values.interview.asked,
+        pieces,
+        chains,
+    })
 }
 
 impl Values<'_> {

@@ -3,11 +3,11 @@
 //! This is the three-dimensional method of Oklobdzija, Villeger and Liu: in each column the
 //! earliest bits go first, and the latest of three takes the full adder's fast input.
 
-use super::Counter;
 use super::heap::BitHeap;
 use super::queue::Queue;
+use super::{Counter, Slot};
 use crate::check::Step;
-use crate::netlist::Net;
+use crate::netlist::{Gate, Net};
 use crate::timing::{RELAXED, Ticks};
 
 /// The time of a 1, which so goes first.
@@ -65,16 +65,32 @@ impl BitHeap<'_> {
             let mut bits = std::mem::take(&mut self.columns[column]);
             bits.extend((self.constant[column] == 1).then_some(Net::ONE));
             let room = if carry_in == CarryIn::Allowed && !self.is_plain && column + 1 < self.width() { 3 } else { 2 };
+            let group = self.gates.slots.as_ref().map(Vec::len).filter(|_| bits.len() > room);
             if bits.len() > room {
                 let style = if bits.len() > room + 1 { *chosen.get_or_insert_with(&mut style) } else { Style::ALL[0] };
-                bits = self.reduce(column, &bits, room, style);
+                bits = self.reduce(column, &bits, room, style, group);
             }
             if bits.len() > 1 {
                 carry_in = CarryIn::Never;
             }
-            rows.push(self.column_of(bits));
+            let Column { bits, carry_in } = self.column_of(bits);
+            rows.push(Column {
+                bits: bits.map(|bit| self.slot(column, bit, group)),
+                carry_in: self.slot(column, carry_in, group),
+            });
         }
         rows
+    }
+
+    /// `bit` as it is, unless its column has a `group` of slots.
+    fn slot(&mut self, column: usize, bit: Net, group: Option<usize>) -> Net {
+        let Some((slots, group)) = self.gates.slots.as_mut().zip(group).filter(|_| !bit.is_constant()) else {
+            return bit;
+        };
+        let net = self.gates.builder.push(Gate::Repeater(bit));
+        slots.push(Slot { net, group });
+        self.steps.push(Step::Add { column, bits: [bit, Net::ZERO, Net::ZERO], sum: net, carry: Some(Net::ZERO) });
+        net
     }
 
     fn column_of(&mut self, mut bits: Vec<Net>) -> Column {
@@ -91,7 +107,7 @@ impl BitHeap<'_> {
         queue.push(if bit.is_constant() { CONSTANT } else { self.gates.time(bit) }, bit);
     }
 
-    fn reduce(&mut self, column: usize, bits: &[Net], room: usize, style: Style) -> Vec<Net> {
+    fn reduce(&mut self, column: usize, bits: &[Net], room: usize, style: Style, group: Option<usize>) -> Vec<Net> {
         let mut queue = Queue::default();
         bits.iter().for_each(|&bit| self.enqueue(&mut queue, bit));
         while queue.len() > room {
@@ -114,7 +130,8 @@ impl BitHeap<'_> {
             let y = queue.take(second);
             let third = if style.patient { queue.ready_by(free_until).max(1) - 1 } else { 0 };
             let z = if is_half { Net::ZERO } else { queue.take(third) };
-            let sum = self.count(column, [x, y, z]);
+            let bits = [x, y, z].map(|bit| self.slot(column, bit, group));
+            let sum = self.count(column, bits);
             if sum != Net::ZERO {
                 self.enqueue(&mut queue, sum);
             }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::known::Known;
-use super::{Adder, Counter, Setting};
+use super::{Adder, Counter, Setting, Slot};
 use crate::arith::PortShape;
 use crate::carry::{Algorithm, Problem};
 use crate::check::Ripple;
@@ -16,6 +16,8 @@ pub(super) struct Gates {
     pub ripples: Vec<Ripple>,
     pub adders: Vec<Adder>,
     pub counters: Vec<Counter>,
+    /// `None` where there are to be none.
+    pub slots: Option<Vec<Slot>>,
     algorithm: Algorithm,
     known: Known,
     /// The ripples that start with each generate.
@@ -26,10 +28,22 @@ pub(super) struct Gates {
 }
 
 impl Gates {
-    pub fn new(inputs: &[PortShape], Setting { costs, algorithm, arrivals }: Setting) -> Self {
+    pub fn new(inputs: &[PortShape], Setting { costs, algorithm, arrivals, has_slots }: Setting) -> Self {
         let (builder, times) = (Builder::new(inputs), [&[0, 0], arrivals].concat());
         let (ripples, adders, counters, known, starting) = Default::default();
-        Self { costs, builder, ripples, adders, counters, algorithm, known, starting, times, timed_ripples: 0 }
+        Self {
+            costs,
+            builder,
+            ripples,
+            adders,
+            counters,
+            slots: has_slots.then(Vec::new),
+            algorithm,
+            known,
+            starting,
+            times,
+            timed_ripples: 0,
+        }
     }
 
     pub fn netlist(&self) -> &Netlist {

@@ -16,6 +16,8 @@ mod order;
 mod products;
 mod queue;
 mod recipe;
+#[cfg(feature = "liberty")]
+mod rewiring;
 mod sharing;
 mod sketch;
 mod terms;
@@ -24,7 +26,7 @@ pub(crate) use assemble::sketch;
 pub(crate) use recipe::{Question, Recipe, Topic};
 #[cfg(feature = "liberty")]
 pub(crate) use sketch::Chain;
-pub(crate) use sketch::{Piece, Sketch};
+pub(crate) use sketch::{Piece, Sketch, Slot};
 
 use sketch::{Adder, Counter};
 
@@ -39,4 +41,6 @@ pub(crate) struct Setting<'a> {
     pub algorithm: Algorithm,
     /// Of each input bit.
     pub arrivals: &'a [Ticks],
+    /// Whether a compressor reads its bits through a [`Slot`] each.
+    pub has_slots: bool,
 }

@@ -52,6 +52,17 @@ impl Recipe {
         styles.map(move |style| Self([plainness, (general(Topic::Style), style)].into()))
     }
 
+    /// With one answer to a topic everywhere.
+    #[cfg(feature = "liberty")]
+    pub fn with_all(&self, topic: Topic, answer: usize) -> Self {
+        let others = self
+            .0
+            .iter()
+            .filter(|(question, _)| question.topic != topic)
+            .map(|(&question, &answer)| (question, answer));
+        Self(others.chain([(Question { topic, site: None }, answer)]).collect())
+    }
+
     pub fn with(&self, question: Question, answer: usize) -> Self {
         let mut changed = self.clone();
         changed.0.insert(question, answer);

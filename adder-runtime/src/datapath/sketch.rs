@@ -14,12 +14,21 @@ pub(crate) struct Sketch {
     /// The full and half adders of its compressors.
     #[cfg_attr(not(feature = "liberty"), expect(dead_code, reason = "the mapper reads it"))]
     pub counters: Vec<Counter>,
+    #[cfg_attr(not(feature = "liberty"), expect(dead_code, reason = "the mapper reads it"))]
+    pub slots: Vec<Slot>,
     /// The questions that came up, each with the number of its answers.
     pub asked: BTreeMap<Question, usize>,
     /// What the outputs need, each after what it reads.
     pub pieces: Vec<Piece>,
     /// At least one, so that every circuit has a prefix graph to show.
     pub chains: Vec<Chain>,
+}
+
+#[cfg(feature = "liberty")]
+impl Sketch {
+    pub fn is_mostly_compressor(&self) -> bool {
+        self.counters.len() > self.chains.iter().map(|chain| chain.inputs.len()).sum()
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -46,6 +55,15 @@ pub(crate) struct Adder {
     pub operands: Vec<[Net; 2]>,
     /// Each XOR with a carry: its net, its other operand, and the input that the carry leaves.
     pub sums: Vec<(Net, Net, usize)>,
+}
+
+/// A repeater by which an adder of a compressor, or the one behind it, reads a bit.
+#[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "liberty"), expect(dead_code, reason = "the mapper reads it"))]
+pub(crate) struct Slot {
+    pub net: Net,
+    /// Slots of one group have the same weight in the same heap.
+    pub group: usize,
 }
 
 /// `bits` add up to `sum + 2 carry`.

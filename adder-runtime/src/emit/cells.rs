@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 use std::fmt::{self, Display, Formatter};
 
+use crate::arith::PortShape;
 use crate::base::error::{Error, Result, quoted};
 use crate::base::shell;
 use crate::emit::{self, Format, names};
 use crate::flow::mapped::Mapped;
 use crate::library::{Cell, CellNetlist, NetKind};
-use crate::netlist::Clocking;
 use crate::schematic::{self, CellType};
 
 impl Mapped {
@@ -25,7 +25,7 @@ impl Mapped {
         if !matches!(format, Format::Verilog | Format::Testbench) {
             return Err(Error::usage("a netlist of cells is written as Verilog alone"));
         }
-        let name = names::checked(&self.spec.function, Clocking::default(), format, name)?;
+        let name = names::checked(&self.spec.function, self.cell_netlist.clocking(), format, name)?;
         if self.cell_names.binary_search(&name).is_ok() {
             return Err(Error::usage(format!("the name {} is taken by a cell", quoted(&name))));
         }
@@ -48,11 +48,12 @@ impl Display for Export<'_> {
         flags.extend(mapped.driver.iter().map(|cell| shell::flag("driver", cell.as_ref())));
         flags.extend(mapped.load.iter().map(|pf| format!("--load {pf}")));
         flags.extend(mapped.dont_use.iter().map(|pattern| shell::flag("dont-use", pattern.as_ref())));
+        flags.extend(mapped.allows_late.then(|| "--allow-late".to_string()));
         let summary =
             format!("Delay {} ns before layout, area {}, {} cells.", mapped.delay(), mapped.area(), mapped.cells());
         emit::write_header(f, *format, &summary, flags, name)?;
         if *format == Format::Testbench {
-            return emit::write_testbench(f, &mapped.spec.function, Clocking::default(), name);
+            return emit::write_testbench(f, &mapped.spec.function, mapped.cell_netlist.clocking(), name);
         }
         write_module(f, &mapped.cell_netlist, name)?;
         write_notes(f, mapped)
@@ -61,20 +62,25 @@ impl Display for Export<'_> {
 
 fn write_notes(f: &mut Formatter<'_>, mapped: &Mapped) -> fmt::Result {
     let netlist = &mapped.cell_netlist;
-    let cells: BTreeMap<&str, &Cell> = netlist.cells().map(|cell| (cell.name.as_str(), cell)).collect();
-    let cells = cells.into_values().map(|cell| CellType {
-        name: cell.name.clone(),
-        inputs: cell.pins.iter().map(|pin| pin.name.clone()).collect(),
-        outputs: vec![(cell.output.clone(), cell.rows())],
+    let cells: BTreeMap<&str, &[Cell]> =
+        netlist.instances().ids().map(|id| (netlist.cell_of(id).name.as_str(), netlist.views_of(id))).collect();
+    let cells = cells.into_values().map(|views| CellType {
+        name: views[0].name.clone(),
+        inputs: views[0].pins.iter().map(|pin| pin.name.clone()).collect(),
+        outputs: views.iter().map(|view| (view.output.clone(), view.rows())).collect(),
+        clock: views[0].register.as_ref().map(|register| 1 - register.data),
     });
     let mut rest = mapped.output_times();
     let outputs = netlist.outputs().iter().filter_map(|port| rest.split_off(..port.ty.bits));
     let times = mapped.arrivals().iter().map(Vec::as_slice).chain(outputs);
-    schematic::write_notes(f, cells, mapped.spec.function.ports().map(|port| port.name.as_str()).zip(times))
+    let times = mapped.spec.function.ports().map(|port| port.name.as_str()).zip(times);
+    schematic::write_notes(f, cells, times, (netlist.clocking(), mapped.delay()))
 }
 
 fn write_module(f: &mut Formatter<'_>, netlist: &CellNetlist, name: &str) -> fmt::Result {
-    let (inputs, outputs) = (netlist.inputs(), netlist.outputs());
+    let controls = netlist.clocking().ports().iter().map(|name| PortShape::wire(name));
+    let inputs: Vec<PortShape> = controls.chain(netlist.inputs().iter().cloned()).collect();
+    let (inputs, outputs) = (&inputs[..], netlist.outputs());
     let ports: Vec<&str> = inputs.iter().chain(outputs).map(|port| port.name.as_str()).collect();
     writeln!(f, "module {name} ({});", ports.join(", "))?;
     for (direction, ports) in [("input", inputs), ("output", outputs)] {

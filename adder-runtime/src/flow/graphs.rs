@@ -155,21 +155,29 @@ impl Plan<'_> {
         self.sketch.pieces.len() - graphs.len() + graphs.iter().enumerate().map(size).sum::<usize>()
     }
 
-    /// Graphs to start mapping from: the algorithm's own, and for `auto` also the smallest within
-    /// each of `slacks` of that one. A slack of 0 gives the fastest at any size.
+    /// What a search on cells starts from: the fastest graphs, or the smallest with so many gates of slack.
     #[cfg(feature = "liberty")]
-    pub fn graphs_with_slacks(&self, slacks: &[u32]) -> crate::base::error::Result<Vec<Graphs>> {
+    pub fn starting_graphs(&self, slack: Option<u32>) -> crate::base::error::Result<Vec<Graphs>> {
         if self.spec.algorithm != Algorithm::Auto {
             return Ok(vec![self.named(self.spec.algorithm)]);
         }
-        let (usual, work) = (self.fastest(Price::Modest), self.work());
-        let end = self.finish(usual.clone())?.output_ticks().max().unwrap_or(0);
-        let known = Some(&usual).filter(|_| self.is_chained());
-        let within = |&slack: &u32| match slack {
-            0 => self.fastest(Price::Any),
-            _ => self.smallest(&self.ending_at(end + Ticks::from(slack) * self.costs.unit), work, known),
-        };
-        Ok([vec![usual.clone()], slacks.iter().map(within).collect()].concat())
+        if let Some(slack) = slack {
+            let fastest = self.fastest_end.get_or_init(|| self.end(&self.times_with(&self.fastest(Price::Modest))));
+            let end = fastest + Ticks::from(slack) * self.costs.unit;
+            return Ok(vec![self.smallest(&self.ending_at(end), self.work(), None)]);
+        }
+        let mut all = vec![self.fastest(Price::Modest)];
+        // Behind a large compressor, the graph is a small part of what a trial would tell.
+        if !self.sketch.is_mostly_compressor() {
+            all.push(self.fastest(Price::Any));
+            // Their low fan-out is often worth more on cells than the model tells, up to half a gate.
+            let named = [Algorithm::HanCarlson, Algorithm::KoggeStone].map(|algorithm| self.named(algorithm));
+            let end = |graphs: &Graphs| self.end(&self.times_with(graphs));
+            let limit = end(&all[0]) + self.costs.unit / 2;
+            all.extend(named.into_iter().filter(|graphs| end(graphs) <= limit));
+        }
+        all.dedup();
+        Ok(all)
     }
 }
 

@@ -1,82 +1,227 @@
 //! The flow onto the cells of a library.
 
+use std::sync::Arc;
+
 use super::mapped::Mapped;
 use super::surroundings::{self, Naming, Surroundings};
-use super::{Deadlines, Plan, Spec};
-use crate::base::error::{Error, Result};
+use super::{Deadlines, Plan, Spec, Stages};
+use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::limits::MAX_STAGES;
 use crate::carry::{Algorithm, Effort};
 use crate::mapper::catalog::Catalog;
-use crate::mapper::{self, Constraints, Starts, Target};
+use crate::mapper::{Constraints, Figures, Found, Mapping, Start, Target, Task};
+use crate::netlist::Clocking;
 use crate::timing::Model;
 use crate::timing::boundary::Boundary;
-use crate::timing::resolution::within;
 use crate::timing::spread::Spread;
 
 /// The ns by which an output with no deadline may be later than the others.
 const NO_DEADLINE: f64 = 1e3;
 /// The search keeps tables of every span, which grow with the square of this.
 const MAX_COLUMNS: usize = 2048;
+/// One more stage that gains less than this fraction shows that registers take all the time.
+const MIN_STAGE_GAIN: f64 = 0.01;
+
+struct Job<'a> {
+    spec: &'a Spec,
+    target: &'a Target<'a>,
+    catalog: &'a Catalog<'a>,
+    boundary: &'a Boundary<'a>,
+    clocking: Clocking,
+    /// For each output bit and then for the registers, if there is any.
+    deadlines: Option<Vec<f64>>,
+}
+
+/// A circuit, and by how much it misses its deadlines.
+struct Outcome {
+    mapping: Mapping,
+    lateness: f64,
+}
 
 pub(crate) fn map(asked: &Spec, target: &Target, naming: &Naming) -> Result<Mapped> {
     let from_file = target.sdc.as_ref().map(|path| surroundings::read(path, asked, target, naming)).transpose()?;
-    let catalog = Catalog::new(target, from_file.as_ref().map_or(&[], |file| &file.dont_use))?;
-    let (mut spec, boundary, target) = match from_file {
+    let left_out = from_file.as_ref().map_or(&[][..], |file| &file.dont_use);
+    let clocking = Clocking { latency: usize::from(asked.stages != Stages::Count(1)), enable: asked.enable };
+    let catalog = Catalog::new(target, left_out, clocking)?;
+    let (mut spec, mut boundary, target) = match from_file {
         Some(Surroundings { spec, boundary, .. }) => (spec, boundary, target.clone()),
         None => {
             let driver = target.driver.as_ref().unwrap_or(&catalog.driver.name);
             let (target, load) = (target.clone().driver(driver), target.checked_load()?.unwrap_or(catalog.load));
             let drive = target.drive()?.ok_or_else(|| Error::defect("the driver has no arc"))?;
-            (
-                asked.clone(),
-                Boundary::uniform(&asked.arrivals.concat(), drive, asked.function.output_bits(), load),
-                target.load(load),
-            )
+            let boundary = Boundary::uniform(&asked.arrivals.concat(), drive, asked.function.output_bits(), load);
+            (asked.clone(), boundary, target.load(load))
         }
     };
+    // `enable` is ready at 0, and driven as the first input is.
+    boundary
+        .inputs
+        .extend(spec.enable.then(|| crate::timing::boundary::InputBit { arrival: [0.0; 2], ..boundary.inputs[0] }));
     let spread = spec.arrivals.iter().flatten().copied().fold(Spread::default(), Spread::with);
     let warnings = catalog.warnings.iter().cloned().chain(spread.warning(catalog.unit_delay, &spec.function));
-    warnings.for_each(|warning| std::sync::Arc::make_mut(&mut spec.remarks).warn(warning));
-    let (spec, target) = (&spec, &target);
-    let outputs = spec.function.output_bits();
-    let deadlines = spec.deadlines.each(outputs).unwrap_or_default();
-    let last = deadlines.iter().copied().filter(|time| time.is_finite()).map(within).reduce(f64::max);
-    let lead = |bit: usize| last.map_or(0.0, |last| (last - within(deadlines[bit])).max(-NO_DEADLINE));
-    let constraints =
-        Constraints { boundary, leads: (0..outputs).map(lead).collect(), scale: spec.function.summands() as f64 / 2.0 };
-    // Starts come from the library-free model, with times in units of this library's own gate.
-    let first = spec.arrivals.iter().flatten().copied().fold(f64::INFINITY, f64::min);
-    let in_gates = |ns: &f64| ((ns - first) / catalog.unit_delay).round().min(f64::from(u32::MAX));
-    let arrivals = spec.arrivals.iter().map(|times| times.iter().map(in_gates).collect()).collect();
-    let rough = Spec {
-        arrivals,
-        model: Model::Loaded,
-        effort: Effort::Normal,
-        deadlines: Deadlines::default(),
-        ..spec.clone()
+    warnings.for_each(|warning| Arc::make_mut(&mut spec.remarks).warn(warning));
+
+    let in_stages = |stages: usize| Job::new(&spec, &target, &catalog, &boundary, stages).run();
+    let outcome = match spec.stages {
+        Stages::Count(stages) => in_stages(stages)?,
+        Stages::Auto => in_fewest_stages(&spec, &catalog, in_stages)?,
     };
-    let plan = Plan::best(&rough, None)?;
-    let columns = plan.all_chains;
-    if columns > MAX_COLUMNS {
-        let complaint = format!("has adders of {columns} bits in all, but mapping onto cells takes {MAX_COLUMNS}");
-        return Err(Error::about("datapath", complaint));
+    let mut mapped = Mapped::new(&spec, &target, &catalog, &boundary, outcome.mapping)?;
+    match spec.deadlines.hold(&spec.function, mapped.delay(), mapped.output_times(), "the least found") {
+        Ok(()) if outcome.lateness <= 0.0 => return Ok(mapped),
+        Err(error) if !target.allows_late => return Err(error),
+        Ok(()) if !target.allows_late => {
+            let message =
+                format!("the deadlines give each stage too little time: the least found is {}", mapped.delay());
+            return Err(Error::new(ErrorKind::Deadline, message).on("required"));
+        }
+        _ => Arc::make_mut(&mut mapped.spec.remarks)
+            .warn(format!("the deadlines are missed: the worst slack is -{:.4} ns", outcome.lateness)),
     }
-    let search = |deadline: Option<f64>| {
-        let mut graphs = plan.graphs_with_slacks(if deadline.is_some() { &[1, 3, 8, 1 << 20] } else { &[0] })?;
-        graphs.dedup();
-        let starts =
-            Starts { function: &spec.function, sketch: &plan.sketch, graphs, fixed: spec.algorithm != Algorithm::Auto };
-        let mapping =
-            mapper::search(&starts, &catalog, &constraints, deadline, spec.effort, target.progress.unwrap_or(&|_| ()))?;
-        let mapped = Mapped::new(spec, target, &catalog, &constraints.boundary, mapping, &plan.sketch)?;
-        Ok::<_, Error>((
-            spec.deadlines.hold(&spec.function, mapped.delay(), mapped.output_times(), "the least found"),
-            mapped,
-        ))
-    };
-    let (mut held, mut mapped) = search(last)?;
-    if held.is_err() {
-        // The error then gives a delay that can be had by asking for it.
-        (held, mapped) = search(None)?;
+    Ok(mapped)
+}
+
+fn in_fewest_stages(spec: &Spec, catalog: &Catalog, in_stages: impl Fn(usize) -> Result<Outcome>) -> Result<Outcome> {
+    let (mut best, period) = (in_stages(1)?, spec.deadlines.max_delay.unwrap_or(0.0));
+    // No stage can do more than the period less a register's delay.
+    let fewest = 1.0 + best.lateness / (period - catalog.register_delay).max(catalog.unit_delay);
+    for stages in (fewest.ceil() as usize).clamp(2, MAX_STAGES)..=MAX_STAGES {
+        if best.lateness <= 0.0 {
+            break;
+        }
+        let next = in_stages(stages)?;
+        if next.lateness > 0.0f64.max(best.lateness - MIN_STAGE_GAIN * period) {
+            return Ok(if next.lateness < best.lateness { next } else { best });
+        }
+        best = next;
     }
-    held.map(|()| mapped)
+    Ok(best)
+}
+
+impl<'a> Job<'a> {
+    fn new(
+        spec: &'a Spec,
+        target: &'a Target<'a>,
+        catalog: &'a Catalog<'a>,
+        boundary: &'a Boundary<'a>,
+        stages: usize,
+    ) -> Self {
+        let with_period = |mut each: Vec<f64>| {
+            let last = each.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+            each.extend((stages > 1).then_some(spec.deadlines.max_delay.unwrap_or(last)));
+            each
+        };
+        let (clocking, deadlines) = (
+            Clocking { latency: stages - 1, enable: spec.enable && stages > 1 },
+            spec.deadlines.each(spec.function.output_bits()),
+        );
+        Self { spec, target, catalog, boundary, clocking, deadlines: deadlines.map(with_period) }
+    }
+
+    fn lateness(&self, figures: &Figures) -> f64 {
+        let times = figures.outputs.iter().chain(&figures.registers);
+        times
+            .zip(self.deadlines.iter().flatten())
+            .map(|(time, deadline)| time - deadline)
+            .fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    fn run(&self) -> Result<Outcome> {
+        let deadlines = self.deadlines.as_deref().unwrap_or_default();
+        let last = deadlines.iter().copied().filter(|time| time.is_finite()).reduce(f64::max);
+        let leads: Vec<f64> = deadlines.iter().map(|time| (last.unwrap_or(0.0) - time).max(-NO_DEADLINE)).collect();
+        let even = vec![0.0; self.spec.function.output_bits() + 1];
+        if leads.iter().all(|&lead| lead == 0.0) {
+            return self.search(&even, last, &|done| done).map(|(_, outcome)| outcome);
+        }
+        // The deadlines may be the times of a circuit that one deadline for all outputs has given.
+        let first =
+            self.search(&even, last.filter(|_| deadlines.iter().all(|time| time.is_finite())), &|done| done / 2.0)?;
+        let second = self.search(&leads, last, &|done| 0.5 + done / 2.0)?;
+        Ok(if first.0 < second.0 { first.1 } else { second.1 })
+    }
+
+    /// The best circuit on the ladder for these `leads`, with its rank: the lower the better.
+    fn search(
+        &self,
+        leads: &[f64],
+        deadline: Option<f64>,
+        part: &dyn Fn(f64) -> f64,
+    ) -> Result<((f64, usize, f64), Outcome)> {
+        let (outputs, rough) = (self.spec.function.output_bits(), self.rough(leads));
+        let plans = Plan::for_cells(&rough)?;
+        if let Some(columns) = plans.iter().map(|plan| plan.all_chains).find(|&columns| columns > MAX_COLUMNS) {
+            let complaint = format!("has adders of {columns} bits in all, but mapping onto cells takes {MAX_COLUMNS}");
+            return Err(Error::about("datapath", complaint));
+        }
+        let starts = |slack: Option<u32>| {
+            let of = |plan: &Plan| {
+                Ok(plan
+                    .starting_graphs(slack)?
+                    .into_iter()
+                    .map(|graphs| Start { sketch: Arc::clone(&plan.sketch), graphs })
+                    .collect::<Vec<_>>())
+            };
+            plans.iter().map(of).collect::<Result<Vec<_>>>().map(|all| all.concat())
+        };
+        let (function, register_lead) = (&self.spec.function, leads.get(outputs).copied().unwrap_or(0.0));
+        let columns = outputs.max(function.inputs().iter().map(|port| port.ty.bits).sum::<usize>() / 2);
+        let scale = (columns as f64 * function.summands() as f64 / 2.0).sqrt();
+        let task = Task {
+            function,
+            catalog: self.catalog,
+            constraints: Constraints {
+                boundary: self.boundary,
+                leads: leads[..outputs].to_vec(),
+                register_lead,
+                scale,
+            },
+            clocking: self.clocking,
+            effort: self.spec.effort,
+            is_fixed: self.spec.algorithm != Algorithm::Auto,
+            starts: &starts,
+            progress: &|done| self.target.progress.iter().for_each(|report| report(part(done))),
+        };
+        let mut all = task.search(deadline)?;
+        let ranked = |found: &Found| {
+            let figures = task.figures(found);
+            (figures.end >= found.floor).then(|| (self.lateness(&figures).max(0.0), figures.violations, figures.area))
+        };
+        let fastest = all.remove(0);
+        all.sort_by(|x, y| x.area().total_cmp(&y.area()));
+        let mut best = (ranked(&fastest).unwrap_or_default(), &fastest);
+        for found in &all {
+            if (best.0.0, best.0.1) == (0.0, 0) && best.0.2 <= found.area() {
+                break;
+            }
+            best = ranked(found).filter(|rank| *rank < best.0).map_or(best, |rank| (rank, found));
+        }
+        Ok((best.0, Outcome { mapping: task.mapping(best.1), lateness: best.0.0 }))
+    }
+
+    /// The starts come from the library-free model, with times in units of this library's own gate.
+    /// Its deadlines cannot be met, and only say which outputs are needed first.
+    fn rough(&self, leads: &[f64]) -> Spec {
+        let (spec, unit) = (self.spec, self.catalog.unit_delay);
+        let first = spec.arrivals.iter().flatten().copied().fold(f64::INFINITY, f64::min);
+        let in_gates = |ns: f64| (ns / unit).round().min(f64::from(u32::MAX));
+        let earliest = leads.iter().copied().fold(0.0, f64::max);
+        let required = leads.iter().take(spec.function.output_bits()).map(|lead| in_gates(earliest - lead)).collect();
+        Spec {
+            arrivals: spec
+                .arrivals
+                .iter()
+                .map(|times| times.iter().map(|time| in_gates(time - first)).collect())
+                .collect(),
+            model: Model::Loaded,
+            effort: if spec.effort == Effort::Low { Effort::Low } else { Effort::Normal },
+            deadlines: Deadlines {
+                required: Some(required).filter(|_| leads.iter().any(|&lead| lead != 0.0)),
+                ..Deadlines::default()
+            },
+            stages: Stages::Count(1),
+            has_slots: true,
+            ..spec.clone()
+        }
+    }
 }

@@ -2,10 +2,9 @@
 
 use std::path::PathBuf;
 
-use crate::base::error::{Error, Result};
-use crate::check::verdict::{Verdict, verify};
-use crate::datapath::Sketch;
-use crate::flow::Spec;
+use crate::base::error::Result;
+use crate::check::verdict::{Verdict, verify_mapped};
+use crate::flow::{Spec, cell_proof};
 use crate::library::{CellNetlist, NetId};
 use crate::mapper::catalog::Catalog;
 use crate::mapper::{Mapping, Target};
@@ -33,7 +32,8 @@ pub struct Mapped {
     output_times: Vec<f64>,
     critical_path: Vec<(String, String, f64)>,
     logic: Netlist,
-    verdict: Verdict,
+    delay: f64,
+    pub(crate) allows_late: bool,
     diagram: Diagram,
 }
 
@@ -44,25 +44,21 @@ impl Mapped {
         catalog: &Catalog,
         boundary: &Boundary,
         mapping: Mapping,
-        sketch: &Sketch,
     ) -> Result<Self> {
-        let netlist = &mapping.netlist;
-        let logic = netlist.logic(&spec.function);
-        let verdict = verify(&logic, &spec.function);
-        if !verdict.passed() {
-            return Err(Error::defect(verdict));
-        }
-
-        let times = CellTimes::new(netlist, &catalog.net_model, boundary);
+        cell_proof::prove(&mapping, &spec.function)?;
+        let (netlist, sketch) = (&mapping.netlist, mapping.sketch()?);
+        let times = CellTimes::new(netlist, catalog.net_model(), boundary);
         let output_times: Vec<f64> = times.outputs().map(rounded).collect();
-        let last = (0..output_times.len()).max_by(|&x, &y| output_times[x].total_cmp(&output_times[y]));
-        let path = last.map_or_else(Vec::new, |bit| times.path_to(bit));
+        let last = (0..output_times.len()).max_by(|&x, &y| output_times[x].total_cmp(&output_times[y])).unwrap_or(0);
+        let (end, port, delay) = match times.last_register().filter(|&(_, time)| rounded(time) > output_times[last]) {
+            Some((end, time)) => (end, "setup", rounded(time)),
+            None => (times.output_end(last), "output", output_times[last]),
+        };
+        let path = times.path_to(end);
         let step = |&(net, ns): &(NetId, f64)| {
             let driver = netlist.nets()[net].driver.map_or("input", |instance| &netlist.cell_of(instance).name);
             (netlist.net_name(net), driver.to_string(), rounded(ns))
         };
-        let port =
-            last.map(|bit| (netlist.net_name(netlist.output_nets()[bit]), "output".to_string(), output_times[bit]));
         Ok(Self {
             spec: spec.clone(),
             libraries: target.library.paths.clone(),
@@ -73,17 +69,29 @@ impl Mapped {
             load: target.load,
             violations: times.violations(boundary),
             output_times,
-            critical_path: path.iter().map(step).chain(port).collect(),
+            critical_path: path.iter().map(step).chain([(netlist.net_name(end.0), port.to_string(), delay)]).collect(),
             diagram: mapping.diagram(&times, &path, sketch),
-            logic,
-            verdict,
+            logic: netlist.logic(&spec.function, false).0,
+            delay,
+            allows_late: target.allows_late,
             cell_netlist: mapping.netlist,
         })
     }
 
-    /// When the last output is ready, in ns on the clock of the arrival times.
+    /// When the last output is ready, in ns on the clock of the arrival times. For a pipeline, it is
+    /// the shortest period of an ideal clock.
     pub fn delay(&self) -> f64 {
-        self.output_times.iter().copied().fold(0.0, f64::max)
+        self.delay
+    }
+
+    /// The rising edges of the clock that a result takes: one less than the stages.
+    pub fn latency(&self) -> usize {
+        self.cell_netlist.clocking().latency
+    }
+
+    /// The number of one-bit registers.
+    pub fn registers(&self) -> usize {
+        self.logic.registers().count()
     }
 
     /// The area of the cells, in the library's unit.
@@ -150,9 +158,9 @@ impl Mapped {
         &self.logic
     }
 
-    /// How the function of the cells was checked: see [`Netlist::verify`].
+    /// [`Netlist::verify`], together with the proof that every netlist of cells has passed.
     pub fn verify(&self) -> Verdict {
-        self.verdict.clone()
+        verify_mapped(&self.logic, &self.spec.function)
     }
 
     /// The generate signals that the cells compute, with their times and the critical path.

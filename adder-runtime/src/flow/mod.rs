@@ -1,6 +1,8 @@
 //! Takes a spec through the steps: sketch, prefix graphs, gates, fan-out, registers, measure.
 
 mod carries;
+#[cfg(feature = "liberty")]
+pub(crate) mod cell_proof;
 mod choose;
 pub(crate) mod circuit;
 mod finish;

@@ -1,6 +1,7 @@
 //! Times a sketch: forwards for when each net can be ready, and backwards for when it is needed.
 
 use std::cell::OnceCell;
+use std::sync::Arc;
 
 use super::Spec;
 use crate::carry::Problem;
@@ -15,13 +16,16 @@ pub(crate) struct Plan<'a> {
     pub(super) arrivals: Vec<Ticks>,
     /// Of each output bit, if there are any.
     pub(super) deadlines: Option<Vec<Ticks>>,
-    pub sketch: Sketch,
+    pub sketch: Arc<Sketch>,
     /// What its loads outside the prefix networks are likely to add to the time of each net.
     pub(super) burdens: Vec<Ticks>,
     /// The inputs of the widest chain, and of all.
     pub(super) widest_chain: usize,
     pub(super) all_chains: usize,
     earliest: OnceCell<Vec<Ticks>>,
+    /// When it ends with its fastest graphs, their loads included.
+    #[cfg(feature = "liberty")]
+    pub(super) fastest_end: OnceCell<Ticks>,
 }
 
 impl<'a> Plan<'a> {
@@ -33,7 +37,11 @@ impl<'a> Plan<'a> {
         expected: &[Ticks],
     ) -> Option<Self> {
         let (costs, deadlines) = (spec.costs(), deadlines.map(<[Ticks]>::to_vec));
-        let sketch = sketch(&spec.function, Setting { costs, algorithm: spec.algorithm, arrivals: expected }, recipe)?;
+        let sketch = sketch(
+            &spec.function,
+            Setting { costs, algorithm: spec.algorithm, arrivals: expected, has_slots: spec.has_slots },
+            recipe,
+        )?;
         let burdens = burdens(spec, &sketch);
         let widths = sketch.chains.iter().map(|chain| chain.inputs.len());
         let (widest_chain, all_chains) = (widths.clone().max()?, widths.sum());
@@ -42,11 +50,13 @@ impl<'a> Plan<'a> {
             costs,
             arrivals: spec.arrival_ticks(),
             deadlines,
-            sketch,
+            sketch: sketch.into(),
             burdens,
             widest_chain,
             all_chains,
             earliest: OnceCell::new(),
+            #[cfg(feature = "liberty")]
+            fastest_end: OnceCell::new(),
         })
     }
 

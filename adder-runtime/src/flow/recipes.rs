@@ -49,7 +49,32 @@ impl<'a> Plan<'a> {
         let expected = expected_arrivals(spec);
         let plan = Plan::new(spec, deadlines, &Recipe::default(), &expected);
         let plan = plan.ok_or_else(|| Error::defect("a value is not built"))?;
-        if spec.is_adder { plan } else { Contest::new(plan, expected).winner() }.proved()
+        if spec.is_adder { plan } else { Contest::new(plan, expected).winner().plan }.proved()
+    }
+
+    /// The best plan; and since only real cells tell which is better, with plain partial products and with Booth's.
+    #[cfg(feature = "liberty")]
+    pub(crate) fn for_cells(spec: &'a Spec) -> Result<Vec<Self>> {
+        let (expected, deadlines) = (spec.arrival_ticks(), spec.deadline_ticks());
+        let with = |recipe: &Recipe| {
+            Plan::new(spec, deadlines.as_deref(), recipe, &expected)
+                .ok_or_else(|| Error::defect("a value is not built"))
+        };
+        if spec.is_adder {
+            return Ok(vec![with(&Recipe::default())?]);
+        }
+        let Trial { recipe, plan, .. } = Contest::new(with(&Recipe::default())?, expected.clone()).winner();
+        let encodings =
+            if plan.sketch.asked.keys().any(|question| question.topic == Topic::Encoding) { 0..2 } else { 0..0 };
+        let mut plans = vec![plan];
+        for answer in encodings {
+            let other = with(&recipe.with_all(Topic::Encoding, answer))?;
+            let is_new = plans.iter().all(|plan| {
+                plan.sketch.counters.len().abs_diff(other.sketch.counters.len()) > plan.sketch.counters.len() / 10
+            });
+            plans.extend(is_new.then_some(other));
+        }
+        Ok(plans)
     }
 
     /// Plans in each style of compressor, proved, for where the estimates that [`best`](Self::best)
@@ -122,7 +147,7 @@ impl<'a> Contest<'a> {
         Self { best: Trial::new(Recipe::default(), plan), expected, tried: [Recipe::default()].into(), trials_left }
     }
 
-    fn winner(mut self) -> Plan<'a> {
+    fn winner(mut self) -> Trial<'a> {
         loop {
             let before = self.best.recipe.clone();
             let near_misses = self.answer_each(Self::general_questions);
@@ -146,7 +171,7 @@ impl<'a> Contest<'a> {
             self.trials_left = usize::MAX;
             Recipe::in_each_style(true).for_each(|recipe| drop(self.enter(recipe)));
         }
-        self.best.plan
+        self.best
     }
 
     /// Each topic that the best has asked about, with the number of its answers.

@@ -28,6 +28,8 @@ pub(crate) struct Spec {
     pub deadlines: Deadlines,
     pub stages: Stages,
     pub enable: bool,
+    /// Whether the mapper is to rewire the compressors.
+    pub has_slots: bool,
     pub remarks: Arc<Remarks>,
 }
 
@@ -60,7 +62,9 @@ pub(crate) struct Deadlines {
 
 impl Spec {
     pub fn costs(&self) -> Costs {
-        Costs::of(self.model)
+        let costs = Costs::of(self.model);
+        // A slot is no gate.
+        if self.has_slots { Costs { repeater: 0, ..costs } } else { costs }
     }
 
     /// Of each input bit.

@@ -1,5 +1,7 @@
 //! Random expressions against big integers.
 
+#[cfg(feature = "liberty")]
+mod cells;
 mod programs;
 
 use num_bigint::BigInt;

@@ -30,7 +30,13 @@ fn model(cell: &CellType) -> String {
             joined(cell.inputs.iter().enumerate().map(literal), " & ", "1'b1")
         };
         let sum = joined((0..rows.len()).filter(|&row| rows[row]).map(product), " | ", "1'b0");
-        body += &format!("  output {pin};\n  assign {pin} = {sum};\n");
+        body += &match cell.clock.map(|clock| &cell.inputs[clock]) {
+            // It starts at 0, as in a simulation.
+            Some(clock) => {
+                format!("  output {pin};\n  reg {pin} = 1'b0;\n  always @(posedge {clock}) {pin} <= {sum};\n")
+            }
+            None => format!("  output {pin};\n  assign {pin} = {sum};\n"),
+        };
     }
     let guard = format!("TIMING_ADDER_CELL_{name}");
     format!("`ifndef {guard}\n`define {guard}\n(* blackbox *)\nmodule {name} ({pins});\n{body}endmodule\n`endif\n")

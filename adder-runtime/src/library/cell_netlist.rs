@@ -3,7 +3,7 @@
 use super::Cell;
 use crate::arith::PortShape;
 use crate::base::index::{Id, IdVec, id};
-use crate::netlist::free_prefix;
+use crate::netlist::{Clocking, free_prefix};
 
 id! {
     /// A net of a [`CellNetlist`].
@@ -24,6 +24,8 @@ id! {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum NetKind {
     Constant(bool),
+    Clock,
+    Enable,
     Input(usize),
     Output(usize),
     /// With the number in its name.
@@ -53,7 +55,7 @@ pub(crate) struct Instance {
     pub outputs: Vec<NetId>,
 }
 
-/// Each instance comes after those that drive it, and each output bit has a net of its own.
+/// Each instance comes after those that drive it, but for the cells that hold a register; and each output bit has a net of its own.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct CellNetlist {
     inputs: Vec<PortShape>,
@@ -61,19 +63,21 @@ pub(crate) struct CellNetlist {
     /// With a number, the names of inner nets and of instances.
     net_prefix: String,
     instance_prefix: String,
-    cells: IdVec<CellTypeId, Cell>,
+    clocking: Clocking,
+    /// Each as its outputs see it.
+    cells: IdVec<CellTypeId, Vec<Cell>>,
     instances: IdVec<InstanceId, Instance>,
     nets: IdVec<NetId, CellNet>,
     output_nets: Vec<NetId>,
 }
 
 impl CellNetlist {
-    pub fn new(inputs: Vec<PortShape>, outputs: Vec<PortShape>) -> Self {
+    pub fn new(inputs: Vec<PortShape>, outputs: Vec<PortShape>, clocking: Clocking) -> Self {
         let prefix = |letter: char| free_prefix(letter, inputs.iter().chain(&outputs).map(|port| port.name.as_str()));
-        Self { net_prefix: prefix('n'), instance_prefix: prefix('u'), inputs, outputs, ..Self::default() }
+        Self { net_prefix: prefix('n'), instance_prefix: prefix('u'), inputs, outputs, clocking, ..Self::default() }
     }
 
-    pub fn add_cell(&mut self, cell: Cell) -> CellTypeId {
+    pub fn add_cell(&mut self, cell: Vec<Cell>) -> CellTypeId {
         self.cells.push(cell)
     }
 
@@ -97,9 +101,8 @@ impl CellNetlist {
         self.output_nets.push(net);
     }
 
-    /// Sets the order in which the timer adds up each net's load, which decides the last bits of the sum.
-    pub fn sort_readers<K: Ord>(&mut self, key: impl Fn(&Reader) -> K) {
-        self.nets.ids().for_each(|net| self.nets[net].readers.sort_by_key(&key));
+    pub fn clocking(&self) -> Clocking {
+        self.clocking
     }
 
     pub fn inputs(&self) -> &[PortShape] {
@@ -124,7 +127,17 @@ impl CellNetlist {
     }
 
     pub fn cell_of(&self, instance: InstanceId) -> &Cell {
+        &self.views_of(instance)[0]
+    }
+
+    pub fn views_of(&self, instance: InstanceId) -> &[Cell] {
         &self.cells[self.instances[instance].cell]
+    }
+
+    /// The cell that drives a net, as that output sees it.
+    pub fn driver_of(&self, net: NetId) -> Option<&Cell> {
+        let instance = self.nets[net].driver?;
+        Some(&self.views_of(instance)[self.instances[instance].outputs.iter().position(|&output| output == net)?])
     }
 
     /// The cell of each instance.
@@ -135,7 +148,11 @@ impl CellNetlist {
     /// The name and the net of each pin, the inputs first.
     pub fn connections(&self, instance: InstanceId) -> impl Iterator<Item = (&str, NetId)> {
         let (cell, Instance { inputs, outputs, .. }) = (self.cell_of(instance), &self.instances[instance]);
-        let names = cell.pins.iter().map(|pin| pin.name.as_str()).chain([cell.output.as_str()]);
+        let names = cell
+            .pins
+            .iter()
+            .map(|pin| pin.name.as_str())
+            .chain(self.views_of(instance).iter().map(|view| view.output.as_str()));
         names.zip(inputs.iter().chain(outputs).copied())
     }
 
@@ -143,16 +160,23 @@ impl CellNetlist {
         self.cells().fold(0.0, |area, cell| area + cell.area)
     }
 
-    /// The most cell inputs on any one net but a constant.
+    /// The most cell inputs on any one net but a constant or the clock.
     pub fn max_fanout(&self) -> usize {
         let pins = |net: &CellNet| net.readers.iter().filter(|reader| matches!(reader, Reader::Pin(..))).count();
-        self.nets.iter().filter(|net| !matches!(net.kind, NetKind::Constant(_))).map(pins).max().unwrap_or(0)
+        self.nets
+            .iter()
+            .filter(|net| !matches!(net.kind, NetKind::Constant(_) | NetKind::Clock))
+            .map(pins)
+            .max()
+            .unwrap_or(0)
     }
 
     /// As in Verilog, and so in a timing report.
     pub fn net_name(&self, net: NetId) -> String {
         match self.nets[net].kind {
             NetKind::Constant(value) => format!("1'b{}", u8::from(value)),
+            NetKind::Clock => Clocking::CLOCK.to_string(),
+            NetKind::Enable => Clocking::ENABLE.to_string(),
             NetKind::Input(bit) => bit_name(&self.inputs, bit),
             NetKind::Output(bit) => bit_name(&self.outputs, bit),
             NetKind::Inner(number) => format!("{}{number}", self.net_prefix),

@@ -3,12 +3,14 @@
 mod cell_netlist;
 mod liberty;
 mod logic;
+#[cfg(test)]
+pub(crate) mod made_up;
 
 use std::path::{Path, PathBuf};
 
 use crate::base::error::{Error, ErrorKind, Result, counted, quoted};
 use crate::base::units::Units;
-pub(crate) use cell_netlist::{CellNet, CellNetlist, Instance, InstanceId, NetId, NetKind, Reader};
+pub(crate) use cell_netlist::{CellNet, CellNetlist, CellTypeId, Instance, NetId, NetKind, Reader};
 
 /// The inputs of a cell, so that its truth table fits a `u16`.
 pub(crate) const MAX_PINS: usize = 4;
@@ -50,6 +52,10 @@ pub(crate) struct Flaw {
 pub(crate) enum CellKind {
     /// One output, with a truth table and an arc from each input.
     Gate,
+    /// One of two such outputs.
+    Half,
+    /// It takes one data pin at a rising edge, and has no other.
+    Register,
     /// A constant.
     Tie,
     /// It can only drive an input.
@@ -91,9 +97,27 @@ pub(crate) struct Cell {
     /// The capacitance of that pin.
     pub own_load: [f64; 2],
     pub limits: Limits,
+    /// For a register, whose truth table is then that of its next output.
+    pub register: Option<Register>,
     /// The axes of all its tables, with at least two points each.
     pub slews: Vec<f64>,
     pub loads: Vec<f64>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Register {
+    /// The pin.
+    pub data: usize,
+    /// Two or more, and the setup time at each for rising and for falling data, with an ideal clock.
+    pub slews: Vec<f64>,
+    pub setups: Vec<[f64; 2]>,
+}
+
+impl Register {
+    pub fn setup(&self, edge: usize, slew: f64) -> f64 {
+        let (index, along) = place(&self.slews, slew);
+        self.setups[index][edge] + along * (self.setups[index + 1][edge] - self.setups[index][edge])
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -152,6 +176,16 @@ impl Cell {
             })
         };
         [0, 1].map(|which| values().map(|value| value[which]).sum::<f64>() / arcs().count() as f64)
+    }
+
+    /// The same, of the worst arc.
+    pub fn worst(&self, slew: f64, load: f64) -> [f64; 2] {
+        let values = self
+            .pins
+            .iter()
+            .flat_map(|pin| &pin.arcs)
+            .map(|arc| self.look_up(arc, place(&self.slews, slew), place(&self.loads, load)).0);
+        values.fold([0.0; 2], |worst, own| [worst[0].max(own[0]), worst[1].max(own[1])])
     }
 
     /// Its truth table, in which the first pin counts fastest.

@@ -3,10 +3,13 @@
 use std::collections::BTreeMap;
 
 use super::Target;
+use super::model::{Grid, Model};
+use super::registers::Holder;
 use crate::base::error::{Error, ErrorKind, Result, counted, quoted};
 use crate::base::glob;
 use crate::base::index::{Id, IdVec, id};
 use crate::library::{Cell, CellKind, DELAY, Flaw, MAX_PINS, SLEW, VARIABLES};
+use crate::netlist::Clocking;
 use crate::timing::net::NetModel;
 
 id! {
@@ -17,6 +20,37 @@ id! {
 id! {
     /// The cells of a [`Catalog`] that have one function on the same pins.
     FamilyId
+}
+
+id! {
+    /// A full or a half adder of a [`Catalog`].
+    PairId
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    Gate,
+    Register,
+    /// The sum of an adder cell, with all its area and its pins.
+    Leader,
+    /// Its carry beside that, with none.
+    Follower,
+    /// Its carry on an instance of its own.
+    Alone,
+}
+
+impl Role {
+    pub fn is_of_pair(self) -> bool {
+        matches!(self, Role::Leader | Role::Follower | Role::Alone)
+    }
+}
+
+pub(super) struct Pair {
+    pub leader: CellId,
+    pub follower: CellId,
+    pub alone: CellId,
+    /// Whether it gives the inverse of the sum, and of the carry.
+    pub inverts: [bool; 2],
 }
 
 /// In pF and ns. Both are divided by, and a library may give 0.
@@ -51,7 +85,25 @@ pub(crate) struct Catalog<'a> {
     /// By truth table.
     matches: Vec<Vec<Match>>,
     pub inverters: FamilyId,
-    pub net_model: NetModel<'a>,
+    /// The cell of least area in each family.
+    pub(super) smallest: IdVec<FamilyId, CellId>,
+    pub(super) models: IdVec<CellId, Model>,
+    pub(super) roles: IdVec<CellId, Role>,
+    pub(super) pairs: IdVec<PairId, Pair>,
+    pub(super) pair_of: IdVec<CellId, Option<PairId>>,
+    /// The half adders and the full adders, the smallest first.
+    pub(super) adders: [Vec<PairId>; 2],
+    /// Only where a pipeline needs them.
+    pub(super) registers: Option<FamilyId>,
+    pub(super) register_inverts: bool,
+    pub(super) holder: Holder,
+    /// From the clock to a register's output.
+    pub register_delay: f64,
+    /// For a 0 and for a 1, the outputs of the smallest cell that has it.
+    pub(super) ties: [Option<Vec<&'a Cell>>; 2],
+    /// A buffer or an inverter of about twice the smallest one's drive.
+    pub(super) repeater: CellId,
+    pub(super) grid: Grid<'a>,
     /// The defaults.
     pub driver: &'a Cell,
     pub load: f64,
@@ -59,11 +111,12 @@ pub(crate) struct Catalog<'a> {
     /// The area of the smallest inverter, and its delay when it drives four like it.
     pub unit_area: f64,
     pub unit_delay: f64,
+    pub unit_slew: f64,
 }
 
 impl<'a> Catalog<'a> {
     /// `left_out` are the names of more cells not to use, sorted.
-    pub fn new(target: &Target<'a>, left_out: &[String]) -> Result<Self> {
+    pub fn new(target: &Target<'a>, left_out: &[String], clocking: Clocking) -> Result<Self> {
         let library = target.library;
         // A flow may write a cell as `library/cell`.
         let matches = |pattern: &str, name: &str| glob::matches(pattern.rsplit('/').next().unwrap_or(pattern), name);
@@ -81,9 +134,10 @@ impl<'a> Catalog<'a> {
         let reads_all = |cell: &&Cell| {
             (0..cell.pins.len()).all(|pin| (cell.truth ^ cell.truth >> (1 << pin)) & !VARIABLES[pin] != 0)
         };
-        let gates =
-            library.cells.iter().filter(|cell| cell.kind == CellKind::Gate && cell.usable && is_allowed(&cell.name));
-        let gates: Vec<&Cell> = gates.filter(reads_all).collect();
+        let of_kind = |kind: CellKind| {
+            library.cells.iter().filter(move |cell| cell.kind == kind && cell.usable && is_allowed(&cell.name))
+        };
+        let gates: Vec<&Cell> = of_kind(CellKind::Gate).filter(reads_all).collect();
         let unloaded = |cell: &Cell| cell.typical(0.0, 0.0)[DELAY];
         let fastest =
             gates.iter().filter(|cell| cell.is_buffer()).map(|cell| unloaded(cell)).fold(f64::INFINITY, f64::min);
@@ -152,10 +206,38 @@ impl<'a> Catalog<'a> {
             cells[cell].is_buffer() && !cells[cell].is_for_clocks && !is_named(cells[cell], &CLOCK_NAMES)
         });
         let distance = |cell: &CellId| (resistance[*cell] - wanted).abs();
-        let driver = buffers.min_by(|x, y| distance(x).total_cmp(&distance(y))).map_or(inverter, |cell| cells[cell]);
+        let nearest =
+            |cells: &mut dyn Iterator<Item = CellId>| cells.min_by(|x, y| distance(x).total_cmp(&distance(y)));
+        let buffer = nearest(&mut { buffers });
+        let repeater = buffer
+            .or(nearest(&mut cells.ids().filter(|&cell| cells[cell].is_inverter())))
+            .ok_or_else(|| lacks("inverter"))?;
+        let driver = buffer.map_or(inverter, |cell| cells[cell]);
         // Two inverters, to six decimals, since the header of a netlist prints it.
         let load = (four * 5e5).round() / 1e6;
-        Ok(Self {
+        let least_area =
+            |family: &Vec<CellId>| family.iter().copied().min_by(|&x, &y| cells[x].area.total_cmp(&cells[y].area));
+        let grid = Grid::new(NetModel::new(library), inverter, slew, four);
+        let tie = |value: bool| {
+            let gives = of_kind(CellKind::Tie)
+                .filter(|cell| (cell.truth & 1 == 1) == value)
+                .min_by(|x, y| x.area.total_cmp(&y.area))?;
+            Some(of_kind(CellKind::Tie).filter(|cell| cell.name == gives.name).collect())
+        };
+        let mut catalog = Self {
+            smallest: families.iter().filter_map(least_area).collect(),
+            models: cells.map(|cell| grid.model(cell)),
+            roles: cells.map(|_| Role::Gate),
+            pairs: IdVec::default(),
+            pair_of: cells.map(|_| None),
+            adders: Default::default(),
+            registers: None,
+            register_inverts: false,
+            holder: Holder::default(),
+            register_delay: 0.0,
+            ties: [tie(false), tie(true)],
+            repeater,
+            unit_slew: slew.max(MIN_UNIT_DELAY),
             inverters: families
                 .ids()
                 .find(|&family| cells[families[family][0]].is_inverter())
@@ -166,13 +248,89 @@ impl<'a> Catalog<'a> {
             family_area,
             resistance,
             matches,
-            net_model: NetModel::new(library),
+            grid,
             driver,
             load,
             warnings: library.warnings.iter().cloned().chain(flawed.clone()).collect(),
             unit_area: if inverter.area > 0.0 { inverter.area } else { 1.0 },
             unit_delay: inverter.typical(slew, four)[DELAY].max(MIN_UNIT_DELAY),
-        })
+        };
+        catalog.add_adders(&of_kind(CellKind::Half).collect::<Vec<_>>());
+        if clocking.latency > 0 {
+            let registers = of_kind(CellKind::Register).map(|cell| (cell, resistance_of(cell))).collect();
+            catalog
+                .add_registers(registers, clocking.enable, four)
+                .ok_or_else(|| lacks("flip-flop with one data pin and a rising edge"))?;
+        }
+        Ok(catalog)
+    }
+
+    fn add(&mut self, cell: &'a Cell, model: Model, role: Role, family: FamilyId, resistance: f64) -> CellId {
+        self.models.push(model);
+        self.roles.push(role);
+        self.family_of.push(family);
+        self.resistance.push(resistance);
+        self.pair_of.push(role.is_of_pair().then(|| PairId::new(self.pairs.len())));
+        self.cells.push(cell)
+    }
+
+    /// `halves` has the two outputs of each cell side by side.
+    fn add_adders(&mut self, halves: &[&'a Cell]) {
+        let [x, y, z, _] = VARIABLES;
+        let mut cells: Vec<_> =
+            halves.chunk_by(|x, y| x.name == y.name).filter_map(|views| <[&Cell; 2]>::try_from(views).ok()).collect();
+        cells.sort_by(|x, y| x[0].area.total_cmp(&y[0].area));
+        for views in cells.into_iter().flat_map(|[first, second]| [[first, second], [second, first]]) {
+            let truths = match views[0].pins.len() {
+                2 => [x ^ y, x & y],
+                3 => [x ^ y ^ z, x & y | x & z | y & z],
+                _ => continue,
+            };
+            if (0..2).any(|output| views[output].truth != truths[output] && views[output].truth != !truths[output]) {
+                continue;
+            }
+            let [sum, carry] = views.map(|view| self.grid.model(view));
+            let free = Model { area: 0.0, capacitances: Default::default(), ..carry.clone() };
+            let parts =
+                [(views[0], sum, Role::Leader), (views[1], free, Role::Follower), (views[1], carry, Role::Alone)];
+            let [leader, follower, alone] =
+                parts.map(|(view, model, role)| self.add(view, model, role, self.inverters, 0.0));
+            let pair = self.pairs.push(Pair {
+                leader,
+                follower,
+                alone,
+                inverts: [0, 1].map(|output| views[output].truth != truths[output]),
+            });
+            self.adders[views[0].pins.len() - 2].push(pair);
+        }
+    }
+
+    /// Those of the same polarity as the smallest, each with its resistance. `load` is a usual one.
+    fn add_registers(&mut self, mut cells: Vec<(&'a Cell, f64)>, has_enable: bool, load: f64) -> Option<()> {
+        let inverts = |cell: &Cell| cell.truth & 1 == 1;
+        let smallest = cells
+            .iter()
+            .map(|(cell, _)| *cell)
+            .min_by(|x, y| x.area.total_cmp(&y.area).then(inverts(x).cmp(&inverts(y))))?;
+        (self.register_inverts, self.register_delay) = (inverts(smallest), smallest.worst(0.0, load)[DELAY]);
+        if has_enable {
+            self.holder = Holder::new(self, self.register_inverts)?;
+        }
+        cells.retain(|(cell, _)| inverts(cell) == self.register_inverts);
+        cells.sort_by(|x, y| y.1.total_cmp(&x.1));
+        let family = self.families.push(Vec::new());
+        for (cell, resistance) in cells {
+            let id = self.add(cell, self.holder.model(self, cell)?, Role::Register, family, resistance);
+            self.families[family].push(id);
+        }
+        let least = self.families[family].iter().copied().find(|&cell| self.cells[cell].name == smallest.name)?;
+        self.smallest.push(least);
+        self.registers = Some(family);
+        Some(())
+    }
+
+    pub fn net_model(&self) -> &NetModel<'a> {
+        &self.grid.net_model
     }
 
     pub fn matches(&self, truth: u16) -> &[Match] {

@@ -1,36 +1,39 @@
 //! The prefix structure of a mapped netlist.
 
 use super::Mapping;
-use super::signals::Signal;
+use crate::check::Signal;
 use crate::datapath::Sketch;
 use crate::library::NetId;
 use crate::prefix::{Diagram, Point};
 use crate::timing::cells::CellTimes;
 use crate::timing::resolution::rounded;
 
-impl Mapping<'_> {
+impl Mapping {
     /// Of the widest chain: a point for each span that some cell generates. The other cells count
     /// towards the next such point.
     pub fn diagram(&self, times: &CellTimes, path: &[(NetId, f64)], sketch: &Sketch) -> Diagram {
-        let network = &self.network;
+        let (netlist, meanings) = (&self.netlist, &self.meanings);
         let width = |chain: usize| sketch.chains[chain].inputs.len();
         let widest = (0..sketch.chains.len()).max_by_key(|&chain| width(chain)).unwrap_or(0);
         let (base, first_bit) = ((0..widest).map(width).sum::<usize>(), sketch.chains[widest].adder.first_column);
-        let columns = &network.signals.column_literals()[base..][..width(widest)];
+        let parts = |column: &crate::check::Column| {
+            [column.generate, column.half, column.either].map(|part| meanings.filled(part))
+        };
+        let columns: Vec<_> = meanings.columns[base..][..width(widest)].iter().map(parts).collect();
         let input =
             |column| Point { top: column, bottom: column, time: f64::INFINITY, sources: Vec::new(), critical: false };
         let mut points: Vec<Point> = (0..columns.len()).map(input).collect();
         let mut spans = std::collections::BTreeMap::new();
         // The points that reach each gate with no other between.
-        let mut reaching = network.gates.map(|_| Vec::<usize>::new());
-        for &(index, net) in &self.nets {
-            let gate = &network.gates[index];
-            let mut sources: Vec<usize> =
-                gate.wiring.sources().iter().flat_map(|&source| reaching[source].iter().copied()).collect();
-            let column = columns
-                .iter()
-                .position(|literals| literals.iter().any(|literal| literal.signal() == gate.literal.signal()));
-            let point = match (column, network.signals.meaning(gate.literal)) {
+        let mut reaching = netlist.nets().map(|_| Vec::<usize>::new());
+        for (net, literal) in netlist.nets().ids().filter_map(|net| Some((net, self.literals[net]?))) {
+            let inputs = netlist.nets()[net].driver.iter().flat_map(|&driver| &netlist.instances()[driver].inputs);
+            let mut sources: Vec<usize> = inputs.flat_map(|&source| reaching[source].iter().copied()).collect();
+            sources.sort_unstable();
+            sources.dedup();
+            let column =
+                columns.iter().position(|literals| literals.iter().any(|own| own.signal() == literal.signal()));
+            let point = match (column, meanings.of(literal)) {
                 (Some(column), _) => Some(column),
                 (_, Signal::Generate(top, bottom) | Signal::Ling(top, bottom))
                     if (base..base + columns.len()).contains(&top.into()) =>
@@ -60,7 +63,7 @@ impl Mapping<'_> {
                 points[point].critical |= path.iter().any(|step| step.0 == net);
                 sources = vec![point];
             }
-            reaching[index] = sources;
+            reaching[net] = sources;
         }
         // Each point has the time of its first cell. Where a cell skips a source, that source is put no later.
         for point in (0..points.len()).rev() {

@@ -1,64 +1,175 @@
-//! The search's network as a plain netlist of cells.
+//! A network as the search keeps it for later, and as a plain netlist of cells.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use super::catalog::CellId;
-use super::network::{GateId, Kind, Network};
-use super::signals::Literal;
-use crate::arith::PortShape;
-use crate::base::index::IdVec;
-use crate::library::{CellNetlist, Instance, InstanceId, NetId, NetKind, Reader};
+use super::catalog::{Catalog, CellId, Role};
+use super::network::{GateId, Kind, Network, Stage, Wiring};
+use super::registers::Operand;
+use super::signals::Signals;
+use super::start::Origin;
+use crate::arith::Function;
+use crate::base::error::{Error, Result};
+use crate::base::index::{Id, IdVec};
+use crate::check::{Literal, Meanings};
+use crate::datapath::Sketch;
+use crate::library::{CellNetlist, CellTypeId, Instance, NetId, NetKind};
+use crate::netlist::{Clocking, Net};
 
-/// The result of a search. All but the netlist is only for the diagram.
-pub(crate) struct Mapping<'a> {
-    pub netlist: CellNetlist,
-    pub(super) network: Network<'a>,
-    /// Each input and cell of the network with its net, each after its sources.
-    pub(super) nets: Vec<(GateId, NetId)>,
+/// Each gate comes after its sources, which are numbered by their places here.
+#[derive(Clone)]
+pub(super) struct Snapshot {
+    gates: IdVec<GateId, (Literal, Stage, Wiring)>,
+    /// The slot of each bit.
+    places: Vec<u32>,
+    clocking: Clocking,
+    pub area: f64,
 }
 
-impl<'a> Network<'a> {
-    /// An inner net's number is its gate's place in [`order`](Self::order).
-    pub(super) fn export(self, inputs: Vec<PortShape>, outputs: Vec<PortShape>) -> Mapping<'a> {
-        let (catalog, order) = (self.catalog, self.order());
-        let mut netlist = CellNetlist::new(inputs, outputs);
-        let (mut cell_types, mut gate_of) = (BTreeMap::new(), IdVec::<InstanceId, GateId>::default());
-        let mut place = |netlist: &mut CellNetlist, gate: GateId, cell: CellId, inputs: Vec<NetId>, number: usize| {
-            let cell = *cell_types.entry(cell).or_insert_with(|| netlist.add_cell(catalog.cells[cell].clone()));
-            let output = netlist.add_net(NetKind::Inner(number));
-            netlist.add_instance(Instance { cell, inputs, outputs: vec![output] });
-            gate_of.push(gate);
-            output
-        };
+/// The result of a search, with what its proof and its diagram need.
+pub(crate) struct Mapping {
+    pub netlist: CellNetlist,
+    /// What each net is claimed to mean.
+    pub literals: IdVec<NetId, Option<Literal>>,
+    pub meanings: Meanings,
+    pub origin: Arc<Origin>,
+    /// Each slot of the sketch that another bit now fills, with that bit.
+    pub sources: BTreeMap<Net, Net>,
+}
 
-        let mut net_of: BTreeMap<GateId, NetId> = BTreeMap::new();
-        for (number, &gate) in order.iter().enumerate() {
-            let wiring = &self.gates[gate].wiring;
-            let sources = wiring.sources().iter().map(|source| net_of[source]).collect();
-            match wiring.kind {
-                Kind::Input(bit) => net_of.insert(gate, netlist.add_net(NetKind::Input(bit))),
-                Kind::Cell(cell) => net_of.insert(gate, place(&mut netlist, gate, cell, sources, number)),
-                Kind::Output(_) | Kind::Free => continue,
-            };
+impl Mapping {
+    pub fn sketch(&self) -> Result<&Sketch> {
+        self.origin.sketch.as_deref().ok_or_else(|| Error::defect("there is no sketch"))
+    }
+}
+
+impl Network<'_> {
+    pub fn snapshot(&self, order: &[GateId]) -> Snapshot {
+        let mut order = order.to_vec();
+        if self.latency > 0 {
+            order.sort_by_key(|&gate| self.gates[gate].stage);
         }
-        for (bit, &output) in self.outputs.iter().enumerate() {
-            let net = match self.gates[output].wiring.sources().first() {
-                Some(source) => net_of[source],
-                None => {
-                    // Not every library has tie cells, and a flow adds its own for constants on pins.
-                    let inverse = netlist.add_net(NetKind::Constant(self.gates[output].literal == Literal::ZERO));
-                    let weakest = catalog.families[catalog.inverters][0];
-                    place(&mut netlist, output, weakest, vec![inverse], order.len() + bit)
+        let mut numbers = self.gates.map(|_| GateId::new(0));
+        order.iter().enumerate().for_each(|(number, &gate)| numbers[gate] = GateId::new(number));
+        let frozen = |&gate: &GateId| {
+            let gate = &self.gates[gate];
+            let mut wiring = gate.wiring;
+            wiring.sources[..wiring.pins.into()].iter_mut().for_each(|source| *source = numbers[*source]);
+            (gate.literal, gate.stage, wiring)
+        };
+        let clocking = Clocking { latency: self.latency.into(), enable: self.enable.is_some() };
+        Snapshot {
+            gates: order.iter().map(frozen).collect(),
+            places: self.signals.places.clone(),
+            clocking,
+            area: self.area,
+        }
+    }
+}
+
+struct Writer<'a> {
+    catalog: &'a Catalog<'a>,
+    netlist: CellNetlist,
+    types: BTreeMap<&'a str, CellTypeId>,
+}
+
+impl<'a> Writer<'a> {
+    fn net(&mut self) -> NetId {
+        self.netlist.add_net(NetKind::Inner(self.netlist.nets().len()))
+    }
+
+    fn place(&mut self, views: &[&'a crate::library::Cell], inputs: Vec<NetId>, outputs: Vec<NetId>) {
+        let cell = *self
+            .types
+            .entry(&views[0].name)
+            .or_insert_with(|| self.netlist.add_cell(views.iter().copied().cloned().collect()));
+        self.netlist.add_instance(Instance { cell, inputs, outputs });
+    }
+
+    fn gate(&mut self, cell: CellId, inputs: Vec<NetId>) -> NetId {
+        let output = self.net();
+        self.place(&[self.catalog.cells[cell]], inputs, vec![output]);
+        output
+    }
+
+    fn register(&mut self, cell: CellId, inputs: &[NetId], clock: NetId) -> NetId {
+        let (catalog, own, mut inner) = (self.catalog, self.net(), Vec::new());
+        for (cell, operands) in &catalog.holder.0 {
+            let net = |operand: &Operand| match *operand {
+                Operand::Data => inputs[0],
+                Operand::Enable => inputs[1],
+                Operand::Own => own,
+                Operand::Cell(earlier) => inner[earlier],
+            };
+            inner.push(self.gate(*cell, operands.iter().map(net).collect()));
+        }
+        let (cell, data) = (catalog.cells[cell], inner.last().copied().unwrap_or(inputs[0]));
+        let pin =
+            |pin: usize| if cell.register.as_ref().is_some_and(|register| register.data == pin) { data } else { clock };
+        self.place(&[cell], (0..cell.pins.len()).map(pin).collect(), vec![own]);
+        own
+    }
+
+    /// From a tie cell; or where the library has none, from an inverter, whose pin a flow ties off.
+    fn constant(&mut self, value: bool) -> NetId {
+        let catalog = self.catalog;
+        let Some(views) = &catalog.ties[usize::from(value)] else {
+            let inverse = self.netlist.add_net(NetKind::Constant(!value));
+            return self.gate(catalog.smallest[catalog.inverters], vec![inverse]);
+        };
+        let outputs: Vec<NetId> = views.iter().map(|_| self.net()).collect();
+        self.place(views, Vec::new(), outputs.clone());
+        outputs[views.iter().position(|view| (view.truth & 1 == 1) == value).unwrap_or(0)]
+    }
+}
+
+impl Snapshot {
+    pub fn netlist(&self, catalog: &Catalog, function: &Function) -> (CellNetlist, IdVec<GateId, NetId>) {
+        let netlist = CellNetlist::new(function.inputs().to_vec(), function.outputs().to_vec(), self.clocking);
+        let mut writer = Writer { catalog, netlist, types: BTreeMap::new() };
+        let (clock, input_bits) =
+            (writer.netlist.add_net(NetKind::Clock), function.inputs().iter().map(|port| port.ty.bits).sum());
+        let (mut nets, mut outputs) = (IdVec::<GateId, NetId>::default(), vec![clock; function.output_bits()]);
+        // The outputs of adder cells that no gate has taken yet: by cell, nets and output.
+        let mut spare: BTreeMap<_, Vec<NetId>> = BTreeMap::new();
+        for &(literal, _, wiring) in self.gates.iter() {
+            let inputs: Vec<NetId> = wiring.sources().iter().map(|&source| nets[source]).collect();
+            nets.push(match wiring.kind {
+                Kind::Input(bit) if bit as usize == input_bits => writer.netlist.add_net(NetKind::Enable),
+                Kind::Input(bit) => writer.netlist.add_net(NetKind::Input(bit as usize)),
+                Kind::Output(bit) => {
+                    outputs[bit as usize] =
+                        inputs.first().copied().unwrap_or_else(|| writer.constant(literal == Literal::ONE));
+                    outputs[bit as usize]
                 }
-            };
-            netlist.add_output(net);
+                Kind::Cell(cell) if let Some(pair) = catalog.pair_of[cell] => {
+                    let own = usize::from(catalog.roles[cell] != Role::Leader);
+                    spare.get_mut(&(pair, wiring.sources, own)).and_then(Vec::pop).unwrap_or_else(|| {
+                        let (both, cells) = ([writer.net(), writer.net()], &catalog.pairs[pair]);
+                        writer.place(&[catalog.cells[cells.leader], catalog.cells[cells.alone]], inputs, both.to_vec());
+                        spare.entry((pair, wiring.sources, 1 - own)).or_default().push(both[1 - own]);
+                        both[own]
+                    })
+                }
+                Kind::Cell(cell) if catalog.roles[cell] == Role::Register => writer.register(cell, &inputs, clock),
+                Kind::Cell(cell) => writer.gate(cell, inputs),
+                Kind::Free => clock,
+            });
         }
-        // As in the sink lists of a restored network, so that both timers add up a load alike.
-        netlist.sort_readers(|reader| match *reader {
-            Reader::Pin(instance, pin) => (gate_of[instance], pin),
-            Reader::Output(bit) => (self.outputs[bit], 0),
-        });
-        let nets = order.iter().filter_map(|gate| Some((*gate, *net_of.get(gate)?))).collect();
-        Mapping { netlist, network: self, nets }
+        outputs.into_iter().for_each(|net| writer.netlist.add_output(net));
+        (writer.netlist, nets)
+    }
+
+    /// `signals` are those of the network that it was taken of, at any later time.
+    pub fn mapping(&self, catalog: &Catalog, function: &Function, signals: &Signals) -> Mapping {
+        let (netlist, nets) = self.netlist(catalog, function);
+        let mut literals = netlist.nets().map(|_| None);
+        self.gates.iter().zip(nets.iter()).for_each(|(&(literal, ..), &net)| literals[net] = Some(literal));
+        let (mut meanings, bits, mut sources) = (signals.meanings.clone(), &signals.compressors.bits, BTreeMap::new());
+        for (bit, (&then, &now)) in self.places.iter().zip(&signals.places).enumerate() {
+            meanings.slots[then as usize] = signals.meanings.slots[now as usize];
+            sources.extend((then as usize != bit).then_some((bits[then as usize].slot, bits[bit].net)));
+        }
+        Mapping { netlist, literals, meanings, origin: Arc::clone(&signals.origin), sources }
     }
 }

@@ -1,6 +1,6 @@
-//! The edits that the search tries on one gate. None changes what any net means.
+//! The edits that the search tries on one gate. None changes what the outputs are.
 
-use super::catalog::{CellId, Match};
+use super::catalog::{CellId, Match, Role};
 use super::network::{GateId, Kind, Sink, Wiring};
 use super::odds::{self, pick};
 use super::synthesis::{Cut, Repeats, Strength, Synthesis};
@@ -8,7 +8,8 @@ use super::timer::Timer;
 use crate::library::VARIABLES;
 
 /// Flipping a net edits each of its sinks, so only small nets are worth a try.
-const MAX_FLIPPED_SINKS: usize = 6;
+const MAX_FLIPPED_SINKS: usize = 5;
+const MAX_FLIP_CELLS: usize = 6;
 
 #[derive(Clone, Copy)]
 enum Move {
@@ -20,19 +21,36 @@ enum Move {
     Reconnect,
     Rematch,
     Merge,
+    SwapBits,
+    Pair,
+    Unpair,
+    Retime,
+    Reform,
 }
 
 /// With their weights. A rebuild has the most outcomes, so it gets the most tries.
 const MOVES: [(Move, usize); 8] = [
-    (Move::Resize, 2),
-    (Move::SwapPins, 2),
-    (Move::Rebuild, 7),
-    (Move::Flip, 3),
-    (Move::ShareOut, 2),
-    (Move::Reconnect, 2),
-    (Move::Rematch, 1),
-    (Move::Merge, 1),
+    (Move::Resize, 6),
+    (Move::SwapPins, 3),
+    (Move::Rebuild, 80),
+    (Move::Flip, 5),
+    (Move::ShareOut, 6),
+    (Move::Reconnect, 6),
+    (Move::Rematch, 2),
+    (Move::Merge, 5),
 ];
+/// For the outputs of an adder cell, and for a register.
+const PAIR_MOVES: [(Move, usize); 5] =
+    [(Move::Pair, 3), (Move::Unpair, 1), (Move::Reform, 1), (Move::SwapBits, 3), (Move::ShareOut, 1)];
+const REGISTER_MOVES: [(Move, usize); 5] =
+    [(Move::Rebuild, 4), (Move::Resize, 1), (Move::ShareOut, 1), (Move::Reconnect, 2), (Move::Merge, 1)];
+/// Once in so many, for the gates that they apply to.
+const SWAP_BITS: usize = 7;
+const REFORM: usize = 20;
+const PAIR: usize = 30;
+const RETIME: usize = 8;
+/// An input with so many sinks is worth a buffer at each try, and one with fewer less often.
+const CROWDED_INPUT: usize = 8;
 /// How many sizes a resize goes up or down, with the weight of each.
 const SIZE_STEPS: [(usize, usize); 2] = [(1, 3), (2, 2)];
 
@@ -55,8 +73,30 @@ enum Polarity {
 impl Synthesis<'_, '_> {
     /// Makes one random edit around `gate`. `None` where it leads nowhere.
     pub fn propose(&mut self, gate: GateId, timer: &Timer) -> Option<()> {
-        let Kind::Cell(cell) = self.network.gates[gate].wiring.kind else { return self.share_out(gate, timer) };
-        match pick(self.random, MOVES) {
+        let (network, literal) = (&*self.network, self.network.gates[gate].literal);
+        let swaps = network.signals.compressors.bit(literal).is_some() && self.random.below(SWAP_BITS) == 0;
+        let Kind::Cell(cell) = network.gates[gate].wiring.kind else {
+            let shares = network.gates[gate].sinks.len() > self.random.below(CROWDED_INPUT);
+            return if swaps { self.swap_bits(gate) } else { shares.then(|| self.share_out(gate, timer))? };
+        };
+        let is_counter = network.signals.compressors.counter(literal).is_some();
+        let chosen = match network.catalog.roles[cell] {
+            Role::Gate if swaps => Move::SwapBits,
+            Role::Gate if self.stage > 0 && self.random.below(RETIME) == 0 => Move::Retime,
+            Role::Gate if is_counter && self.random.below(REFORM) == 0 => Move::Reform,
+            Role::Gate if is_counter && self.random.below(PAIR) == 0 && self.has_slack(gate, timer) => Move::Pair,
+            Role::Gate => pick(self.random, MOVES),
+            Role::Register => pick(self.random, REGISTER_MOVES),
+            Role::Leader | Role::Follower | Role::Alone => pick(self.random, PAIR_MOVES),
+        };
+        match chosen {
+            // Where it gains nothing, a swap only uses up slack that smaller cells could have.
+            Move::SwapBits if self.has_slack(gate, timer) => None,
+            Move::SwapBits => self.swap_bits(gate),
+            Move::Pair => self.pair(gate),
+            Move::Unpair => self.unpair(gate),
+            Move::Reform => self.reform(gate),
+            Move::Retime => self.retime(gate),
             Move::Resize => self.resize(gate, cell),
             Move::SwapPins => self.swap_pins(gate, cell),
             Move::Rebuild => self.rebuild(gate, cell),
@@ -66,6 +106,11 @@ impl Synthesis<'_, '_> {
             Move::Rematch => self.rematch(gate, cell),
             Move::Merge => self.merge(gate),
         }
+    }
+
+    fn has_slack(&self, gate: GateId, timer: &Timer) -> bool {
+        let net = &self.network.gates[gate];
+        net.sinks.iter().map(|sink| timer.through(self.network, &net.timing, sink).0).sum::<f32>() < timer.idle_weight
     }
 
     fn replace(&mut self, gate: GateId, wiring: Wiring) -> Option<()> {
@@ -85,7 +130,7 @@ impl Synthesis<'_, '_> {
         let orders = &catalog.matches(catalog.cells[cell].truth).iter().find(same)?.orders;
         let order = orders[self.random.below(orders.len())];
         let mut wiring = old;
-        (0..old.pins).for_each(|pin| wiring.sources[pin] = old.sources[order[pin]]);
+        (0..usize::from(old.pins)).for_each(|pin| wiring.sources[pin] = old.sources[order[pin]]);
         self.replace(gate, wiring)
     }
 
@@ -133,7 +178,7 @@ impl Synthesis<'_, '_> {
         if sinks.len() > MAX_FLIPPED_SINKS {
             return None;
         }
-        self.shunned = Some(gate);
+        (self.shunned, self.budget) = (Some(gate), MAX_FLIP_CELLS);
         let wiring = if self.once_in(odds::EVEN) {
             self.rematched(gate, cell, Polarity::Inverse)?
         } else {
@@ -145,8 +190,11 @@ impl Synthesis<'_, '_> {
         self.shunned = None;
         for Sink { gate: reader, .. } in sinks {
             let Kind::Cell(cell) = self.network.gates[reader].wiring.kind else { continue };
+            if self.network.catalog.roles[cell] != Role::Gate {
+                continue;
+            }
             if self.network.gates[reader].literal == !literal {
-                self.move_sinks(reader, inverse);
+                self.network.move_sinks(reader, inverse);
             } else if self.network.gates[reader].wiring.pins > 1 && !self.once_in(odds::KEEP_INVERTER) {
                 self.absorb(reader, cell, gate)?;
             }
@@ -158,7 +206,9 @@ impl Synthesis<'_, '_> {
     fn absorb(&mut self, reader: GateId, cell: CellId, inverter: GateId) -> Option<()> {
         let (literal, sinks) = (self.network.gates[reader].literal, &self.network.gates[reader].sinks);
         let undoing = sinks.iter().map(|sink| sink.gate).find(|&sink| self.network.gates[sink].literal == !literal);
-        let undoing = undoing.filter(|&sink| matches!(self.network.gates[sink].wiring.kind, Kind::Cell(_)));
+        let is_inverter =
+            |wiring: &Wiring| matches!(wiring.kind, Kind::Cell(_)) && self.network.role(wiring) == Role::Gate;
+        let undoing = undoing.filter(|&sink| is_inverter(&self.network.gates[sink].wiring));
         let flips = self.once_in(if undoing.is_some() { odds::EVEN } else { odds::FLIP_READER });
         self.shunned = Some(inverter);
         let wiring = self.rematched(reader, cell, if flips { Polarity::Inverse } else { Polarity::Same });
@@ -170,28 +220,22 @@ impl Synthesis<'_, '_> {
         let inverse = self.add(!literal, wiring?)?;
         let restored = self.inverter(inverse, Strength::Smallest);
         self.network.rewire(reader, restored);
-        undoing.into_iter().for_each(|undoing| self.move_sinks(undoing, inverse));
+        undoing.into_iter().for_each(|undoing| self.network.move_sinks(undoing, inverse));
         Some(())
-    }
-
-    fn move_sinks(&mut self, from: GateId, to: GateId) {
-        while let Some(&sink) = self.network.gates[from].sinks.last() {
-            self.network.reconnect(sink, to);
-        }
     }
 
     fn merge(&mut self, gate: GateId) -> Option<()> {
         self.shunned = Some(gate);
         let other = self.existing(self.network.gates[gate].literal)?;
-        self.move_sinks(gate, other);
+        self.network.move_sinks(gate, other);
         Some(())
     }
 
     /// Puts one pin on another net of the same signal.
     fn move_pin(&mut self, gate: GateId) -> Option<()> {
         let mut wiring = self.network.gates[gate].wiring;
-        let source = &mut wiring.sources[self.random.below(wiring.pins)];
-        self.shunned = Some(gate);
+        let source = &mut wiring.sources[self.random.below(wiring.pins.into())];
+        (self.shunned, self.stage) = (Some(gate), self.network.gates[*source].stage);
         *source = self.existing(self.network.gates[*source].literal)?;
         self.replace(gate, wiring)
     }
@@ -200,25 +244,29 @@ impl Synthesis<'_, '_> {
     fn share_out(&mut self, gate: GateId, timer: &Timer) -> Option<()> {
         let net = &self.network.gates[gate];
         let (literal, wiring) = (net.literal, net.wiring);
-        let mut sinks: Vec<(f64, Sink)> =
-            net.sinks.iter().map(|sink| (timer.through(self.network, &net.timing.net, sink).0, *sink)).collect();
+        (!net.sinks.is_empty()).then_some(())?;
+        let mut sinks: Vec<(f32, Sink)> =
+            net.sinks.iter().map(|sink| (timer.through(self.network, &net.timing, sink).0, *sink)).collect();
         sinks.sort_by(|x, y| x.0.total_cmp(&y.0));
         let count = 1 + self.random.below(sinks.len());
         self.shunned = Some(gate);
-        let buffers = self.network.catalog.matches(VARIABLES[0]).iter().find(|found| found.inverted == 0);
-        let driver = match (pick(self.random, RELIEFS), buffers) {
-            (Relief::Duplicate, _) if wiring.pins > 0 => {
+        let driver = match pick(self.random, RELIEFS) {
+            Relief::Duplicate if wiring.pins > 0 && !self.network.role(&wiring).is_of_pair() => {
                 sinks.reverse();
                 if self.once_in(odds::EVEN) { wiring } else { self.wiring(literal, Strength::Smallest)? }
             }
-            (Relief::Buffer, Some(buffers)) => {
-                Wiring::unary(Kind::Cell(self.size(buffers.family, Strength::Smallest)), gate)
-            }
+            Relief::Buffer => self.repeater(gate, Strength::Smallest)?,
             _ => {
                 // An inverter behind this net serves too, unless it is among the sinks that move.
                 let moves =
                     |other: GateId| sinks.iter().take(count).any(|(_, sink)| self.network.repeats(other, sink.gate));
-                let known = self.network.signals.drivers(!literal).iter().copied().find(|&other| !moves(other));
+                let known = self
+                    .network
+                    .signals
+                    .drivers(!literal)
+                    .iter()
+                    .copied()
+                    .find(|&other| self.network.gates[other].stage == self.stage && !moves(other));
                 let inverse = match known {
                     Some(inverse) => inverse,
                     None => {

@@ -1,9 +1,11 @@
 //! A netlist of cells that can be edited, with every edit open to being taken back.
 
-use super::catalog::{Catalog, CellId};
-use super::signals::{Literal, Signals};
-use super::timer::{Outlook, Timing};
+use super::catalog::{Catalog, CellId, Role};
+use super::outlook::Outlook;
+use super::signals::Signals;
+use super::timer::Timing;
 use crate::base::index::{IdVec, id};
+use crate::check::Literal;
 use crate::library::MAX_PINS;
 
 id! {
@@ -11,14 +13,17 @@ id! {
     GateId
 }
 
+/// The registers between a net and the inputs.
+pub(super) type Stage = u16;
+
 /// What stands in a place of the network.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
     Free,
-    /// An input bit, by its number.
-    Input(usize),
+    /// An input bit, by its number. Any `enable` comes after them all.
+    Input(u32),
     /// An output bit, by its number, which reads one net.
-    Output(usize),
+    Output(u32),
     Cell(CellId),
 }
 
@@ -26,7 +31,7 @@ pub(super) enum Kind {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Wiring {
     pub kind: Kind,
-    pub pins: usize,
+    pub pins: u8,
     pub sources: [GateId; MAX_PINS],
 }
 
@@ -37,14 +42,15 @@ impl Wiring {
         Self { kind, pins: 0, sources: [GateId(0); MAX_PINS] }
     }
 
-    pub fn unary(kind: Kind, source: GateId) -> Self {
-        let mut wiring = Self { pins: 1, ..Self::of(kind) };
-        wiring.sources[0] = source;
+    pub fn on(kind: Kind, sources: &[GateId]) -> Self {
+        let mut wiring = Self { pins: sources.len() as u8, ..Self::of(kind) };
+        wiring.sources[..sources.len()].copy_from_slice(sources);
         wiring
     }
 
+    #[inline(always)]
     pub fn sources(&self) -> &[GateId] {
-        &self.sources[..self.pins]
+        &self.sources[..usize::from(self.pins).min(MAX_PINS)]
     }
 }
 
@@ -52,8 +58,10 @@ impl Wiring {
 #[derive(Clone, Copy)]
 pub(super) struct Sink {
     pub gate: GateId,
-    pub pin: usize,
-    pub capacitance: [f64; 2],
+    pub pin: u8,
+    /// Not so for a port, nor for the second output of a cell, whose pins the first has.
+    pub is_pin: bool,
+    pub capacitance: [f32; 2],
 }
 
 /// A gate, and the net that it drives.
@@ -61,9 +69,11 @@ pub(super) struct Sink {
 pub(super) struct Gate {
     pub wiring: Wiring,
     pub literal: Literal,
+    pub stage: Stage,
     pub sinks: Vec<Sink>,
     pub timing: Timing,
-    pub outlook: [[Outlook; 2]; MAX_PINS],
+    /// What each pF on its net adds to the soft delay of the circuit.
+    pub load_cost: f32,
 }
 
 #[derive(Clone)]
@@ -71,7 +81,11 @@ pub(super) struct Network<'a> {
     pub catalog: &'a Catalog<'a>,
     pub signals: Signals,
     pub gates: IdVec<GateId, Gate>,
+    pub outlooks: IdVec<GateId, [Outlook; MAX_PINS]>,
     pub outputs: Vec<GateId>,
+    /// The stage of the outputs.
+    pub latency: Stage,
+    pub enable: Option<Literal>,
     pub area: f64,
     free: Vec<GateId>,
     /// The edits since the last commit: each gate with the wiring that it had.
@@ -80,28 +94,35 @@ pub(super) struct Network<'a> {
 
 impl<'a> Network<'a> {
     pub fn new(catalog: &'a Catalog<'a>) -> Self {
+        let (gates, outlooks, outputs, free, edits) = Default::default();
         Self {
             catalog,
             signals: Signals::new(),
-            gates: IdVec::default(),
-            outputs: Vec::new(),
+            gates,
+            outlooks,
+            outputs,
+            latency: 0,
+            enable: None,
             area: 0.0,
-            free: Vec::new(),
-            edits: Vec::new(),
+            free,
+            edits,
         }
     }
 
-    pub fn add(&mut self, literal: Literal, wiring: Wiring) -> GateId {
+    pub fn add(&mut self, literal: Literal, stage: Stage, wiring: Wiring) -> GateId {
         let gate = self.free.pop().unwrap_or_else(|| {
+            self.outlooks.push(Default::default());
             self.gates.push(Gate {
                 wiring: Wiring::FREE,
                 literal,
+                stage,
                 sinks: Vec::new(),
                 timing: Timing::default(),
-                outlook: Default::default(),
+                load_cost: 0.0,
             })
         });
-        (self.gates[gate].literal, self.gates[gate].timing) = (literal, Timing::default());
+        let place = &mut self.gates[gate];
+        (place.literal, place.stage, place.timing) = (literal, stage, Timing::default());
         self.rewire(gate, wiring);
         gate
     }
@@ -114,37 +135,50 @@ impl<'a> Network<'a> {
     /// Puts one pin on another net.
     pub fn reconnect(&mut self, sink: Sink, source: GateId) {
         let mut wiring = self.gates[sink.gate].wiring;
-        wiring.sources[sink.pin] = source;
+        wiring.sources[usize::from(sink.pin)] = source;
         self.rewire(sink.gate, wiring);
+    }
+
+    pub fn move_sinks(&mut self, from: GateId, to: GateId) {
+        while let Some(&sink) = self.gates[from].sinks.last() {
+            self.reconnect(sink, to);
+        }
     }
 
     fn set(&mut self, gate: GateId, new: Wiring) {
         let old = std::mem::replace(&mut self.gates[gate].wiring, new);
-        for (pin, &source) in old.sources().iter().enumerate() {
+        let stays = |pin: usize| old.kind == new.kind && old.sources[pin] == new.sources[pin];
+        for (pin, &source) in old.sources().iter().enumerate().filter(|(pin, _)| !stays(*pin)) {
             let sinks = &mut self.gates[source].sinks;
-            if let Some(index) = sinks.iter().position(|sink| (sink.gate, sink.pin) == (gate, pin)) {
+            // The last to come is the likeliest to go.
+            if let Some(index) = sinks.iter().rposition(|sink| sink.gate == gate && usize::from(sink.pin) == pin) {
                 sinks.swap_remove(index);
             }
         }
-        for (pin, &source) in new.sources().iter().enumerate() {
-            let capacitance = match new.kind {
-                Kind::Cell(cell) => self.catalog.cells[cell].pins[pin].capacitance,
-                _ => [0.0; 2],
-            };
-            self.gates[source].sinks.push(Sink { gate, pin, capacitance });
+        let model = if let Kind::Cell(cell) = new.kind {
+            Some((&self.catalog.models[cell], self.catalog.roles[cell]))
+        } else {
+            None
+        };
+        for (pin, &source) in new.sources().iter().enumerate().filter(|(pin, _)| !stays(*pin)) {
+            let (is_pin, capacitance) =
+                model.map_or((false, [0.0; 2]), |(model, role)| (role != Role::Follower, model.capacitances[pin]));
+            self.gates[source].sinks.push(Sink { gate, pin: pin as u8, is_pin, capacitance });
         }
-        self.area += self.area_of(new.kind) - self.area_of(old.kind);
+        let area = |kind: Kind| if let Kind::Cell(cell) = kind { self.catalog.models[cell].area } else { 0.0 };
+        self.area += area(new.kind) - area(old.kind);
         let drives = |kind: Kind| matches!(kind, Kind::Input(_) | Kind::Cell(_));
         if drives(old.kind) != drives(new.kind) {
             self.signals.set_driver(self.gates[gate].literal, gate, drives(new.kind));
         }
     }
 
-    fn area_of(&self, kind: Kind) -> f64 {
-        if let Kind::Cell(cell) = kind { self.catalog.cells[cell].area } else { 0.0 }
+    #[inline(always)]
+    pub fn role(&self, wiring: &Wiring) -> Role {
+        if let Kind::Cell(cell) = wiring.kind { self.catalog.roles[cell] } else { Role::Gate }
     }
 
-    /// Frees the cells that the edits have left with no sink.
+    /// Frees the cells that the edits have left with no sink, and settles which share one instance.
     pub fn collect(&mut self) {
         let mut next = 0;
         while let Some(&(edited, old)) = self.edits.get(next) {
@@ -153,20 +187,53 @@ impl<'a> Network<'a> {
                     self.rewire(gate, Wiring::FREE);
                 }
             }
+            for wiring in [old, self.gates[edited].wiring] {
+                if self.role(&wiring).is_of_pair() {
+                    self.pair_up(wiring);
+                }
+            }
             next += 1;
         }
     }
 
+    /// The gates that are outputs of the same cell as `wiring`, on the same nets.
+    pub fn alike(&self, wiring: Wiring) -> impl Iterator<Item = GateId> {
+        let pair = |kind: Kind| if let Kind::Cell(cell) = kind { self.catalog.pair_of[cell] } else { None };
+        let readers = self.gates[wiring.sources[0]].sinks.iter().filter(|sink| sink.pin == 0).map(|sink| sink.gate);
+        readers.filter(move |&gate| {
+            self.gates[gate].wiring.sources == wiring.sources && pair(self.gates[gate].wiring.kind) == pair(wiring.kind)
+        })
+    }
+
+    /// A second output is free for as long as there is a first to go with it.
+    fn pair_up(&mut self, wiring: Wiring) {
+        let Kind::Cell(cell) = wiring.kind else { return };
+        let Some(pair) = self.catalog.pair_of[cell].map(|pair| &self.catalog.pairs[pair]) else { return };
+        let having = |this: &Self, role: Role| {
+            this.alike(wiring).filter(|&gate| this.role(&this.gates[gate].wiring) == role).collect::<Vec<_>>()
+        };
+        let (leaders, followers) = (having(self, Role::Leader).len(), having(self, Role::Follower));
+        let joining = having(self, Role::Alone)
+            .into_iter()
+            .take(leaders.saturating_sub(followers.len()))
+            .map(|gate| (gate, pair.follower));
+        for (gate, cell) in followers.iter().skip(leaders).map(|&gate| (gate, pair.alone)).chain(joining) {
+            self.rewire(gate, Wiring { kind: Kind::Cell(cell), ..wiring });
+        }
+    }
+
     pub fn commit(&mut self) {
-        let mut freed: Vec<GateId> = self
-            .edits
-            .drain(..)
-            .map(|edit| edit.0)
-            .filter(|&gate| self.gates[gate].wiring.kind == Kind::Free)
-            .collect();
-        freed.sort_unstable();
-        freed.dedup();
-        self.free.extend(freed);
+        let first = self.free.len();
+        while let Some((gate, _)) = self.edits.pop() {
+            self.free.extend((self.gates[gate].wiring.kind == Kind::Free).then_some(gate));
+        }
+        if self.free.len() > first + 1 {
+            let mut freed = self.free.split_off(first);
+            freed.sort_unstable();
+            freed.dedup();
+            self.free.append(&mut freed);
+        }
+        self.signals.commit();
     }
 
     pub fn undo(&mut self) {
@@ -176,19 +243,11 @@ impl<'a> Network<'a> {
                 self.free.push(gate);
             }
         }
-    }
-
-    /// Goes back to the literals and wirings that the gates once had.
-    pub fn restore(&mut self, gates: &IdVec<GateId, (Literal, Wiring)>) {
-        self.gates.ids().for_each(|gate| self.set(gate, Wiring::FREE));
-        for (gate, &(literal, wiring)) in gates.ids().zip(gates.iter()) {
-            self.gates[gate].literal = literal;
-            self.set(gate, wiring);
-        }
-        self.free = self.gates.ids().filter(|&gate| self.gates[gate].wiring.kind == Kind::Free).collect();
+        self.signals.undo();
     }
 
     /// Whether `gate` is `ancestor`, or repeats it through buffers and inverters.
+    #[inline]
     pub fn repeats(&self, mut gate: GateId, ancestor: GateId) -> bool {
         while gate != ancestor && self.gates[gate].wiring.pins == 1 {
             gate = self.gates[gate].wiring.sources[0];
@@ -199,13 +258,15 @@ impl<'a> Network<'a> {
     /// All gates, each after its sources.
     pub fn order(&self) -> Vec<GateId> {
         let mut waiting = self.gates.map(|gate| gate.wiring.pins);
-        let mut order: Vec<GateId> =
-            self.gates.ids().filter(|&gate| matches!(self.gates[gate].wiring.kind, Kind::Input(_))).collect();
-        let mut next = 0;
+        let is_first = |&gate: &GateId| self.gates[gate].wiring.pins == 0 && self.gates[gate].wiring.kind != Kind::Free;
+        let (mut order, mut next) = (Vec::with_capacity(self.gates.len()), 0);
+        order.extend(self.gates.ids().filter(is_first));
         while let Some(&gate) = order.get(next) {
             for sink in &self.gates[gate].sinks {
                 waiting[sink.gate] -= 1;
-                order.extend((waiting[sink.gate] == 0).then_some(sink.gate));
+                if waiting[sink.gate] == 0 {
+                    order.push(sink.gate);
+                }
             }
             next += 1;
         }

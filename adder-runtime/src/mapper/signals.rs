@@ -4,83 +4,20 @@
 //! So any net of a signal can serve any reader, and a new prefix structure, a Ling carry or a
 //! multiplexer at the end is only another way to split it.
 
-use std::ops::Not;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::compressor::Compressors;
 use super::network::GateId;
-
-/// A signal, or its inverse.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Literal(pub u32);
-
-impl Literal {
-    pub const ZERO: Self = Self(0);
-    pub const ONE: Self = Self(1);
-
-    pub fn signal(self) -> usize {
-        self.0 as usize / 2
-    }
-
-    pub fn is_inverted(self) -> bool {
-        self.0 & 1 == 1
-    }
-
-    pub fn plain(self) -> Self {
-        Self(self.0 & !1)
-    }
-
-    pub fn inverted_if(self, invert: bool) -> Self {
-        Self(self.0 ^ u32::from(invert))
-    }
-}
-
-impl Not for Literal {
-    type Output = Self;
-
-    fn not(self) -> Self {
-        Self(self.0 ^ 1)
-    }
-}
-
-/// Spans are a top and a bottom input of the prefix graph.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Signal {
-    Zero,
-    Input(u32),
-    And(Literal, Literal),
-    Xor(Literal, Literal),
-    /// The two outputs of a full adder.
-    Parity([Literal; 3]),
-    Majority([Literal; 3]),
-    Generate(u16, u16),
-    /// Ling's pseudo-carry: the top generates, or the rest does.
-    Ling(u16, u16),
-    /// Every column propagates, by its XOR or by its OR; no reader can tell which.
-    Propagate(u16, u16),
-    /// The same with the OR in the bottom column, which completes a Ling carry below.
-    LingPropagate(u16, u16),
-    /// A half sum, XOR the carry out of an input.
-    Sum(Literal, u16),
-    /// The same function on a net of its own, for an output that cannot share one.
-    Copy(Literal, u32),
-}
+use super::start::Origin;
+use crate::check::{Literal, Meanings, Signal};
 
 /// What a span tells: Ling's forms count with the plain ones.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum SpanKind {
     Generate,
     Propagate,
-}
-
-/// An input of a prefix graph. Those of all graphs are numbered in one row.
-#[derive(Clone, Copy)]
-pub(super) struct Column {
-    /// The first input of its graph.
-    pub bottom: usize,
-    pub generate: Literal,
-    pub half: Literal,
-    pub either: Literal,
 }
 
 /// How the carries of a start are built.
@@ -91,14 +28,20 @@ pub(crate) enum Flavour {
     Ling,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(crate) struct Signals {
-    list: Vec<Signal>,
+    pub(super) meanings: Meanings,
+    pub(super) origin: Arc<Origin>,
+    pub(super) compressors: Arc<Compressors>,
+    /// The slot of each bit.
+    pub(super) places: Vec<u32>,
+    /// Since the last commit: how many signals there were, and the bits that have swapped.
+    committed: usize,
+    swapped: Option<(usize, usize)>,
     /// Only looked up, so its order decides nothing.
     numbers: FxHashMap<Signal, Literal>,
     /// The gates that drive each literal.
     drivers: Vec<Vec<GateId>>,
-    pub(super) columns: Vec<Column>,
     /// For each [`SpanKind`], how many gates drive each span.
     pub(super) live: [Vec<u16>; 2],
     /// The split of each span in the graph of the start, or 0.
@@ -113,15 +56,55 @@ pub(crate) struct Signals {
 
 impl Signals {
     pub(super) fn new() -> Self {
-        let (list, drivers) = (vec![Signal::Zero], vec![Vec::new(); 2]);
-        let (numbers, columns, live, guide) = Default::default();
-        Self { list, numbers, drivers, columns, live, guide, flavour: None, fixed: false, dense: false }
+        let meanings = Meanings { signals: vec![Signal::Zero], ..Meanings::default() };
+        Self { meanings, drivers: vec![Vec::new(); 2], ..Self::default() }
+    }
+
+    /// What a snapshot needs of it.
+    pub(super) fn frozen(&self) -> Self {
+        let (origin, compressors) = (Arc::clone(&self.origin), Arc::clone(&self.compressors));
+        Self { meanings: self.meanings.clone(), origin, compressors, places: self.places.clone(), ..Self::default() }
+    }
+
+    pub(super) fn commit(&mut self) {
+        (self.committed, self.swapped) = (self.meanings.signals.len(), None);
+    }
+
+    /// Most signals are only tried, and would fill the caches.
+    pub(super) fn undo(&mut self) {
+        for signal in self.meanings.signals.drain(self.committed..) {
+            self.numbers.remove(&signal);
+        }
+        if let Some((bit, other)) = self.swapped {
+            self.swap(bit, other);
+            self.swapped = None;
+        }
+    }
+
+    /// The next slot, filled with `literal`.
+    pub(super) fn add_slot(&mut self, literal: Literal) -> Literal {
+        self.places.push(self.places.len() as u32);
+        self.meanings.slots.push(literal);
+        self.literal(Signal::Slot(self.places.len() as u32 - 1))
+    }
+
+    /// Once for each edit.
+    pub(super) fn swap(&mut self, bit: usize, other: usize) {
+        self.meanings.slots.swap(self.places[bit] as usize, self.places[other] as usize);
+        self.places.swap(bit, other);
+        self.swapped = Some((bit, other));
+    }
+
+    #[inline(always)]
+    pub(super) fn filled(&self, literal: Literal) -> Literal {
+        self.meanings.filled(literal)
     }
 
     /// Once all columns are there. `splits` holds the top, split and bottom of each node of the start.
     pub(super) fn set_guide(&mut self, splits: impl Iterator<Item = [usize; 3]>) {
-        self.dense = self.columns.iter().all(|column| column.generate.signal() != 0 && column.either.signal() != 0);
-        self.guide = vec![0; self.columns.len() * self.columns.len()];
+        self.dense =
+            self.meanings.columns.iter().all(|column| column.generate.signal() != 0 && column.either.signal() != 0);
+        self.guide = vec![0; self.meanings.columns.len() * self.meanings.columns.len()];
         self.live = [self.guide.clone(), self.guide.clone()];
         for [top, split, bottom] in splits {
             let index = self.span(top, bottom);
@@ -129,17 +112,12 @@ impl Signals {
         }
     }
 
-    /// For each input of the prefix graph, the signals that belong to it.
-    pub fn column_literals(&self) -> Vec<[Literal; 3]> {
-        self.columns.iter().map(|column| [column.generate, column.half, column.either]).collect()
-    }
-
     pub(super) fn span(&self, top: usize, bottom: usize) -> usize {
-        top * self.columns.len() + bottom
+        top * self.meanings.columns.len() + bottom
     }
 
     pub fn meaning(&self, literal: Literal) -> Signal {
-        self.list[literal.signal()]
+        self.meanings.of(literal)
     }
 
     pub(super) fn drivers(&self, literal: Literal) -> &[GateId] {
@@ -148,6 +126,7 @@ impl Signals {
 
     /// Whether some gate drives the signal or its inverse.
     pub(super) fn is_driven(&self, literal: Literal) -> bool {
+        let literal = self.filled(literal);
         !self.drivers(literal).is_empty() || !self.drivers(!literal).is_empty()
     }
 
@@ -170,9 +149,9 @@ impl Signals {
 
     pub(super) fn literal(&mut self, signal: Signal) -> Literal {
         *self.numbers.entry(signal).or_insert_with(|| {
-            self.list.push(signal);
-            self.drivers.extend([Vec::new(), Vec::new()]);
-            Literal(2 * (self.list.len() as u32 - 1))
+            self.meanings.signals.push(signal);
+            self.drivers.resize(self.drivers.len().max(2 * self.meanings.signals.len()), Vec::new());
+            Literal(2 * (self.meanings.signals.len() as u32 - 1))
         })
     }
 
@@ -201,27 +180,33 @@ impl Signals {
     /// The span without the columns at its ends that cannot matter.
     pub(super) fn generate(&mut self, mut top: usize, mut bottom: usize) -> Literal {
         if !self.dense {
-            bottom = (bottom..=top).rfind(|&column| self.columns[column].half == Literal::ZERO).unwrap_or(bottom);
-            let Some(first) = (bottom..=top).find(|&column| self.columns[column].generate != Literal::ZERO) else {
+            bottom =
+                (bottom..=top).rfind(|&column| self.meanings.columns[column].half == Literal::ZERO).unwrap_or(bottom);
+            let Some(first) = (bottom..=top).find(|&column| self.meanings.columns[column].generate != Literal::ZERO)
+            else {
                 return Literal::ZERO;
             };
             bottom = first;
-            top = (bottom..=top).rfind(|&column| self.columns[column].half != Literal::ONE).unwrap_or(bottom);
+            top = (bottom..=top).rfind(|&column| self.meanings.columns[column].half != Literal::ONE).unwrap_or(bottom);
         }
         if top == bottom {
-            self.columns[top].generate
+            self.meanings.columns[top].generate
         } else {
             self.literal(Signal::Generate(top as u16, bottom as u16))
         }
     }
 
     pub(super) fn ling(&mut self, top: usize, bottom: usize) -> Literal {
-        if top == bottom { self.columns[top].generate } else { self.literal(Signal::Ling(top as u16, bottom as u16)) }
+        if top == bottom {
+            self.meanings.columns[top].generate
+        } else {
+            self.literal(Signal::Ling(top as u16, bottom as u16))
+        }
     }
 
     pub(super) fn ling_propagate(&mut self, top: usize, bottom: usize) -> Literal {
         if top == bottom {
-            self.columns[top].either
+            self.meanings.columns[top].either
         } else {
             self.literal(Signal::LingPropagate(top as u16, bottom as u16))
         }

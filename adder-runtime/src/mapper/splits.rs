@@ -1,8 +1,9 @@
 //! The identities by which a signal can be built from others, and which of them to try.
 
 use super::odds::{self, pick};
-use super::signals::{Flavour, Literal, Signal, Signals, SpanKind};
+use super::signals::{Flavour, Signals, SpanKind};
 use crate::base::random::Random;
+use crate::check::{Literal, Signal};
 
 /// The draws for a split whose new side is one node away from driven spans.
 const NEW_SIDE_TRIES: usize = 6;
@@ -28,14 +29,18 @@ enum Carry {
     AndOverAnd,
     AndOverXnor,
     SelectByXor,
+    OrOfSelections,
+    AndOfSelections,
 }
 
-const CARRIES: [(Carry, usize); 5] = [
+const CARRIES: [(Carry, usize); 7] = [
     (Carry::OrOverXor, 2),
     (Carry::OrOverOr, 1),
     (Carry::AndOverAnd, 1),
     (Carry::AndOverXnor, 1),
     (Carry::SelectByXor, 1),
+    (Carry::OrOfSelections, 1),
+    (Carry::AndOfSelections, 1),
 ];
 
 #[derive(Clone, Copy)]
@@ -50,15 +55,15 @@ const XORS: [(Xor, usize); 3] = [(Xor::EitherNotBoth, 2), (Xor::OneOrOther, 2), 
 impl Signals {
     /// Either kind of propagate; mostly one that is driven already.
     fn propagate(&mut self, top: usize, bottom: usize, random: &mut Random) -> Literal {
-        let mut varying = (bottom..=top).filter(|&column| self.columns[column].half != Literal::ONE);
+        let mut varying = (bottom..=top).filter(|&column| self.meanings.columns[column].half != Literal::ONE);
         let Some(bottom) = varying.next() else { return Literal::ONE };
         let top = varying.next_back().unwrap_or(bottom);
         let any = if top == bottom {
-            self.columns[top].half
+            self.meanings.columns[top].half
         } else {
             self.literal(Signal::Propagate(top as u16, bottom as u16))
         };
-        if !self.dense && (top > bottom || self.columns[top].either == Literal::ONE) {
+        if !self.dense && (top > bottom || self.meanings.columns[top].either == Literal::ONE) {
             return any;
         }
         let by_or = self.ling_propagate(top, bottom);
@@ -89,7 +94,7 @@ impl Signals {
     /// Where to split a span: mostly into two that are driven, and otherwise with one new side.
     fn split_point(&self, kind: SpanKind, top: usize, bottom: usize, random: &mut Random) -> usize {
         // A Ling propagate lies one column below the node that it belongs to.
-        let has_next = self.columns.get(top + 1).is_some_and(|next| next.bottom <= top);
+        let has_next = self.meanings.columns.get(top + 1).is_some_and(|next| next.bottom <= top);
         let shifted = usize::from(kind == SpanKind::Propagate && self.flavour == Some(Flavour::Ling) && has_next);
         let guided = usize::from(self.guide[self.span(top + shifted, bottom + shifted)]);
         if guided != 0 && (self.fixed || self.flavour.is_some()) {
@@ -103,7 +108,7 @@ impl Signals {
             for _ in 0..NEW_SIDE_TRIES {
                 // Near ends are likelier to have a side that is cheap to make.
                 let reach = 1 + random.below(top - bottom);
-                let split = if bottom == self.columns[bottom].bottom || random.below(odds::EVEN) == 0 {
+                let split = if bottom == self.meanings.columns[bottom].bottom || random.below(odds::EVEN) == 0 {
                     top - random.below(reach)
                 } else {
                     bottom + 1 + random.below(reach)
@@ -133,8 +138,9 @@ impl Signals {
             let last = if free && random.below(odds::TURN_FULL_ADDER) == 0 { random.below(3) } else { 2 };
             [bits[(last + 1) % 3], bits[(last + 2) % 3], bits[last]]
         };
-        let split = match self.meaning(literal) {
-            Signal::Zero | Signal::Input(_) => return None,
+        let own = if let Signal::Own(inner, _) = self.meaning(literal) { inner } else { literal };
+        let split = match self.meaning(own) {
+            Signal::Zero | Signal::Input(_) | Signal::Slot(_) | Signal::Own(..) => return None,
             Signal::Copy(original, _) => Split::Same(original),
             Signal::And(x, y) => Split::And(x, y),
             Signal::Xor(x, y) => Split::Xor(x, y),
@@ -151,6 +157,11 @@ impl Signals {
                     Carry::AndOverAnd => Split::And(either, self.or(both, z)),
                     Carry::AndOverXnor => Split::And(either, self.or(!one, z)),
                     Carry::SelectByXor => Split::Select(one, z, x),
+                    // Where the first two bits agree, each of these is the carry.
+                    Carry::OrOfSelections => {
+                        Split::Or(self.and(!one, [x, y, either][random.below(3)]), self.and(one, z))
+                    }
+                    Carry::AndOfSelections => Split::And(self.or(one, [x, y, both][random.below(3)]), self.or(!one, z)),
                 }
             }
             Signal::Generate(top, bottom) => self.split_generate(top.into(), bottom.into(), random),
@@ -199,7 +210,7 @@ impl Signals {
             None => random.below(if self.is_driven(ling) { odds::EVEN } else { odds::THROUGH_NEW_LING }) == 0,
         };
         if through_ling && self.dense && !self.fixed {
-            return Split::And(self.columns[top].either, ling);
+            return Split::And(self.meanings.columns[top].either, ling);
         }
         let split = self.split_point(SpanKind::Generate, top, bottom, random);
         let (passes, below) = self.passed(top, split, bottom, random);
@@ -216,17 +227,17 @@ impl Signals {
     }
 
     fn split_sum(&mut self, half: Literal, top: usize, random: &mut Random) -> Split {
-        let bottom = self.columns[top].bottom;
+        let bottom = self.meanings.columns[top].bottom;
         if self.takes_ling(top, bottom, random) && (self.flavour.is_some() || random.below(odds::SUM_WITHOUT_LING) != 0)
         {
-            return Split::Select(self.ling(top, bottom), self.xor(half, self.columns[top].either), half);
+            return Split::Select(self.ling(top, bottom), self.xor(half, self.meanings.columns[top].either), half);
         }
         if self.flavour.is_none() && self.dense && !self.fixed && top > bottom && random.below(odds::CARRY_SELECT) == 0
         {
             // Carry select: both sums are ready before the late carry chooses.
             let split = self.split_point(SpanKind::Generate, top, bottom, random);
             let (without, passes) = (self.generate(top, split), self.propagate(top, split, random));
-            let with = if split == top { self.columns[top].either } else { self.or(without, passes) };
+            let with = if split == top { self.meanings.columns[top].either } else { self.or(without, passes) };
             return Split::Select(self.generate(split - 1, bottom), self.xor(half, with), self.xor(half, without));
         }
         Split::Xor(half, self.generate(top, bottom))

@@ -18,13 +18,14 @@ pub struct Target<'a> {
     pub(crate) load: Option<f64>,
     pub(crate) dont_use: Vec<String>,
     pub(crate) sdc: Option<PathBuf>,
+    pub(crate) allows_late: bool,
     pub(crate) progress: Option<&'a dyn Fn(f64)>,
 }
 
 impl<'a> Target<'a> {
     /// All usable cells of `library`, with the default driver and load.
     pub fn new(library: &'a Library) -> Self {
-        Self { library, driver: None, load: None, dont_use: Vec::new(), sdc: None, progress: None }
+        Self { library, driver: None, load: None, dont_use: Vec::new(), sdc: None, allows_late: false, progress: None }
     }
 
     /// The cell that drives each input. By default, the plain buffer nearest to twice the drive of the
@@ -54,6 +55,11 @@ impl<'a> Target<'a> {
         Self { sdc: Some(path.into()), ..self }
     }
 
+    /// Where the deadlines cannot be met, give the circuit of the best worst slack, with a warning.
+    pub fn allow_late(self, on: bool) -> Self {
+        Self { allows_late: on, ..self }
+    }
+
     pub(crate) fn drive(&self) -> Result<Option<Drive<'a>>> {
         let cell = self.driver.as_ref().map(|name| self.library.driver(name, None)).transpose();
         Ok(cell.map_err(|why| Error::usage(format!("`driver` is {why}")))?.and_then(Drive::of))
@@ -66,7 +72,7 @@ impl<'a> Target<'a> {
         }
     }
 
-    /// Told now and then what fraction of a search is done. A missed deadline starts a second search.
+    /// Told now and then what fraction of a search is done. `stages = auto` may start several.
     pub fn progress(self, report: &'a dyn Fn(f64)) -> Self {
         Self { progress: Some(report), ..self }
     }

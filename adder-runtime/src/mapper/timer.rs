@@ -1,199 +1,249 @@
 //! The search's own timer, which works a gate at a time.
 //!
-//! The maximum over paths can be made soft: `softness * log2 Σ 2^(delay / softness)`.
+//! The maximum over paths can be made soft: about `softness * log2 Σ 2^(delay / softness)`.
 //! That sum splits at any pin into what comes before and what comes after, so the effect of an
 //! edit on the whole circuit can be read at the pins around it.
 
-use super::network::{GateId, Kind, Network, Sink};
+use super::catalog::{Catalog, Role};
+use super::model::Bounds;
+use super::network::{GateId, Kind, Network, Wiring};
+use super::setting::Setting;
 use crate::base::smooth::{exp2, log2};
-use crate::library::{DELAY, MAX_PINS, SLEW};
-use crate::timing::boundary::Boundary;
-use crate::timing::net::{ArcPoint, NEVER, NetTiming};
+use crate::library::MAX_PINS;
 
-/// In softnesses. A time this far behind another adds under 2^-12 to its weight, and is left out.
-const NEGLIGIBLE_GAP: f64 = 12.0;
-/// An output slew that grows less with a pin's slew is taken as flat, since the slope is divided by.
-const MIN_SLEW_SLOPE: f64 = 0.01;
+/// Before any real time, and finite, so that a difference of two is a number.
+pub(super) const NEVER: f32 = -1e6;
+/// In softnesses. A time this far behind another adds nothing to the later of the two.
+const BLEND: f32 = 6.0;
+/// Likewise, a path this far behind the circuit's delay has no weight.
+const NEGLIGIBLE_GAP: f32 = 20.0;
 /// A limit of 0 must not make a cost infinite.
-const MAX_EXCESS: f64 = 1e3;
+const MAX_EXCESS: f32 = 1e3;
 
-/// What the search has to time the circuit against.
-pub(crate) struct Constraints<'a> {
-    pub boundary: Boundary<'a>,
-    /// How much earlier than the last each output bit is needed.
-    pub leads: Vec<f64>,
-    /// The size of the problem, about one for each column of an adder.
-    pub scale: f64,
+/// What a net's sinks and its wire put on its driver. Pairs are for a rising and a falling edge.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Burden {
+    pub load: [f32; 2],
+    pub wire_delay: [f32; 2],
+    /// The wire's further delay for each pF of a pin.
+    per_pin: f32,
+    max_slew: f32,
+    /// By what fraction its limits on fan-out and load are passed.
+    excess: f32,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Timing {
-    pub net: NetTiming,
-    /// When this was worked out, and when it last changed much, by the clock of the search.
-    pub checked: u64,
-    pub changed: u64,
+    /// At a pin of no capacitance.
+    pub arrival: [f32; 2],
+    pub slew: [f32; 2],
+    pub burden: Burden,
+    /// By what fraction all its limits are passed.
+    pub excess: f32,
+    /// For an output or a register, when the paths that end there do.
+    pub end: f32,
+    /// When this was worked out, and when it last changed much, by the clock of the sweep.
+    pub checked: u32,
+    pub changed: u32,
 }
 
-/// What follows one edge at one pin.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Outlook {
-    /// The soft delay from here to the end is `tail` plus `per_slew` times the slew here.
-    tail: f64,
-    per_slew: f64,
-    /// A gate passes on the worst slew of all its pins, critical or not. For each output edge: the
-    /// slew here past which this pin is that worst, and what each ns beyond costs the circuit.
-    spoils: [(f64, f64); 2],
+impl Default for Timing {
+    fn default() -> Self {
+        Self {
+            arrival: [NEVER; 2],
+            slew: [0.0; 2],
+            burden: Burden::default(),
+            excess: 0.0,
+            end: NEVER,
+            checked: 0,
+            changed: 0,
+        }
+    }
+}
+
+impl Timing {
+    /// In ns, over the arrivals and the slews.
+    #[inline(always)]
+    pub fn distance(&self, other: &Self) -> f32 {
+        let of =
+            |edge: usize| (self.arrival[edge] - other.arrival[edge]).abs() + (self.slew[edge] - other.slew[edge]).abs();
+        of(0) + of(1)
+    }
+
+    pub fn latest(&self) -> f32 {
+        most(self.arrival[0], self.arrival[1])
+    }
+}
+
+/// An array's `map` is not always inlined.
+#[inline(always)]
+pub(super) fn edges<T>(of: impl Fn(usize) -> T) -> [T; 2] {
+    [of(0), of(1)]
+}
+
+/// `f32::max` also looks for a NaN, which takes three times as long.
+#[inline(always)]
+pub(super) fn most(x: f32, y: f32) -> f32 {
+    if x > y { x } else { y }
+}
+
+#[inline(always)]
+fn over(has: f32, limit: f32) -> f32 {
+    if has > limit { (has / limit - 1.0).min(MAX_EXCESS) } else { 0.0 }
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Timer<'a> {
-    pub constraints: &'a Constraints<'a>,
-    /// 0 for exact timing.
-    pub softness: f64,
+    pub setting: &'a Setting,
+    pub softness: f32,
+    sharpness: f32,
+    slew_for_delay: f32,
     /// The soft delay of the circuit, at which a path has the weight 1.
-    pub reference: f64,
+    pub reference: f32,
+    /// Below this weight a gate has so much slack that an adder cell may pay.
+    pub idle_weight: f32,
 }
 
 impl<'a> Timer<'a> {
-    pub fn exact(constraints: &'a Constraints<'a>) -> Self {
-        Self { constraints, softness: 0.0, reference: 0.0 }
-    }
-
-    #[inline]
-    fn later(&self, x: f64, y: f64) -> f64 {
-        let (most, gap) = (x.max(y), (x - y).abs());
-        if gap >= NEGLIGIBLE_GAP * self.softness {
-            most
-        } else {
-            most + self.softness * log2(1.0 + exp2(-gap / self.softness))
+    pub fn new(setting: &'a Setting, catalog: &Catalog, softness: f64) -> Self {
+        let softness = softness.max(1e-9 * catalog.unit_delay) as f32;
+        Self {
+            setting,
+            softness,
+            sharpness: 1.0 / softness,
+            slew_for_delay: catalog.grid.slew_for_delay,
+            reference: 0.0,
+            idle_weight: 0.0,
         }
     }
 
+    /// A cubic stands for the logarithm, with the same value and slope where the two are equal.
+    #[inline(always)]
+    pub fn later(&self, x: f32, y: f32) -> f32 {
+        let nearness = most(1.0 - (x - y).abs() * self.sharpness * (1.0 / BLEND), 0.0);
+        most(x, y) + self.softness * nearness * nearness * nearness
+    }
+
+    /// Of a path that ends at `time`.
+    #[inline(always)]
+    pub fn weight(&self, time: f32) -> f32 {
+        const MAX_POWER: f32 = 60.0;
+        let power = (time - self.reference) * self.sharpness;
+        if power < -NEGLIGIBLE_GAP {
+            return 0.0;
+        }
+        let shifted = 127.0 + if power < MAX_POWER { power } else { MAX_POWER };
+        let whole = shifted as i32;
+        let part = shifted - whole as f32;
+        f32::from_bits(whole.cast_unsigned() << 23) * (1.0 + part * (0.695_4 + part * (0.226_3 + part * 0.078_3)))
+    }
+
+    /// Arrival and slew at a pin.
+    #[inline(always)]
+    pub fn at(&self, net: &Timing, capacitance: [f32; 2]) -> ([f32; 2], [f32; 2]) {
+        let delays = edges(|edge| capacitance[edge] * net.burden.per_pin);
+        (
+            edges(|edge| net.arrival[edge] + delays[edge]),
+            edges(|edge| net.slew[edge] + self.slew_for_delay * delays[edge]),
+        )
+    }
+
     #[inline]
-    fn weight(&self, delay: f64) -> f64 {
-        exp2((delay - self.reference) / self.softness)
+    pub fn burden(&self, network: &Network, index: GateId) -> Burden {
+        let gate = &network.gates[index];
+        let (mut load, mut bounds) = match gate.wiring.kind {
+            Kind::Cell(cell) => (network.catalog.models[cell].own_load, network.catalog.models[cell].bounds),
+            Kind::Input(bit) => (self.setting.inputs[bit as usize].load, self.setting.inputs[bit as usize].bounds),
+            Kind::Free | Kind::Output(_) => return Burden::default(),
+        };
+        let tighten = |x: Bounds, y: Bounds| [-most(-x[0], -y[0]), -most(-x[1], -y[1]), -most(-x[2], -y[2])];
+        let (mut pins, mut ports) = (0, 0);
+        for sink in &gate.sinks {
+            load = [load[0] + sink.capacitance[0], load[1] + sink.capacitance[1]];
+            pins += usize::from(sink.is_pin);
+            if !sink.is_pin
+                && let Kind::Output(bit) = network.gates[sink.gate].wiring.kind
+            {
+                let port = &self.setting.outputs[bit as usize];
+                (load, bounds, ports) =
+                    ([load[0] + port.load[0], load[1] + port.load[1]], tighten(bounds, port.bounds), ports + 1);
+            }
+        }
+        let (wire, [max_pins, max_slew, max_load]) =
+            (network.catalog.grid.wire(pins + ports), tighten(bounds, self.setting.bounds));
+        let load = edges(|edge| load[edge] + wire.capacitance);
+        let excess = over(pins as f32, max_pins) + over(most(load[0], load[1]), max_load);
+        Burden {
+            load,
+            wire_delay: edges(|edge| wire.delay + wire.per_load * load[edge]),
+            per_pin: wire.per_pin,
+            max_slew,
+            excess,
+        }
     }
 
     /// The timing of a gate's net, from that of its sources.
-    pub fn evaluate(&self, network: &Network, index: GateId) -> NetTiming {
-        let (gate, model, boundary) = (&network.gates[index], &network.catalog.net_model, &self.constraints.boundary);
-        let loads = gate.sinks.iter().map(|sink| match network.gates[sink.gate].wiring.kind {
-            Kind::Output(bit) => boundary.outputs[bit].load,
-            _ => sink.capacitance,
-        });
-        let later = |x, y| self.later(x, y);
-        let (mut net, own) = match gate.wiring.kind {
-            Kind::Free => return NetTiming::ideal([NEVER; 2]),
-            Kind::Input(bit) => (model.time_input(boundary.inputs[bit], loads, later), boundary.inputs[bit].limits()),
-            Kind::Cell(cell) => {
-                let cell = network.catalog.cells[cell];
-                (model.time_cell(cell, sources(network, index), loads, later), cell.limits)
-            }
+    #[inline]
+    pub fn time(&self, network: &Network, wiring: &Wiring, burden: Burden) -> Timing {
+        let (grid, mut timing) = (&network.catalog.grid, Timing { burden, ..Timing::default() });
+        let source = |pin: usize| &network.gates[wiring.sources[pin]].timing;
+        match wiring.kind {
+            Kind::Free => return timing,
             Kind::Output(bit) => {
-                let source = &network.gates[gate.wiring.sources[0]].timing.net;
-                return NetTiming::ideal(source.at_port().map(|time| time + self.constraints.leads[bit]));
+                let end = |_| {
+                    self.later(source(0).arrival[0], source(0).arrival[1]) + self.setting.outputs[bit as usize].lead
+                };
+                return Timing { end: wiring.sources().first().map_or(NEVER, end), ..timing };
             }
-        };
-        let (mut limits, mut pins) = (own.and(boundary.limits), gate.sinks.len());
-        for sink in &gate.sinks {
-            if let Kind::Output(bit) = network.gates[sink.gate].wiring.kind {
-                (limits, pins) = (limits.and(boundary.outputs[bit].limits), pins - 1);
+            Kind::Input(bit) => {
+                let input = &self.setting.inputs[bit as usize];
+                for (edge, load) in burden.load.into_iter().enumerate() {
+                    let [delay, slew, ..] = input.driver[edge][grid.loads.octave(load)].at(load);
+                    (timing.arrival[edge], timing.slew[edge]) = (input.arrival[edge] + delay, slew);
+                }
+            }
+            Kind::Cell(cell) => {
+                let (model, mut pins) = (&network.catalog.models[cell], [([0.0; 2], [0.0; 2]); MAX_PINS]);
+                for (pin, times) in pins.iter_mut().enumerate().take(wiring.pins.into()) {
+                    *times = self.at(source(pin), model.capacitances[pin]);
+                }
+                if network.catalog.roles[cell] == Role::Register {
+                    for ((arrival, slew), setups) in pins.iter().zip(&model.setups).take(model.pins) {
+                        let [rise, fall] = edges(|edge| arrival[edge] + setups[edge][0] + setups[edge][1] * slew[edge]);
+                        timing.end = self.later(timing.end, self.later(rise, fall) + self.setting.register_lead);
+                    }
+                    pins = Default::default();
+                }
+                for (to, load) in burden.load.into_iter().enumerate() {
+                    let (column, mut latest, mut slowest) = (grid.loads.octave(load), NEVER, 0.0);
+                    for path in &model.paths[to] {
+                        let (pin, from) = (&pins[usize::from(path.pin) % MAX_PINS], usize::from(path.from) % 2);
+                        let values = path.patches[column][grid.slews.octave(pin.1[from])].at(load);
+                        latest = self.later(latest, pin.0[from] + values[0] + values[2] * pin.1[from]);
+                        slowest = most(slowest, values[1] + values[3] * pin.1[from]);
+                    }
+                    (timing.arrival[to], timing.slew[to]) = (latest, slowest);
+                }
             }
         }
-        let (has, over) = (
-            net.demands(pins),
-            |has: f64, most: f64| if has > most { (has / most - 1.0).min(MAX_EXCESS) } else { 0.0 },
-        );
-        net.excess = over(has.fanout, limits.fanout) + over(has.slew, limits.slew) + over(has.load, limits.load);
-        net
+        for edge in 0..2 {
+            timing.arrival[edge] += burden.wire_delay[edge];
+            timing.slew[edge] += self.slew_for_delay * burden.wire_delay[edge];
+        }
+        Timing { excess: burden.excess + over(most(timing.slew[0], timing.slew[1]), burden.max_slew), ..timing }
     }
 
     /// Times all gates in `order`, and returns the delay of the circuit.
-    pub fn forward(&self, network: &mut Network, order: &[GateId]) -> f64 {
+    pub fn forward(&self, network: &mut Network, order: &[GateId]) -> f32 {
+        let mut delay = NEVER;
         for &gate in order {
-            network.gates[gate].timing = Timing { net: self.evaluate(network, gate), checked: 0, changed: 0 };
+            let timing = self.time(network, &network.gates[gate].wiring, self.burden(network, gate));
+            network.gates[gate].timing = timing;
+            // The cubic would lose many small weights, of which a wide circuit has enough to count.
+            let gap = (delay - timing.end).abs() * self.sharpness;
+            let more = if gap < NEGLIGIBLE_GAP { log2(1.0 + exp2(-f64::from(gap))) } else { 0.0 };
+            delay = most(delay, timing.end) + self.softness * more as f32;
         }
-        let driven = network.outputs.iter().map(|&gate| &network.gates[gate]).filter(|gate| gate.wiring.pins > 0);
-        let ends = driven.flat_map(|gate| gate.timing.net.arrival);
-        ends.fold(NEVER, |delay, end| self.later(delay, end))
+        delay
     }
-
-    /// The weight of the paths through a pin, and the delay that its slew causes on other paths.
-    #[inline]
-    pub fn through(&self, network: &Network, timing: &NetTiming, sink: &Sink) -> (f64, f64) {
-        let (mut weight, mut spoiled) = (0.0, 0.0);
-        for (edge, outlook) in network.gates[sink.gate].outlook[sink.pin].iter().enumerate() {
-            let (arrival, slew) = timing.at(edge, sink.capacitance[edge]);
-            weight += self.weight(arrival + outlook.tail + outlook.per_slew * slew);
-            spoiled += outlook.spoils.iter().map(|(from, cost)| cost * (slew - from).max(0.0)).sum::<f64>();
-        }
-        (weight, spoiled)
-    }
-
-    /// The weight of the paths that end at an output.
-    pub fn ending(&self, timing: &NetTiming) -> f64 {
-        self.weight(timing.arrival[0]) + self.weight(timing.arrival[1])
-    }
-
-    /// Works out the outlook of a gate's pins from those of its sinks.
-    pub fn backward(&self, network: &mut Network, index: GateId) {
-        let gate = &network.gates[index];
-        let mut outlooks = [[Outlook { tail: NEVER, ..Outlook::default() }; 2]; MAX_PINS];
-        match gate.wiring.kind {
-            Kind::Free | Kind::Input(_) => return,
-            Kind::Output(bit) => outlooks[0].iter_mut().for_each(|outlook| outlook.tail = self.constraints.leads[bit]),
-            Kind::Cell(cell) => {
-                let (mut tail, mut slew_cost) = ([NEVER; 2], [0.0; 2]);
-                for (sink, edge) in gate.sinks.iter().flat_map(|sink| [(sink, 0), (sink, 1)]) {
-                    let outlook = &network.gates[sink.gate].outlook[sink.pin][edge];
-                    let (arrival, slew) = gate.timing.net.at(edge, sink.capacitance[edge]);
-                    let end = arrival + outlook.tail + outlook.per_slew * slew;
-                    tail[edge] = self.later(tail[edge], end - gate.timing.net.arrival[edge]);
-                    let spoiling = outlook.spoils.iter().filter(|(from, _)| slew > *from).map(|(_, cost)| cost);
-                    slew_cost[edge] += self.weight(end).min(1.0) * outlook.per_slew + spoiling.sum::<f64>();
-                }
-                let cell = network.catalog.cells[cell];
-                // For each output edge, the worst slew that each edge of each pin causes.
-                let mut causes = [[[(NEVER, 0.0); 2]; MAX_PINS]; 2];
-                let mut slews = [[0.0; 2]; MAX_PINS];
-                gate.timing.net.each_arc(cell, sources(network, index), |point| {
-                    let ArcPoint { arc, row: (row, _), pin, slew, values, growth, .. } = point;
-                    let step = cell.slews[row + 1] - cell.slews[row];
-                    let (outlook, through) = (&mut outlooks[pin][arc.from], values[DELAY] + tail[arc.to]);
-                    if through > outlook.tail {
-                        outlook.per_slew = growth[DELAY] / step;
-                    }
-                    outlook.tail = self.later(outlook.tail, through);
-                    slews[pin][arc.from] = slew;
-                    let cause = &mut causes[arc.to][pin][arc.from];
-                    if values[SLEW] > cause.0 {
-                        *cause = (values[SLEW], growth[SLEW] / step);
-                    }
-                });
-                for (pin, from) in (0..cell.pins.len()).flat_map(|pin| [(pin, 0), (pin, 1)]) {
-                    let outlook = &mut outlooks[pin][from];
-                    outlook.tail -= outlook.per_slew * slews[pin][from];
-                    for to in 0..2 {
-                        let (own, slope) = causes[to][pin][from];
-                        if slope > MIN_SLEW_SLOPE {
-                            let others = causes[to]
-                                .as_flattened()
-                                .iter()
-                                .enumerate()
-                                .filter(|(other, _)| *other != 2 * pin + from);
-                            let worst = others.map(|(_, cause)| cause.0).fold(0.0, f64::max);
-                            outlook.spoils[to] =
-                                ((slews[pin][from] + (worst - own) / slope).max(0.0), slope * slew_cost[to]);
-                        }
-                    }
-                }
-            }
-        }
-        network.gates[index].outlook = outlooks;
-    }
-}
-
-#[inline]
-fn sources<'n>(network: &'n Network, gate: GateId) -> impl Iterator<Item = &'n NetTiming> {
-    network.gates[gate].wiring.sources().iter().map(|&source| &network.gates[source].timing.net)
 }

@@ -5,6 +5,8 @@ use crate::arith::Function;
 use crate::arrivals::Source;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::check::verdict::{Verdict, verify};
+use crate::flow::Stages;
+use crate::netlist::Clocking;
 use crate::schematic::{self, Schematic};
 
 const KEY: &str = "netlist";
@@ -29,6 +31,7 @@ impl Options {
         let schematic = schematic::parse(&text, &spec.function);
         let schematic = schematic.map_err(|(line, message)| source.error(line, &message).on(KEY))?;
         let loaded = Loaded { schematic, subject, spec, source };
+        loaded.check_stages()?;
         if self.gives_arrivals() {
             loaded.check_arrivals()?;
         }
@@ -45,7 +48,7 @@ impl Options {
     #[doc(hidden)]
     pub fn check_for_netlist(&self) -> Result<()> {
         use Key::*;
-        match [Algorithm, Model, MaxFanout, Effort, GateDelay, Stages, Enable].into_iter().find(|&key| self.has(key)) {
+        match [Algorithm, Model, MaxFanout, Effort, GateDelay].into_iter().find(|&key| self.has(key)) {
             Some(key) => Err(Error::about(key, "does not go with `netlist`, whose cells are chosen and timed in ns")),
             None => Ok(()),
         }
@@ -59,6 +62,16 @@ impl Options {
 }
 
 impl Loaded {
+    fn check_stages(&self) -> Result<()> {
+        let (Clocking { latency, enable }, spec) = (self.clocking(), &self.spec);
+        let is_any = spec.stages == Stages::Auto;
+        if (is_any || spec.stages == Stages::Count(latency + 1)) && (enable == spec.enable || is_any && latency == 0) {
+            return Ok(());
+        }
+        let message = format!("needs the options `stages = {}` and `enable = {enable}`", latency + 1);
+        Err(self.source.error(None, &message).on(KEY))
+    }
+
     fn check_arrivals(&self) -> Result<()> {
         let lists = self.spec.arrivals.iter().zip(&self.schematic.arrivals);
         for (port, (given, built)) in self.spec.function.inputs().iter().zip(lists) {
@@ -85,7 +98,12 @@ impl Loaded {
 
     /// In ns, as the file states it.
     pub fn delay(&self) -> f64 {
-        self.output_times().iter().copied().fold(0.0, f64::max)
+        self.output_times().iter().copied().chain(self.schematic.period).fold(0.0, f64::max)
+    }
+
+    /// Its registers.
+    pub fn clocking(&self) -> Clocking {
+        self.schematic.logic.clocking()
     }
 
     /// The same for each output bit.

@@ -84,9 +84,10 @@ impl Options {
             is_adder: matches!(&subject, Subject::Operation(operation) if !operation.op.compresses()),
             spelling: spelling(&subject, &function, &arrivals).into(),
             deadlines: self.deadlines(&function, unit)?,
-            stages: self.resolve_stages(&function, unit)?,
+            stages: self.resolve_stages(&function)?,
             enable: self.has(Key::Enable),
             effort: self.word(Key::Effort, Effort::from_word),
+            has_slots: false,
             remarks: clock.finish(&function).into(),
             function: function.into(),
             arrivals,
@@ -126,15 +127,12 @@ impl Options {
         Ok((Subject::Operation(operation), function, arrivals))
     }
 
-    fn resolve_stages(&self, function: &Function, unit: Unit) -> Result<Stages> {
+    fn resolve_stages(&self, function: &Function) -> Result<Stages> {
         let stages = match self.values.get(&Key::Stages) {
             None | Some(Value::Count(1)) if self.has(Key::Enable) => {
                 return Err(Error::about(Key::Enable, "needs registers to hold; give `stages = 2` or more"));
             }
             None | Some(Value::Count(1)) => return Ok(Stages::Count(1)),
-            _ if unit != Unit::Gates => {
-                return Err(Error::about(Key::Stages, "does not go with a cell library, whose registers are not read"));
-            }
             Some(&Value::Count(count @ 2..=MAX_STAGES)) => Stages::Count(count),
             Some(Value::Count(_)) => {
                 return Err(Error::about(Key::Stages, format!("has to be from 1 to {MAX_STAGES}")));

@@ -33,6 +33,8 @@ pub(crate) struct Schematic {
     pub arrivals: Vec<Vec<f64>>,
     /// In ns, for each output bit.
     pub output_times: Vec<f64>,
+    /// For a pipeline, the least ns between two edges of its clock.
+    pub period: Option<f64>,
 }
 
 #[derive(Debug)]
@@ -41,6 +43,8 @@ pub(crate) struct CellType {
     pub inputs: Vec<String>,
     /// Each pin with its truth table, in which the first input counts fastest.
     pub outputs: Vec<(String, Vec<bool>)>,
+    /// For a register, the input at whose rising edge the outputs take those values.
+    pub clock: Option<usize>,
 }
 
 #[derive(Debug)]

@@ -8,7 +8,8 @@ use super::{CellType, Fault, Instance, Schematic, Wire};
 use crate::arith::{Function, PortShape};
 use crate::base::error::{counted, quoted};
 use crate::base::identifiers::is_verilog_identifier;
-use crate::netlist::{Builder, Net};
+use crate::check::{Lookup, prove_even, prove_holding};
+use crate::netlist::{Builder, Clocking, Gate, Net};
 
 const WRITE_AGAIN: &str = "write it again with the command in its header";
 
@@ -23,11 +24,12 @@ struct Parser<'a> {
     widths: BTreeMap<&'a str, usize>,
     driven: BTreeMap<Wire, Net>,
     builder: Builder,
+    clocking: Clocking,
 }
 
-/// The netlist in `text`, which has to have the ports of `function`. Its logic is not checked.
+/// The netlist in `text`, which has to have the ports of `function`. Its arithmetic is not checked.
 pub(crate) fn parse(text: &str, function: &Arc<Function>) -> Result<Schematic, Fault> {
-    let Notes { header, cells, times } = notes::read(text)?;
+    let Notes { header, cells, times, pipeline } = notes::read(text)?;
     if cells.is_empty() {
         let is_ours = header.first().is_some_and(|line| line.contains("cells. Made by timing-adder"));
         return Err(match is_ours {
@@ -37,16 +39,25 @@ pub(crate) fn parse(text: &str, function: &Arc<Function>) -> Result<Schematic, F
     }
     let cell_indices = cells.iter().enumerate().map(|(index, cell)| (cell.name.as_str(), index)).collect();
     let (builder, (ports, widths, driven)) = (Builder::new(function.inputs()), Default::default());
-    let mut parser = Parser { rest: text, line: 1, cells: &cells, cell_indices, ports, widths, driven, builder };
+    let clocking = pipeline.map(|(clocking, _)| clocking).unwrap_or_default();
+    let mut parser =
+        Parser { rest: text, line: 1, cells: &cells, cell_indices, ports, widths, driven, builder, clocking };
     parser.ports(function)?;
     let instances = parser.body()?;
 
     let Parser { driven, builder, .. } = parser;
     let output = |wire: Wire| driven.get(&wire).copied().ok_or_else(|| (None, format!("nothing drives {wire}")));
     let outputs: Vec<Net> = function.outputs().iter().flat_map(bits).map(output).collect::<Result<_, _>>()?;
-    let port_names: BTreeSet<&String> = function.ports().map(|port| &port.name).collect();
+    let is_clock = |wire: &&Wire| **wire == control(Clocking::CLOCK);
+    let read = instances.iter().flat_map(|instance| &instance.wires).filter(|wire| !is_clock(wire));
+    read.cloned().try_for_each(|wire| output(wire).map(drop))?;
+    let logic = builder.finish_as(function, outputs).clocked(clocking);
+    let holds = if clocking.enable { holding(&cells, &instances, function) } else { Ok(()) };
+    holds.and(prove_even(&logic)).map_err(|finding| (None, format!("is no pipeline as its notes say: {finding}")))?;
+    let port_names: BTreeSet<&str> =
+        function.ports().map(|port| port.name.as_str()).chain(clocking.ports().iter().copied()).collect();
     let inner = |(wire, net): (Wire, Net)| match wire {
-        Wire::Named(name, _) if !port_names.contains(&name) => Some((name, net)),
+        Wire::Named(name, _) if !port_names.contains(name.as_str()) => Some((name, net)),
         _ => None,
     };
     let times_of = |port: &PortShape| {
@@ -55,13 +66,38 @@ pub(crate) fn parse(text: &str, function: &Arc<Function>) -> Result<Schematic, F
     };
     Ok(Schematic {
         wires: driven.into_iter().filter_map(inner).collect(),
-        logic: builder.finish_as(function, outputs),
+        logic,
+        period: pipeline.map(|(_, period)| period),
         arrivals: function.inputs().iter().map(times_of).collect::<Result<_, _>>()?,
         output_times: function.outputs().iter().map(times_of).collect::<Result<Vec<_>, _>>()?.concat(),
         header,
         cells,
         instances,
     })
+}
+
+fn control(name: &str) -> Wire {
+    Wire::Named(name.to_string(), None)
+}
+
+fn holding(cells: &[CellType], instances: &[Instance], function: &Function) -> crate::check::Checked {
+    let mut numbers = BTreeMap::new();
+    let mut number = |wire: &Wire| {
+        let next = numbers.len();
+        *numbers.entry(wire.clone()).or_insert(next)
+    };
+    let mut lookups = Vec::new();
+    for instance in instances {
+        let (cell, nets) = (&cells[instance.cell], instance.wires.iter().map(&mut number).collect::<Vec<_>>());
+        let (inputs, outputs) = nets.split_at(cell.inputs.len());
+        for ((_, rows), &output) in cell.outputs.iter().zip(outputs) {
+            let (rows, inputs, is_register) = (rows.clone(), inputs.to_vec(), cell.clock.is_some());
+            lookups.push(Lookup { rows, inputs, output, is_register });
+        }
+    }
+    let outputs: Vec<usize> = function.outputs().iter().flat_map(bits).map(|wire| number(&wire)).collect();
+    let enable = number(&control(Clocking::ENABLE));
+    prove_holding(&lookups, numbers.len(), enable, &outputs)
 }
 
 fn bits(port: &PortShape) -> impl Iterator<Item = Wire> {
@@ -133,7 +169,8 @@ impl<'a> Parser<'a> {
         }
         let inputs = function.inputs().iter().map(|port| ("input", port.name.as_str(), port.ty.bits));
         let outputs = function.outputs().iter().map(|port| ("output", port.name.as_str(), port.ty.bits));
-        let wanted: Vec<_> = inputs.chain(outputs).collect();
+        let controls = self.clocking.ports().iter().map(|&name| ("input", name, 1));
+        let wanted: Vec<_> = controls.chain(inputs).chain(outputs).collect();
         if self.ports != wanted {
             let (has, wanted) = (listed(&self.ports), listed(&wanted));
             return Err((None, format!("has the ports {has}, but the options give {wanted}")));
@@ -141,6 +178,7 @@ impl<'a> Parser<'a> {
         let nets = (0..function.inputs().len()).flat_map(|port| self.builder.input(port));
         self.driven.extend(function.inputs().iter().flat_map(bits).zip(nets));
         self.driven.extend([(Wire::Constant(false), Net::ZERO), (Wire::Constant(true), Net::ONE)]);
+        self.driven.extend(self.clocking.enable.then(|| (control(Clocking::ENABLE), Net::ONE)));
         Ok(())
     }
 
@@ -169,12 +207,23 @@ impl<'a> Parser<'a> {
         }
         self.expect(&[")"])?;
         let (inputs, outputs) = wires.split_at(cell.inputs.len());
-        let net = |wire: &Wire| {
-            self.driven.get(wire).copied().ok_or_else(|| self.fault(format!("no cell before this one drives {wire}")))
+        let net = |(pin, wire): (usize, &Wire)| {
+            let is_clock = self.clocking.latency > 0 && *wire == control(Clocking::CLOCK);
+            match self.driven.get(wire) {
+                _ if is_clock != (cell.clock == Some(pin)) => Err(format!("{name} has {wire} on {}", cell.inputs[pin])),
+                Some(&net) => Ok(net),
+                // A register that holds reads its own output, which is then shown not to count.
+                None if is_clock || self.clocking.enable => Ok(Net::ZERO),
+                None => Err(format!("no cell before this one drives {wire}")),
+            }
         };
-        let inputs: Vec<Net> = inputs.iter().map(net).collect::<Result<_, _>>()?;
+        let inputs: Result<Vec<Net>, String> = inputs.iter().enumerate().map(net).collect();
+        let inputs = inputs.map_err(|message| self.fault(message))?;
         for (wire, (_, rows)) in outputs.iter().zip(&cell.outputs) {
-            if self.driven.insert(wire.clone(), self.builder.table(rows, &inputs)).is_some() {
+            let value = self.builder.table(rows, &inputs);
+            let value = if cell.clock.is_some() { self.builder.push(Gate::Register(value)) } else { value };
+            let is_clock = self.clocking.latency > 0 && *wire == control(Clocking::CLOCK);
+            if self.driven.insert(wire.clone(), value).is_some() || is_clock {
                 return Err(self.fault(format!("{wire} is driven twice")));
             }
         }

@@ -37,7 +37,7 @@ fn a_netlist_is_held_to_the_options() {
         (one().op(crate::Op::Subtract), "computes something else"),
         (one().arrivals_b([0.3]), "was built for b[0] at 0.1 ns, but the options say 0.3"),
         (one().max_delay(0.19), "`max_delay`"),
-        (one().stages(2), "`stages` does not go with `netlist`"),
+        (one().stages(2), "needs the options `stages = 1` and `enable = false`"),
     ] {
         let message = load(&options, HALF_ADDER).unwrap_err().to_string();
         assert!(message.contains(words), "{message}");
@@ -74,5 +74,38 @@ proptest! {
                 prop_assert_eq!(loaded.schematic.logic.evaluate(&[[a], [b]]).unwrap(), [[a ^ b], [a & b]]);
             }
         }
+    }
+}
+
+#[test]
+fn a_pipeline_has_to_be_even_and_to_hold() {
+    let text = "module wire2 (clock, enable, a, y);
+          input clock; input enable; input a; output y;
+          wire n1; wire n2;
+          BUF u0 (.A(enable), .Y(n2));
+          MUX u1 (.A(y), .B(a), .S(n2), .Y(n1));
+          DFF u2 (.C(clock), .D(n1), .Q(y));
+        endmodule
+        // cell BUF A : Y 01
+        // cell MUX A B S : Y 01010011
+        // register DFF C C D : Q 0011
+        // stages 2 0.3 enable
+        // times a 0
+        // times y 0.1";
+    let options = Options::new().datapath("a: u1 => y = a").stages(2).enable(true);
+    assert_eq!(load(&options, text), Ok(0.3));
+    for (right, wrong, words) in [
+        (".A(y)", ".A(a)", "something else than hold"),
+        (".B(a)", ".B(y)", "something else than hold"),
+        ("01010011", "10100011", "something else than hold"),
+        (".A(enable)", ".A(a)", "something else than hold"),
+        (".C(clock)", ".C(a)", "u2 has a on C"),
+        (".B(a)", ".B(clock)", "u1 has clock on B"),
+        ("stages 2", "stages 3", "different numbers of registers"),
+        ("Q 0011", "Q 0001", "is damaged"),
+        ("01010011", "01011100", "computes something else"),
+    ] {
+        let message = load(&options, &text.replace(right, wrong)).unwrap_err().to_string();
+        assert!(message.contains(words), "{wrong}: {message}");
     }
 }

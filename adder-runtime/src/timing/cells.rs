@@ -20,14 +20,19 @@ impl<'a> CellTimes<'a> {
             Reader::Output(bit) => boundary.outputs[bit].load,
         };
         let mut nets = netlist.nets().map(|CellNet { kind, readers, .. }| match *kind {
-            NetKind::Input(bit) => model.time_input(boundary.inputs[bit], readers.iter().map(load), f64::max),
+            NetKind::Input(bit) => model.time_input(boundary.inputs[bit], readers.iter().map(load)),
+            NetKind::Enable => model.time_input(boundary.inputs[boundary.inputs.len() - 1], readers.iter().map(load)),
+            NetKind::Clock => NetTiming::ideal([0.0; 2]),
             _ => NetTiming::ideal([NEVER; 2]),
         });
-        for (instance, cell) in netlist.instances().iter().zip(netlist.cells()) {
-            for &output in &instance.outputs {
+        // A register's output waits for the clock alone.
+        let (registers, logic): (Vec<_>, Vec<_>) =
+            netlist.instances().ids().partition(|&id| netlist.cell_of(id).register.is_some());
+        for id in registers.into_iter().chain(logic) {
+            let instance = &netlist.instances()[id];
+            for (view, &output) in netlist.views_of(id).iter().zip(&instance.outputs) {
                 let sources = instance.inputs.iter().map(|&net| &nets[net]);
-                nets[output] =
-                    model.time_cell(cell, sources, netlist.nets()[output].readers.iter().map(load), f64::max);
+                nets[output] = model.time_cell(view, sources, netlist.nets()[output].readers.iter().map(load));
             }
         }
         Self { netlist, nets }
@@ -43,15 +48,15 @@ impl<'a> CellTimes<'a> {
         type Kind = (&'static str, &'static str, fn(Limits) -> f64);
         let netlist = self.netlist;
         let figures = |net: NetId| {
-            let CellNet { kind, driver, readers } = &netlist.nets()[net];
+            let CellNet { kind, readers, .. } = &netlist.nets()[net];
             let port = match *kind {
-                NetKind::Constant(_) => return None,
+                NetKind::Constant(_) | NetKind::Clock => return None,
+                NetKind::Enable => boundary.inputs[boundary.inputs.len() - 1].limits(),
                 NetKind::Input(bit) => boundary.inputs[bit].limits(),
                 NetKind::Output(bit) => boundary.outputs[bit].limits,
                 NetKind::Inner(_) => Limits::default(),
             };
-            let limits =
-                driver.map_or(port, |instance| port.and(netlist.cell_of(instance).limits)).and(boundary.limits);
+            let limits = netlist.driver_of(net).map_or(port, |cell| port.and(cell.limits)).and(boundary.limits);
             Some((
                 net,
                 self.nets[net].demands(readers.iter().filter(|reader| matches!(reader, Reader::Pin(..))).count()),
@@ -87,11 +92,29 @@ impl<'a> CellTimes<'a> {
         self.netlist.output_nets().iter().map(|&net| self.nets[net].at_port()).map(|[rise, fall]| rise.max(fall))
     }
 
-    /// The nets from an input to an output bit along which no time is to spare, each with its time at its driver.
-    pub fn path_to(&self, bit: usize) -> Vec<(NetId, f64)> {
-        let end = self.netlist.output_nets()[bit];
-        let [rise, fall] = self.nets[end].at_port();
-        let steps = std::iter::successors(Some((end, usize::from(fall > rise))), |&(net, edge)| self.cause(net, edge));
+    /// The data net of the register that is the last to be ready for the next edge, with its edge, and when that is.
+    pub fn last_register(&self) -> Option<((NetId, usize), f64)> {
+        let ends = self.netlist.instances().iter().zip(self.netlist.cells()).filter_map(|(instance, cell)| {
+            let register = cell.register.as_ref()?;
+            let net = instance.inputs[register.data];
+            Some([0, 1].map(|edge| {
+                let (arrival, slew) = self.nets[net].at(edge, cell.pins[register.data].capacitance[edge]);
+                ((net, edge), arrival + register.setup(edge, slew))
+            }))
+        });
+        ends.flatten().max_by(|x, y| x.1.total_cmp(&y.1))
+    }
+
+    /// The net of an output bit, with its later edge.
+    pub fn output_end(&self, bit: usize) -> (NetId, usize) {
+        let net = self.netlist.output_nets()[bit];
+        let [rise, fall] = self.nets[net].at_port();
+        (net, usize::from(fall > rise))
+    }
+
+    /// The nets from an input or the clock to an edge of a net along which no time is to spare, each with its time at its driver.
+    pub fn path_to(&self, end: (NetId, usize)) -> Vec<(NetId, f64)> {
+        let steps = std::iter::successors(Some(end), |&(net, edge)| self.cause(net, edge));
         let mut path: Vec<_> = steps.map(|(net, edge)| (net, self.nets[net].arrival[edge])).collect();
         path.reverse();
         path
@@ -101,8 +124,8 @@ impl<'a> CellTimes<'a> {
     fn cause(&self, net: NetId, edge: usize) -> Option<(NetId, usize)> {
         let driver = self.netlist.nets()[net].driver?;
         let inputs = &self.netlist.instances()[driver].inputs;
-        let (mut latest, mut cause) = (NEVER, (inputs[0], edge));
-        self.nets[net].each_arc(self.netlist.cell_of(driver), inputs.iter().map(|&net| &self.nets[net]), |point| {
+        let (mut latest, mut cause) = (NEVER, (*inputs.first()?, edge));
+        self.nets[net].each_arc(self.netlist.driver_of(net)?, inputs.iter().map(|&net| &self.nets[net]), |point| {
             if point.arc.to == edge && point.end() > latest {
                 (latest, cause) = (point.end(), (inputs[point.pin], point.arc.from));
             }

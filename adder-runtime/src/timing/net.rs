@@ -1,6 +1,4 @@
 //! The timing of one net with rise, fall and slew, as OpenSTA does it before layout.
-//!
-//! A timer supplies the net's loads, the timing of its sources, and `later`, its maximum of two times.
 
 use super::boundary::{Drive, InputBit};
 use super::waveform::Waveforms;
@@ -21,8 +19,6 @@ pub(crate) struct NetTiming {
     wire_resistance: f64,
     /// What each ns of Elmore delay adds to a pin's arrival and to its slew.
     for_elmore: [[f64; 2]; 2],
-    /// By what fraction its limits are passed, if a timer has been asked.
-    pub excess: f64,
 }
 
 /// One arc of a cell at its operating point.
@@ -31,12 +27,10 @@ pub(crate) struct ArcPoint<'a> {
     pub arc: &'a Arc,
     pub row: Place,
     pub pin: usize,
-    /// Both at the pin.
+    /// At the pin.
     pub arrival: f64,
-    pub slew: f64,
-    /// Delay and output slew; and how much they grow over the table's row.
+    /// Delay and output slew.
     pub values: [f64; 2],
-    pub growth: [f64; 2],
 }
 
 impl ArcPoint<'_> {
@@ -77,14 +71,6 @@ impl NetTiming {
         self.arrival[0].max(self.arrival[1])
     }
 
-    /// In ns, over the arrivals and the slews.
-    #[inline]
-    pub fn distance(&self, other: &Self) -> f64 {
-        (0..2)
-            .map(|edge| (self.arrival[edge] - other.arrival[edge]).abs() + (self.slew[edge] - other.slew[edge]).abs())
-            .sum()
-    }
-
     /// The arcs of `cell` when it drives this net's load, with `sources` on its pins.
     #[inline]
     pub fn each_arc<'a, 's>(
@@ -109,9 +95,9 @@ fn each_arc<'a, 's>(
         let inputs = [0, 1].map(|edge| source.at(edge, pin.capacitance[edge]));
         let rows = inputs.map(|(_, slew)| place(&cell.slews, slew));
         for arc in &pin.arcs {
-            let (row, (arrival, slew)) = (rows[arc.from], inputs[arc.from]);
-            let (values, growth) = cell.look_up(arc, row, columns[arc.to]);
-            visit(ArcPoint { arc, row, pin: index, arrival, slew, values, growth });
+            let (row, (arrival, _)) = (rows[arc.from], inputs[arc.from]);
+            let values = cell.look_up(arc, row, columns[arc.to]).0;
+            visit(ArcPoint { arc, row, pin: index, arrival, values });
         }
     }
 }
@@ -133,22 +119,17 @@ impl<'a> NetModel<'a> {
 
     /// As with `set_driving_cell`, only the part of the driver's delay that the load causes counts.
     #[inline]
-    pub fn time_input(
-        &self,
-        input: InputBit,
-        loads: impl ExactSizeIterator<Item = [f64; 2]>,
-        later: impl Fn(f64, f64) -> f64,
-    ) -> NetTiming {
+    pub fn time_input(&self, input: InputBit, loads: impl ExactSizeIterator<Item = [f64; 2]>) -> NetTiming {
         let mut net = self.loaded(loads, input.port.load);
         for (edge, drive) in input.drive.into_iter().enumerate() {
             let load = net.timing.load[edge];
             match drive {
                 Drive::Cell { cell, pin, slews } => {
                     for arc in cell.pins[pin].arcs.iter().filter(|arc| arc.to == edge) {
-                        let (row, slew) = (place(&cell.slews, slews[arc.from]), slews[arc.from]);
+                        let row = place(&cell.slews, slews[arc.from]);
                         let at = |load: f64| cell.look_up(arc, row, place(&cell.loads, load)).0;
                         let arrival = input.arrival[edge] - at(0.0)[DELAY];
-                        net.take(ArcPoint { arc, row, pin, arrival, slew, values: at(load), growth: [0.0; 2] }, &later);
+                        net.take(ArcPoint { arc, row, pin, arrival, values: at(load) });
                     }
                     net.timing.arrival[edge] = net.timing.arrival[edge].max(if net.latest[edge].is_none() {
                         input.arrival[edge]
@@ -175,26 +156,52 @@ impl<'a> NetModel<'a> {
         cell: &Cell,
         sources: impl Iterator<Item = &'s NetTiming>,
         loads: impl ExactSizeIterator<Item = [f64; 2]>,
-        later: impl Fn(f64, f64) -> f64,
     ) -> NetTiming {
         let mut net = self.loaded(loads, cell.own_load);
-        each_arc(cell, sources, net.timing.load, |point| net.take(point, &later));
+        each_arc(cell, sources, net.timing.load, |point| net.take(point));
         (0..2).for_each(|edge| self.through_wire(cell, &mut net, edge));
         net.timing
+    }
+
+    /// The pF of the wire to so many pins; and the Elmore delay to one: so much, so much for each pF
+    /// of the whole net, and so much for each of that pin.
+    pub fn wire(&self, pins: usize) -> (f64, [f64; 3]) {
+        let (model, fanout) = (self.wire_load, pins.max(1) as f64);
+        let (capacitance, resistance) =
+            (model.length(fanout) * model.capacitance, model.length(fanout) * model.resistance);
+        let elmore = match model.tree {
+            Tree::Balanced => [resistance * capacitance / (fanout * fanout), 0.0, resistance / fanout],
+            Tree::Worst => [0.0, resistance, 0.0],
+            Tree::Best => [0.0; 3],
+        };
+        (capacitance, elmore)
+    }
+
+    /// An arc's `values` with the slew that the driver has behind a resistive wire.
+    pub fn at_driver(&self, cell: &Cell, arc: &Arc, row: Place, load: f64, [delay, slew]: [f64; 2]) -> [f64; 2] {
+        let is_resistive = self.wire(1).1 != [0.0; 3];
+        let response = is_resistive.then(|| self.waveforms.response(cell.resistance(arc, row, load) * load, slew, 0.0));
+        [delay, slew * response.map_or(1.0, |response| response.slew_for_slew)]
+    }
+
+    /// What each ns of Elmore delay adds to the delay and to the slew, behind a cell's first arc.
+    pub fn for_elmore(&self, cell: &Cell, slew: f64, load: f64) -> [f64; 2] {
+        let (arc, row, [fixed, per_load, per_pin]) = (&cell.pins[0].arcs[0], place(&cell.slews, slew), self.wire(2).1);
+        let response = self.waveforms.response(
+            cell.resistance(arc, row, load) * load,
+            slew,
+            fixed + (per_load + per_pin / 2.0) * load,
+        );
+        [response.delay_for_elmore, response.slew_for_elmore]
     }
 
     /// The load and the wire of a net, with no times yet.
     #[inline]
     fn loaded<'c>(&self, loads: impl ExactSizeIterator<Item = [f64; 2]>, own: [f64; 2]) -> Draft<'c> {
-        let (model, fanout) = (self.wire_load, loads.len().max(1) as f64);
-        let length = model.length(fanout);
-        let (capacitance, resistance) = (length * model.capacitance, length * model.resistance);
+        let (fanout, (capacitance, [fixed, per_load, wire_resistance])) =
+            (loads.len().max(1) as f64, self.wire(loads.len()));
         let load = loads.fold(own.map(|own| own + capacitance), |sum, load| [sum[0] + load[0], sum[1] + load[1]]);
-        let (wire_delay, wire_resistance) = match model.tree {
-            Tree::Balanced => ([resistance * capacitance / (fanout * fanout); 2], resistance / fanout),
-            Tree::Worst => (load.map(|load| resistance * load), 0.0),
-            Tree::Best => ([0.0; 2], 0.0),
-        };
+        let wire_delay = load.map(|load| fixed + per_load * load);
         let timing = NetTiming { load, wire_delay, wire_resistance, ..NetTiming::ideal([NEVER; 2]) };
         Draft { timing, fanout, latest: [None; 2], slowest: [None; 2] }
     }
@@ -234,13 +241,13 @@ struct Deciding<'a> {
 
 impl<'a> Draft<'a> {
     #[inline(always)]
-    fn take(&mut self, point: ArcPoint<'a>, later: impl Fn(f64, f64) -> f64) {
+    fn take(&mut self, point: ArcPoint<'a>) {
         let (timing, edge) = (&mut self.timing, point.arc.to);
         let deciding = Deciding { arc: point.arc, row: point.row, output_slew: point.values[SLEW] };
         if point.end() > timing.arrival[edge] {
             self.latest[edge] = Some(deciding);
         }
-        timing.arrival[edge] = later(timing.arrival[edge], point.end());
+        timing.arrival[edge] = timing.arrival[edge].max(point.end());
         if deciding.output_slew > timing.slew[edge] {
             (timing.slew[edge], self.slowest[edge]) = (deciding.output_slew, Some(deciding));
         }

@@ -76,7 +76,53 @@ fn each_output_has_its_own_deadline() {
     let (library, required) = (zoo(), [2.0, 2.0, 2.0, 2.0, 2.0, 2.0, 0.42]);
     let adder = quick().width(6).required(required).map(&Target::new(&library)).unwrap();
     assert!(adder.output_times().iter().zip(required).all(|(&time, deadline)| time <= deadline));
-    assert!(adder.delay() > 0.42, "the sums have time to be small in");
+    let hurried = quick().width(6).max_delay(0.3).map(&Target::new(&library).allow_late(true)).unwrap();
+    let late_carry =
+        quick().width(6).required([0.2, 2.0, 2.0, 2.0, 2.0, 2.0, 2.0]).map(&Target::new(&library)).unwrap();
+    assert!(adder.area() < hurried.area() && late_carry.area() < adder.area() && late_carry.delay() > 0.42);
+}
+
+#[test]
+fn a_later_deadline_never_gives_more_area() {
+    let library = zoo();
+    for options in [quick().arrivals([0.0, 0.1, 0.3, 0.3, 0.2, 0.0, 0.1]), quick().op(Op::Multiply).width(3)] {
+        let map = |options: Options| options.map(&Target::new(&library)).unwrap();
+        let mut last = map(options.clone());
+        let (first, area) = (last.delay(), last.area());
+        for step in 0..16 {
+            let next = map(options.clone().max_delay(first + 0.002 * f64::from(step * step)));
+            let again = map(options.clone().max_delay(next.delay()));
+            assert!(next.area() <= last.area() && again.area() <= next.area(), "{options:?} at step {step}");
+            last = next;
+        }
+        assert!(last.area() < 0.8 * area);
+    }
+}
+
+#[test]
+fn the_times_of_a_circuit_are_deadlines_that_it_meets() {
+    let library = zoo();
+    let target = Target::new(&library);
+    for options in [quick().width(9), quick().op(Op::Multiply).width(4)] {
+        let fastest = options.map(&target).unwrap();
+        let relaxed = options.clone().max_delay(1.2 * fastest.delay()).map(&target).unwrap();
+        for (known, slack) in [(&fastest, 0.0), (&fastest, 0.005), (&relaxed, 0.0)] {
+            let required = known.output_times().iter().map(|time| time + slack);
+            assert!(options.clone().required(required).map(&target).unwrap().area() <= known.area());
+        }
+    }
+}
+
+#[test]
+fn deadlines_may_be_missed_if_that_is_allowed() {
+    let (library, required) = (zoo(), [9.0, 9.0, 9.0, 9.0, 9.0, 9.0, 9.0, 9.0, 0.1]);
+    let (target, options) = (Target::new(&library), quick().width(8));
+    assert_eq!(options.clone().required(required).map(&target).unwrap_err().kind(), ErrorKind::Deadline);
+    let late = options.clone().required(required).map(&target.clone().allow_late(true)).unwrap();
+    let carry = late.output_times()[8];
+    assert!(carry < options.map(&target).unwrap().output_times()[8], "the carry gets all the speed");
+    let warning = format!("the deadlines are missed: the worst slack is {:.4} ns", 0.1 - carry);
+    assert!(late.warnings().eq([warning.as_str()]) && late.verilog().contains("--allow-late"));
 }
 
 #[test]
@@ -128,7 +174,7 @@ fn the_cells_are_pinned() {
         quick().op(Op::AddSub).width(5).overflow(true),
         quick().op(Op::Multiply).width(3),
     ];
-    assert_eq!(all.map(digest), [3963246531, 3389826876, 1091474589, 2687695026]);
+    assert_eq!(all.map(digest), [2430126854, 1158617233, 2409745573, 2827814682]);
 }
 
 #[test]

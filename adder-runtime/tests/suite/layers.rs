@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 /// The layers of docs/architecture.md, and within each the order of its modules.
 const LAYERS: [&[&str]; 8] = [
     &["base"],
-    &["arith", "netlist", "library", "schematic"],
+    &["arith", "netlist", "library"],
     &["tcl", "sdc", "timing", "arrivals"],
-    &["check", "prefix", "passes"],
+    &["check", "prefix", "passes", "schematic"],
     &["carry", "datapath"],
     &["mapper"],
     &["flow"],

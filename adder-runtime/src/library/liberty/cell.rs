@@ -4,7 +4,7 @@ use super::syntax::{Fault, Statement};
 use super::tables::{MAX_AXIS, Table};
 use super::{Reader, formula};
 use crate::base::identifiers::is_verilog_identifier;
-use crate::library::{Arc, Cell, CellKind, Limits, MAX_PINS, Pin, VARIABLES};
+use crate::library::{Arc, Cell, CellKind, Limits, MAX_PINS, Pin, Register, VARIABLES};
 
 /// A cell with more is a block, and neither a gate nor a driver.
 const MAX_CELL_PINS: usize = 64;
@@ -66,11 +66,68 @@ impl Reader<'_> {
             view.kind = match (truth, outputs.len()) {
                 (Some(_), _) if names.is_empty() => CellKind::Tie,
                 (Some(_), 1) if is_timed => CellKind::Gate,
+                (Some(_), 2) if is_timed => CellKind::Half,
                 _ => CellKind::Other,
             };
+            if let Some((truth, register)) =
+                is_plain.then(|| self.register(cell, &inputs, output.1, &view)).transpose()?.flatten()
+            {
+                (view.kind, view.truth, view.register) = (CellKind::Register, truth, Some(register));
+            }
             views.push(view);
         }
         Ok(views)
+    }
+
+    /// For an output of a plain flip-flop: what it will be after the edge, and the setup times.
+    fn register(
+        &self,
+        cell: &Statement,
+        inputs: &[NamedPin],
+        output: &Statement,
+        view: &Cell,
+    ) -> Result<Option<(u16, Register)>, Fault> {
+        let is_plain =
+            |state: &&Statement| inputs.len() == 2 && state.child("clear").or(state.child("preset")).is_none();
+        let Some(state) = cell.child("ff").filter(is_plain) else { return Ok(None) };
+        let (names, states) =
+            ([inputs[0].0, inputs[1].0], state.values.iter().map(|name| name.trim()).collect::<Vec<_>>());
+        let of = |group: &Statement, name: &str, names: &[&str]| formula::truth_table(group.text(name)?, names);
+        let Some(data) = [0, 1].into_iter().find(|&data| of(state, "clocked_on", &names) == Some(VARIABLES[1 - data]))
+        else {
+            return Ok(None);
+        };
+        let next = of(state, "next_state", &names).filter(|&next| next == VARIABLES[data] || next == !VARIABLES[data]);
+        let truth = match of(output, "function", &states) {
+            Some(table) if table == VARIABLES[0] || table == !VARIABLES[1] => next,
+            Some(table) if table == VARIABLES[1] || table == !VARIABLES[0] => next.map(|next| !next),
+            _ => None,
+        };
+        let mut tables = [Vec::new(), Vec::new()];
+        for timing in inputs[data].1.all("timing").filter(|timing| timing.text("timing_type") == Some("setup_rising")) {
+            for (own, (name, quantity)) in
+                tables.iter_mut().zip([("rise_constraint", "setup_rise"), ("fall_constraint", "setup_fall")])
+            {
+                own.extend(
+                    timing
+                        .child(name)
+                        .map(|table| self.table(table, self.factor(Some(cell), quantity)?))
+                        .transpose()?,
+                );
+                self.spend(timing, own.len() * MAX_AXIS)?;
+            }
+        }
+        let mut slews: Vec<f64> = tables.iter().flatten().flat_map(|table| table.slews.clone()).chain([0.0]).collect();
+        slews.sort_by(f64::total_cmp);
+        slews.dedup();
+        slews.extend((slews.len() == 1).then_some(1.0));
+        let setup = |slew: f64, tables: &Vec<Table>| {
+            tables.iter().map(|table| table.at(slew, 0.0)).reduce(f64::max).unwrap_or(0.0)
+        };
+        let setups = slews.iter().map(|&slew| tables.each_ref().map(|tables| setup(slew, tables))).collect();
+        let is_timed =
+            (0..2).all(|to| view.pins[1 - data].arcs.iter().any(|arc| arc.to == to)) && view.pins[data].arcs.is_empty();
+        Ok(truth.filter(|_| is_timed).map(|truth| (truth, Register { data, slews, setups })))
     }
 
     fn capacitance(&self, cell: &Statement, pin: &Statement, default: &str) -> Result<[f64; 2], Fault> {
@@ -108,7 +165,9 @@ impl Reader<'_> {
             let mut axis: Vec<f64> = arcs.iter().flat_map(|arc| &arc.tables).flat_map(points).copied().collect();
             axis.sort_by(f64::total_cmp);
             axis.dedup();
-            axis.extend((axis.len() == 1).then(|| axis[0] + 1.0));
+            while axis.len() < 2 {
+                axis.push(axis.last().map_or(0.0, |last| last + 1.0));
+            }
             axis
         };
         let (slews, loads) = (axis(|table| &table.slews), axis(|table| &table.loads));
@@ -147,6 +206,7 @@ impl Reader<'_> {
                 slew: self.limit(output, "max_transition", self.units.ns)?,
                 load: self.limit(output, "max_capacitance", self.units.pf)?,
             },
+            register: None,
             slews,
             loads,
         })

@@ -1,0 +1,65 @@
+//! Proves that the cells of a pipeline hold its registers while `enable` is 0.
+
+use super::{Checked, Finding, ensure};
+
+/// One output of one cell, on numbered nets.
+pub(crate) struct Lookup {
+    /// The first input counts fastest. For a register, this is its next output.
+    pub rows: Vec<bool>,
+    pub inputs: Vec<usize>,
+    pub output: usize,
+    pub is_register: bool,
+}
+
+/// What is known of a net for one value of `enable`.
+#[derive(Clone, Copy)]
+struct Known {
+    /// The net that it repeats; none for a constant.
+    source: Option<usize>,
+    /// Its value while that is 0.
+    at_zero: bool,
+    /// Whether it rests on a net that only a later cell drives.
+    looks_ahead: bool,
+}
+
+/// Each register keeps its value while `enable` is 0, and no output reads `enable` but through a
+/// register. While it is 1, nothing that counts reads a later cell, so the cells may be read in order.
+pub(crate) fn prove_holding(cells: &[Lookup], nets: usize, enable: usize, outputs: &[usize]) -> Checked {
+    let mut reads_enable: Vec<bool> = (0..nets).map(|net| net == enable).collect();
+    for cell in cells.iter().filter(|cell| !cell.is_register) {
+        reads_enable[cell.output] = cell.inputs.iter().any(|&net| reads_enable[net]);
+    }
+    for is_enabled in [false, true] {
+        let own = |net: usize, looks_ahead: bool| Known { source: Some(net), at_zero: false, looks_ahead };
+        let mut known: Vec<Known> = (0..nets).map(|net| own(net, false)).collect();
+        cells.iter().for_each(|cell| known[cell.output].looks_ahead = true);
+        known[enable] = Known { source: None, at_zero: is_enabled, looks_ahead: false };
+        for cell in cells {
+            let next = through(cell, &known);
+            let keeps = next.source == Some(cell.output) && !next.at_zero && varying(cell, &known).len() == 1;
+            ensure(!cell.is_register || if is_enabled { !next.looks_ahead } else { keeps }, Finding::DoesNotHold)?;
+            known[cell.output] = if cell.is_register { own(cell.output, false) } else { next };
+        }
+        ensure(outputs.iter().all(|&net| !reads_enable[net] && !known[net].looks_ahead), Finding::DoesNotHold)?;
+    }
+    Ok(())
+}
+
+/// The pins that can change a cell's output, given its constant ones.
+fn varying(cell: &Lookup, known: &[Known]) -> Vec<usize> {
+    let pins = || cell.inputs.iter().map(|&net| known[net]).enumerate();
+    let can_be = |row: &usize| pins().all(|(pin, net)| net.source.is_some() || net.at_zero == (row >> pin & 1 == 1));
+    let matters =
+        |pin: usize| (0..cell.rows.len()).filter(can_be).any(|row| cell.rows[row] != cell.rows[row ^ 1 << pin]);
+    pins().filter(|&(pin, net)| net.source.is_some() && matters(pin)).map(|(pin, _)| pin).collect()
+}
+
+fn through(cell: &Lookup, known: &[Known]) -> Known {
+    let row: usize = cell.inputs.iter().enumerate().map(|(pin, &net)| usize::from(known[net].at_zero) << pin).sum();
+    let varying: Vec<Known> = varying(cell, known).into_iter().map(|pin| known[cell.inputs[pin]]).collect();
+    let looks_ahead = varying.iter().any(|net| net.looks_ahead);
+    match varying[..] {
+        [] | [_] => Known { source: varying.first().and_then(|net| net.source), at_zero: cell.rows[row], looks_ahead },
+        _ => Known { source: Some(cell.output), at_zero: false, looks_ahead },
+    }
+}

@@ -1,0 +1,56 @@
+//! Several starts cool side by side, and the worse ones drop out.
+
+use std::sync::{Mutex, PoisonError};
+
+use super::anneal::{Chain, Leg};
+
+/// So many chains are left at each point of the cooling. The longer one has run, the better its cost
+/// foretells its end.
+const HEATS: [(usize, f64); 3] = [(4, 0.05), (2, 0.15), (1, 0.32)];
+
+/// The work of a race of so many chains and of the rest of the winner's run, in whole runs.
+pub(super) fn work(chains: usize) -> f64 {
+    let (mut work, mut running) = (1.0, chains);
+    for (left, end) in HEATS {
+        work += running.saturating_sub(left) as f64 * end;
+        running = running.min(left);
+    }
+    work
+}
+
+/// Threads change nothing but the wait, so one that cannot be had is not missed.
+pub(super) fn side_by_side<T: Send>(items: &mut [T], work: impl Fn(&mut T) + Sync) {
+    let threads = std::thread::available_parallelism().map_or(1, usize::from).min(items.len());
+    let queue = Mutex::new(items.iter_mut());
+    let drain = || {
+        while let Some(item) = { queue.lock().unwrap_or_else(PoisonError::into_inner).next() } {
+            work(item);
+        }
+    };
+    std::thread::scope(|scope| {
+        (1..threads).for_each(|_| drop(std::thread::Builder::new().spawn_scoped(scope, drain)));
+        drain();
+    });
+}
+
+/// Puts the best of `chains` first, and the others by how long they have lasted. Gives how far the best has cooled.
+/// `edits` and `target` are those of a [`Leg`].
+pub(super) fn race(chains: &mut Vec<Chain>, edits: f64, target: Option<f64>) -> f64 {
+    let (mut cooled, mut running) = (0.0, chains.len());
+    for (left, end) in HEATS {
+        if running > left {
+            let leg = Leg { edits, cooling: [cooled, end], target: target.map(|time| [time; 2]) };
+            side_by_side(&mut chains[..running], |chain| chain.run(leg, &mut |_, _| ()));
+            let cost = |chain: &mut Chain| {
+                let late = target.map(|time| (chain.stock.delay - time).max(0.0)).unwrap_or_else(|| chain.soft_delay());
+                chain.stock.area + chain.price * late
+            };
+            let mut ranked: Vec<(f64, Chain)> =
+                chains.drain(..running).map(|mut chain| (cost(&mut chain), chain)).collect();
+            ranked.sort_by(|x, y| x.0.total_cmp(&y.0));
+            chains.splice(..0, ranked.into_iter().map(|(_, chain)| chain));
+            (running, cooled) = (left, end);
+        }
+    }
+    cooled
+}
