@@ -19,8 +19,10 @@
 //! [`Options`], which builds the same gates at run time. [`hdl`] has the block types and the
 //! testbench, and [`paper`] the algorithms of Held and Spirkl on their own.
 //!
-//! The feature `liberty` adds mapping onto a cell library.
+//! The feature `liberty` adds mapping onto a cell library, and `design` the same for a whole design.
 
+#[cfg(feature = "design")]
+pub use adder_design as design;
 pub use adder_runtime::*;
 /// The version of RustHDL that the blocks are for, so that this crate can be the only dependency.
 pub use rust_hdl;

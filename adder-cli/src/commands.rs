@@ -45,7 +45,7 @@ pub fn command(words: &[OsString]) -> Command {
             "Set every algorithm beside the delay/size front, as a table and a plot",
             &[&format!("{PROFILE} -o front.svg")],
         )
-        .arg(json)
+        .arg(json.clone())
         .mut_arg("output", |arg| arg.help("A file that ends in .svg takes the plot, and any other the table")),
         on_circuit(
             "draw",
@@ -57,13 +57,14 @@ pub fn command(words: &[OsString]) -> Command {
             "Prove the circuit, and say what was proved and what was simulated",
             &["--width 64 --op add-sub --overflow"],
         ),
+        optimize(json),
         Command::new("completions").about("Print a shell's completion script").arg(shell).after_help(
             "Example:\n  timing-adder completions bash > ~/.local/share/bash-completion/completions/timing-adder",
         ),
     ];
     Command::new("timing-adder")
         .version(env!("CARGO_PKG_VERSION"))
-        .about("Builds adders, multipliers and whole expressions for the times at which their inputs arrive")
+        .about("Builds adders, expressions and whole designs for the times at which their inputs arrive")
         .after_help(format!("Example:\n  timing-adder generate {PROFILE} -o adder.v"))
         .subcommand_required(true)
         .arg_required_else_help(true)
@@ -71,18 +72,17 @@ pub fn command(words: &[OsString]) -> Command {
         .subcommands(subcommands)
 }
 
-fn on_circuit(name: &'static str, about: &'static str, examples: &[&str]) -> Command {
-    let file = |id: &'static str| {
-        Arg::new(id).long(id).value_name("FILE").value_parser(value_parser!(PathBuf)).value_hint(ValueHint::FilePath)
-    };
+fn file(id: &'static str) -> Arg {
+    Arg::new(id).long(id).value_name("FILE").value_parser(value_parser!(PathBuf)).value_hint(ValueHint::FilePath)
+}
+
+fn cell_args() -> [Arg; 5] {
     let with_library = |arg: Arg| arg.requires("liberty");
-    let cells = [
+    [
         file("liberty")
             .action(ArgAction::Append)
             .help("Build from the cells of this Liberty file, plain or gzipped; times are then in ns. May be repeated"),
         with_library(file("sdc")).help("Take arrival times, deadlines, drivers, loads and limits from this SDC file"),
-        with_library(Arg::new("allow_late").long("allow-late").action(ArgAction::SetTrue))
-            .help("Where the deadlines cannot be met, give the circuit of the best worst slack"),
         with_library(Arg::new("driver").long("driver").value_name("CELL"))
             .help("The cell that drives each input [default: a small buffer]"),
         with_library(
@@ -97,12 +97,62 @@ fn on_circuit(name: &'static str, about: &'static str, examples: &[&str]) -> Com
             Arg::new("dont_use").long("dont-use").value_name("CELLS").value_delimiter(',').action(ArgAction::Append),
         )
         .help("Leave out these cells too, between commas or spaces; * and ? are wildcards"),
+    ]
+    .map(|arg| arg.help_heading("Cells"))
+}
+
+fn optimize(json: Arg) -> Command {
+    let repeated = |id: &'static str, short: char, name: &'static str| {
+        Arg::new(id).long(id).short(short).value_name(name).action(ArgAction::Append)
+    };
+    let design = [
+        Arg::new("sources")
+            .value_name("FILE")
+            .required(true)
+            .num_args(1..)
+            .value_parser(value_parser!(PathBuf))
+            .value_hint(ValueHint::FilePath)
+            .help("Verilog or SystemVerilog; or Yosys's JSON (.json) or RTLIL (.il)"),
+        Arg::new("top").long("top").value_name("NAME").required(true).help("The top module"),
+        repeated("include", 'I', "FOLDER")
+            .value_parser(value_parser!(PathBuf))
+            .value_hint(ValueHint::DirPath)
+            .help("Look for included files here too"),
+        repeated("define", 'D', "NAME[=VALUE]").help("Define a macro"),
+        repeated("parameter", 'P', "NAME=VALUE").help("Set a parameter of the top module"),
+        Arg::new("period")
+            .long("period")
+            .value_name("NS")
+            .value_parser(value_parser!(f64))
+            .allow_negative_numbers(true)
+            .conflicts_with("sdc")
+            .help("Give the smallest netlist that runs at this period, and not the fastest"),
     ];
+    Command::new("optimize")
+        .about("Map a whole design onto cells, with its arithmetic built for the times inside it; needs Yosys")
+        .args(design)
+        .args(options::args().filter(|arg| arg.get_id() == "effort").map(|arg| arg.help_heading(None)))
+        .arg(file("output").short('o').required(true).help("Write the netlist to this file"))
+        .arg(file("picture").help("Draw the critical path to this SVG file"))
+        .arg(json.help("Report as one JSON object"))
+        .args(cell_args())
+        .mut_arg("liberty", |arg| arg.required(true))
+        .mut_arg("sdc", |arg| arg.help("Take clocks, delays, exceptions, drivers, loads and limits from this SDC file"))
+        .after_help(
+            "Examples:\n  timing-adder optimize mac.v --top mac --liberty cells.lib -o netlist.v\n  \
+             timing-adder optimize rtl/*.sv --top core --liberty cells.lib --sdc core.sdc -o netlist.v --json",
+        )
+}
+
+fn on_circuit(name: &'static str, about: &'static str, examples: &[&str]) -> Command {
+    let allow_late =
+        Arg::new("allow_late").long("allow-late").action(ArgAction::SetTrue).requires("liberty").help_heading("Cells");
     let examples: Vec<String> = examples.iter().map(|example| format!("  timing-adder {name} {example}")).collect();
     Command::new(name)
         .about(about)
         .arg(file("output").short('o').help("Write to this file and not to standard output"))
         .args(options::args())
-        .args(cells.map(|arg| arg.help_heading("Cells")))
+        .args(cell_args())
+        .arg(allow_late.help("Where the deadlines cannot be met, give the circuit of the best worst slack"))
         .after_help(format!("Example{}:\n{}", if examples.len() > 1 { "s" } else { "" }, examples.join("\n")))
 }

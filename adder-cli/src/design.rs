@@ -40,14 +40,18 @@ impl<'a> Workshop<'a> {
         self.library.as_ref().is_some_and(|library| library.has(name))
     }
 
-    pub fn build(&self, options: &Options) -> Result<Design, Error> {
-        self.progress.step("building");
-        let Some(library) = &self.library else { return Ok(self.of_gates(options.build()?)) };
-        let mut target = Target::new(library).allow_late(self.matches.get_flag("allow_late"));
+    pub fn target(&self) -> Option<Target<'_>> {
+        let mut target = Target::new(self.library.as_ref()?);
         target = self.matches.get_one::<String>("driver").into_iter().fold(target, Target::driver);
         target = self.matches.get_one::<f64>("load").copied().into_iter().fold(target, Target::load);
         target = self.matches.get_many::<String>("dont_use").into_iter().flatten().fold(target, Target::dont_use);
-        target = self.matches.get_one::<PathBuf>("sdc").into_iter().fold(target, Target::sdc);
+        Some(self.matches.get_one::<PathBuf>("sdc").into_iter().fold(target, Target::sdc))
+    }
+
+    pub fn build(&self, options: &Options) -> Result<Design, Error> {
+        self.progress.step("building");
+        let Some(target) = self.target() else { return Ok(self.of_gates(options.build()?)) };
+        let target = target.allow_late(self.matches.get_flag("allow_late"));
         let mapped = options.map(&target.progress(&|done| self.progress.done(done)))?;
         mapped.warnings().for_each(|warning| self.progress.warn(warning));
         Ok(Design::Cells(mapped.into()))

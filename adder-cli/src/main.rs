@@ -3,6 +3,7 @@
 mod commands;
 mod compare;
 mod design;
+mod optimize;
 mod options;
 mod output;
 mod picture;
@@ -45,6 +46,9 @@ fn run(matches: &ArgMatches) -> Result<()> {
         }
         return output::write(None, &String::from_utf8_lossy(&script));
     }
+    if name == "optimize" {
+        return optimize::run(matches);
+    }
 
     let path = matches.get_one::<PathBuf>("output").map(PathBuf::as_path);
     output::check(
@@ -55,8 +59,7 @@ fn run(matches: &ArgMatches) -> Result<()> {
         || ends_in(path, &["svg"]) && !["draw", "compare"].contains(&name)
         || ends_in(path, &["json"]) && !["report", "compare"].contains(&name)
     {
-        let message = format!("{name} does not write the kind of file that the ending of --output names\n");
-        clap::Error::raw(clap::error::ErrorKind::InvalidValue, message).exit();
+        refuse(format!("{name} does not write the kind of file that the ending of --output names"));
     }
     let progress = Progress::new();
     let (options, workshop) = (options::read(matches), Workshop::new(matches, &progress)?);
@@ -95,6 +98,11 @@ fn run(matches: &ArgMatches) -> Result<()> {
     }
 }
 
+/// Ends as for any other mistake in the flags.
+fn refuse(message: String) -> ! {
+    clap::Error::raw(clap::error::ErrorKind::InvalidValue, message + "\n").exit()
+}
+
 fn ends_in(path: Option<&Path>, extensions: &[&str]) -> bool {
     path.and_then(Path::extension)
         .is_some_and(|own| extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension)))
@@ -117,9 +125,8 @@ fn generate(
     };
     let name = matches.get_one::<String>("name").map(String::as_str);
     if let Some(name) = name.filter(|name| workshop.has_cell(name)) {
-        let message = format!("the name {name:?} is taken by a cell of the library\n");
         workshop.progress.finish();
-        clap::Error::raw(clap::error::ErrorKind::InvalidValue, message).exit();
+        refuse(format!("the name {name:?} is taken by a cell of the library"));
     }
     match workshop.build(options)? {
         Design::Gates(circuit) => write(&circuit.export(format, name)?),

@@ -133,7 +133,7 @@ pub fn read(matches: &ArgMatches) -> Options {
 /// Rewrites the macro keys in a message of the runtime crate as flags.
 pub fn in_flags(message: &str) -> String {
     let is_option = |name: &str| {
-        Key::ALL.iter().any(|key| key.name() == name) || ["driver", "load", "dont_use", "sdc"].contains(&name)
+        Key::ALL.iter().any(|key| key.name() == name) || ["driver", "load", "dont_use", "sdc", "period"].contains(&name)
     };
     let piece = |(index, piece): (usize, &str)| match piece.split(" = ").next() {
         Some(name) if index % 2 == 1 && is_option(name) => format!("--{}", piece.replace(" = ", " ").replace('_', "-")),

@@ -4,14 +4,21 @@ use std::fmt::Display;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 /// As many as Linux follows.
 const MAX_LINKS: usize = 40;
+
+/// How soon a signal is acted on.
+const POLL: Duration = Duration::from_millis(20);
+
+/// Held while a draft of a file exists.
+static DRAFTING: Mutex<()> = Mutex::new(());
 
 /// Where a path leads.
 enum Destination {
@@ -111,12 +118,33 @@ impl Write for Draft<'_> {
     }
 }
 
-/// Replaces a file in one step, once the new one is whole. Ctrl-C waits until the draft is gone.
-fn replace(target: &Path, text: &dyn Display) -> io::Result<()> {
+/// From now on, these signals only leave their number.
+fn catch_signals() -> io::Result<Arc<AtomicUsize>> {
     let signal = Arc::new(AtomicUsize::new(0));
     for number in [SIGINT, SIGTERM] {
         signal_hook::flag::register_usize(number, Arc::clone(&signal), number as usize)?;
     }
+    Ok(signal)
+}
+
+/// Has `clean_up` run before Ctrl-C ends the program.
+pub fn on_interrupt(clean_up: fn()) -> io::Result<Arc<AtomicUsize>> {
+    let signal = catch_signals()?;
+    let watched = Arc::clone(&signal);
+    std::thread::spawn(move || {
+        while watched.load(Ordering::Relaxed) == 0 {
+            std::thread::sleep(POLL);
+        }
+        let _no_draft = DRAFTING.lock();
+        clean_up();
+        signal_hook::low_level::emulate_default_handler(watched.load(Ordering::Relaxed) as i32)
+    });
+    Ok(signal)
+}
+
+/// Replaces a file in one step, once the new one is whole. Ctrl-C waits until the draft is gone.
+fn replace(target: &Path, text: &dyn Display) -> io::Result<()> {
+    let (_drafting, signal) = (DRAFTING.lock(), catch_signals()?);
     let replaced = (|| {
         // Opened as any new file is, so that it gets the usual permissions.
         let draft = tempfile::Builder::new().make_in(folder(target), |path| File::create_new(path))?;

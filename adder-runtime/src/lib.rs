@@ -27,6 +27,8 @@ mod carry;
 pub mod cells;
 mod check;
 mod datapath;
+#[cfg(feature = "liberty")]
+mod design;
 mod emit;
 mod flow;
 #[cfg(feature = "rust-hdl")]
@@ -65,6 +67,11 @@ pub mod __private {
     pub use crate::base::spelling::nearest;
     #[cfg(feature = "rust-hdl")]
     pub use crate::hdl::private::*;
+    /// For `adder-design`.
+    #[cfg(feature = "liberty")]
+    pub mod design {
+        pub use crate::design::*;
+    }
     pub use crate::netlist::Clocking;
     pub use crate::options::{Form, Key, Loaded, Operation, Subject, Value, full_width, outline, time, times};
 }

@@ -1,9 +1,11 @@
 //! SVG pictures. Each has a background of its own, so it reads on any page.
 
 mod graph;
+mod path;
 mod plot;
 
 pub use graph::graph;
+pub use path::path;
 pub use plot::plot;
 
 use svg::Document;

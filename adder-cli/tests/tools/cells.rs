@@ -36,7 +36,7 @@ fn opensta(desk: &Desk, library: &str, file: &str, arrivals: &[f64]) -> f64 {
 }
 
 /// The text of the first block in that language on a page of the manual.
-fn recipe(page: &str, language: &str) -> String {
+pub fn recipe(page: &str, language: &str) -> String {
     let page = std::fs::read_to_string(format!("{}/../docs/{page}", env!("CARGO_MANIFEST_DIR"))).unwrap();
     page.split(&format!("```{language}\n")).nth(1).unwrap().split("```").next().unwrap().to_string()
 }

@@ -5,6 +5,8 @@
 mod cells;
 mod constraints;
 mod datapath;
+mod designs;
+mod expressions;
 mod gates;
 mod proportions;
 mod rust_hdl;

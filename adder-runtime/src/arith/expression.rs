@@ -16,6 +16,14 @@ impl Value {
     }
 }
 
+#[cfg(feature = "liberty")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Bit {
+    Constant(bool),
+    /// With its place.
+    Of(Value, usize),
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Node {
     /// The port with this number.
@@ -78,6 +86,23 @@ impl Expression {
     /// The narrowest type that holds its range.
     pub fn type_of(&self, value: Value) -> Type {
         self.types[value.index()]
+    }
+
+    /// Where a bit of a value comes from, behind any wiring and at any place.
+    #[cfg(feature = "liberty")]
+    pub fn bit(&self, mut value: Value, mut place: usize) -> Bit {
+        loop {
+            let (Range { least, most }, ty) = (self.range(value), self.type_of(value));
+            if least == most || place >= ty.bits && !ty.signed {
+                return Bit::Constant(least.bit(place as u64));
+            }
+            place = place.min(ty.bits - 1);
+            match *self.node(value) {
+                Node::Floor(operand, places) => (value, place) = (operand, place + places),
+                Node::Wrap(operand, _) => value = operand,
+                _ => return Bit::Of(value, place),
+            }
+        }
     }
 
     /// The fewest low bits of `value` that are all 0 only where it is.

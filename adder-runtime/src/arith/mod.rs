@@ -8,6 +8,8 @@ mod range;
 
 use num_bigint::BigInt;
 
+#[cfg(feature = "liberty")]
+pub(crate) use expression::Bit;
 pub(crate) use expression::{Expression, Node, Value};
 pub(crate) use lexer::one_line;
 pub(crate) use linear::{Digit, Linear, digits, power_of_two};

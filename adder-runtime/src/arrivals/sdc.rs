@@ -30,7 +30,7 @@ pub(super) fn read(text: &str, path: &Path, sheet: &mut Sheet) -> Result<(), Fau
     };
     let own: Vec<usize> = sheet.wanted.iter().map(bus_of).collect();
     let units = Units { ns: sheet.file_ns.to_f64(), ..Units::default() };
-    let constraints = sdc::read(text, path, Subject { buses: &buses, units, cells: None })?;
+    let constraints = sdc::read(text, path, Subject { buses: &buses, units, cells: None, inside: None })?;
     if !sheet.wanted.iter().any(|wanted| wanted.is_named) {
         constraints.check_names()?;
     }

@@ -6,6 +6,10 @@ pub(crate) mod identifiers;
 #[cfg(feature = "liberty")]
 pub(crate) mod index;
 pub(crate) mod limits;
+#[cfg(feature = "liberty")]
+pub(crate) mod order;
+#[cfg(feature = "liberty")]
+pub(crate) mod parallel;
 pub(crate) mod random;
 pub(crate) mod remarks;
 #[cfg(feature = "liberty")]

@@ -12,7 +12,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
-use self::window::Window;
+use self::window::{Care, Window};
 use super::meanings::{Column, Literal, Meanings, Signal};
 use super::{Checked, Finding, ensure};
 use crate::netlist::{Gate, Net, Netlist};
@@ -21,6 +21,8 @@ use crate::netlist::{Gate, Net, Netlist};
 const MAX_OPENINGS: usize = 64;
 /// After so many openings, or the last, short runs of columns are taken apart, and spans inside columns opened.
 const PATIENCE: usize = 12;
+/// After that, all signals are opened a level at a time. A cell spans three, and each may have moved a bracket.
+const MAX_LEVELS: usize = 8;
 /// The gates between a net and the claimed nets behind it: those of a few cells' truth tables.
 const MAX_CONE_DEPTH: usize = 256;
 
@@ -90,6 +92,10 @@ impl Prover<'_> {
             };
         }
         literal
+    }
+
+    fn can_open(&self, signal: usize) -> bool {
+        !matches!(self.meanings.signals[signal], Signal::Input(_))
     }
 
     /// What defines it, beside any columns.
@@ -176,14 +182,17 @@ impl Prover<'_> {
         let (mut opened, mut is_thorough) = (BTreeSet::new(), false);
         for attempt in 0..MAX_OPENINGS {
             is_thorough |= attempt == PATIENCE;
-            let mut window = Window::new(self, &opened, leaves.values().copied().chain([literal]), is_thorough);
-            let (holds, closed) =
-                window.test(claimed.netlist, &cone, &leaves, literal).ok_or(Finding::WrongGate(net))?;
+            let mut window = Window::new(
+                self,
+                &opened,
+                leaves.values().copied().chain([literal]),
+                if is_thorough { Care::Thorough } else { Care::Quick },
+            );
+            let Some((holds, closed)) = window.test(claimed.netlist, &cone, &leaves, literal) else { break };
             if holds {
                 return Ok(());
             }
             // First what meets another signal when opened, then what only one side has, then the deepest.
-            let can_open = |signal: &&usize| !matches!(self.meanings.signals[**signal], Signal::Input(_));
             let is_there = |operand: &Literal| {
                 let signal = self.behind(*operand).signal();
                 opened.contains(&signal) || closed.iter().any(|side| side.contains(&signal))
@@ -193,10 +202,24 @@ impl Prover<'_> {
                 let is_one_sided = closed[0].contains(signal) != closed[1].contains(signal);
                 (meets, is_one_sided && !is_thorough, self.ranks[**signal].map(|rank| rank.depth))
             };
-            match closed.iter().flatten().filter(can_open).max_by_key(urgency) {
+            match closed.iter().flatten().filter(|signal| self.can_open(**signal)).max_by_key(urgency) {
                 Some(&next) => drop(opened.insert(next)),
                 None if is_thorough => break,
                 None => is_thorough = true,
+            }
+        }
+        // Where brackets have moved, what has to be opened may be shallow, and is always near.
+        for care in [Care::Quick, Care::EachColumn] {
+            opened.clear();
+            for _ in 0..MAX_LEVELS {
+                let mut window = Window::new(self, &opened, leaves.values().copied().chain([literal]), care);
+                match window.test(claimed.netlist, &cone, &leaves, literal) {
+                    Some((true, _)) => return Ok(()),
+                    Some((false, closed)) => {
+                        opened.extend(closed.iter().flatten().filter(|signal| self.can_open(**signal)))
+                    }
+                    None => break,
+                }
             }
         }
         Err(Finding::WrongGate(net))

@@ -24,6 +24,8 @@ mod ledger;
 mod mapping;
 #[cfg(feature = "liberty")]
 mod meanings;
+#[cfg(feature = "liberty")]
+mod operand;
 mod same;
 pub(crate) mod vectors;
 pub(crate) mod verdict;
@@ -43,6 +45,8 @@ pub(crate) use holding::{Lookup, prove_holding};
 pub(crate) use mapping::{Claimed, prove_mapping};
 #[cfg(feature = "liberty")]
 pub(crate) use meanings::{Column, Literal, Meanings, Signal};
+#[cfg(feature = "liberty")]
+pub(crate) use operand::{Operand, prove_operand};
 pub(crate) use same::{prove_even, prove_same};
 pub(crate) use window::{Table, VARIABLES};
 pub(crate) use witness::{Claim, Heap, Reading, Reason, Rows, Step, Witness};

@@ -6,6 +6,8 @@
 
 mod adder;
 mod assemble;
+#[cfg(feature = "liberty")]
+mod composite;
 mod compressor;
 mod conditions;
 mod gates;
@@ -24,9 +26,9 @@ mod terms;
 
 pub(crate) use assemble::sketch;
 pub(crate) use recipe::{Question, Recipe, Topic};
-#[cfg(feature = "liberty")]
-pub(crate) use sketch::Chain;
 pub(crate) use sketch::{Piece, Sketch, Slot};
+#[cfg(feature = "liberty")]
+pub(crate) use {composite::Composite, rewiring::Rewired, sketch::Chain};
 
 use sketch::{Adder, Counter};
 

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Sketch;
+use crate::base::error::{Error, Result};
 use crate::check::{Heap, Reason, Step, Witness};
 use crate::netlist::{Gate, Net, Netlist};
 
@@ -14,8 +15,12 @@ pub(crate) struct Rewired {
 }
 
 impl Sketch {
-    /// With each slot of `sources` reading another net. `None` if a net would then read itself.
-    pub fn rewired(&self, sources: &BTreeMap<Net, Net>) -> Option<Rewired> {
+    /// With each slot of `sources` reading another net.
+    pub fn rewired(&self, sources: &BTreeMap<Net, Net>) -> Result<Rewired> {
+        self.reordered(sources).ok_or_else(|| Error::defect("a compressor reads its own sum"))
+    }
+
+    fn reordered(&self, sources: &BTreeMap<Net, Net>) -> Option<Rewired> {
         let first = self.netlist.first_gate();
         let gate = |net: Net| sources.get(&net).map(|&source| Gate::Repeater(source)).or(self.netlist.driver(net));
         let mut nets: Vec<Option<Net>> =

@@ -68,7 +68,7 @@ fn write_notes(f: &mut Formatter<'_>, mapped: &Mapped) -> fmt::Result {
         name: views[0].name.clone(),
         inputs: views[0].pins.iter().map(|pin| pin.name.clone()).collect(),
         outputs: views.iter().map(|view| (view.output.clone(), view.rows())).collect(),
-        clock: views[0].register.as_ref().map(|register| 1 - register.data),
+        clock: views[0].register().map(|data| 1 - data),
     });
     let mut rest = mapped.output_times();
     let outputs = netlist.outputs().iter().filter_map(|port| rest.split_off(..port.ty.bits));

@@ -3,17 +3,21 @@
 use std::sync::Arc;
 
 use crate::arith::Function;
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::base::index::Id;
 use crate::check::{self, Claimed, Literal, Lookup};
+use crate::datapath::Rewired;
 use crate::library::{NetId, NetKind};
 use crate::mapper::Mapping;
 
 /// The sketch is proved as the search has rewired it, and the cells are then proved equal to that.
 pub(crate) fn prove(mapping: &Mapping, function: &Arc<Function>) -> Result<()> {
-    let sketch = mapping.sketch()?;
-    let rewired = sketch.rewired(&mapping.sources).ok_or_else(|| Error::defect("a compressor reads its own sum"))?;
+    let rewired = mapping.sketch()?.rewired(&mapping.sources)?;
     check::prove(&rewired.netlist, &rewired.witness)?;
+    prove_cells(mapping, &rewired, function)
+}
+
+pub(crate) fn prove_cells(mapping: &Mapping, rewired: &Rewired, function: &Arc<Function>) -> Result<()> {
     let mut old = vec![None; rewired.nets.len()];
     rewired.nets.iter().zip(&mapping.origin.literals).for_each(|(net, &literal)| old[net.index()] = literal);
     let (logic, nets) = mapping.netlist.logic(function, true);
@@ -33,7 +37,7 @@ pub(crate) fn prove(mapping: &Mapping, function: &Arc<Function>) -> Result<()> {
             rows: view.rows(),
             inputs: numbers(&instance.inputs),
             output: output.index(),
-            is_register: view.register.is_some(),
+            is_register: view.register().is_some(),
         })
     });
     let (lookups, outputs) = (lookups.collect::<Vec<_>>(), numbers(cells.output_nets()));

@@ -155,20 +155,23 @@ impl Plan<'_> {
         self.sketch.pieces.len() - graphs.len() + graphs.iter().enumerate().map(size).sum::<usize>()
     }
 
-    /// What a search on cells starts from: the fastest graphs, or the smallest with so many gates of slack.
+    /// The fastest graphs, or the smallest with so many gates of slack.
+    #[cfg(feature = "liberty")]
+    pub fn graphs_with(&self, slack: Option<u32>) -> Graphs {
+        let Some(slack) = slack else { return self.fastest(Price::Modest) };
+        let fastest = self.fastest_end.get_or_init(|| self.end(&self.times_with(&self.fastest(Price::Modest))));
+        self.smallest(&self.ending_at(fastest + Ticks::from(slack) * self.costs.unit), self.work(), None)
+    }
+
+    /// What a search on cells starts from: those, and for the fastest some rivals.
     #[cfg(feature = "liberty")]
     pub fn starting_graphs(&self, slack: Option<u32>) -> crate::base::error::Result<Vec<Graphs>> {
         if self.spec.algorithm != Algorithm::Auto {
             return Ok(vec![self.named(self.spec.algorithm)]);
         }
-        if let Some(slack) = slack {
-            let fastest = self.fastest_end.get_or_init(|| self.end(&self.times_with(&self.fastest(Price::Modest))));
-            let end = fastest + Ticks::from(slack) * self.costs.unit;
-            return Ok(vec![self.smallest(&self.ending_at(end), self.work(), None)]);
-        }
-        let mut all = vec![self.fastest(Price::Modest)];
+        let mut all = vec![self.graphs_with(slack)];
         // Behind a large compressor, the graph is a small part of what a trial would tell.
-        if !self.sketch.is_mostly_compressor() {
+        if slack.is_none() && !self.sketch.is_mostly_compressor() {
             all.push(self.fastest(Price::Any));
             // Their low fan-out is often worth more on cells than the model tells, up to half a gate.
             let named = [Algorithm::HanCarlson, Algorithm::KoggeStone].map(|algorithm| self.named(algorithm));

@@ -4,19 +4,16 @@ use std::sync::Arc;
 
 use super::mapped::Mapped;
 use super::surroundings::{self, Naming, Surroundings};
-use super::{Deadlines, Plan, Spec, Stages};
+use super::{Plan, Spec, Stages};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::limits::MAX_STAGES;
-use crate::carry::{Algorithm, Effort};
+use crate::carry::Algorithm;
 use crate::mapper::catalog::Catalog;
-use crate::mapper::{Constraints, Figures, Found, Mapping, Start, Target, Task};
+use crate::mapper::{Constraints, Figures, Found, Mapping, NO_DEADLINE, Start, Target, Task};
 use crate::netlist::Clocking;
-use crate::timing::Model;
 use crate::timing::boundary::Boundary;
 use crate::timing::spread::Spread;
 
-/// The ns by which an output with no deadline may be later than the others.
-const NO_DEADLINE: f64 = 1e3;
 /// The search keeps tables of every span, which grow with the square of this.
 const MAX_COLUMNS: usize = 2048;
 /// One more stage that gains less than this fraction shows that registers take all the time.
@@ -148,7 +145,7 @@ impl<'a> Job<'a> {
         deadline: Option<f64>,
         part: &dyn Fn(f64) -> f64,
     ) -> Result<((f64, usize, f64), Outcome)> {
-        let (outputs, rough) = (self.spec.function.output_bits(), self.rough(leads));
+        let (outputs, rough) = (self.spec.function.output_bits(), self.spec.rough(self.catalog.unit_delay, leads));
         let plans = Plan::for_cells(&rough)?;
         if let Some(columns) = plans.iter().map(|plan| plan.all_chains).find(|&columns| columns > MAX_COLUMNS) {
             let complaint = format!("has adders of {columns} bits in all, but mapping onto cells takes {MAX_COLUMNS}");
@@ -156,11 +153,12 @@ impl<'a> Job<'a> {
         }
         let starts = |slack: Option<u32>| {
             let of = |plan: &Plan| {
-                Ok(plan
-                    .starting_graphs(slack)?
-                    .into_iter()
-                    .map(|graphs| Start { sketch: Arc::clone(&plan.sketch), graphs })
-                    .collect::<Vec<_>>())
+                let start = |graphs| Start::new(Arc::clone(&plan.sketch), graphs);
+                // Where loads are dear its low fan-out wins, but a hot search would take it apart.
+                let is_open =
+                    slack.is_none() && self.spec.algorithm == Algorithm::Auto && !plan.sketch.is_mostly_compressor();
+                let pinned = is_open.then(|| Start { is_pinned: true, ..start(plan.named(Algorithm::KoggeStone)) });
+                Ok(plan.starting_graphs(slack)?.into_iter().map(start).chain(pinned).collect::<Vec<_>>())
             };
             plans.iter().map(of).collect::<Result<Vec<_>>>().map(|all| all.concat())
         };
@@ -196,32 +194,6 @@ impl<'a> Job<'a> {
             }
             best = ranked(found).filter(|rank| *rank < best.0).map_or(best, |rank| (rank, found));
         }
-        Ok((best.0, Outcome { mapping: task.mapping(best.1), lateness: best.0.0 }))
-    }
-
-    /// The starts come from the library-free model, with times in units of this library's own gate.
-    /// Its deadlines cannot be met, and only say which outputs are needed first.
-    fn rough(&self, leads: &[f64]) -> Spec {
-        let (spec, unit) = (self.spec, self.catalog.unit_delay);
-        let first = spec.arrivals.iter().flatten().copied().fold(f64::INFINITY, f64::min);
-        let in_gates = |ns: f64| (ns / unit).round().min(f64::from(u32::MAX));
-        let earliest = leads.iter().copied().fold(0.0, f64::max);
-        let required = leads.iter().take(spec.function.output_bits()).map(|lead| in_gates(earliest - lead)).collect();
-        Spec {
-            arrivals: spec
-                .arrivals
-                .iter()
-                .map(|times| times.iter().map(|time| in_gates(time - first)).collect())
-                .collect(),
-            model: Model::Loaded,
-            effort: if spec.effort == Effort::Low { Effort::Low } else { Effort::Normal },
-            deadlines: Deadlines {
-                required: Some(required).filter(|_| leads.iter().any(|&lead| lead != 0.0)),
-                ..Deadlines::default()
-            },
-            stages: Stages::Count(1),
-            has_slots: true,
-            ..spec.clone()
-        }
+        Ok((best.0, Outcome { mapping: best.1.mapping(self.catalog, function), lateness: best.0.0 }))
     }
 }

@@ -83,6 +83,32 @@ impl Spec {
     pub fn ignores_load(&self) -> bool {
         self.model != Model::Loaded && self.max_fanout.is_none()
     }
+
+    /// Starts for a search on cells come from the library-free model, with times in gates of `unit` ns.
+    /// Its deadlines cannot be met, and only say which outputs are needed first.
+    #[cfg(feature = "liberty")]
+    pub fn rough(&self, unit: f64, leads: &[f64]) -> Spec {
+        let first = self.arrivals.iter().flatten().copied().fold(f64::INFINITY, f64::min);
+        let in_gates = |ns: f64| (ns / unit).round().min(f64::from(u32::MAX));
+        let earliest = leads.iter().copied().fold(0.0, f64::max);
+        let required = leads.iter().take(self.function.output_bits()).map(|lead| in_gates(earliest - lead)).collect();
+        Spec {
+            arrivals: self
+                .arrivals
+                .iter()
+                .map(|times| times.iter().map(|time| in_gates(time - first)).collect())
+                .collect(),
+            model: Model::Loaded,
+            effort: if self.effort == Effort::Low { Effort::Low } else { Effort::Normal },
+            deadlines: Deadlines {
+                required: Some(required).filter(|_| leads.iter().any(|&lead| lead != 0.0)),
+                ..Deadlines::default()
+            },
+            stages: Stages::Count(1),
+            has_slots: true,
+            ..self.clone()
+        }
+    }
 }
 
 impl Deadlines {

@@ -7,7 +7,7 @@ use crate::base::error::{Error, Result, counted, quoted};
 use crate::base::text::{self, Fault};
 use crate::library::{Library, Limits};
 use crate::mapper::Target;
-use crate::sdc::{self, Bus, Constraints, DrivingCell, Quantity, Site, Subject};
+use crate::sdc::{self, Bus, Constraints, DrivingCell, Inside, Quantity, Site, Subject};
 use crate::timing::boundary::{Boundary, Drive, InputBit, PortLoad};
 
 const KEY: &str = "sdc";
@@ -28,15 +28,40 @@ pub(super) struct Surroundings<'a> {
     pub dont_use: Vec<String>,
 }
 
-struct Reading<'a, 'c> {
-    constraints: Constraints<'c>,
+pub(crate) struct Reading<'a, 'c> {
+    pub constraints: Constraints<'c>,
     library: &'a Library,
     /// For the bits that the file says nothing of.
     drive: Option<Drive<'a>>,
     load: f64,
 }
 
-impl<'a> Reading<'a, '_> {
+impl<'a, 'c> Reading<'a, 'c> {
+    /// What the file does not give is as the target says, or else as a timer has it: an ideal source, and no load.
+    pub fn new(path: &Path, target: &Target<'a>, buses: &'c [Bus], inside: Option<Inside<'c>>) -> Result<Self>
+    where
+        'a: 'c,
+    {
+        let (library, text) = (target.library, text::load(path).map_err(|why| located(Fault::new(why), path))?);
+        let constraints =
+            sdc::read(&text, path, Subject { buses, units: library.units, cells: Some(&library.names), inside });
+        let constraints = constraints.map_err(|fault| located(fault, path))?;
+        Ok(Self { constraints, library, drive: target.drive()?, load: target.checked_load()?.unwrap_or(0.0) })
+    }
+
+    pub fn input(&self, site: Site, arrival: [f64; 2]) -> std::result::Result<InputBit<'a>, Fault> {
+        Ok(InputBit { arrival, drive: [self.drive(site, 0)?, self.drive(site, 1)?], port: self.port_load(site, 0.0)? })
+    }
+
+    pub fn boundary(
+        &self,
+        inputs: Vec<InputBit<'a>>,
+        outputs: impl Iterator<Item = Site>,
+    ) -> std::result::Result<Boundary<'a>, Fault> {
+        let outputs = outputs.map(|site| self.port_load(site, self.load)).collect::<std::result::Result<_, _>>()?;
+        Ok(Boundary { inputs, outputs, limits: self.port_load(None, 0.0)?.limits })
+    }
+
     fn port_load(&self, site: Site, default: f64) -> std::result::Result<PortLoad, Fault> {
         let number = |quantity: Quantity| self.constraints.number(site, quantity);
         let limit = |quantity: Quantity| {
@@ -105,11 +130,7 @@ impl<'a> Reading<'a, '_> {
                 let (site, arrival) =
                     (Some((bus, bit)), stated.map_or([*time; 2], |arrival| arrival.times.map(|time| time.max(0.0))));
                 *time = arrival[0].max(arrival[1]);
-                bits.push(InputBit {
-                    arrival,
-                    drive: [self.drive(site, 0)?, self.drive(site, 1)?],
-                    port: self.port_load(site, 0.0)?,
-                });
+                bits.push(self.input(site, arrival)?);
             }
         }
         match timeless.first() {
@@ -138,17 +159,19 @@ impl<'a> Reading<'a, '_> {
         }
         let outputs = function.outputs().iter().zip(&buses[function.inputs().len()..]);
         let outputs = outputs.flat_map(|(port, &bus)| (0..port.ty.bits).map(move |bit| Some((bus, bit))));
-        let outputs = outputs.map(|site| self.port_load(site, self.load)).collect::<std::result::Result<_, _>>()?;
-        let boundary = Boundary { inputs: bits, outputs, limits: self.port_load(None, 0.0)?.limits };
+        let boundary = self.boundary(bits, outputs)?;
         let dont_use = self.constraints.dont_use().map(String::from).collect();
         remarks.add(self.constraints.context.remarks);
         Ok(Surroundings { spec: Spec { remarks: remarks.into(), ..spec }, boundary, dont_use })
     }
 }
 
-/// What the file does not give is as the target says, or else as a timer has it: an ideal source, and no load.
+pub(crate) fn located(fault: Fault, path: &Path) -> Error {
+    fault.in_file(path).on(KEY)
+}
+
 pub(super) fn read<'a>(path: &Path, spec: &Spec, target: &Target<'a>, naming: &Naming) -> Result<Surroundings<'a>> {
-    let (function, library) = (&spec.function, target.library);
+    let function = &spec.function;
     let (mut buses, mut own) = (Vec::<Bus>::new(), Vec::new());
     for (index, port) in function.ports().enumerate() {
         let (name, is_input) =
@@ -166,15 +189,6 @@ pub(super) fn read<'a>(path: &Path, spec: &Spec, target: &Target<'a>, naming: &N
             }
         }
     }
-    let located = |fault: Fault| fault.in_file(path).on(KEY);
-    let text = text::load(path).map_err(|why| located(Fault::new(why)))?;
-    let constraints =
-        sdc::read(&text, path, Subject { buses: &buses, units: library.units, cells: Some(&library.names) });
-    let reading = Reading {
-        constraints: constraints.map_err(located)?,
-        library,
-        drive: target.drive()?,
-        load: target.checked_load()?.unwrap_or(0.0),
-    };
-    reading.surroundings(spec.clone(), &own, naming, path).map_err(located)
+    let reading = Reading::new(path, target, &buses, None)?;
+    reading.surroundings(spec.clone(), &own, naming, path).map_err(|fault| located(fault, path))
 }

@@ -1,8 +1,11 @@
 //! A plain netlist of cells: ports, instances and nets.
 
+use std::collections::BTreeMap;
+
 use super::Cell;
 use crate::arith::PortShape;
 use crate::base::index::{Id, IdVec, id};
+use crate::base::order::Order;
 use crate::netlist::{Clocking, free_prefix};
 
 id! {
@@ -55,7 +58,16 @@ pub(crate) struct Instance {
     pub outputs: Vec<NetId>,
 }
 
-/// Each instance comes after those that drive it, but for the cells that hold a register; and each output bit has a net of its own.
+/// Logic on cells of one output. Its *wires* are the constants 0 and 1, the inputs, and then the cells in order.
+#[derive(Clone, Debug)]
+pub(crate) struct Placement<C> {
+    pub inputs: usize,
+    /// Each with the wires on its pins.
+    pub cells: Vec<(C, Vec<usize>)>,
+    pub outputs: Vec<usize>,
+}
+
+/// Each gate comes after those that drive it, but for the cells that hold a register.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct CellNetlist {
     inputs: Vec<PortShape>,
@@ -66,9 +78,13 @@ pub(crate) struct CellNetlist {
     clocking: Clocking,
     /// Each as its outputs see it.
     cells: IdVec<CellTypeId, Vec<Cell>>,
+    types: BTreeMap<(String, Vec<String>), CellTypeId>,
     instances: IdVec<InstanceId, Instance>,
     nets: IdVec<NetId, CellNet>,
     output_nets: Vec<NetId>,
+    /// What a whole design calls the nets of its ports, and its registers.
+    pub net_names: BTreeMap<NetId, String>,
+    pub instance_names: BTreeMap<InstanceId, String>,
 }
 
 impl CellNetlist {
@@ -77,28 +93,40 @@ impl CellNetlist {
         Self { net_prefix: prefix('n'), instance_prefix: prefix('u'), inputs, outputs, clocking, ..Self::default() }
     }
 
-    pub fn add_cell(&mut self, cell: Vec<Cell>) -> CellTypeId {
-        self.cells.push(cell)
+    /// The copy of a cell with these outputs, made if there is none yet.
+    pub fn cell_type(&mut self, views: &[&Cell]) -> CellTypeId {
+        let key = (views[0].name.clone(), views.iter().map(|view| view.output.clone()).collect());
+        *self.types.entry(key).or_insert_with(|| self.cells.push(views.iter().copied().cloned().collect()))
     }
 
     pub fn add_net(&mut self, kind: NetKind) -> NetId {
         self.nets.push(CellNet { kind, driver: None, readers: Vec::new() })
     }
 
-    pub fn add_instance(&mut self, instance: Instance) {
+    pub fn add_instance(&mut self, instance: Instance) -> InstanceId {
         let id = self.instances.push(instance);
-        let Instance { inputs, outputs, .. } = &self.instances[id];
-        inputs.iter().enumerate().for_each(|(pin, &net)| self.nets[net].readers.push(Reader::Pin(id, pin)));
+        let Instance { cell, inputs, outputs } = &self.instances[id];
+        // A clock is ideal, so its pins load nothing.
+        for (pin, &net) in inputs.iter().enumerate().filter(|(pin, _)| !self.cells[*cell][0].pins[*pin].is_clock) {
+            self.nets[net].readers.push(Reader::Pin(id, pin));
+        }
         outputs.iter().for_each(|&net| self.nets[net].driver = Some(id));
+        id
     }
 
-    /// Makes an inner net the next output bit.
+    /// Makes a net the next output bit. An inner one is then named after that.
     pub fn add_output(&mut self, net: NetId) {
-        debug_assert!(matches!(self.nets[net].kind, NetKind::Inner(_)), "a net can be only one port");
         let bit = self.output_nets.len();
-        self.nets[net].kind = NetKind::Output(bit);
+        if let NetKind::Inner(_) = self.nets[net].kind {
+            self.nets[net].kind = NetKind::Output(bit);
+        }
         self.nets[net].readers.push(Reader::Output(bit));
         self.output_nets.push(net);
+    }
+
+    /// Keeps the numbered names of nets and instances clear of these.
+    pub fn avoid<'n>(&mut self, names: impl Iterator<Item = &'n str> + Clone) {
+        (self.net_prefix, self.instance_prefix) = (free_prefix('n', names.clone()), free_prefix('u', names));
     }
 
     pub fn clocking(&self) -> Clocking {
@@ -140,6 +168,19 @@ impl CellNetlist {
         Some(&self.views_of(instance)[self.instances[instance].outputs.iter().position(|&output| output == net)?])
     }
 
+    /// All nets, each after those from which a path leads to it.
+    pub fn order(&self) -> impl Iterator<Item = NetId> + use<> {
+        let sources = |net: usize| {
+            let net = NetId::new(net);
+            let pins = self.nets[net]
+                .driver
+                .zip(self.driver_of(net))
+                .map(|(id, cell)| cell.pins.iter().zip(&self.instances[id].inputs));
+            pins.into_iter().flatten().filter(|(pin, _)| pin.passes()).map(|(_, net)| net.index())
+        };
+        Order::of(self.nets.len(), 0..self.nets.len(), sources).nodes.into_iter().map(NetId::new)
+    }
+
     /// The cell of each instance.
     pub fn cells(&self) -> impl Iterator<Item = &Cell> {
         self.instances.ids().map(|instance| self.cell_of(instance))
@@ -174,6 +215,7 @@ impl CellNetlist {
     /// As in Verilog, and so in a timing report.
     pub fn net_name(&self, net: NetId) -> String {
         match self.nets[net].kind {
+            _ if let Some(name) = self.net_names.get(&net) => name.clone(),
             NetKind::Constant(value) => format!("1'b{}", u8::from(value)),
             NetKind::Clock => Clocking::CLOCK.to_string(),
             NetKind::Enable => Clocking::ENABLE.to_string(),
@@ -184,7 +226,8 @@ impl CellNetlist {
     }
 
     pub fn instance_name(&self, instance: InstanceId) -> String {
-        format!("{}{}", self.instance_prefix, instance.index())
+        let given = self.instance_names.get(&instance).cloned();
+        given.unwrap_or_else(|| format!("{}{}", self.instance_prefix, instance.index()))
     }
 }
 

@@ -27,7 +27,7 @@ impl CellNetlist {
             let inputs: Vec<Net> = instance.inputs.iter().map(|&net| nets[net]).collect();
             for (view, &output) in self.views_of(id).iter().zip(&instance.outputs) {
                 nets[output] = match builder.table(&view.rows(), &inputs) {
-                    next if view.register.is_some() => builder.push(Gate::Register(next)),
+                    next if view.register().is_some() => builder.push(Gate::Register(next)),
                     value if has_own_nets && !value.is_constant() => builder.push(Gate::Repeater(value)),
                     value => value,
                 };

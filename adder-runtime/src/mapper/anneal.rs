@@ -4,8 +4,7 @@ mod judge;
 
 use self::judge::Region;
 use super::export::Snapshot;
-use super::network::{GateId, Network};
-use super::setting::Setting;
+use super::network::{GateId, Kind, Network};
 use super::timer::Timer;
 use crate::base::random::Random;
 use crate::base::smooth::{between, exp2};
@@ -34,6 +33,8 @@ const ALLOWANCE: f64 = 0.9;
 const IDLE_COST: f64 = 0.5;
 /// In inverter delays, the softness at which chains are compared.
 const JUDGING_SOFTNESS: f64 = 0.3;
+/// In softnesses, how much later the reference of a whole design may get in one sweep.
+const MAX_RISE: f32 = 0.5;
 
 /// How a run cools. Each pair is for its start and its end.
 struct Schedule {
@@ -52,7 +53,7 @@ const FOR_A_TARGET: Schedule = Schedule { temperature: [0.28, 0.04], softness: [
 
 /// A stretch of a run. Each pair goes from its start to its end.
 #[derive(Clone, Copy)]
-pub(super) struct Leg {
+pub(crate) struct Leg {
     /// For each gate, over a whole cooling.
     pub edits: f64,
     /// From 0, which is hot, to 1.
@@ -75,7 +76,6 @@ pub(super) struct Stock {
 #[derive(Clone)]
 pub(super) struct Chain<'a> {
     pub network: Network<'a>,
-    setting: &'a Setting,
     pub random: Random,
     /// The area that one ns is worth.
     pub price: f64,
@@ -87,16 +87,17 @@ pub(super) struct Chain<'a> {
     pub stock: Stock,
     region: Region,
     clock: u32,
+    /// The softness and the reference of the last sweep.
+    last: (f32, f32),
 }
 
 /// Is shown each network between two sweeps, and may take a snapshot.
 pub(super) type Witness<'w> = &'w mut dyn FnMut(Stock, &dyn Fn() -> Snapshot);
 
 impl<'a> Chain<'a> {
-    pub fn new(network: Network<'a>, setting: &'a Setting, seed: u64) -> Self {
+    pub fn new(network: Network<'a>, seed: u64) -> Self {
         let mut chain = Self {
             network,
-            setting,
             random: Random::new(seed),
             price: 0.0,
             sweep_price: 0.0,
@@ -105,6 +106,7 @@ impl<'a> Chain<'a> {
             stock: Stock::default(),
             region: Region::default(),
             clock: 0,
+            last: (0.0, 0.0),
         };
         chain.price = chain.full_price();
         chain.take_stock();
@@ -114,17 +116,17 @@ impl<'a> Chain<'a> {
     /// In proportion to the circuit's ports and not its cells.
     pub fn full_price(&self) -> f64 {
         let catalog = self.network.catalog;
-        FULL_PRICE * self.setting.scale * catalog.unit_area / catalog.unit_delay
+        FULL_PRICE * self.network.setting.scale * catalog.unit_area / catalog.unit_delay
     }
 
     pub fn exact_timer(&self) -> Timer<'a> {
-        Timer::new(self.setting, self.network.catalog, 0.0)
+        Timer::new(self.network.setting, self.network.catalog, 0.0)
     }
 
     /// With each path's delay, and not the worst one's alone, which a hot network has by chance.
     pub fn soft_delay(&mut self) -> f64 {
         let (order, catalog) = (self.network.order(), self.network.catalog);
-        let timer = Timer::new(self.setting, catalog, JUDGING_SOFTNESS * catalog.unit_delay);
+        let timer = Timer::new(self.network.setting, catalog, JUDGING_SOFTNESS * catalog.unit_delay);
         timer.forward(&mut self.network, &order).max(0.0).into()
     }
 
@@ -140,7 +142,9 @@ impl<'a> Chain<'a> {
 
     pub fn run(&mut self, leg: Leg, witness: Witness) {
         let (catalog, schedule) = (self.network.catalog, if leg.target.is_some() { FOR_A_TARGET } else { FOR_SPEED });
-        let sweeps = (leg.edits * (leg.cooling[1] - leg.cooling[0]) / schedule.tries as f64).ceil() as u64;
+        // The paths of a whole design differ more, so their weights are renewed more often.
+        let tries = if self.network.setting.is_whole { FOR_A_TARGET.tries } else { schedule.tries };
+        let sweeps = (leg.edits * (leg.cooling[1] - leg.cooling[0]) / tries as f64).ceil() as u64;
         for sweep in 0.. {
             let order = self.take_stock();
             witness(self.stock, &|| self.network.snapshot(&order));
@@ -155,14 +159,28 @@ impl<'a> Chain<'a> {
             let allowance = ALLOWANCE * (softness - catalog.unit_delay * schedule.softness[1]);
             let late = leg.target.map(|target| (self.stock.delay - along(target) - allowance) / softness);
             self.set_prices(late, BARRIER * temperature / softness);
-            let mut timer = Timer::new(self.setting, catalog, softness);
+            let mut timer = Timer::new(self.network.setting, catalog, softness);
             (timer.reference, self.clock) = (timer.forward(&mut self.network, &order), 0);
+            if self.network.setting.is_whole {
+                self.guard_slack(&mut timer);
+            }
             timer.idle_weight = (IDLE_COST * catalog.unit_area / (self.sweep_price * softness)) as f32;
             order.iter().rev().for_each(|&gate| timer.backward(&mut self.network, gate));
             for &gate in &order {
-                (0..schedule.tries).for_each(|_| self.visit(&timer, gate, temperature));
+                (0..tries).for_each(|_| self.visit(&timer, gate, temperature));
             }
         }
+    }
+
+    /// A whole design has so many paths with slack that in each sweep some overshoot. Were the reference
+    /// to follow those, the paths that are hard to speed up would lose their weight, and slow down too.
+    fn guard_slack(&mut self, timer: &mut Timer) {
+        let (softness, reference) = self.last;
+        if timer.softness <= softness {
+            timer.reference = timer.reference.min(reference + MAX_RISE * timer.softness);
+        }
+        self.last = (timer.softness, timer.reference);
+        self.region.is_ahead = self.network.gates.map(|gate| gate.wiring.kind != Kind::Free);
     }
 
     /// `late` is by how many softnesses the target is missed, and `least` the lowest lasting price.

@@ -86,7 +86,7 @@ pub(crate) struct Catalog<'a> {
     matches: Vec<Vec<Match>>,
     pub inverters: FamilyId,
     /// The cell of least area in each family.
-    pub(super) smallest: IdVec<FamilyId, CellId>,
+    pub smallest: IdVec<FamilyId, CellId>,
     pub(super) models: IdVec<CellId, Model>,
     pub(super) roles: IdVec<CellId, Role>,
     pub(super) pairs: IdVec<PairId, Pair>,
@@ -104,6 +104,8 @@ pub(crate) struct Catalog<'a> {
     /// A buffer or an inverter of about twice the smallest one's drive.
     pub(super) repeater: CellId,
     pub(super) grid: Grid<'a>,
+    /// The names of the cells that the user or a file forbids; sorted.
+    left_out: Vec<String>,
     /// The defaults.
     pub driver: &'a Cell,
     pub load: f64,
@@ -249,6 +251,7 @@ impl<'a> Catalog<'a> {
             resistance,
             matches,
             grid,
+            left_out: library.names.iter().filter(|name| !is_allowed(name)).cloned().collect(),
             driver,
             load,
             warnings: library.warnings.iter().cloned().chain(flawed.clone()).collect(),
@@ -327,6 +330,11 @@ impl<'a> Catalog<'a> {
         self.smallest.push(least);
         self.registers = Some(family);
         Some(())
+    }
+
+    /// Whether a cell of any kind may be placed.
+    pub fn allows(&self, cell: &Cell) -> bool {
+        cell.usable && self.left_out.binary_search(&cell.name).is_err()
     }
 
     pub fn net_model(&self) -> &NetModel<'a> {

@@ -6,10 +6,11 @@
 //! is a circuit's own delay gives that circuit or a smaller one.
 
 use super::anneal::{Chain, Leg};
-use super::race::{race, side_by_side};
+use super::race::race;
 use super::search::{Found, MIN_EDITS, Task, collect};
 use super::setting::Setting;
 use crate::base::error::Result;
+use crate::base::parallel::side_by_side;
 use crate::datapath::Sketch;
 
 /// A *span* is the time that the fastest circuit takes after the last input, and at least so many inverter delays.

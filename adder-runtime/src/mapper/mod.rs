@@ -23,9 +23,13 @@ mod synthesis;
 mod target;
 mod timer;
 mod translation;
+mod trial;
 
+pub(crate) use anneal::Leg;
 pub(crate) use export::Mapping;
-pub(crate) use search::{Figures, Found, Task};
-pub(crate) use setting::Constraints;
+pub(crate) use search::{Figures, Found, Task, edits};
+pub(crate) use setting::{Constraints, Launch, NO_DEADLINE, Setting};
+pub(crate) use signals::Flavour;
 pub(crate) use start::Start;
 pub use target::Target;
+pub(crate) use trial::{Passage, Trial};

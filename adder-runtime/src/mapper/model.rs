@@ -3,7 +3,7 @@
 //! A table is sampled again at the powers of two, so a number's exponent is its index and no axis
 //! is searched. The times are near those of the full timer, which has the last word.
 
-use crate::library::{Arc, Cell, DELAY, Limits, MAX_PINS, SLEW, place};
+use crate::library::{Arc, Cause, Cell, DELAY, Limits, MAX_PINS, SLEW, place};
 use crate::timing::boundary::Drive;
 use crate::timing::net::NetModel;
 
@@ -87,6 +87,13 @@ pub(super) type Bounds = [f32; 3];
 
 pub(super) fn bounds(limits: Limits) -> Bounds {
     [limits.fanout as f32, limits.slew as f32 * SLEW_MARGIN, limits.load as f32]
+}
+
+/// A time at a slew of 0, and for each ns of slew, as it is around the `usual` one.
+pub(super) fn linear_in_slew(usual: f64, time: impl Fn(f64) -> f64) -> [f32; 2] {
+    let (low, high) = (usual / 2.0, 2.0 * usual);
+    let slope = (time(high) - time(low)) / (high - low);
+    [(time(low) - slope * low) as f32, slope as f32]
 }
 
 #[derive(Clone)]
@@ -209,6 +216,23 @@ impl<'a> Grid<'a> {
             Drive::Ideal { slew, resistance } => resistance.map_or([0.0, slew], |resistance| [resistance * load; 2]),
         };
         std::array::from_fn(|octave| Patch::through([0.0, 1.0], self.loads.ends(octave), value))
+    }
+
+    /// The same for the whole delay of a cell: from an ideal clock, or from any pin with this `slew`.
+    pub fn launcher(&self, cell: &Cell, slew: f64) -> Driver {
+        let value = |edge: usize, load: f64| {
+            let [clocked, passed] = [(Cause::Clock, 0.0), (Cause::Logic, slew)].map(|(cause, slew)| {
+                let arcs =
+                    cell.pins.iter().flat_map(|pin| &pin.arcs).filter(|arc| (arc.cause, arc.to) == (cause, edge));
+                self.worst(cell, arcs, slew, load)
+            });
+            [DELAY, SLEW].map(|which| clocked[which].max(passed[which]))
+        };
+        [0, 1].map(|edge| {
+            std::array::from_fn(|octave| {
+                Patch::through([0.0, 1.0], self.loads.ends(octave), |_, load| value(edge, load))
+            })
+        })
     }
 }
 

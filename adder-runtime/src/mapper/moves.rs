@@ -49,6 +49,7 @@ const SWAP_BITS: usize = 7;
 const REFORM: usize = 20;
 const PAIR: usize = 30;
 const RETIME: usize = 8;
+const RESIZE_INPUT: usize = 6;
 /// An input with so many sinks is worth a buffer at each try, and one with fewer less often.
 const CROWDED_INPUT: usize = 8;
 /// How many sizes a resize goes up or down, with the weight of each.
@@ -76,6 +77,13 @@ impl Synthesis<'_, '_> {
         let (network, literal) = (&*self.network, self.network.gates[gate].literal);
         let swaps = network.signals.compressors.bit(literal).is_some() && self.random.below(SWAP_BITS) == 0;
         let Kind::Cell(cell) = network.gates[gate].wiring.kind else {
+            if let wiring @ Wiring { kind: Kind::Input(bit, _), .. } = network.gates[gate].wiring
+                && let sizes @ 2.. = network.setting.inputs[bit as usize].sources.len()
+                && self.random.below(RESIZE_INPUT) == 0
+            {
+                let kind = Kind::Input(bit, self.random.below(sizes) as u8);
+                return self.replace(gate, Wiring { kind, ..wiring });
+            }
             let shares = network.gates[gate].sinks.len() > self.random.below(CROWDED_INPUT);
             return if swaps { self.swap_bits(gate) } else { shares.then(|| self.share_out(gate, timer))? };
         };
@@ -251,7 +259,7 @@ impl Synthesis<'_, '_> {
         let count = 1 + self.random.below(sinks.len());
         self.shunned = Some(gate);
         let driver = match pick(self.random, RELIEFS) {
-            Relief::Duplicate if wiring.pins > 0 && !self.network.role(&wiring).is_of_pair() => {
+            Relief::Duplicate if matches!(wiring.kind, Kind::Cell(_)) && !self.network.role(&wiring).is_of_pair() => {
                 sinks.reverse();
                 if self.once_in(odds::EVEN) { wiring } else { self.wiring(literal, Strength::Smallest)? }
             }

@@ -2,6 +2,7 @@
 
 use super::catalog::{Catalog, CellId, Role};
 use super::outlook::Outlook;
+use super::setting::Setting;
 use super::signals::Signals;
 use super::timer::Timing;
 use crate::base::index::{IdVec, id};
@@ -20,8 +21,8 @@ pub(super) type Stage = u16;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
     Free,
-    /// An input bit, by its number. Any `enable` comes after them all.
-    Input(u32),
+    /// An input bit, by its number, and the size of what drives it. Any `enable` comes after them all.
+    Input(u32, u8),
     /// An output bit, by its number, which reads one net.
     Output(u32),
     Cell(CellId),
@@ -79,6 +80,7 @@ pub(super) struct Gate {
 #[derive(Clone)]
 pub(super) struct Network<'a> {
     pub catalog: &'a Catalog<'a>,
+    pub setting: &'a Setting,
     pub signals: Signals,
     pub gates: IdVec<GateId, Gate>,
     pub outlooks: IdVec<GateId, [Outlook; MAX_PINS]>,
@@ -93,10 +95,11 @@ pub(super) struct Network<'a> {
 }
 
 impl<'a> Network<'a> {
-    pub fn new(catalog: &'a Catalog<'a>) -> Self {
+    pub fn new(catalog: &'a Catalog<'a>, setting: &'a Setting) -> Self {
         let (gates, outlooks, outputs, free, edits) = Default::default();
         Self {
             catalog,
+            setting,
             signals: Signals::new(),
             gates,
             outlooks,
@@ -155,19 +158,25 @@ impl<'a> Network<'a> {
                 sinks.swap_remove(index);
             }
         }
-        let model = if let Kind::Cell(cell) = new.kind {
-            Some((&self.catalog.models[cell], self.catalog.roles[cell]))
-        } else {
-            None
-        };
         for (pin, &source) in new.sources().iter().enumerate().filter(|(pin, _)| !stays(*pin)) {
-            let (is_pin, capacitance) =
-                model.map_or((false, [0.0; 2]), |(model, role)| (role != Role::Follower, model.capacitances[pin]));
+            let capacitance = match new.kind {
+                Kind::Cell(cell) if self.catalog.roles[cell] != Role::Follower => {
+                    Some(self.catalog.models[cell].capacitances[pin])
+                }
+                Kind::Output(bit) => self.setting.outputs[bit as usize].capacitance,
+                _ => None,
+            };
+            let (is_pin, capacitance) = (capacitance.is_some(), capacitance.unwrap_or_default());
             self.gates[source].sinks.push(Sink { gate, pin: pin as u8, is_pin, capacitance });
         }
-        let area = |kind: Kind| if let Kind::Cell(cell) = kind { self.catalog.models[cell].area } else { 0.0 };
+        let area = |kind: Kind| match kind {
+            Kind::Cell(cell) => self.catalog.models[cell].area,
+            // That of the smallest size is no part of the logic.
+            Kind::Input(bit, size @ 1..) => self.setting.source(bit, size).area - self.setting.source(bit, 0).area,
+            _ => 0.0,
+        };
         self.area += area(new.kind) - area(old.kind);
-        let drives = |kind: Kind| matches!(kind, Kind::Input(_) | Kind::Cell(_));
+        let drives = |kind: Kind| matches!(kind, Kind::Input(..) | Kind::Cell(_));
         if drives(old.kind) != drives(new.kind) {
             self.signals.set_driver(self.gates[gate].literal, gate, drives(new.kind));
         }
@@ -249,7 +258,7 @@ impl<'a> Network<'a> {
     /// Whether `gate` is `ancestor`, or repeats it through buffers and inverters.
     #[inline]
     pub fn repeats(&self, mut gate: GateId, ancestor: GateId) -> bool {
-        while gate != ancestor && self.gates[gate].wiring.pins == 1 {
+        while gate != ancestor && matches!(self.gates[gate].wiring, Wiring { pins: 1, kind: Kind::Cell(_), .. }) {
             gate = self.gates[gate].wiring.sources[0];
         }
         gate == ancestor

@@ -65,3 +65,6 @@ pub(super) const TURN_FULL_ADDER: usize = 6;
 pub(super) const OTHER_PAIR_POLARITY: usize = 4;
 /// A signal that an earlier stage has is computed again, and not taken through a register.
 pub(super) const BUILD_BESIDE_REGISTER: usize = 8;
+/// An AND of the glue moves a bracket, or goes into an OR, though that takes a signal that nothing drives.
+pub(super) const REGROUP: usize = 2;
+pub(super) const DISTRIBUTE: usize = 3;

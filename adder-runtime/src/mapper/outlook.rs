@@ -57,7 +57,7 @@ impl Timer<'_> {
         let load_cost = |edge: usize| {
             let column = catalog.grid.loads.octave(gate.timing.burden.load[edge]);
             let (slew, patch) = match gate.wiring.kind {
-                Kind::Input(bit) => (0.0, &self.setting.inputs[bit as usize].driver[edge][column]),
+                Kind::Input(bit, size) => (0.0, &self.setting.source(bit, size).driver[edge][column]),
                 Kind::Cell(cell) => {
                     let slew = catalog.unit_slew as f32;
                     (slew, &catalog.models[cell].paths[edge].first()?.patches[column][catalog.grid.slews.octave(slew)])
@@ -69,8 +69,19 @@ impl Timer<'_> {
         };
         let load_cost = load_cost(0).unwrap_or(0.0) + load_cost(1).unwrap_or(0.0);
         match gate.wiring.kind {
-            Kind::Free | Kind::Input(_) => {}
-            Kind::Output(bit) => outlooks[0].tail = [self.setting.outputs[bit as usize].lead; 2],
+            Kind::Input(bit, size) if gate.wiring.pins > 0 => {
+                let (driver, load) = (&self.setting.source(bit, size).driver, gate.timing.burden.load);
+                let [rise, fall] = edges(|edge| {
+                    driver[edge][catalog.grid.loads.octave(load[edge])].at(load[edge])[0] + ahead.tail[edge]
+                });
+                outlooks[0].tail = [most(rise, fall); 2];
+            }
+            Kind::Free | Kind::Input(..) => {}
+            Kind::Output(bit) => {
+                let output = &self.setting.outputs[bit as usize];
+                let tail = edges(|edge| self.later(output.setups[edge][0] + output.lead, ahead.tail[edge]));
+                outlooks.fill(Outlook { tail, per_slew: output.setups.map(|setup| setup[1]), ..Outlook::default() });
+            }
             Kind::Cell(cell) if catalog.roles[cell] == Role::Register => {
                 for (outlook, setups) in outlooks.iter_mut().zip(catalog.models[cell].setups) {
                     (outlook.tail, outlook.per_slew) =
@@ -80,6 +91,12 @@ impl Timer<'_> {
             Kind::Cell(cell) => self.look_through(network, gate, &catalog.models[cell], ahead, &mut outlooks),
         }
         (network.outlooks[index], network.gates[index].load_cost) = (outlooks, load_cost);
+    }
+
+    /// When the last path through a gate's net ends.
+    pub fn end_through(&self, network: &Network, gate: &Gate) -> f32 {
+        let tail = self.ahead(network, gate).tail;
+        most(gate.timing.arrival[0] + tail[0], gate.timing.arrival[1] + tail[1])
     }
 
     fn ahead(&self, network: &Network, gate: &Gate) -> Ahead {

@@ -1,8 +1,7 @@
 //! Several starts cool side by side, and the worse ones drop out.
 
-use std::sync::{Mutex, PoisonError};
-
 use super::anneal::{Chain, Leg};
+use crate::base::parallel::side_by_side;
 
 /// So many chains are left at each point of the cooling. The longer one has run, the better its cost
 /// foretells its end.
@@ -16,21 +15,6 @@ pub(super) fn work(chains: usize) -> f64 {
         running = running.min(left);
     }
     work
-}
-
-/// Threads change nothing but the wait, so one that cannot be had is not missed.
-pub(super) fn side_by_side<T: Send>(items: &mut [T], work: impl Fn(&mut T) + Sync) {
-    let threads = std::thread::available_parallelism().map_or(1, usize::from).min(items.len());
-    let queue = Mutex::new(items.iter_mut());
-    let drain = || {
-        while let Some(item) = { queue.lock().unwrap_or_else(PoisonError::into_inner).next() } {
-            work(item);
-        }
-    };
-    std::thread::scope(|scope| {
-        (1..threads).for_each(|_| drop(std::thread::Builder::new().spawn_scoped(scope, drain)));
-        drain();
-    });
 }
 
 /// Puts the best of `chains` first, and the others by how long they have lasted. Gives how far the best has cooled.

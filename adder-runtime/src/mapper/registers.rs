@@ -1,7 +1,7 @@
 //! The library's registers, and the logic that holds one while `enable` is 0.
 
 use super::catalog::{Catalog, CellId};
-use super::model::Model;
+use super::model::{Model, linear_in_slew};
 use crate::library::{Cell, DELAY, SLEW, VARIABLES};
 
 /// What a cell of a [`Holder`] reads.
@@ -86,8 +86,8 @@ impl Holder {
 
     /// A register with this before it, as one cell whose pins are the data and any `enable`.
     pub fn model(&self, catalog: &Catalog, cell: &Cell) -> Option<Model> {
-        let (register, mut model) = (cell.register.as_ref()?, catalog.grid.model(cell));
-        let data = cell.pins[register.data].capacitance;
+        let (register, mut model) = (&cell.pins[cell.register()?], catalog.grid.model(cell));
+        let data = register.capacitance;
         model.area += self.0.iter().map(|(cell, _)| catalog.cells[*cell].area).sum::<f64>();
         model.own_load = model.own_load.map(|pf| pf + self.load(catalog, Operand::Own) as f32);
         model.pins = if self.0.is_empty() { 1 } else { 2 };
@@ -97,11 +97,9 @@ impl Holder {
             for (edge, pf) in data.into_iter().enumerate() {
                 let setup = |slew: f64| {
                     let [delay, slew] = self.time(catalog, operand, slew, pf);
-                    delay + register.setup(edge, slew)
+                    delay + register.setup_time(edge, slew)
                 };
-                let (low, high) = (catalog.unit_slew / 2.0, 2.0 * catalog.unit_slew);
-                let slope = (setup(high) - setup(low)) / (high - low);
-                model.setups[pin][edge] = [(setup(low) - slope * low) as f32, slope as f32];
+                model.setups[pin][edge] = linear_in_slew(catalog.unit_slew, setup);
             }
         }
         Some(model)

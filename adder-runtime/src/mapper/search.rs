@@ -6,13 +6,15 @@ use std::sync::Arc;
 use super::anneal::{Chain, Leg, Stock};
 use super::catalog::Catalog;
 use super::export::{Mapping, Snapshot};
-use super::race::{race, side_by_side, work};
+use super::race::{race, work};
 use super::setting::{Constraints, Setting};
 use super::signals::{Flavour, Signals};
 use super::start::{Start, spread_loads, start};
 use crate::arith::Function;
 use crate::base::error::{Error, Result};
+use crate::base::parallel::side_by_side;
 use crate::carry::Effort;
+use crate::library::CellNetlist;
 use crate::netlist::Clocking;
 use crate::timing::cells::CellTimes;
 use crate::timing::resolution::rounded;
@@ -50,8 +52,8 @@ pub(crate) struct Task<'a> {
 
 /// A circuit that the search has passed.
 pub(crate) struct Found {
-    snapshot: Snapshot,
-    signals: Arc<Signals>,
+    pub(super) snapshot: Snapshot,
+    pub(super) signals: Arc<Signals>,
     /// It counts only if it is no faster than this rung, since an earlier deadline would not get that far.
     pub floor: f64,
 }
@@ -71,6 +73,32 @@ impl Found {
     pub fn area(&self) -> f64 {
         self.snapshot.area
     }
+
+    pub fn netlist(&self, catalog: &Catalog, function: &Function) -> CellNetlist {
+        self.snapshot.netlist(catalog, function).0
+    }
+
+    /// For each input bit, which of its sizes drives it.
+    pub fn sizes(&self) -> Vec<usize> {
+        self.snapshot.sizes()
+    }
+
+    pub fn mapping(&self, catalog: &Catalog, function: &Function) -> Mapping {
+        self.snapshot.mapping(catalog, function, &self.signals)
+    }
+}
+
+/// The edits for each gate on the way to the fastest circuit, of all chains together.
+pub(crate) fn edits(effort: Effort, gates: usize) -> f64 {
+    // Past so many gates the wait grows only with the fourth root of their number.
+    let (edits, knee) = match effort {
+        Effort::Low => (450.0, 600.0),
+        Effort::Normal => (2700.0, 2500.0),
+        Effort::High => (16_000.0, 2500.0),
+    };
+    let root = (knee / gates as f64).sqrt().min(1.0);
+    let bonus = if effort == Effort::Low { 1.0 } else { (SMALL_CIRCUIT / gates as f64).sqrt().clamp(1.0, 2.0) };
+    (edits * bonus * root * root.sqrt()).max(MIN_EDITS)
 }
 
 /// Runs a leg, and keeps the best circuit for each `bin` of delay, in their order.
@@ -108,24 +136,6 @@ impl Task<'_> {
         }
     }
 
-    pub fn mapping(&self, found: &Found) -> Mapping {
-        found.snapshot.mapping(self.catalog, self.function, &found.signals)
-    }
-
-    /// The edits for each gate on the way to the fastest circuit, of all chains together.
-    fn edits(&self, gates: usize) -> f64 {
-        // Past so many gates the wait grows only with the fourth root of their number.
-        let (edits, knee) = match self.effort {
-            Effort::Low => (450.0, 600.0),
-            Effort::Normal => (2700.0, 2500.0),
-            Effort::High => (16_000.0, 2500.0),
-        };
-        let root = (knee / gates as f64).sqrt().min(1.0);
-        let bonus =
-            if self.effort == Effort::Low { 1.0 } else { (SMALL_CIRCUIT / gates as f64).sqrt().clamp(1.0, 2.0) };
-        (edits * bonus * root * root.sqrt()).max(MIN_EDITS)
-    }
-
     pub(super) fn chains<'s>(&'s self, setting: &'s Setting, slack: Option<u32>) -> Result<Vec<Chain<'s>>> {
         let mut chains = Vec::new();
         for from in (self.starts)(slack)? {
@@ -138,18 +148,20 @@ impl Task<'_> {
                     &[Flavour::XorPropagate, Flavour::OrPropagate]
                 }
                 Some(_) => &[Flavour::XorPropagate],
-                None if self.is_fixed || from.sketch.is_mostly_compressor() => &[Flavour::OrPropagate],
+                None if self.is_fixed || from.is_pinned || from.sketch.is_mostly_compressor() => {
+                    &[Flavour::OrPropagate]
+                }
                 None => &[Flavour::OrPropagate, Flavour::Ling],
             };
             for &flavour in flavours {
-                let network = start(self.catalog, &from, flavour, self.is_fixed);
+                let network = start(self.catalog, setting, &from, flavour, self.is_fixed || from.is_pinned);
                 let network = network.ok_or_else(|| Error::defect("a gate has no cell"))?;
-                chains.push(Chain::new(network, setting, chains.len() as u64));
+                chains.push(Chain::new(network, chains.len() as u64));
             }
         }
         if self.clocking.latency > 0 {
             // Where a stage ends rests on the times, which a start's are not.
-            let edits = BEFORE_CUT * self.edits(chains[0].network.gates.len());
+            let edits = BEFORE_CUT * edits(self.effort, chains[0].network.gates.len());
             let leg = Leg { edits, cooling: [0.5, 1.0], target: None };
             side_by_side(&mut chains, |chain| chain.run(leg, &mut |_, _| ()));
             for chain in &mut chains {
@@ -168,9 +180,11 @@ impl Task<'_> {
         progress: &dyn Fn(f64),
     ) -> Result<(Found, Vec<Chain<'s>>, f64)> {
         let mut chains = self.chains(setting, None)?;
-        let all = self.edits(chains[0].network.gates.len());
+        let all = edits(self.effort, chains[0].network.gates.len());
         let edits = all / work(chains.len());
-        let (cooled, chain) = (race(&mut chains, edits, None), &mut chains[0]);
+        let cooled = race(&mut chains, edits, None);
+        chains.iter_mut().for_each(|chain| chain.network.signals.fixed = self.is_fixed);
+        let chain = &mut chains[0];
         let leg = |number: usize| {
             let cooling = [number, number + 1].map(|end| cooled + (1.0 - cooled) * end as f64 / LEGS as f64);
             progress(cooling[0]);

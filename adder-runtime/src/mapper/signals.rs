@@ -46,12 +46,16 @@ pub(crate) struct Signals {
     pub(super) live: [Vec<u16>; 2],
     /// The split of each span in the graph of the start, or 0.
     pub(super) guide: Vec<u16>,
+    /// For each signal, whether it is an AND outside arithmetic, where no structure is known to be good.
+    glue: Vec<bool>,
     /// While a start is built, its flavour; then it and the guide are followed to the letter.
     pub(super) flavour: Option<Flavour>,
     /// Whether to stay with the guide's structure for good.
     pub(super) fixed: bool,
-    /// Whether no column has a constant in it, which Ling's identities need.
-    pub(super) dense: bool,
+    /// For each column: whether its chain has no constant in it, which Ling's identities need; and
+    /// where the spans with this top would start in the tables.
+    dense: Vec<bool>,
+    rows: Vec<usize>,
 }
 
 impl Signals {
@@ -75,6 +79,7 @@ impl Signals {
         for signal in self.meanings.signals.drain(self.committed..) {
             self.numbers.remove(&signal);
         }
+        self.glue.truncate(self.committed);
         if let Some((bit, other)) = self.swapped {
             self.swap(bit, other);
             self.swapped = None;
@@ -102,9 +107,14 @@ impl Signals {
 
     /// Once all columns are there. `splits` holds the top, split and bottom of each node of the start.
     pub(super) fn set_guide(&mut self, splits: impl Iterator<Item = [usize; 3]>) {
-        self.dense =
-            self.meanings.columns.iter().all(|column| column.generate.signal() != 0 && column.either.signal() != 0);
-        self.guide = vec![0; self.meanings.columns.len() * self.meanings.columns.len()];
+        let mut spans = 0;
+        for chain in self.meanings.columns.chunk_by(|x, y| x.bottom == y.bottom) {
+            let is_dense = chain.iter().all(|column| column.generate.signal() != 0 && column.either.signal() != 0);
+            self.dense.extend(chain.iter().map(|_| is_dense));
+            self.rows.extend((0..chain.len()).map(|row| spans + row * chain.len() - chain[0].bottom));
+            spans += chain.len() * chain.len();
+        }
+        self.guide = vec![0; spans];
         self.live = [self.guide.clone(), self.guide.clone()];
         for [top, split, bottom] in splits {
             let index = self.span(top, bottom);
@@ -113,7 +123,11 @@ impl Signals {
     }
 
     pub(super) fn span(&self, top: usize, bottom: usize) -> usize {
-        top * self.meanings.columns.len() + bottom
+        self.rows[top] + bottom
+    }
+
+    pub(super) fn is_dense(&self, column: usize) -> bool {
+        self.dense.get(column) == Some(&true)
     }
 
     pub fn meaning(&self, literal: Literal) -> Signal {
@@ -164,6 +178,20 @@ impl Signals {
         }
     }
 
+    pub(super) fn mark_glue(&mut self, literal: Literal) -> Literal {
+        self.glue.resize(self.glue.len().max(literal.signal() + 1), false);
+        self.glue[literal.signal()] = true;
+        literal
+    }
+
+    /// The operands of its plain signal, if that is an AND of the glue.
+    pub(super) fn glue_operands(&self, literal: Literal) -> Option<[Literal; 2]> {
+        match self.meaning(literal) {
+            Signal::And(x, y) if self.glue.get(literal.signal()) == Some(&true) => Some([x, y]),
+            _ => None,
+        }
+    }
+
     pub(super) fn or(&mut self, x: Literal, y: Literal) -> Literal {
         !self.and(!x, !y)
     }
@@ -179,7 +207,7 @@ impl Signals {
 
     /// The span without the columns at its ends that cannot matter.
     pub(super) fn generate(&mut self, mut top: usize, mut bottom: usize) -> Literal {
-        if !self.dense {
+        if !self.is_dense(top) {
             bottom =
                 (bottom..=top).rfind(|&column| self.meanings.columns[column].half == Literal::ZERO).unwrap_or(bottom);
             let Some(first) = (bottom..=top).find(|&column| self.meanings.columns[column].generate != Literal::ZERO)

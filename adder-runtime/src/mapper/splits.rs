@@ -63,7 +63,7 @@ impl Signals {
         } else {
             self.literal(Signal::Propagate(top as u16, bottom as u16))
         };
-        if !self.dense && (top > bottom || self.meanings.columns[top].either == Literal::ONE) {
+        if !self.is_dense(top) && (top > bottom || self.meanings.columns[top].either == Literal::ONE) {
             return any;
         }
         let by_or = self.ling_propagate(top, bottom);
@@ -84,7 +84,7 @@ impl Signals {
     }
 
     fn takes_ling(&mut self, top: usize, bottom: usize, random: &mut Random) -> bool {
-        if !self.dense || self.fixed || top == bottom {
+        if !self.is_dense(top) || self.fixed || top == bottom {
             return false;
         }
         let (ling, generate) = (self.ling(top, bottom), self.generate(top, bottom));
@@ -142,6 +142,9 @@ impl Signals {
         let split = match self.meaning(own) {
             Signal::Zero | Signal::Input(_) | Signal::Slot(_) | Signal::Own(..) => return None,
             Signal::Copy(original, _) => Split::Same(original),
+            Signal::And(x, y) if free && self.glue_operands(own).is_some() => {
+                self.regrouped([x, y], random).unwrap_or(Split::And(x, y))
+            }
             Signal::And(x, y) => Split::And(x, y),
             Signal::Xor(x, y) => Split::Xor(x, y),
             Signal::Parity(bits) => {
@@ -182,6 +185,27 @@ impl Signals {
         })
     }
 
+    /// An AND of the glue as a multiplexer, or with its brackets moved: mostly where that finds a signal that is driven.
+    fn regrouped(&mut self, operands: [Literal; 2], random: &mut Random) -> Option<Split> {
+        let shuffled =
+            |[x, y]: [Literal; 2], random: &mut Random| if random.below(odds::EVEN) == 0 { [x, y] } else { [y, x] };
+        let [opened, other] = shuffled(operands, random);
+        let [outer, inner] = shuffled(self.glue_operands(opened)?, random);
+        if let Some([x, y]) = self.glue_operands(other).filter(|_| opened.is_inverted() && other.is_inverted())
+            && let Some(zero) = [(x, y), (y, x)].into_iter().find(|(select, _)| *select == !outer)
+        {
+            return Some(Split::Select(outer, !inner, !zero.1));
+        }
+        let joined = self.and(inner.inverted_if(opened.is_inverted()), other);
+        let odds = if opened.is_inverted() { odds::DISTRIBUTE } else { odds::REGROUP };
+        (self.is_driven(joined) || random.below(odds) == 0).then_some(())?;
+        let mut join = |x: Literal| {
+            let joined = self.and(x, other);
+            self.mark_glue(joined)
+        };
+        Some(if opened.is_inverted() { Split::Or(join(!outer), join(!inner)) } else { Split::And(outer, join(inner)) })
+    }
+
     fn xor_in_parts(&mut self, x: Literal, y: Literal, random: &mut Random) -> Split {
         let (x, y) = if random.below(odds::EVEN) == 0 { (x, y) } else { (!x, !y) };
         match pick(random, XORS) {
@@ -209,7 +233,7 @@ impl Signals {
             Some(flavour) => flavour == Flavour::Ling,
             None => random.below(if self.is_driven(ling) { odds::EVEN } else { odds::THROUGH_NEW_LING }) == 0,
         };
-        if through_ling && self.dense && !self.fixed {
+        if through_ling && self.is_dense(top) && !self.fixed {
             return Split::And(self.meanings.columns[top].either, ling);
         }
         let split = self.split_point(SpanKind::Generate, top, bottom, random);
@@ -232,7 +256,11 @@ impl Signals {
         {
             return Split::Select(self.ling(top, bottom), self.xor(half, self.meanings.columns[top].either), half);
         }
-        if self.flavour.is_none() && self.dense && !self.fixed && top > bottom && random.below(odds::CARRY_SELECT) == 0
+        if self.flavour.is_none()
+            && self.is_dense(top)
+            && !self.fixed
+            && top > bottom
+            && random.below(odds::CARRY_SELECT) == 0
         {
             // Carry select: both sums are ready before the late carry chooses.
             let split = self.split_point(SpanKind::Generate, top, bottom, random);

@@ -23,9 +23,9 @@ impl Network<'_> {
         self.latency = clocking.latency as Stage;
         if clocking.enable {
             let bit =
-                order.iter().filter(|&&gate| matches!(self.gates[gate].wiring.kind, Kind::Input(_))).count() as u32;
+                order.iter().filter(|&&gate| matches!(self.gates[gate].wiring.kind, Kind::Input(..))).count() as u32;
             let enable = self.signals.literal(Signal::Input(bit));
-            self.add(enable, 0, Wiring::of(Kind::Input(bit)));
+            self.add(enable, 0, Wiring::of(Kind::Input(bit, 0)));
             self.enable = Some(enable);
         }
         let mut delayed: BTreeMap<(GateId, Stage), GateId> = BTreeMap::new();

@@ -1,16 +1,18 @@
 //! Puts a sketch, with a prefix graph for each of its chains, onto cells.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::catalog::Catalog;
-use super::network::{Kind, Network, Wiring};
+use super::catalog::{Catalog, CellId};
+use super::network::{GateId, Kind, Network, Wiring};
+use super::setting::Setting;
 use super::signals::{Flavour, Signals};
 use super::synthesis::{Strength, Synthesis};
 use super::translation::{Translation, translate};
 use crate::base::random::Random;
 use crate::check::{Literal, Signal};
 use crate::datapath::Sketch;
+use crate::netlist::Net;
 use crate::prefix::PrefixGraph;
 
 /// A net with more sinks than the first figure starts with a repeater for each so many as the second.
@@ -23,6 +25,20 @@ pub(crate) struct Start {
     pub sketch: Arc<Sketch>,
     /// One for each chain of the sketch.
     pub graphs: Vec<PrefixGraph>,
+    /// Whether it keeps their structure for as long as it races.
+    pub is_pinned: bool,
+    /// The nets that another mapper has found a cell for, with the nets on its pins.
+    pub cells: BTreeMap<Net, (CellId, Vec<Net>)>,
+    /// From each of these nets on, the carries have a flavour of their own.
+    pub flavours: BTreeMap<Net, Flavour>,
+    /// The nets outside arithmetic.
+    pub glue: Vec<Net>,
+}
+
+impl Start {
+    pub fn new(sketch: Arc<Sketch>, graphs: Vec<PrefixGraph>) -> Self {
+        Self { sketch, graphs, is_pinned: false, cells: BTreeMap::new(), flavours: BTreeMap::new(), glue: Vec::new() }
+    }
 }
 
 /// What a network was made from.
@@ -34,12 +50,19 @@ pub(crate) struct Origin {
 }
 
 /// With `fixed`, the search keeps the structure of the graphs. An output that is constant reads no net.
-pub(super) fn start<'a>(catalog: &'a Catalog<'a>, from: &Start, flavour: Flavour, fixed: bool) -> Option<Network<'a>> {
-    let (mut network, random) = (Network::new(catalog), &mut Random::new(0));
+pub(super) fn start<'a>(
+    catalog: &'a Catalog<'a>,
+    setting: &'a Setting,
+    from: &Start,
+    flavour: Flavour,
+    fixed: bool,
+) -> Option<Network<'a>> {
+    let (mut network, random) = (Network::new(catalog, setting), &mut Random::new(0));
     (network.signals.flavour, network.signals.fixed) = (Some(flavour), fixed);
     let Translation { literals, milestones } = translate(&mut network.signals, &from.sketch);
+    let mut inputs = Vec::new();
     for (bit, literal) in (0..).zip(&literals[2..from.sketch.netlist.first_gate()]) {
-        network.add((*literal)?, 0, Wiring::of(Kind::Input(bit)));
+        inputs.push(network.add((*literal)?, 0, Wiring::of(Kind::Input(bit, 0))));
     }
     let (mut splits, mut base) = (Vec::new(), 0);
     for graph in &from.graphs {
@@ -50,11 +73,27 @@ pub(super) fn start<'a>(catalog: &'a Catalog<'a>, from: &Start, flavour: Flavour
     }
     network.signals.set_guide(splits.into_iter());
     let outputs = from.sketch.netlist.output_nets().map(|net| literals[net.index()]).collect::<Option<_>>()?;
-    let (outputs, compressors) = (own_nets(&mut network.signals, outputs), Arc::clone(&network.signals.compressors));
-    network.signals.origin = Arc::new(Origin { sketch: Some(Arc::clone(&from.sketch)), literals });
+    let (outputs, compressors) =
+        (own_nets(&mut network.signals, setting, outputs), Arc::clone(&network.signals.compressors));
+    let origin = Arc::new(Origin { sketch: Some(Arc::clone(&from.sketch)), literals });
+    network.signals.origin = Arc::clone(&origin);
+    let literal_of = |net: Net| origin.literals[net.index()].filter(|literal| literal.signal() != 0);
+    for literal in from.glue.iter().filter_map(|&net| literal_of(net)) {
+        network.signals.mark_glue(literal);
+    }
 
     let mut synthesis = Synthesis::new(&mut network, random, 0);
-    for literal in milestones.into_iter().filter(|literal| literal.signal() != 0) {
+    for net in BTreeSet::from_iter(milestones.into_iter().chain(from.cells.keys().copied())) {
+        let Some(literal) = literal_of(net) else { continue };
+        let flavour = from.flavours.range(..=net).next_back().map_or(flavour, |(_, &own)| own);
+        synthesis.network.signals.flavour = Some(flavour);
+        if let Some((cell, pins)) = from.cells.get(&net).filter(|_| !synthesis.network.signals.is_driven(literal))
+            && let Some(pins) = pins.iter().map(|&pin| literal_of(pin)).collect::<Option<Vec<_>>>()
+            && pins.iter().all(|pin| pin.signal() != literal.signal())
+        {
+            let sources: Vec<GateId> = pins.into_iter().map(|pin| synthesis.net(pin)).collect::<Option<_>>()?;
+            synthesis.add(literal, Wiring::on(Kind::Cell(*cell), &sources))?;
+        }
         let is_full = |counter: &&super::compressor::Counter| {
             matches!(synthesis.network.signals.meaning(counter.sum), Signal::Parity(_) | Signal::Own(..))
         };
@@ -78,6 +117,7 @@ pub(super) fn start<'a>(catalog: &'a Catalog<'a>, from: &Start, flavour: Flavour
         let output = synthesis.network.add(literal, 0, wiring);
         synthesis.network.outputs.push(output);
     }
+    link(&mut network, &inputs);
     network.collect();
     network.commit();
     network.signals.flavour = None;
@@ -85,11 +125,27 @@ pub(super) fn start<'a>(catalog: &'a Catalog<'a>, from: &Start, flavour: Flavour
     Some(network)
 }
 
+/// Leads the paths on through the cells that stand between an output and an input.
+fn link(network: &mut Network, inputs: &[GateId]) {
+    let (setting, mut outputs) = (network.setting, network.outputs.clone());
+    for (bit, output) in (0..).zip(&setting.outputs).skip(outputs.len()) {
+        let sources: Vec<GateId> = output.joins.iter().map(|&joined| outputs[joined]).collect();
+        outputs.push(network.add(Literal::ZERO, 0, Wiring::on(Kind::Output(bit), &sources)));
+    }
+    for (&gate, output) in inputs.iter().zip(&setting.inputs).filter_map(|(gate, input)| Some((gate, input.waits_for?)))
+    {
+        network.rewire(gate, Wiring::on(network.gates[gate].wiring.kind, &[outputs[output]]));
+    }
+}
+
 /// Each port needs a net of its own.
-fn own_nets(signals: &mut Signals, mut outputs: Vec<Literal>) -> Vec<Literal> {
+fn own_nets(signals: &mut Signals, setting: &Setting, mut outputs: Vec<Literal>) -> Vec<Literal> {
     let mut taken = BTreeSet::new();
-    for (bit, literal) in outputs.iter_mut().enumerate().filter(|(_, literal)| literal.signal() != 0) {
-        if matches!(signals.meaning(*literal), Signal::Input(_)) || !taken.insert(*literal) {
+    for (bit, literal) in
+        outputs.iter_mut().enumerate().take(setting.own_outputs).filter(|(_, literal)| literal.signal() != 0)
+    {
+        let is_port = matches!(signals.meaning(*literal), Signal::Input(input) if (input as usize) < setting.ports);
+        if is_port || !taken.insert(*literal) {
             *literal = signals.literal(Signal::Copy(*literal, bit as u32));
         }
     }

@@ -153,7 +153,7 @@ impl<'a> Timer<'a> {
         let gate = &network.gates[index];
         let (mut load, mut bounds) = match gate.wiring.kind {
             Kind::Cell(cell) => (network.catalog.models[cell].own_load, network.catalog.models[cell].bounds),
-            Kind::Input(bit) => (self.setting.inputs[bit as usize].load, self.setting.inputs[bit as usize].bounds),
+            Kind::Input(bit, size) => (self.setting.source(bit, size).load, self.setting.source(bit, size).bounds),
             Kind::Free | Kind::Output(_) => return Burden::default(),
         };
         let tighten = |x: Bounds, y: Bounds| [-most(-x[0], -y[0]), -most(-x[1], -y[1]), -most(-x[2], -y[2])];
@@ -190,16 +190,23 @@ impl<'a> Timer<'a> {
         match wiring.kind {
             Kind::Free => return timing,
             Kind::Output(bit) => {
-                let end = |_| {
-                    self.later(source(0).arrival[0], source(0).arrival[1]) + self.setting.outputs[bit as usize].lead
-                };
-                return Timing { end: wiring.sources().first().map_or(NEVER, end), ..timing };
+                let output = &self.setting.outputs[bit as usize];
+                for pin in 0..wiring.pins.into() {
+                    let (arrival, slew) = self.at(source(pin), output.capacitance.unwrap_or_default());
+                    let [rise, fall] =
+                        edges(|edge| arrival[edge] + output.setups[edge][0] + output.setups[edge][1] * slew[edge]);
+                    timing.end = self.later(timing.end, self.later(rise, fall) + output.lead);
+                    // For an input that waits for it, whichever way either goes.
+                    timing.arrival = [self.later(timing.arrival[0], most(arrival[0], arrival[1])); 2];
+                }
+                return timing;
             }
-            Kind::Input(bit) => {
-                let input = &self.setting.inputs[bit as usize];
+            Kind::Input(bit, size) => {
+                let (input, driver) = (&self.setting.inputs[bit as usize], &self.setting.source(bit, size).driver);
+                let waited = if wiring.pins > 0 { source(0).arrival[0] } else { NEVER };
                 for (edge, load) in burden.load.into_iter().enumerate() {
-                    let [delay, slew, ..] = input.driver[edge][grid.loads.octave(load)].at(load);
-                    (timing.arrival[edge], timing.slew[edge]) = (input.arrival[edge] + delay, slew);
+                    let [delay, slew, ..] = driver[edge][grid.loads.octave(load)].at(load);
+                    (timing.arrival[edge], timing.slew[edge]) = (most(input.arrival[edge], waited) + delay, slew);
                 }
             }
             Kind::Cell(cell) => {

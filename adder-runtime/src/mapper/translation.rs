@@ -15,7 +15,7 @@ pub(super) struct Translation {
     /// For each net that the outputs need.
     pub literals: Vec<Option<Literal>>,
     /// Those to drive first, in order, so that no recursion runs long.
-    pub milestones: Vec<Literal>,
+    pub milestones: Vec<Net>,
 }
 
 /// What the sketch knows of a net beyond its gate.
@@ -107,7 +107,7 @@ pub(super) fn translate(signals: &mut Signals, sketch: &Sketch) -> Translation {
                     || depths[net.index()] > MAX_UNDRIVEN_DEPTH
                 {
                     depths[net.index()] = 0;
-                    milestones.push(literal);
+                    milestones.push(net);
                 }
             }
             Piece::Chain(number) => {

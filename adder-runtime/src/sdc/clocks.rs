@@ -28,7 +28,7 @@ pub(super) enum End {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Edge {
+pub(crate) struct Edge {
     pub clock: usize,
     pub falls: bool,
 }
@@ -76,6 +76,12 @@ impl Clocks {
         let sources: std::collections::BTreeSet<&str> = sources.into_iter().collect();
         let on = self.all.iter().filter(|clock| clock.sources.iter().any(|source| sources.contains(source.as_str())));
         on.map(|clock| clock.name.clone()).collect()
+    }
+
+    /// The clocks that start at a port or a pin.
+    #[cfg(feature = "liberty")]
+    pub fn at(&self, source: &str) -> Vec<usize> {
+        (0..self.all.len()).filter(|&clock| self.all[clock].sources.iter().any(|own| own == source)).collect()
     }
 
     fn index(&mut self, name: &str) -> Outcome<usize> {

@@ -132,6 +132,12 @@ impl Timer<'_> {
         context: &mut Context,
     ) -> Outcome<()> {
         match treatment {
+            Treatment::Harmless
+                if self.subject.inside.is_some() && ["set_clock_transition", "current_instance"].contains(&command) =>
+            {
+                context.warn(&format!("{command} is not honoured"));
+                Ok(())
+            }
             Treatment::Harmless => Ok(()),
             _ if treatment > Treatment::Harmless && self.subject.cells.is_none() => {
                 self.unused.insert(command);
@@ -147,14 +153,14 @@ impl Timer<'_> {
             Treatment::DontUse => self.set_dont_use(command, words, context),
             Treatment::Exception => self.set_exception(command, words, context),
             Treatment::ClockGroups => self.set_clock_groups(command, words, context),
-            Treatment::OnPorts => self.warn_if_ours(command, words, context),
+            Treatment::OnPorts if self.subject.inside.is_none() => self.warn_if_ours(command, words, context),
             // That is for the earliest times.
             Treatment::OnDesign
                 if words.iter().any(|word| word.is("-early")) && !words.iter().any(|word| word.is("-late")) =>
             {
                 Ok(())
             }
-            Treatment::OnDesign => {
+            Treatment::OnPorts | Treatment::OnDesign => {
                 context.warn(&format!("{command} is not honoured"));
                 Ok(())
             }

@@ -19,7 +19,7 @@ struct Launch {
     exceptions: Vec<(usize, bool)>,
 }
 
-fn has_clock(ends: &Ends, edge: Option<Edge>) -> bool {
+pub(super) fn has_clock(ends: &Ends, edge: Option<Edge>) -> bool {
     edge.is_some_and(|edge| ends.clocks.contains(&edge.clock))
 }
 
@@ -35,6 +35,22 @@ fn least_gap(launch: f64, capture: f64, periods: [f64; 2]) -> f64 {
 }
 
 impl Constraints<'_> {
+    /// From a launching edge to the capturing one so many cycles on, of the launching clock or else of the other.
+    pub(super) fn span(
+        &self,
+        launch: Option<Edge>,
+        capture: Edge,
+        (cycles, from_start): (f64, bool),
+        user: Place,
+    ) -> Result<f64, Fault> {
+        let (clocks, context) = (&self.timer.clocks, &self.context);
+        let period = |edge: Edge| clocks.waveform(edge.clock, user, context).map(|waveform| waveform.period);
+        let periods = [period(launch.unwrap_or(capture))?, period(capture)?];
+        let start = launch.map_or(Ok(0.0), |edge| clocks.time(edge, user, context))?;
+        Ok(least_gap(start, clocks.time(capture, user, context)?, periods)
+            + (cycles - 1.0) * periods[usize::from(!from_start)])
+    }
+
     fn launches(&self, inputs: &[usize]) -> Vec<Launch> {
         let mut starts: BTreeMap<Option<Edge>, BTreeSet<(usize, usize)>> = BTreeMap::new();
         for &bus in inputs {
@@ -100,10 +116,7 @@ impl Constraints<'_> {
             (Rule::False, _) => return Ok(f64::INFINITY),
             (_, None) => f64::INFINITY,
             (Rule::Cycles(cycles, from_start), Some(edge)) => {
-                let period = |edge: Edge| clocks.waveform(edge.clock, user, context).map(|waveform| waveform.period);
-                let periods = [period(launch.edge.unwrap_or(edge))?, period(edge)?];
-                least_gap(start, clocks.time(edge, user, context)?, periods)
-                    + (cycles - 1.0) * periods[usize::from(!from_start)]
+                self.span(launch.edge, edge, (cycles, from_start), user)?
             }
         };
         Ok(start + span.min(bound) + end)

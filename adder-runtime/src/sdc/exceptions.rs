@@ -4,6 +4,7 @@
 use std::collections::BTreeSet;
 
 use super::arguments::Arguments;
+use super::objects::Kind;
 use super::{Stated, Timer};
 use crate::tcl::{Context, Held, Outcome, Value};
 
@@ -21,6 +22,8 @@ pub(super) enum Rule {
 pub(super) struct Ends {
     pub bits: BTreeSet<(usize, usize)>,
     pub clocks: BTreeSet<usize>,
+    /// The cells and pins of a whole design.
+    pub inner: BTreeSet<String>,
 }
 
 pub(super) struct Exception {
@@ -37,7 +40,16 @@ impl Timer<'_> {
     fn ends(&mut self, arguments: &Arguments, flags: [&str; 3]) -> Outcome<Option<Ends>> {
         let mut ends = None;
         for list in flags.into_iter().flat_map(|flag| arguments.all(flag)) {
-            let Ends { bits, clocks } = ends.get_or_insert_default();
+            let Ends { bits, clocks, inner } = ends.get_or_insert_default();
+            for (kind, name) in if self.subject.inside.is_some() { self.objects(list)? } else { Vec::new() } {
+                match kind {
+                    Kind::Cell | Kind::Pin | Kind::Net => drop(inner.insert(name)),
+                    Kind::Port if self.ports.bus_of(&name).is_none() => {
+                        inner.extend(self.inner(&name).unwrap_or_default())
+                    }
+                    _ => {}
+                }
+            }
             clocks.extend(self.clocks_of(list, false)?);
             bits.extend(self.bits_of(list)?);
         }
@@ -45,7 +57,8 @@ impl Timer<'_> {
     }
 
     fn add_exception(&mut self, exception: Exception) {
-        let size = |ends: &Option<Ends>| ends.as_ref().map(|ends| ends.bits.len() + ends.clocks.len());
+        let size =
+            |ends: &Option<Ends>| ends.as_ref().map(|ends| ends.bits.len() + ends.clocks.len() + ends.inner.len());
         let sizes = [size(&exception.from), size(&exception.to)];
         if !sizes.contains(&Some(0)) {
             // It stays for as long as the script runs.
@@ -75,7 +88,8 @@ impl Timer<'_> {
             _ => number().map(|cycles| Rule::Cycles(cycles, arguments.has("-start"))),
         };
         let through = self.ends(&arguments, ["-through", "-rise_through", "-fall_through"])?;
-        if arguments.either("-setup", "-hold")[0] && through.as_ref().is_none_or(|through| !through.bits.is_empty()) {
+        let is_ours = |through: &Ends| !through.bits.is_empty() || self.subject.inside.is_some();
+        if arguments.either("-setup", "-hold")[0] && through.as_ref().is_none_or(is_ours) {
             let (from, to) = (
                 self.ends(&arguments, ["-from", "-rise_from", "-fall_from"])?,
                 self.ends(&arguments, ["-to", "-rise_to", "-fall_to"])?,
@@ -100,9 +114,7 @@ impl Timer<'_> {
         }
         // One group stands against all other clocks.
         if groups.len() == 1 {
-            groups.push(
-                self.clocks_of(&super::objects::Kind::Clock.every(self.clocks.names())?, false)?.into_iter().collect(),
-            );
+            groups.push(self.clocks_of(&Kind::Clock.every(self.clocks.names())?, false)?.into_iter().collect());
         }
         let all: BTreeSet<usize> = groups.iter().flatten().copied().collect();
         for group in &groups[..if arguments.all("-group").count() == 1 { groups.len().min(1) } else { groups.len() }] {

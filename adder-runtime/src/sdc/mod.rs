@@ -16,6 +16,8 @@ mod surroundings;
 #[cfg(test)]
 mod tests;
 mod times;
+#[cfg(feature = "liberty")]
+mod timetable;
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -23,7 +25,11 @@ use std::sync::Arc;
 
 pub(crate) use ports::Bus;
 #[cfg(feature = "liberty")]
-pub(crate) use surroundings::{DrivingCell, Quantity, Site};
+pub(crate) use {
+    clocks::Edge,
+    surroundings::{DrivingCell, Quantity, Site},
+    timetable::{Allowance, Point, Timetable},
+};
 
 use crate::base::error::quoted;
 use crate::base::text::Fault;
@@ -43,6 +49,15 @@ pub(crate) struct Subject<'a> {
     pub units: Units,
     /// The names of the library's cells. With none, only the input delays are kept.
     pub cells: Option<&'a [String]>,
+    /// Where the file is that of the whole design, whose ports are then all known.
+    pub inside: Option<Inside<'a>>,
+}
+
+/// The names of a design's registers and other fixed cells, and of their pins.
+#[derive(Clone, Copy)]
+pub(crate) struct Inside<'a> {
+    pub cells: &'a [String],
+    pub pins: &'a [String],
 }
 
 /// A value that a command has given. One that is unknown is an error only where it is needed.
@@ -107,7 +122,13 @@ fn run<'a>(text: &str, path: &Path, subject: Subject<'a>, ports: Ports) -> (Cons
 
 /// A first run finds the design's other ports and our widths, and a second has them from the start.
 pub(crate) fn read<'a>(text: &str, path: &Path, subject: Subject<'a>) -> Result<Constraints<'a>, Fault> {
-    let (first, outcome) = run(text, path, subject, Ports::new(subject.buses));
+    let (mut first, outcome) = run(text, path, subject, Ports::new(subject.buses));
+    if subject.inside.is_some() {
+        for name in first.timer.ports.strangers().filter(|name| first.timer.inner(name).is_none()) {
+            first.context.remarks.warn(format!("{}: {} names no port and no register", path.display(), quoted(name)));
+        }
+        return outcome.map(|()| first);
+    }
     let widths = first.timer.delays.iter().map(Vec::len);
     let Some(ports) =
         first.timer.ports.better(widths).filter(|_| outcome.is_ok() || first.timer.ports.has_listed_all())

@@ -9,7 +9,7 @@ use crate::tcl::{Outcome, Value, error, list, spend};
 pub(super) enum Kind {
     Port,
     Clock,
-    /// We have no netlist, so a handle of this kind and the next two stands for a pattern.
+    /// Unless the design is whole, a handle of this kind and the next two stands for a pattern.
     Pin,
     Net,
     Cell,

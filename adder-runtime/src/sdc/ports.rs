@@ -86,6 +86,18 @@ impl Ports {
         (buses != self.buses || self.has_listed && !ports.others.is_empty()).then_some(ports)
     }
 
+    /// The names and patterns that have found nothing.
+    pub fn strangers(&self) -> impl Iterator<Item = &str> {
+        self.met.keys().map(String::as_str)
+    }
+
+    pub fn add_stranger(&mut self, pattern: &str) {
+        if self.met.len() < MAX_OTHERS && pattern.len() <= crate::base::identifiers::MAX_NAME {
+            let order = self.met.len();
+            self.met.entry(pattern.to_string()).or_insert(order);
+        }
+    }
+
     pub fn has_listed_all(&self) -> bool {
         self.has_listed
     }
@@ -208,10 +220,7 @@ impl Ports {
         if !found.is_empty() {
             return Ok(found);
         }
-        if self.met.len() < MAX_OTHERS && pattern.len() <= crate::base::identifiers::MAX_NAME {
-            let order = self.met.len();
-            self.met.entry(pattern.to_string()).or_insert(order);
-        }
+        self.add_stranger(pattern);
         Ok(vec![Found::Other(pattern.to_string())])
     }
 

@@ -9,7 +9,7 @@ use super::ports::Found;
 use crate::base::error::quoted;
 use crate::base::glob;
 use crate::tcl::patterns::{Pattern, Style};
-use crate::tcl::{Outcome, Value, error, spend};
+use crate::tcl::{Outcome, Stop, Value, allow, error, spend};
 
 pub(super) const NAMES: &[&str] = &[
     "get_ports",
@@ -44,13 +44,28 @@ pub(super) const NAMES: &[&str] = &[
 ];
 const FLAGS: &str = "-quiet -nocase -regexp -exact -filter= -of_objects= -hierarchical -hsc= -leaf -no_clocks -unique";
 
+/// Some hundred queries that go through all pins.
+const WORK_PER_PIN: usize = 1 << 18;
+
 type Object = (Kind, String);
+
+fn unknown<T>(what: &str) -> Outcome<T> {
+    Err(Stop::Unknown(format!("{what} is not supported for cells and pins")))
+}
 
 fn handles(objects: impl IntoIterator<Item = Object>) -> Outcome {
     Value::list(objects.into_iter().map(|(kind, name)| kind.handle(&name)))
 }
 
 impl Timer<'_> {
+    /// The cells, or else the pins, of a whole design that a bare name stands for.
+    pub(super) fn inner(&self, pattern: &str) -> Option<Vec<String>> {
+        let inside = self.subject.inside?;
+        let among =
+            |names: &[String]| names.iter().filter(|name| glob::matches(pattern, name)).cloned().collect::<Vec<_>>();
+        [inside.cells, inside.pins].into_iter().map(among).find(|found| !found.is_empty())
+    }
+
     /// What a pattern finds among the objects of one kind.
     fn find(&mut self, kind: Kind, pattern: &str, arguments: &Arguments) -> Outcome<Vec<String>> {
         let (is_regular, is_caseless) = (arguments.has("-regexp"), arguments.has("-nocase"));
@@ -80,6 +95,17 @@ impl Timer<'_> {
             (Kind::LibraryCell, Some(cells)) => {
                 among(&mut cells.iter().map(String::as_str), pattern.rsplit('/').next().unwrap_or(pattern))
             }
+            (Kind::Cell | Kind::Pin, _) if let Some(inside) = self.subject.inside => {
+                let names = || if kind == Kind::Cell { inside.cells } else { inside.pins }.iter().map(String::as_str);
+                let mut found = among(&mut names(), pattern)?;
+                if arguments.has("-hierarchical") && !is_regular && !pattern.starts_with('*') {
+                    found.extend(among(&mut names(), &format!("*/{pattern}"))?);
+                }
+                if found.is_empty() && !arguments.has("-quiet") {
+                    self.ports.add_stranger(pattern);
+                }
+                Ok(found)
+            }
             _ => Ok(vec![pattern.to_string()]),
         }
     }
@@ -96,6 +122,7 @@ impl Timer<'_> {
             let names = match kind {
                 Kind::Clock => self.clocks.on_sources(owners.iter().map(|(_, name)| name.as_str())),
                 Kind::Port | Kind::Net => owners.into_iter().map(|(_, name)| name).collect(),
+                Kind::Pin | Kind::Cell if self.subject.inside.is_some() => return unknown("-of_objects"),
                 Kind::Pin | Kind::Cell => owners.into_iter().map(|(_, name)| format!("{name}/*")).collect(),
                 _ => return error("the library cells of other objects are not known"),
             };
@@ -144,8 +171,9 @@ impl Timer<'_> {
     fn property(&mut self, (kind, name): &Object, property: &str) -> Outcome<Option<Value>> {
         let bus = self.ports.bus_of(name).map(|bus| self.ports.bus(bus).is_input);
         Ok(Some(match (kind, property.trim_start_matches('@'), bus) {
-            (Kind::Pin | Kind::Net | Kind::Cell, ..) => return Ok(None),
+            (Kind::Pin | Kind::Net | Kind::Cell, ..) if self.subject.inside.is_none() => return Ok(None),
             (_, "name" | "full_name" | "object_name", _) => name.as_str().into(),
+            (Kind::Pin | Kind::Net | Kind::Cell, property, _) => return unknown(&quoted(property)),
             (Kind::Port, "direction", Some(is_input)) => if is_input { "input" } else { "output" }.into(),
             (Kind::Port, "port_direction", Some(is_input)) => if is_input { "in" } else { "out" }.into(),
             (Kind::Port, "is_clock" | "is_clock_used_as_clock", _) => {
@@ -201,9 +229,10 @@ impl Timer<'_> {
     }
 
     fn all_ports(&mut self, is_input: bool, arguments: &Arguments) -> Outcome {
-        let is_clock =
-            |found: &Found| matches!(found, Found::Other(name) if !self.clocks.on_sources([name.as_str()]).is_empty());
         let all = self.ports.all(is_input);
+        let is_clock = |found: &Found| {
+            self.ports.names(found).take(1).any(|name| !self.clocks.on_sources([name.as_str()]).is_empty())
+        };
         spend(all.len() * self.clocks.work())?;
         let kept = all.iter().filter(|found| !(arguments.has("-no_clocks") && is_clock(found)));
         handles(kept.flat_map(|found| self.ports.names(found)).map(|name| (Kind::Port, name)))
@@ -227,6 +256,7 @@ impl Timer<'_> {
 
     pub(super) fn query(&mut self, command: &str, words: &[Value]) -> Outcome {
         self.ports.allow_work();
+        allow(self.subject.inside.map_or(0, |inside| inside.pins.len()).saturating_mul(WORK_PER_PIN));
         let arguments = Arguments::new(command, words, FLAGS);
         if command != "all_registers" {
             arguments.check()?;
@@ -238,6 +268,13 @@ impl Timer<'_> {
             ("get_net", _) => self.get(Kind::Net, &arguments),
             ("get_cell", _) => self.get(Kind::Cell, &arguments),
             ("get_lib_cell", _) => self.get(Kind::LibraryCell, &arguments),
+            ("all_register", _) if let Some(inside) = self.subject.inside => {
+                let plain = ["-cells", "-clock_pins", "-data_pins", "-output_pins"];
+                match words.iter().find(|word| !plain.iter().any(|flag| word.is(flag))) {
+                    Some(flag) => unknown(&format!("all_registers with {}", quoted(flag.text()?))),
+                    None => Kind::Cell.every(inside.cells.iter().map(String::as_str)),
+                }
+            }
             ("all_register", _) => Ok(Kind::Cell.handle("*").into()),
             ("current_design" | "get_design", _) => Ok(Kind::Design.handle("top").into()),
             ("all_input" | "all_output", []) => self.all_ports(command == "all_inputs", &arguments),

@@ -6,7 +6,7 @@ fn with<T>(text: &str, read: impl FnOnce(&mut Constraints) -> Result<T, Fault>) 
     let bus = |name: &str, width, is_input| Bus { name: name.into(), width: Some(width), is_input };
     let (buses, cells) =
         ([bus("a", 2, true), bus("b", 1, true), bus("y", 2, false)], ["BUF1", "BUF2"].map(String::from));
-    let subject = Subject { buses: &buses, units: Units::default(), cells: Some(&cells) };
+    let subject = Subject { buses: &buses, units: Units::default(), cells: Some(&cells), inside: None };
     let constraints = super::read(&format!("{CLOCKS}{text}"), Path::new("test.sdc"), subject);
     constraints.and_then(|mut constraints| read(&mut constraints)).map_err(|fault| fault.message)
 }

@@ -5,12 +5,21 @@ use super::net::{NEVER, NetModel, NetTiming};
 use super::resolution::rounded;
 use crate::base::error::counted;
 use crate::base::index::IdVec;
-use crate::library::{CellNet, CellNetlist, Limits, NetId, NetKind, Reader};
+use crate::library::{Cause, CellNet, CellNetlist, Limits, NetId, NetKind, Pin, Reader};
 
 /// The timing of every net, in ns and not rounded. A constant is ready at [`NEVER`].
 pub(crate) struct CellTimes<'a> {
     netlist: &'a CellNetlist,
     nets: IdVec<NetId, NetTiming>,
+}
+
+/// From one edge of a net at its driver to one of the next net.
+#[derive(Clone, Copy)]
+pub(crate) struct Hop {
+    /// `None` from outside, or from a clock.
+    pub from: Option<(NetId, usize)>,
+    pub to: (NetId, usize),
+    pub delay: f64,
 }
 
 impl<'a> CellTimes<'a> {
@@ -25,14 +34,11 @@ impl<'a> CellTimes<'a> {
             NetKind::Clock => NetTiming::ideal([0.0; 2]),
             _ => NetTiming::ideal([NEVER; 2]),
         });
-        // A register's output waits for the clock alone.
-        let (registers, logic): (Vec<_>, Vec<_>) =
-            netlist.instances().ids().partition(|&id| netlist.cell_of(id).register.is_some());
-        for id in registers.into_iter().chain(logic) {
-            let instance = &netlist.instances()[id];
-            for (view, &output) in netlist.views_of(id).iter().zip(&instance.outputs) {
-                let sources = instance.inputs.iter().map(|&net| &nets[net]);
-                nets[output] = model.time_cell(view, sources, netlist.nets()[output].readers.iter().map(load));
+        for net in netlist.order() {
+            let CellNet { driver, readers, .. } = &netlist.nets()[net];
+            if let Some((instance, view)) = driver.zip(netlist.driver_of(net)) {
+                let sources = netlist.instances()[instance].inputs.iter().map(|&net| &nets[net]);
+                nets[net] = model.time_cell(view, sources, readers.iter().map(load));
             }
         }
         Self { netlist, nets }
@@ -40,6 +46,28 @@ impl<'a> CellTimes<'a> {
 
     pub fn net(&self, net: NetId) -> &NetTiming {
         &self.nets[net]
+    }
+
+    /// Each after those that lead to it, for timing some paths apart from the others.
+    pub fn hops(&self) -> Vec<Hop> {
+        let (netlist, mut hops) = (self.netlist, Vec::new());
+        for net in netlist.order() {
+            let Some((instance, view)) = netlist.nets()[net].driver.zip(netlist.driver_of(net)) else {
+                hops.extend((0..2).map(|edge| Hop {
+                    from: None,
+                    to: (net, edge),
+                    delay: self.nets[net].arrival[edge],
+                }));
+                continue;
+            };
+            let inputs = &netlist.instances()[instance].inputs;
+            self.nets[net].each_arc(view, inputs.iter().map(|&net| &self.nets[net]), |point| {
+                let from = (point.arc.cause == Cause::Logic).then_some((inputs[point.pin], point.arc.from));
+                let start = from.map_or(0.0, |(net, edge)| self.nets[net].arrival[edge]);
+                hops.push(Hop { from, to: (net, point.arc.to), delay: point.end() - start });
+            });
+        }
+        hops
     }
 
     /// A sentence for each kind of limit that some net passes.
@@ -52,6 +80,7 @@ impl<'a> CellTimes<'a> {
             let port = match *kind {
                 NetKind::Constant(_) | NetKind::Clock => return None,
                 NetKind::Enable => boundary.inputs[boundary.inputs.len() - 1].limits(),
+                _ if readers.is_empty() => return None,
                 NetKind::Input(bit) => boundary.inputs[bit].limits(),
                 NetKind::Output(bit) => boundary.outputs[bit].limits,
                 NetKind::Inner(_) => Limits::default(),
@@ -95,14 +124,16 @@ impl<'a> CellTimes<'a> {
     /// The data net of the register that is the last to be ready for the next edge, with its edge, and when that is.
     pub fn last_register(&self) -> Option<((NetId, usize), f64)> {
         let ends = self.netlist.instances().iter().zip(self.netlist.cells()).filter_map(|(instance, cell)| {
-            let register = cell.register.as_ref()?;
-            let net = instance.inputs[register.data];
-            Some([0, 1].map(|edge| {
-                let (arrival, slew) = self.nets[net].at(edge, cell.pins[register.data].capacitance[edge]);
-                ((net, edge), arrival + register.setup(edge, slew))
-            }))
+            let (net, pin) = cell.register().map(|data| (instance.inputs[data], &cell.pins[data]))?;
+            Some([0, 1].map(|edge| ((net, edge), self.at_end(net, Some(pin), edge))))
         });
         ends.flatten().max_by(|x, y| x.1.total_cmp(&y.1))
+    }
+
+    /// When an edge has reached a port, or has reached a pin and its setup time has passed.
+    pub fn at_end(&self, net: NetId, pin: Option<&Pin>, edge: usize) -> f64 {
+        let (arrival, slew) = self.nets[net].at(edge, pin.map_or(0.0, |pin| pin.capacitance[edge]));
+        arrival + pin.map_or(0.0, |pin| pin.setup_time(edge, slew))
     }
 
     /// The net of an output bit, with its later edge.

@@ -3,7 +3,7 @@
 use super::boundary::{Drive, InputBit};
 use super::waveform::Waveforms;
 use crate::base::smooth::log2;
-use crate::library::{Arc, Cell, DELAY, Library, Limits, Place, SLEW, Tree, WireLoad, place};
+use crate::library::{Arc, Cause, Cell, DELAY, Library, Limits, Place, SLEW, Tree, WireLoad, place};
 
 /// Before any real time, and finite, so that a difference of two is a number.
 pub(crate) const NEVER: f64 = -1e9;
@@ -95,7 +95,11 @@ fn each_arc<'a, 's>(
         let inputs = [0, 1].map(|edge| source.at(edge, pin.capacitance[edge]));
         let rows = inputs.map(|(_, slew)| place(&cell.slews, slew));
         for arc in &pin.arcs {
-            let (row, (arrival, _)) = (rows[arc.from], inputs[arc.from]);
+            let (row, arrival) = match arc.cause {
+                Cause::Logic => (rows[arc.from], inputs[arc.from].0),
+                Cause::Clock => (place(&cell.slews, 0.0), 0.0),
+                Cause::Untimed => continue,
+            };
             let values = cell.look_up(arc, row, columns[arc.to]).0;
             visit(ArcPoint { arc, row, pin: index, arrival, values });
         }

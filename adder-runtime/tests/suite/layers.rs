@@ -10,7 +10,7 @@ const LAYERS: [&[&str]; 8] = [
     &["check", "prefix", "passes", "schematic"],
     &["carry", "datapath"],
     &["mapper"],
-    &["flow"],
+    &["flow", "design"],
     &["options", "emit", "hdl", "cells"],
 ];
 

@@ -15,6 +15,14 @@ const MAX_STEPS: usize = 1 << 20;
 /// The least and the most that a signal may be.
 type Bounds = [Diagram; 2];
 
+/// Which runs of columns are taken apart: none, the short ones, or all.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Care {
+    Quick,
+    Thorough,
+    EachColumn,
+}
+
 /// One try at the proof of one net.
 pub(super) struct Window<'a> {
     prover: &'a Prover<'a>,
@@ -36,8 +44,9 @@ impl<'a> Window<'a> {
         prover: &'a Prover<'a>,
         opened: &'a BTreeSet<usize>,
         roots: impl Iterator<Item = Literal>,
-        is_thorough: bool,
+        care: Care,
     ) -> Self {
+        let is_thorough = care != Care::Quick;
         let (meanings, mut next) = (prover.meanings, Vec::from_iter(roots));
         next.extend(opened.iter().filter(|_| is_thorough).map(|&signal| Literal(2 * signal as u32)));
         let (mut seen, mut spans) = (BTreeSet::new(), Vec::new());
@@ -62,7 +71,11 @@ impl<'a> Window<'a> {
         }
         if is_thorough {
             let ends: Vec<usize> = cuts.iter().copied().collect();
-            cuts.extend(ends.windows(2).filter(|run| run[1] - run[0] <= SHORT_RUN).flat_map(|run| run[0]..run[1]));
+            cuts.extend(
+                ends.windows(2)
+                    .filter(|run| care == Care::EachColumn || run[1] - run[0] <= SHORT_RUN)
+                    .flat_map(|run| run[0]..run[1]),
+            );
         }
         let (free_signals, free_runs, known, closed) = Default::default();
         Self {
@@ -132,7 +145,13 @@ impl<'a> Window<'a> {
                 };
                 let reached = columns.iter().rposition(stops).unwrap_or(0);
                 let never_generates = columns[reached..].iter().all(|column| column.generate == Literal::ZERO);
-                let generates = if never_generates { Diagram::FALSE } else { self.variable() };
+                let always_generates = columns[reached].generate == Literal::ONE
+                    && columns[reached..].iter().all(|column| column.either == Literal::ONE);
+                let generates = match (never_generates, always_generates) {
+                    (true, _) => Diagram::FALSE,
+                    (_, true) => Diagram::TRUE,
+                    _ => self.variable(),
+                };
                 match columns.iter().all(|column| column.either == Literal::ONE) {
                     true => (generates, Diagram::TRUE),
                     false if columns.iter().any(stops) => (generates, Diagram::FALSE),

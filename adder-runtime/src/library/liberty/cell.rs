@@ -2,24 +2,24 @@
 
 use super::syntax::{Fault, Statement};
 use super::tables::{MAX_AXIS, Table};
-use super::{Reader, formula};
+use super::terminals::Terminal;
+use super::{Reader, formula, state};
 use crate::base::identifiers::is_verilog_identifier;
-use crate::library::{Arc, Cell, CellKind, Limits, MAX_PINS, Pin, Register, VARIABLES};
+use crate::library::{Arc, Cause, Cell, CellKind, Control, Limits, MAX_PINS, Pin, Special, Storage, VARIABLES};
 
-/// A cell with more is a block, and neither a gate nor a driver.
+/// A cell with more is a block, such as a memory.
 const MAX_CELL_PINS: usize = 64;
+/// A pin takes the memory of about so many values of a table.
+const VALUES_PER_PIN: usize = 16;
 const STATEFUL: [&str; 7] = ["ff", "latch", "ff_bank", "latch_bank", "statetable", "bus", "bundle"];
 const SPECIAL: [&str; 5] = ["dont_use", "pad_cell", "is_level_shifter", "is_isolation_cell", "always_on"];
-/// How the names of supply pins start, where a library writes them as plain inputs.
-const SUPPLIES: [&str; 11] = ["VDD", "VSS", "VCC", "GND", "VPWR", "VGND", "VNB", "VPB", "VNW", "VPW", "VBB"];
-
-type NamedPin<'s, 'a> = (&'a str, &'s Statement<'a>);
 
 /// An arc before its tables are put on the cell's own axes.
 struct RawArc {
     pin: usize,
     from: usize,
     to: usize,
+    cause: Cause,
     tables: [Table; 2],
 }
 
@@ -28,106 +28,79 @@ pub(super) fn is_usable(cell: &Statement) -> bool {
     !has_second_supply && !SPECIAL.iter().any(|flag| cell.is_true(flag))
 }
 
-fn is_supply((name, pin): &NamedPin) -> bool {
-    match pin.text("direction") {
-        Some("inout") => pin.child("function").is_none() && pin.child("timing").is_none(),
-        _ => SUPPLIES.iter().any(|start| name.to_ascii_uppercase().starts_with(start)) && pin.child("timing").is_none(),
-    }
+pub(super) fn is_block(cell: &Statement) -> bool {
+    cell.child("bus").is_some() || cell.all("pin").map(|pin| pin.values.len()).sum::<usize>() > MAX_CELL_PINS
 }
 
 impl Reader<'_> {
     /// A [`Cell`] for each output.
     pub(super) fn cell(&self, cell: &Statement) -> Result<Vec<Cell>, Fault> {
-        // One group may declare several pins.
-        let pins = cell.all("pin").flat_map(|pin| pin.values.iter().map(move |&name| (name, pin)));
-        let pins: Vec<NamedPin> = pins.take(MAX_CELL_PINS + 1).collect();
-        let facing = |way: &str| {
-            pins.iter()
-                .copied()
-                .filter(|pin| pin.1.text("direction") == Some(way) && !is_supply(pin))
-                .collect::<Vec<_>>()
+        let terminals = self.terminals(cell)?;
+        let facing = |ways: &[&str]| {
+            let faces =
+                |pin: &&Terminal| pin.text("direction").is_some_and(|way| ways.contains(&way)) && !pin.is_supply();
+            terminals.iter().filter(faces).collect::<Vec<_>>()
         };
-        let (inputs, outputs) = (facing("input"), facing("output"));
-        let names: Vec<&str> = inputs.iter().map(|(name, _)| *name).collect();
-        let is_plain = names.len() <= MAX_PINS
-            && facing("inout").is_empty()
-            && outputs.iter().all(|(_, output)| output.child("three_state").is_none())
-            && inputs.iter().chain(&outputs).map(|pin| pin.0).chain([cell.value()]).all(is_verilog_identifier);
-        let is_logic = is_plain && !STATEFUL.iter().any(|group| cell.child(group).is_some());
+        let (inputs, outputs) = (facing(&["input", "inout"]), facing(&["output"]));
+        let (names, pins) = (inputs.iter().map(|pin| pin.name.as_str()).collect::<Vec<_>>(), self.pins(cell, &inputs)?);
+        let is_plain = facing(&["inout"]).is_empty()
+            && inputs
+                .iter()
+                .chain(&outputs)
+                .map(|pin| pin.name.as_str())
+                .chain([cell.value()])
+                .all(is_verilog_identifier);
+        let is_logic = is_plain
+            && outputs.iter().all(|output| output.text("three_state").is_none())
+            && !STATEFUL.iter().any(|group| cell.child(group).is_some());
         let mut views = Vec::new();
-        for output in outputs.iter().filter(|_| pins.len() <= MAX_CELL_PINS) {
-            let truth = output
-                .1
-                .text("function")
-                .filter(|_| is_logic)
-                .and_then(|function| formula::truth_table(function, &names));
-            let mut view = self.view(cell, &inputs, output, truth)?;
-            let is_timed = view.pins.iter().all(|pin| (0..2).all(|to| pin.arcs.iter().any(|arc| arc.to == to)));
-            view.kind = match (truth, outputs.len()) {
-                (Some(_), _) if names.is_empty() => CellKind::Tie,
-                (Some(_), 1) if is_timed => CellKind::Gate,
-                (Some(_), 2) if is_timed => CellKind::Half,
+        for output in &outputs {
+            let truth = output.text("function").filter(|_| is_logic).and_then(|own| formula::truth_table(own, &names));
+            let narrow = truth.filter(|_| names.len() <= MAX_PINS).map(|truth| truth as u16);
+            let mut view = self.view(cell, &inputs, pins.clone(), output, narrow)?;
+            let is_timed = |pin: &Pin| (0..2).all(|to| pin.arcs.iter().any(|arc| arc.to == to));
+            let are_timed = view.pins.iter().all(is_timed);
+            view.wide_truth = truth
+                .filter(|_| are_timed && outputs.len() == 1 && (1..=u64::BITS.ilog2() as usize).contains(&names.len()));
+            view.special = state::special(cell, &names, output).filter(|special| match special {
+                Special::Storage(storage) => is_plain && is_timed(&view.pins[storage.clock.pin]),
+                Special::Tristate { .. } => is_plain,
+            });
+            view.kind = match (narrow, outputs.len(), view.special) {
+                (Some(_), ..) if names.is_empty() => CellKind::Tie,
+                (Some(_), 1, _) if are_timed => CellKind::Gate,
+                (Some(_), 2, _) if are_timed => CellKind::Half,
+                (.., Some(Special::Storage(Storage { is_latch: false, clock, data, forces: [None, None] })))
+                    if !clock.inverted && view.pins[data.pin].arcs.is_empty() =>
+                {
+                    view.truth = if data.inverted { !VARIABLES[data.pin] } else { VARIABLES[data.pin] };
+                    CellKind::Register
+                }
                 _ => CellKind::Other,
             };
-            if let Some((truth, register)) =
-                is_plain.then(|| self.register(cell, &inputs, output.1, &view)).transpose()?.flatten()
-            {
-                (view.kind, view.truth, view.register) = (CellKind::Register, truth, Some(register));
-            }
             views.push(view);
         }
+        let clocks: Vec<Control> = views.iter().filter_map(Cell::launch).collect();
+        views.iter_mut().for_each(|view| clocks.iter().for_each(|clock| view.pins[clock.pin].is_clock = true));
         Ok(views)
     }
 
-    /// For an output of a plain flip-flop: what it will be after the edge, and the setup times.
-    fn register(
-        &self,
-        cell: &Statement,
-        inputs: &[NamedPin],
-        output: &Statement,
-        view: &Cell,
-    ) -> Result<Option<(u16, Register)>, Fault> {
-        let is_plain =
-            |state: &&Statement| inputs.len() == 2 && state.child("clear").or(state.child("preset")).is_none();
-        let Some(state) = cell.child("ff").filter(is_plain) else { return Ok(None) };
-        let (names, states) =
-            ([inputs[0].0, inputs[1].0], state.values.iter().map(|name| name.trim()).collect::<Vec<_>>());
-        let of = |group: &Statement, name: &str, names: &[&str]| formula::truth_table(group.text(name)?, names);
-        let Some(data) = [0, 1].into_iter().find(|&data| of(state, "clocked_on", &names) == Some(VARIABLES[1 - data]))
-        else {
-            return Ok(None);
+    /// With no arcs yet.
+    fn pins(&self, cell: &Statement, inputs: &[&Terminal]) -> Result<Vec<Pin>, Fault> {
+        let pin = |input: &&Terminal| {
+            Ok(Pin {
+                name: input.name.clone(),
+                capacitance: self.capacitance(cell, input.holder("capacitance"), "default_input_pin_cap")?,
+                arcs: Vec::new(),
+                setup: self.setup(cell, inputs, input)?.map(Into::into),
+                is_clock: false,
+                is_inout: input.text("direction") == Some("inout"),
+            })
         };
-        let next = of(state, "next_state", &names).filter(|&next| next == VARIABLES[data] || next == !VARIABLES[data]);
-        let truth = match of(output, "function", &states) {
-            Some(table) if table == VARIABLES[0] || table == !VARIABLES[1] => next,
-            Some(table) if table == VARIABLES[1] || table == !VARIABLES[0] => next.map(|next| !next),
-            _ => None,
-        };
-        let mut tables = [Vec::new(), Vec::new()];
-        for timing in inputs[data].1.all("timing").filter(|timing| timing.text("timing_type") == Some("setup_rising")) {
-            for (own, (name, quantity)) in
-                tables.iter_mut().zip([("rise_constraint", "setup_rise"), ("fall_constraint", "setup_fall")])
-            {
-                own.extend(
-                    timing
-                        .child(name)
-                        .map(|table| self.table(table, self.factor(Some(cell), quantity)?))
-                        .transpose()?,
-                );
-                self.spend(timing, own.len() * MAX_AXIS)?;
-            }
-        }
-        let mut slews: Vec<f64> = tables.iter().flatten().flat_map(|table| table.slews.clone()).chain([0.0]).collect();
-        slews.sort_by(f64::total_cmp);
-        slews.dedup();
-        slews.extend((slews.len() == 1).then_some(1.0));
-        let setup = |slew: f64, tables: &Vec<Table>| {
-            tables.iter().map(|table| table.at(slew, 0.0)).reduce(f64::max).unwrap_or(0.0)
-        };
-        let setups = slews.iter().map(|&slew| tables.each_ref().map(|tables| setup(slew, tables))).collect();
-        let is_timed =
-            (0..2).all(|to| view.pins[1 - data].arcs.iter().any(|arc| arc.to == to)) && view.pins[data].arcs.is_empty();
-        Ok(truth.filter(|_| is_timed).map(|truth| (truth, Register { data, slews, setups })))
+        let mut pins: Vec<Pin> = inputs.iter().map(pin).collect::<Result<_, Fault>>()?;
+        let clocks: Vec<usize> = pins.iter().filter_map(|pin| Some(pin.setup.as_ref()?.clock.pin)).collect();
+        clocks.into_iter().for_each(|clock| pins[clock].is_clock = true);
+        Ok(pins)
     }
 
     fn capacitance(&self, cell: &Statement, pin: &Statement, default: &str) -> Result<[f64; 2], Fault> {
@@ -142,22 +115,23 @@ impl Reader<'_> {
         Ok(capacitance)
     }
 
-    fn limit(&self, pin: &Statement, name: &str, unit: f64) -> Result<f64, Fault> {
-        let limit = self.variables.number(pin, name)?.or(self.default(&format!("default_{name}"))?);
+    fn limit(&self, pin: &Terminal, name: &str, unit: f64) -> Result<f64, Fault> {
+        let limit = self.variables.number(pin.holder(name), name)?.or(self.default(&format!("default_{name}"))?);
         Ok(limit.filter(|&limit| limit > 0.0).map_or(f64::INFINITY, |limit| limit * unit))
     }
 
     fn view(
         &self,
         cell: &Statement,
-        inputs: &[NamedPin],
-        &(name, output): &NamedPin,
+        inputs: &[&Terminal],
+        mut pins: Vec<Pin>,
+        output: &Terminal,
         truth: Option<u16>,
     ) -> Result<Cell, Fault> {
-        let mut arcs = Vec::new();
-        for timing in output.all("timing") {
-            let related = timing.text("related_pin").unwrap_or_default();
-            for pin in (0..inputs.len()).filter(|&pin| related.split_whitespace().any(|own| own == inputs[pin].0)) {
+        let (mut arcs, group) = (Vec::new(), output.holder("timing"));
+        for timing in output.timings() {
+            self.spend(timing, inputs.len())?;
+            for pin in (0..inputs.len()).filter(|&pin| inputs[pin].is_related(timing)) {
                 self.arcs(cell, timing, pin, truth, &mut arcs)?;
             }
         }
@@ -172,24 +146,15 @@ impl Reader<'_> {
         };
         let (slews, loads) = (axis(|table| &table.slews), axis(|table| &table.loads));
         if slews.len().max(loads.len()) > MAX_AXIS {
-            return Err(output.fault(format!("has tables on more than {MAX_AXIS} different points")));
+            return Err(group.fault(format!("has tables on more than {MAX_AXIS} different points")));
         }
-        self.spend(output, (arcs.len() * slews.len() * loads.len()).max(MAX_CELL_PINS * inputs.len()))?;
+        self.spend(group, arcs.len() * slews.len() * loads.len() + VALUES_PER_PIN * inputs.len())?;
 
-        let mut pins = Vec::new();
-        for (index, (name, pin)) in inputs.iter().enumerate() {
+        for RawArc { pin, from, to, cause, tables } in arcs {
             // Every corner of every table is on the common axes, so nothing is lost by moving to them.
-            let resampled = |arc: &RawArc| {
-                let corners = slews.iter().flat_map(|&slew| loads.iter().map(move |&load| (slew, load)));
-                let table =
-                    corners.map(|(slew, load)| arc.tables.each_ref().map(|table| table.at(slew, load))).collect();
-                Arc { from: arc.from, to: arc.to, table }
-            };
-            pins.push(Pin {
-                name: name.to_string(),
-                capacitance: self.capacitance(cell, pin, "default_input_pin_cap")?,
-                arcs: arcs.iter().filter(|arc| arc.pin == index).map(resampled).collect(),
-            });
+            let corners = slews.iter().flat_map(|&slew| loads.iter().map(move |&load| (slew, load)));
+            let table = corners.map(|(slew, load)| tables.each_ref().map(|table| table.at(slew, load))).collect();
+            pins[pin].arcs.push(Arc { from, to, cause, table });
         }
         Ok(Cell {
             name: cell.value().to_string(),
@@ -198,15 +163,17 @@ impl Reader<'_> {
             usable: is_usable(cell),
             is_for_clocks: cell.is_true("is_clock_cell"),
             truth: truth.unwrap_or(0),
+            wide_truth: None,
             pins,
-            output: name.to_string(),
-            own_load: self.capacitance(cell, output, "default_output_pin_cap")?,
+            output: output.name.clone(),
+            own_load: self.capacitance(cell, output.holder("capacitance"), "default_output_pin_cap")?,
             limits: Limits {
                 fanout: self.limit(output, "max_fanout", 1.0)?,
                 slew: self.limit(output, "max_transition", self.units.ns)?,
                 load: self.limit(output, "max_capacitance", self.units.pf)?,
             },
-            register: None,
+            special: None,
+            has_three_states: output.text("three_state").is_some(),
             slews,
             loads,
         })
@@ -230,10 +197,19 @@ impl Reader<'_> {
             Some(_) => (true, true),
             None => truth.map_or((true, true), sensed),
         };
+        let kind = timing.text("timing_type").unwrap_or("combinational");
+        let is_through_latch = cell.child("latch").is_some() && cell.child("clock_gating_integrated_cell").is_none();
+        let cause = match kind {
+            "rising_edge" | "falling_edge" => Cause::Clock,
+            _ if is_through_latch || ["clear", "preset"].contains(&kind) => Cause::Untimed,
+            _ => Cause::Logic,
+        };
         for (to, names) in [["cell_rise", "rise_transition"], ["cell_fall", "fall_transition"]].into_iter().enumerate()
         {
             let [Some(delay), Some(slew)] = names.map(|name| timing.child(name)) else { continue };
-            let edges = match timing.text("timing_type").unwrap_or("combinational") {
+            let edges = match kind {
+                // The sense is that of the enable, whichever way the output goes.
+                "three_state_enable" | "three_state_disable" => [follows.then_some(0), inverts.then_some(1)],
                 "rising_edge" => [Some(0), None],
                 "falling_edge" => [Some(1), None],
                 kind if kind.starts_with("combinational") || truth.is_none() => {
@@ -244,7 +220,13 @@ impl Reader<'_> {
             let table = |table: &Statement| self.table(table, self.factor(Some(cell), table.name)?);
             let tables = [table(delay)?, table(slew)?];
             self.spend(timing, tables[0].len() + tables[1].len() + MAX_AXIS / 8)?;
-            arcs.extend(edges.into_iter().flatten().map(|from| RawArc { pin, from, to, tables: tables.clone() }));
+            arcs.extend(edges.into_iter().flatten().map(|from| RawArc {
+                pin,
+                from,
+                to,
+                cause,
+                tables: tables.clone(),
+            }));
         }
         Ok(())
     }

@@ -1,14 +1,30 @@
 //! A pin's `function` to a truth table.
 
-use crate::library::VARIABLES;
+use crate::library::Control;
 
+/// The truth table of each of six pins.
+const VARIABLES: [u64; 6] = [
+    0xAAAA_AAAA_AAAA_AAAA,
+    0xCCCC_CCCC_CCCC_CCCC,
+    0xF0F0_F0F0_F0F0_F0F0,
+    0xFF00_FF00_FF00_FF00,
+    0xFFFF_0000_FFFF_0000,
+    0xFFFF_FFFF_0000_0000,
+];
 const MAX_DEPTH: usize = 64;
 
-/// `None` unless `formula` is well formed and reads only `pins`, of which there are at most four.
-pub(super) fn truth_table(formula: &str, pins: &[&str]) -> Option<u16> {
+/// `None` unless `formula` is well formed and reads only `pins`, the first six at most.
+pub(super) fn truth_table(formula: &str, pins: &[&str]) -> Option<u64> {
     let mut parser = Parser { rest: formula, pins };
     let table = parser.sum(0)?;
     parser.peek().is_none().then_some(table)
+}
+
+/// The one pin that `formula` is, or is the inverse of.
+pub(super) fn control(formula: &str, pins: &[&str]) -> Option<Control> {
+    let table = truth_table(formula, pins)?;
+    let pin = VARIABLES.iter().position(|&variable| table == variable || table == !variable)?;
+    Some(Control { pin, inverted: table != VARIABLES[pin] })
 }
 
 /// Liberty binds NOT tightest, then XOR, then AND, which a space also means, then OR.
@@ -29,7 +45,7 @@ impl Parser<'_> {
         found
     }
 
-    fn sum(&mut self, depth: usize) -> Option<u16> {
+    fn sum(&mut self, depth: usize) -> Option<u64> {
         let mut table = self.product(depth)?;
         while self.take("+|") {
             table |= self.product(depth)?;
@@ -37,7 +53,7 @@ impl Parser<'_> {
         Some(table)
     }
 
-    fn product(&mut self, depth: usize) -> Option<u16> {
+    fn product(&mut self, depth: usize) -> Option<u64> {
         let mut table = self.parity(depth)?;
         while self.take("*&") || self.peek().is_some_and(|next| !"+|)".contains(next)) {
             table &= self.parity(depth)?;
@@ -45,7 +61,7 @@ impl Parser<'_> {
         Some(table)
     }
 
-    fn parity(&mut self, depth: usize) -> Option<u16> {
+    fn parity(&mut self, depth: usize) -> Option<u64> {
         let mut table = self.operand(depth)?;
         while self.take("^") {
             table ^= self.operand(depth)?;
@@ -53,7 +69,7 @@ impl Parser<'_> {
         Some(table)
     }
 
-    fn operand(&mut self, depth: usize) -> Option<u16> {
+    fn operand(&mut self, depth: usize) -> Option<u64> {
         let mut table = if depth == MAX_DEPTH {
             return None;
         } else if self.take("!") {
@@ -83,7 +99,7 @@ mod tests {
 
     #[test]
     fn operators_bind_as_liberty_says() {
-        let [a, b, c, _] = VARIABLES;
+        let [a, b, c, ..] = VARIABLES;
         let read = |formula| truth_table(formula, &["A", "B", "C"]);
         assert_eq!(read("(!((A B)+C))"), Some(!(a & b | c)));
         assert_eq!(read("A' * B | !C"), Some(!a & b | !c));

@@ -4,8 +4,10 @@ mod cell;
 mod files;
 mod formula;
 mod numbers;
+mod state;
 mod syntax;
 mod tables;
+mod terminals;
 
 use std::collections::BTreeMap;
 
@@ -24,10 +26,14 @@ const DEFAULT_HIGH: f64 = 80.0;
 /// axes of all in its cell, which could make a small file very large.
 const FREE_VALUES: usize = 1 << 22;
 
+/// Blocks have so many of their own. Past that they are left out, since most designs need none.
+const BLOCK_VALUES: usize = 1 << 23;
+
 struct Reader<'a> {
     /// The library's own attributes.
     attributes: BTreeMap<&'a str, &'a Statement<'a>>,
     templates: BTreeMap<&'a str, &'a Statement<'a>>,
+    bus_types: BTreeMap<&'a str, &'a Statement<'a>>,
     /// For each `scaling_factors` group, and with no name for the library: its attributes.
     factors: BTreeMap<Option<&'a str>, BTreeMap<&'a str, &'a Statement<'a>>>,
     variables: Variables<'a>,
@@ -60,6 +66,7 @@ pub(super) fn read(text: &Text) -> Result<Library, Fault> {
     let mut reader = Reader {
         attributes: attributes(&library),
         templates: groups(&library, "lu_table_template"),
+        bus_types: groups(&library, "type"),
         factors: factors.chain([(None, attributes(&library))]).collect(),
         variables: Variables::of(&library),
         units,
@@ -77,15 +84,20 @@ pub(super) fn read(text: &Text) -> Result<Library, Fault> {
 
     // The last definition of a cell counts.
     let last = groups(&library, "cell");
-    let (mut cells, mut flaws) = (Vec::new(), Vec::new());
+    let (mut cells, mut flaws, for_blocks) = (Vec::new(), Vec::new(), BLOCK_VALUES.into());
     for stub in library.all("cell").filter(|stub| std::ptr::eq(*stub, last[stub.value()])) {
         let cell = stub.opened()?;
-        match reader.cell(&cell) {
+        let is_block = cell::is_block(&cell);
+        let change_accounts = || is_block.then(|| reader.values_left.swap(&for_blocks));
+        change_accounts();
+        let views = reader.cell(&cell);
+        change_accounts();
+        match views {
             Ok(views) => cells.extend(views),
             Err(fault) if reader.values_left.get() == 0 => return Err(fault),
             Err(fault) => flaws.push(super::Flaw {
                 cell: cell.value().into(),
-                is_usable: cell::is_usable(&cell),
+                is_usable: cell::is_usable(&cell) && !is_block,
                 message: text.describe(fault),
             }),
         }

@@ -179,6 +179,11 @@ impl<'a> Parser<'a> {
                 _ => {
                     let start = self.position - 1;
                     self.position += rest[1..].iter().take_while(|byte| !b"(){}:;,=\"\\ \t\r\n".contains(byte)).count();
+                    // The range of a bus, as in `A[7:0]`, is part of its name.
+                    if let [b':', after @ ..] = &self.text.as_bytes()[self.position..] {
+                        let digits = after.iter().take_while(|byte| byte.is_ascii_digit()).count();
+                        self.position += if after.get(digits) == Some(&b']') { digits + 2 } else { 0 };
+                    }
                     break Token::Word(&self.text[start..self.position]);
                 }
             }

@@ -5,7 +5,7 @@
 use std::f64::consts::LN_2;
 
 use super::Chain;
-use crate::base::index::IdVec;
+use crate::base::index::{Id, IdVec};
 use crate::mapper::network::{GateId, Kind, Network, Wiring};
 use crate::mapper::synthesis::Synthesis;
 use crate::mapper::timer::{Timer, Timing};
@@ -17,12 +17,19 @@ const NEGLIGIBLE_CHANGE: f32 = 1e-3;
 /// The fraction by which a glance may be wrong about the cost of loads.
 const GLANCE_MARGIN: f64 = 0.2;
 
+/// An edit that would take more gates from ahead of the sweep waits for a later one.
+const MAX_BORROWED: usize = 32;
+
 /// The gates whose wiring or load an edit changes.
 #[derive(Clone, Default)]
 pub(super) struct Region {
     gates: Vec<GateId>,
     marks: IdVec<GateId, Mark>,
     saved: Vec<(GateId, Timing)>,
+    /// For each gate, whether the sweep is yet to reach it. It is empty where that is not heeded.
+    pub is_ahead: IdVec<GateId, bool>,
+    /// The gates ahead that an edit newly reads, with those ahead behind them, in order.
+    borrowed: Vec<GateId>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -41,9 +48,17 @@ enum Mark {
 
 impl Chain<'_> {
     pub(super) fn visit(&mut self, timer: &Timer, gate: GateId, temperature: f64) {
-        if matches!(self.network.gates[gate].wiring.kind, Kind::Input(_) | Kind::Cell(_)) {
-            self.refresh(timer, gate, self.network.gates[gate].wiring);
-            self.try_edit(timer, gate, temperature);
+        let wiring = self.network.gates[gate].wiring;
+        if self.is_ahead(gate) {
+            self.region.is_ahead[gate] = false;
+        }
+        match wiring.kind {
+            Kind::Input(..) | Kind::Cell(_) => {
+                self.refresh(timer, gate, wiring);
+                self.try_edit(timer, gate, temperature);
+            }
+            Kind::Output(_) if !self.network.gates[gate].sinks.is_empty() => self.refresh(timer, gate, wiring),
+            Kind::Output(_) | Kind::Free => {}
         }
     }
 
@@ -81,13 +96,48 @@ impl Chain<'_> {
             self.restore_timing();
             passes
         };
-        if has_hope && self.costs_less(timer, Reach::WithSources, allowed) {
+        if has_hope && self.borrow(timer) && self.costs_less(timer, Reach::WithSources, allowed) {
             self.network.commit();
             self.region.saved.drain(..).rev().for_each(|(gate, _)| timer.backward(&mut self.network, gate));
+            self.region.borrowed.iter().rev().for_each(|&gate| timer.backward(&mut self.network, gate));
         } else {
             self.network.undo();
             self.restore_timing();
         }
+    }
+
+    fn is_ahead(&self, gate: GateId) -> bool {
+        self.region.is_ahead.get(gate.index()) == Some(&true)
+    }
+
+    /// Catches up with the gates ahead that the edit reads. Otherwise they and it would spend the same slack.
+    fn borrow(&mut self, timer: &Timer) -> bool {
+        self.region.borrowed.clear();
+        (0..self.network.edits.len()).all(|index| {
+            let (gate, old) = self.network.edits[index];
+            let new = self.network.gates[gate].wiring;
+            new.sources()
+                .iter()
+                .filter(|source| !old.sources().contains(source))
+                .all(|&source| self.catch_up(timer, source, 0))
+        })
+    }
+
+    fn catch_up(&mut self, timer: &Timer, gate: GateId, depth: usize) -> bool {
+        if !self.is_ahead(gate)
+            || self.region.borrowed.contains(&gate)
+            || self.network.edits.iter().any(|edit| edit.0 == gate)
+        {
+            return true;
+        }
+        let wiring = self.network.gates[gate].wiring;
+        let fits = depth + self.region.borrowed.len() < MAX_BORROWED
+            && wiring.sources().iter().all(|&source| self.catch_up(timer, source, depth + 1));
+        if fits {
+            self.refresh(timer, gate, wiring);
+            self.region.borrowed.push(gate);
+        }
+        fits
     }
 
     fn restore_timing(&mut self) {

@@ -4,7 +4,7 @@ use super::*;
 use crate::flow::{Plan, Spec, cell_proof};
 use crate::library::{Library, made_up};
 use crate::mapper::catalog::Catalog;
-use crate::mapper::network::Kind;
+use crate::mapper::setting::Setting;
 use crate::mapper::signals::Flavour;
 use crate::mapper::start::start;
 use crate::mapper::{Constraints, Mapping, Start, Target};
@@ -52,9 +52,10 @@ fn with_each_chain(test: impl Fn(Chain, &Spec, &Boundary)) {
         let leads = vec![0.0; boundary.outputs.len()];
         let setting =
             Setting::new(&Constraints { boundary: &boundary, leads, register_lead: 0.0, scale: 1.0 }, &catalog, false);
-        let from = Start { graphs: plan.starting_graphs(None).unwrap().swap_remove(0), sketch: plan.sketch };
-        let network = start(&catalog, &from, [Flavour::Ling, Flavour::XorPropagate][seed as usize % 2], false);
-        test(Chain::new(network.unwrap(), &setting, seed), &spec, &boundary);
+        let from = Start::new(plan.sketch.clone(), plan.starting_graphs(None).unwrap().swap_remove(0));
+        let network =
+            start(&catalog, &setting, &from, [Flavour::Ling, Flavour::XorPropagate][seed as usize % 2], false);
+        test(Chain::new(network.unwrap(), seed), &spec, &boundary);
     }
 }
 

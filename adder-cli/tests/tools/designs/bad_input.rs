@@ -1,0 +1,134 @@
+//! What `optimize` refuses, and that it then leaves nothing behind.
+
+use std::os::unix::fs::PermissionsExt;
+use std::os::unix::process::ExitStatusExt;
+use std::process::Command;
+use std::time::Duration;
+
+use crate::cells::desk_with_library;
+
+const OURS: &str = env!("CARGO_BIN_EXE_timing-adder");
+const SOUND: &str =
+    "module top (input clk, input [3:0] a, b, output reg [3:0] y);\n  always @(posedge clk) y <= a + b;\nendmodule\n";
+
+#[test]
+#[ignore = "needs yosys and qflow-tech-osu018"]
+fn each_mistake_is_named_and_the_old_output_stays() {
+    let desk = desk_with_library();
+    desk.write("empty.sdc", "set_load 0.01 [all_outputs]\n");
+    let with = |body: &str| format!("module top (input clk, input [3:0] a, b, output [3:0] y);\n{body}\nendmodule\n");
+    let cases = [
+        (with("assign y = a +;"), "--top top", "top.v:2: syntax error"),
+        (SOUND.into(), "--top tip", "tip' not found"),
+        (SOUND.into(), "--top top;!ls", "no plain identifier"),
+        (SOUND.into(), "--top top -P N=1;ls", "<parameters>:1: syntax error"),
+        (SOUND.into(), "--top top -P ABSENT=1", "ABSENT"),
+        (SOUND.into(), "--top top absent.v", "absent.v: cannot be read"),
+        (SOUND.into(), "--top top --period -1", "`--period` is -1"),
+        (SOUND.into(), "--top top --dont-use DFF*", "no usable flip-flop, which \"y_reg[0]\" needs"),
+        (SOUND.into(), "--top top --sdc empty.sdc", "constrains no path"),
+        (with("assign y = y * a + b;"), "--top top", "combinational loop through \"y[0]\""),
+        (with("wire z; INVX1 ring (.A(z & a[0]), .Y(z)); assign y = z;"), "--top top", "combinational loop"),
+        (with("assign y = a + b; assign y = a - b;"), "--top top", "more than one driver"),
+        (with("absent part (a, y);"), "--top top", "absent"),
+        (
+            with("box part (a, y);") + "(* blackbox *) module box (input [3:0] a, output [3:0] y); endmodule",
+            "--top top",
+            "no cell of the library",
+        ),
+        (
+            with(
+                "reg [31:0] big [0:999999]; always @(posedge clk) big[{5{a}}] <= {8{b}}; assign y = big[{5{b}}] >> a;",
+            ),
+            "--top top",
+            "at most 1000000",
+        ),
+        (with("assign y = ({300{a}} + {300{b}}) >> 1196;"), "--top top", "top.v:2: arithmetic on 1200 bits"),
+        ("module top (input a); endmodule".into(), "--top top", "has no outputs"),
+    ];
+    for (source, flags, complaint) in cases {
+        desk.write("top.v", &source);
+        desk.write("netlist.v", "old");
+        let arguments = format!("optimize top.v --liberty cells.lib --effort low -o netlist.v {flags}");
+        let (succeeded, printed) = desk.attempt(OURS, &arguments.split(' ').collect::<Vec<_>>());
+        assert!(!succeeded && printed.starts_with("error: ") && printed.contains(complaint), "{complaint}: {printed}");
+        assert_eq!(desk.read("netlist.v"), "old");
+    }
+    for variable in ["YOSYS=absent", "PATH=/nowhere"] {
+        let (succeeded, printed) = desk.attempt(
+            "env",
+            &[
+                "-u",
+                "YOSYS",
+                variable,
+                OURS,
+                "optimize",
+                "top.v",
+                "--top",
+                "top",
+                "--liberty",
+                "cells.lib",
+                "-o",
+                "netlist.v",
+            ],
+        );
+        assert!(!succeeded && printed.contains("YOSYS"), "{printed}");
+    }
+}
+
+#[test]
+#[ignore = "needs yosys and qflow-tech-osu018"]
+fn paths_stay_paths() {
+    let (desk, folder) = (desk_with_library(), "a b; !touch \"hit\" #\n*");
+    std::fs::create_dir(desk.0.path().join(folder)).unwrap();
+    desk.write(&format!("{folder}/sound.vh"), SOUND);
+    for name in ["plain.v", "-x [1] $y;.v"] {
+        let file = format!("{folder}/{name}");
+        desk.write(&file, "`include \"sound.vh\"\n");
+        let temporary = format!("TMPDIR={}", desk.0.path().join(folder).display());
+        let (succeeded, printed) = desk.attempt(
+            "env",
+            &[
+                &temporary,
+                OURS,
+                "optimize",
+                &file,
+                "--top",
+                "top",
+                "--liberty",
+                "cells.lib",
+                "--effort",
+                "low",
+                "-o",
+                "netlist.v",
+            ],
+        );
+        assert!(succeeded && printed.contains(&format!("{folder}/sound.vh:2")), "{printed}");
+    }
+    assert!(!desk.0.path().join("hit").exists());
+}
+
+#[test]
+#[ignore = "needs yosys and qflow-tech-osu018"]
+fn a_signal_ends_the_children_and_removes_their_files() {
+    let (desk, temporary) = (desk_with_library(), tempfile::tempdir().unwrap());
+    desk.write("top.v", SOUND);
+    desk.write("slow", "#!/bin/sh\necho $$ > starting; mv starting pid; exec sleep 600\n");
+    let (root, arguments) = (desk.0.path(), "optimize top.v --top top --liberty cells.lib -o netlist.v".split(' '));
+    std::fs::set_permissions(root.join("slow"), std::fs::Permissions::from_mode(0o755)).unwrap();
+    let mut ours = Command::new(OURS)
+        .args(arguments)
+        .env("YOSYS", "./slow")
+        .env("TMPDIR", temporary.path())
+        .current_dir(root)
+        .spawn()
+        .unwrap();
+    while !root.join("pid").exists() {
+        assert!(ours.try_wait().unwrap().is_none());
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    assert!(desk.attempt("sh", &["-c", &format!("kill -INT {}", ours.id())]).0);
+    assert_eq!(ours.wait().unwrap().signal(), Some(2));
+    assert!(!desk.attempt("sh", &["-c", "kill -0 $(cat pid)"]).0);
+    assert!(temporary.path().read_dir().unwrap().next().is_none() && !root.join("netlist.v").exists());
+}

@@ -1,0 +1,57 @@
+//! Proves that a row of bits is a sum of values, since each bit has the same weight in both.
+
+use std::collections::BTreeMap;
+
+use num_bigint::BigInt;
+
+use super::{Checked, Finding, ensure};
+use crate::arith::{Bit, Expression, Linear, power_of_two};
+
+/// What an operator of Verilog reads.
+#[derive(Clone, Copy)]
+pub(crate) struct Operand<'a> {
+    /// The lowest first.
+    pub bits: &'a [Bit],
+    pub signed: bool,
+    /// The low bits of it that count, unless all do.
+    pub kept: Option<usize>,
+}
+
+pub(crate) fn prove_operand(expression: &Expression, operand: Operand, claimed: &Linear) -> Checked {
+    let mut weights = BTreeMap::from([(Bit::Constant(true), -&claimed.constant)]);
+    let mut add = |bits: &[Bit], signed: bool, multiple: &BigInt| {
+        for (place, &bit) in bits.iter().enumerate().filter(|(_, bit)| **bit != Bit::Constant(false)) {
+            let weight = multiple << place;
+            *weights.entry(bit).or_default() += if signed && place + 1 == bits.len() { -weight } else { weight };
+        }
+    };
+    add(operand.bits, operand.signed, &1.into());
+    for (&value, multiple) in &claimed.terms {
+        let ty = expression.type_of(value);
+        add(&(0..ty.bits).map(|place| expression.bit(value, place)).collect::<Vec<_>>(), ty.signed, &-multiple);
+    }
+    let modulus = operand.kept.map(power_of_two);
+    let vanishes = |weight: BigInt| modulus.as_ref().map_or(weight.clone(), |modulus| weight % modulus) == BigInt::ZERO;
+    ensure(weights.into_values().all(vanishes), Finding::OtherSum)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::arith::{Node, Type};
+
+    #[test]
+    fn a_sign_counts_unless_it_is_past_the_bits_that_are_kept() {
+        let mut expression = Expression::default();
+        let x = expression.push(Node::Input(0, Type { signed: true, bits: 3 }));
+        let holds = |places: &[usize], signed, kept| {
+            let bits: Vec<Bit> = places.iter().map(|&place| Bit::Of(x, place)).collect();
+            prove_operand(&expression, Operand { bits: &bits, signed, kept }, &Linear::of(x)).is_ok()
+        };
+        assert!(holds(&[0, 1, 2], true, None) && holds(&[0, 1, 2, 2], true, None) && holds(&[0, 1, 2], true, Some(9)));
+        assert!(holds(&[0, 1, 2], false, Some(3)) && holds(&[0, 1], false, Some(2)));
+        assert!(
+            !holds(&[0, 1, 2], false, None) && !holds(&[0, 1, 2], false, Some(4)) && !holds(&[1, 0, 2], true, Some(3))
+        );
+    }
+}

@@ -1,0 +1,233 @@
+//! One cell: its function, its pins and its tables.
+
+/// The inputs of a cell, so that its truth table fits a `u16`.
+pub(crate) const MAX_PINS: usize = 4;
+/// The truth table of each input.
+pub(crate) const VARIABLES: [u16; MAX_PINS] = [0xAAAA, 0xCCCC, 0xF0F0, 0xFF00];
+/// The places of delay and output transition in a pair of table values.
+pub(crate) const DELAY: usize = 0;
+pub(crate) const SLEW: usize = 1;
+/// The fraction of its load at which a cell's resistance is read: a little below it, as OpenSTA does.
+const RESISTANCE_LOAD: f64 = 0.79;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum CellKind {
+    /// One output, with a truth table and an arc from each input.
+    Gate,
+    /// One of two such outputs.
+    Half,
+    /// It takes one data pin at a rising edge, and has no other.
+    Register,
+    /// A constant.
+    Tie,
+    /// The search does not place it.
+    Other,
+}
+
+/// What a net may not pass: its pins, and its ns and pF.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Limits {
+    pub fanout: f64,
+    pub slew: f64,
+    pub load: f64,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { fanout: f64::INFINITY, slew: f64::INFINITY, load: f64::INFINITY }
+    }
+}
+
+impl Limits {
+    #[inline]
+    pub fn and(self, other: Self) -> Self {
+        Self { fanout: self.fanout.min(other.fanout), slew: self.slew.min(other.slew), load: self.load.min(other.load) }
+    }
+}
+
+/// A cell as one of its outputs sees it. Edges are numbered 0 for rising and 1 for falling.
+#[derive(Clone, Debug)]
+pub(crate) struct Cell {
+    pub name: String,
+    pub kind: CellKind,
+    pub area: f64,
+    pub usable: bool,
+    pub is_for_clocks: bool,
+    /// For a register, that of its next output.
+    pub truth: u16,
+    /// The same, if it is a gate of up to six pins.
+    pub wide_truth: Option<u64>,
+    pub pins: Vec<Pin>,
+    pub output: String,
+    /// The capacitance of that pin.
+    pub own_load: [f64; 2],
+    pub limits: Limits,
+    pub special: Option<Special>,
+    /// Whether its output can float.
+    pub has_three_states: bool,
+    /// The axes of all its tables, with at least two points each.
+    pub slews: Vec<f64>,
+    pub loads: Vec<f64>,
+}
+
+/// A pin, or its inverse.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Control {
+    pub pin: usize,
+    pub inverted: bool,
+}
+
+/// What a cell that is no gate does, where it is simple enough to stand for a part of a design.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Special {
+    Storage(Storage),
+    Tristate { data: Control, enable: Control },
+}
+
+/// The output takes `data` when `clock` rises, or for a latch while that is 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Storage {
+    pub is_latch: bool,
+    pub clock: Control,
+    pub data: Control,
+    /// What makes the output 0 at once, and 1.
+    pub forces: [Option<Control>; 2],
+}
+
+/// How long before an edge of an ideal clock a pin has to be ready.
+#[derive(Debug)]
+pub(crate) struct Setup {
+    /// Inverted for a falling edge.
+    pub clock: Control,
+    /// Two or more, and the time at each for rising and for falling data.
+    pub slews: Vec<f64>,
+    pub times: Vec<[f64; 2]>,
+}
+
+impl Setup {
+    pub fn at(&self, edge: usize, slew: f64) -> f64 {
+        let (index, along) = place(&self.slews, slew);
+        self.times[index][edge] + along * (self.times[index + 1][edge] - self.times[index][edge])
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Pin {
+    /// `A`, or `A[3]` in a bus, whose lowest bit comes first.
+    pub name: String,
+    pub capacitance: [f64; 2],
+    pub arcs: Vec<Arc>,
+    pub setup: Option<std::sync::Arc<Setup>>,
+    pub is_clock: bool,
+    pub is_inout: bool,
+}
+
+impl Pin {
+    pub fn setup_time(&self, edge: usize, slew: f64) -> f64 {
+        self.setup.as_ref().map_or(0.0, |setup| setup.at(edge, slew))
+    }
+
+    /// Whether a path goes on from here to the output.
+    pub fn passes(&self) -> bool {
+        self.arcs.iter().any(|arc| arc.cause == Cause::Logic)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Cause {
+    Logic,
+    /// A path starts here, at the edge of an ideal clock.
+    Clock,
+    /// A set, a reset or an open latch, through which no path is timed.
+    Untimed,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Arc {
+    pub from: usize,
+    pub to: usize,
+    pub cause: Cause,
+    /// Delay and output transition, by input transition and then load.
+    pub table: Vec<[f64; 2]>,
+}
+
+/// A segment of an axis, and how far along it a point lies; outside 0 to 1 beyond the ends.
+pub(crate) type Place = (usize, f64);
+
+#[inline]
+pub(crate) fn place(axis: &[f64], x: f64) -> Place {
+    let index = axis[1..axis.len() - 1].iter().filter(|&&point| point <= x).count();
+    (index, (x - axis[index]) / (axis[index + 1] - axis[index]))
+}
+
+impl Cell {
+    /// Delay and output transition, and by how much each grows over this segment of input transitions.
+    #[inline]
+    pub fn look_up(&self, arc: &Arc, (row, down): Place, (column, across): Place) -> ([f64; 2], [f64; 2]) {
+        let at = |row: usize| {
+            let pair = &arc.table[row * self.loads.len() + column..][..2];
+            [0, 1].map(|which| pair[0][which] + across * (pair[1][which] - pair[0][which]))
+        };
+        let (near, far) = (at(row), at(row + 1));
+        let growth = [far[0] - near[0], far[1] - near[1]];
+        ([near[0] + down * growth[0], near[1] + down * growth[1]], growth)
+    }
+
+    /// The slope of an arc's delay by its load, near `load`.
+    #[inline]
+    pub fn resistance(&self, arc: &Arc, (row, down): Place, load: f64) -> f64 {
+        let column = place(&self.loads, RESISTANCE_LOAD * load).0;
+        let rise = |row: usize| {
+            arc.table[row * self.loads.len() + column + 1][DELAY] - arc.table[row * self.loads.len() + column][DELAY]
+        };
+        (rise(row) + down * (rise(row + 1) - rise(row))).abs() / (self.loads[column + 1] - self.loads[column])
+    }
+
+    /// Delay and output transition, averaged over all arcs.
+    pub fn typical(&self, slew: f64, load: f64) -> [f64; 2] {
+        let arcs = || self.pins.iter().flat_map(|pin| &pin.arcs);
+        let values = || {
+            arcs().map(|arc| {
+                self.look_up(arc, place(&self.slews, slew), place(&self.loads, load + self.own_load[arc.to])).0
+            })
+        };
+        [0, 1].map(|which| values().map(|value| value[which]).sum::<f64>() / arcs().count() as f64)
+    }
+
+    /// The same, of the worst arc.
+    pub fn worst(&self, slew: f64, load: f64) -> [f64; 2] {
+        let values = self
+            .pins
+            .iter()
+            .flat_map(|pin| &pin.arcs)
+            .map(|arc| self.look_up(arc, place(&self.slews, slew), place(&self.loads, load)).0);
+        values.fold([0.0; 2], |worst, own| [worst[0].max(own[0]), worst[1].max(own[1])])
+    }
+
+    /// Its truth table, in which the first pin counts fastest.
+    pub fn rows(&self) -> Vec<bool> {
+        (0..1 << self.pins.len()).map(|row| self.wide_truth.unwrap_or(self.truth.into()) >> row & 1 == 1).collect()
+    }
+
+    /// The data pin, if it is a plain register.
+    pub fn register(&self) -> Option<usize> {
+        match self.special {
+            Some(Special::Storage(storage)) if self.kind == CellKind::Register => Some(storage.data.pin),
+            _ => None,
+        }
+    }
+
+    /// The pin, and the edge of it, at which paths start from this output.
+    pub fn launch(&self) -> Option<Control> {
+        let edge = |pin: &Pin| pin.arcs.iter().find(|arc| arc.cause == Cause::Clock).map(|arc| arc.from == 1);
+        self.pins.iter().enumerate().find_map(|(pin, own)| Some(Control { pin, inverted: edge(own)? }))
+    }
+
+    pub fn is_inverter(&self) -> bool {
+        self.pins.len() == 1 && self.truth == !VARIABLES[0]
+    }
+
+    pub fn is_buffer(&self) -> bool {
+        self.pins.len() == 1 && self.truth == VARIABLES[0]
+    }
+}
