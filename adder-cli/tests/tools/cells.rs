@@ -186,7 +186,8 @@ fn a_block_of_cells_keeps_its_delay_through_rust_hdl_and_yosys() {
     desk.run("yosys", "-q -s cells.ys");
     let theirs = opensta(&desk, "cells.lib", "renamed.v", &late);
     assert!((mapped.delay() / theirs - 1.0).abs() < 0.02, "{} against {theirs}", mapped.delay());
-    assert_eq!(desk.read("renamed.v").matches("    .Y(").count(), 2 * mapped.cells());
+    let outputs = ["    .Y(", "    .YS("].map(|pin| desk.read("renamed.v").matches(pin).count());
+    assert_eq!(outputs[0] + outputs[1], 2 * mapped.cells());
 
     alone.connect_all();
     desk.write("alone.v", &generate_verilog(&alone));

@@ -81,29 +81,20 @@ fn each_mistake_is_named_and_the_old_output_stays() {
 fn paths_stay_paths() {
     let (desk, folder) = (desk_with_library(), "a b; !touch \"hit\" #\n*");
     std::fs::create_dir(desk.0.path().join(folder)).unwrap();
-    desk.write(&format!("{folder}/sound.vh"), SOUND);
-    for name in ["plain.v", "-x [1] $y;.v"] {
+    let temporary = format!("TMPDIR={}", desk.0.path().join(folder).display());
+    for (name, text) in
+        ["plain.v", "-x [1] $y;.v"].into_iter().flat_map(|name| [(name, SOUND), (name, "module top;\n+")])
+    {
         let file = format!("{folder}/{name}");
-        desk.write(&file, "`include \"sound.vh\"\n");
-        let temporary = format!("TMPDIR={}", desk.0.path().join(folder).display());
-        let (succeeded, printed) = desk.attempt(
-            "env",
-            &[
-                &temporary,
-                OURS,
-                "optimize",
-                &file,
-                "--top",
-                "top",
-                "--liberty",
-                "cells.lib",
-                "--effort",
-                "low",
-                "-o",
-                "netlist.v",
-            ],
+        desk.write(&file, "`include \"header.vh\"\n");
+        desk.write(&format!("{folder}/header.vh"), text);
+        let flags = "--top top --liberty cells.lib --effort low -o netlist.v".split(' ');
+        let (succeeded, printed) =
+            desk.attempt("env", &[&temporary, OURS, "optimize", &file].into_iter().chain(flags).collect::<Vec<_>>());
+        assert!(
+            if text == SOUND { succeeded } else { printed.contains(&format!("{folder}/header.vh:2")) },
+            "{printed}"
         );
-        assert!(succeeded && printed.contains(&format!("{folder}/sound.vh:2")), "{printed}");
     }
     assert!(!desk.0.path().join("hit").exists());
 }
