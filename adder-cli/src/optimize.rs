@@ -11,7 +11,7 @@ use serde_json::json;
 
 use crate::design::Workshop;
 use crate::progress::Progress;
-use crate::report::{SCHEMA, aligned, number};
+use crate::report::{SCHEMA, aligned, number, row};
 use crate::{ends_in, output, picture, refuse};
 
 /// The text is to be read at a glance, and the JSON has all.
@@ -19,14 +19,17 @@ const MAX_ROWS: usize = 20;
 
 fn design(matches: &ArgMatches) -> Design {
     let paths = |id: &str| matches.get_many::<PathBuf>(id).into_iter().flatten();
-    let pairs = |id: &str| {
-        matches.get_many::<String>(id).into_iter().flatten().map(|pair| pair.split_once('=').unwrap_or((pair, "")))
+    let pairs = |id: &str, default: &'static str| {
+        matches
+            .get_many::<String>(id)
+            .into_iter()
+            .flatten()
+            .map(move |pair| pair.split_once('=').unwrap_or((pair, default)))
     };
     let mut design = Design::new(matches.get_one::<String>("top").cloned().unwrap_or_default());
     design = paths("include").fold(paths("sources").fold(design, Design::file), Design::include);
-    design = pairs("define")
-        .fold(design, |design, (name, value)| design.define(name, if value.is_empty() { "1" } else { value }));
-    design = pairs("parameter").fold(design, |design, (name, value)| design.parameter(name, value));
+    design = pairs("define", "1").fold(design, |design, (name, value)| design.define(name, value));
+    design = pairs("parameter", "").fold(design, |design, (name, value)| design.parameter(name, value));
     design = matches.get_one::<f64>("period").copied().into_iter().fold(design, Design::period);
     let effort = matches
         .get_one::<String>("effort")
@@ -68,8 +71,7 @@ pub fn run(matches: &ArgMatches) -> Result<()> {
 }
 
 fn text(optimized: &Optimized) -> String {
-    let (row, time) =
-        (|cells: &[&str]| cells.iter().map(ToString::to_string).collect::<Vec<_>>(), |ns: f64| format!("{ns:.4}"));
+    let time = |ns: f64| format!("{ns:.4}");
     let slack = optimized.figures.slack.map(|_| "slack".to_string());
     let mut figures = vec![row(&["", "period", "area", "cells"]).into_iter().chain(slack).collect::<Vec<_>>()];
     let all = [("optimized", Some(optimized.figures)), ("plain flow", optimized.plain)];

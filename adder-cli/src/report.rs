@@ -8,6 +8,10 @@ use crate::design::Design;
 /// Rises only where a key changes its meaning or goes away.
 pub const SCHEMA: u32 = 1;
 
+pub fn row(cells: &[&str]) -> Vec<String> {
+    cells.iter().map(ToString::to_string).collect()
+}
+
 /// Columns of text: the first `left` flush left, and the rest flush right.
 pub fn aligned(rows: &[Vec<String>], left: usize) -> String {
     let width = |column: usize| rows.iter().filter_map(|row| row.get(column)).map(String::len).max().unwrap_or(0);
@@ -27,7 +31,6 @@ pub fn time(design: &Design, time: f64) -> String {
 }
 
 pub fn text(design: &Design) -> String {
-    let row = |cells: &[&str]| cells.iter().map(ToString::to_string).collect::<Vec<_>>();
     let (time_unit, size_unit) = design.units();
     let input = |(port, times): (&Port, Vec<f64>)| {
         let (first, last) =

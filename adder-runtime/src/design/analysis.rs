@@ -7,6 +7,7 @@ use crate::library::NetId;
 use crate::sdc::Allowance;
 use crate::timing::cells::{CellTimes, Hop};
 use crate::timing::net::NEVER;
+use crate::timing::resolution::rounded;
 
 /// The longest path from one class to another.
 #[derive(Clone, Copy)]
@@ -107,7 +108,7 @@ impl Analysis {
     /// The lower the better.
     pub fn rank(&self, stage: &Stage) -> (f64, usize, f64) {
         (
-            stage.scale.map_or_else(|| self.scale(), |scale| self.lateness(scale).max(0.0)),
+            rounded(stage.scale.map_or_else(|| self.scale(), |scale| self.lateness(scale).max(0.0))),
             self.violations.len(),
             self.area(),
         )

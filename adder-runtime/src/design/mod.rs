@@ -87,8 +87,10 @@ pub fn optimize(module: &Module, gates: &Module, abc: &dyn Abc, target: &Target,
         let plain = scope.spawn(|| plain.run(abc));
         (search.run(), plain.join().unwrap_or_else(|_| Err(Error::defect("the plain flow has stopped"))))
     });
-    let (mut best, flat) = (lifted?, Drafter::new(&plain_stage, abc, goal.effort)?);
+    let flat;
+    let mut best = lifted?;
     if !drafter.parts.is_empty() && plain.as_ref().is_ok_and(|plain| is_close(&best, plain)) {
+        flat = Drafter::new(&plain_stage, abc, goal.effort)?;
         let other = Search { drafter: &flat, progress: &progress }.run()?;
         best = if other.analysis.rank(other.stage) < best.analysis.rank(best.stage) { other } else { best };
     }

@@ -10,7 +10,7 @@ use super::stage::Stage;
 use super::verilog::verilog;
 use crate::base::error::{Result, counted};
 use crate::base::index::IdVec;
-use crate::library::NetId;
+use crate::library::{NetId, total_area};
 use crate::timing::resolution::rounded;
 
 /// A netlist of library cells for a whole design, with its figures. Times are in ns, and before layout.
@@ -77,11 +77,6 @@ pub struct Step {
     pub datapath: Option<usize>,
 }
 
-/// Four decimals hide the error of a sum.
-fn tidy(area: f64) -> f64 {
-    (area * 1e4).round() / 1e4
-}
-
 impl Figures {
     fn new(stage: &Stage, analysis: &Analysis) -> Self {
         let slack = |scale: f64| (-analysis.lateness(scale) * 1e4).floor() / 1e4 + 0.0;
@@ -89,7 +84,7 @@ impl Figures {
         Self {
             period: rounded(period.unwrap_or(0.0)),
             slack: stage.scale.map(slack),
-            area: tidy(analysis.area()),
+            area: analysis.area(),
             cells: analysis.assembly.netlist.instances().len(),
         }
     }
@@ -138,7 +133,7 @@ fn datapaths(module: &Module, ours: &Finished) -> (Vec<Datapath>, IdVec<NetId, O
         let outside = instance.inputs.iter().filter(|&&net| owners[net] != Some(owner));
         own.arrival = outside.map(|&net| rounded(latest[net])).fold(own.arrival, f64::max);
         own.ready = instance.outputs.iter().map(|&net| rounded(latest[net])).fold(own.ready, f64::max);
-        own.area = tidy(own.area + cell.area);
+        own.area = total_area([own.area, cell.area]);
     }
     let mut order: Vec<usize> = (0..all.len()).filter(|&part| all[part].ready > 0.0 || all[part].area > 0.0).collect();
     order.sort_by(|&x, &y| all[y].area.total_cmp(&all[x].area));
@@ -183,11 +178,7 @@ impl Optimized {
         let mut warnings: Vec<String> = stage.remarks.all().map(String::from).collect();
         let plain =
             plain.inspect_err(|error| warnings.push(format!("there is no plain flow to compare with: {error}"))).ok();
-        let speed_and_area =
-            |analysis: &Analysis, stage: &Stage| (rounded(analysis.rank(stage).0), tidy(analysis.area()));
-        let better = plain
-            .as_ref()
-            .filter(|plain| speed_and_area(&plain.analysis, plain.stage) < speed_and_area(&ours.analysis, ours.stage));
+        let better = plain.as_ref().filter(|plain| plain.analysis.rank(plain.stage) < ours.analysis.rank(ours.stage));
         let (stage, analysis, datapaths, critical_path, mut checks) = match better {
             Some(PlainResult { stage, analysis }) => {
                 warnings.push("the plain flow's netlist is the better one, so that is written".to_string());

@@ -77,10 +77,7 @@ impl<'a> Stage<'a> {
         let (boundary, timetable) = match &target.sdc {
             Some(path) => constrained(&gates, &frame, target, path, &mut remarks)?,
             None => {
-                let driver = target.driver.as_ref().unwrap_or(&catalog.driver.name);
-                let drive =
-                    target.clone().driver(driver).drive()?.ok_or_else(|| Error::defect("the driver has no arc"))?;
-                let load = target.checked_load()?.unwrap_or(catalog.load);
+                let (_, drive, load) = target.completed(catalog)?;
                 let [starts, ends] =
                     Tracer { logic: &gates, frame: &frame, constraints: None, known: Default::default() }.points();
                 let boundary = Boundary::uniform(&vec![0.0; frame.input_ports], drive, frame.output_ports, load);

@@ -43,11 +43,9 @@ pub(crate) fn map(asked: &Spec, target: &Target, naming: &Naming) -> Result<Mapp
     let (mut spec, mut boundary, target) = match from_file {
         Some(Surroundings { spec, boundary, .. }) => (spec, boundary, target.clone()),
         None => {
-            let driver = target.driver.as_ref().unwrap_or(&catalog.driver.name);
-            let (target, load) = (target.clone().driver(driver), target.checked_load()?.unwrap_or(catalog.load));
-            let drive = target.drive()?.ok_or_else(|| Error::defect("the driver has no arc"))?;
+            let (target, drive, load) = target.completed(&catalog)?;
             let boundary = Boundary::uniform(&asked.arrivals.concat(), drive, asked.function.output_bits(), load);
-            (asked.clone(), boundary, target.load(load))
+            (asked.clone(), boundary, target)
         }
     };
     // `enable` is ready at 0, and driven as the first input is.

@@ -96,8 +96,7 @@ impl Mapped {
 
     /// The area of the cells, in the library's unit.
     pub fn area(&self) -> f64 {
-        // Four decimals hide the error of the sum.
-        (self.cell_netlist.area() * 1e4).round() / 1e4
+        self.cell_netlist.area()
     }
 
     /// The number of cells.

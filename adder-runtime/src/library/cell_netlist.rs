@@ -87,6 +87,11 @@ pub(crate) struct CellNetlist {
     pub instance_names: BTreeMap<InstanceId, String>,
 }
 
+/// To four decimals, which hide the error of the sum.
+pub(crate) fn total_area(areas: impl IntoIterator<Item = f64>) -> f64 {
+    (areas.into_iter().fold(0.0, |sum, area| sum + area) * 1e4).round() / 1e4
+}
+
 impl CellNetlist {
     pub fn new(inputs: Vec<PortShape>, outputs: Vec<PortShape>, clocking: Clocking) -> Self {
         let prefix = |letter: char| free_prefix(letter, inputs.iter().chain(&outputs).map(|port| port.name.as_str()));
@@ -198,7 +203,7 @@ impl CellNetlist {
     }
 
     pub fn area(&self) -> f64 {
-        self.cells().fold(0.0, |area, cell| area + cell.area)
+        total_area(self.cells().map(|cell| cell.area))
     }
 
     /// The most cell inputs on any one net but a constant or the clock.

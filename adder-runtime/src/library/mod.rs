@@ -15,7 +15,9 @@ pub(crate) use cell::{
     Arc, Cause, Cell, CellKind, Control, DELAY, Limits, MAX_PINS, Pin, Place, SLEW, Setup, Special, Storage, VARIABLES,
     place,
 };
-pub(crate) use cell_netlist::{CellNet, CellNetlist, Instance, InstanceId, NetId, NetKind, Placement, Reader};
+pub(crate) use cell_netlist::{
+    CellNet, CellNetlist, Instance, InstanceId, NetId, NetKind, Placement, Reader, total_area,
+};
 
 /// The cells of a Liberty file, with their delay tables.
 #[derive(Clone, Debug)]

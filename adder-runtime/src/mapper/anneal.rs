@@ -123,6 +123,12 @@ impl<'a> Chain<'a> {
         Timer::new(self.network.setting, self.network.catalog, 0.0)
     }
 
+    /// Its area, and its delay or what of that is past `target`, at `price`.
+    pub fn cost(&mut self, target: Option<f64>, price: f64) -> f64 {
+        let late = target.map(|time| (self.stock.delay - time).max(0.0)).unwrap_or_else(|| self.soft_delay());
+        self.stock.area + price * late
+    }
+
     /// With each path's delay, and not the worst one's alone, which a hot network has by chance.
     pub fn soft_delay(&mut self) -> f64 {
         let (order, catalog) = (self.network.order(), self.network.catalog);

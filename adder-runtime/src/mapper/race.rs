@@ -25,12 +25,8 @@ pub(super) fn race(chains: &mut Vec<Chain>, edits: f64, target: Option<f64>) -> 
         if running > left {
             let leg = Leg { edits, cooling: [cooled, end], target: target.map(|time| [time; 2]) };
             side_by_side(&mut chains[..running], |chain| chain.run(leg, &mut |_, _| ()));
-            let cost = |chain: &mut Chain| {
-                let late = target.map(|time| (chain.stock.delay - time).max(0.0)).unwrap_or_else(|| chain.soft_delay());
-                chain.stock.area + chain.price * late
-            };
             let mut ranked: Vec<(f64, Chain)> =
-                chains.drain(..running).map(|mut chain| (cost(&mut chain), chain)).collect();
+                chains.drain(..running).map(|mut chain| (chain.cost(target, chain.price), chain)).collect();
             ranked.sort_by(|x, y| x.0.total_cmp(&y.0));
             chains.splice(..0, ranked.into_iter().map(|(_, chain)| chain));
             (running, cooled) = (left, end);

@@ -21,7 +21,7 @@ use crate::timing::resolution::rounded;
 
 /// On the way to the fastest, a circuit is kept for each so many inverter delays, and the full
 /// timer picks among so many of them.
-const FINE_BIN: f64 = 0.02;
+pub(super) const FINE_BIN: f64 = 0.02;
 const FINALISTS: usize = 8;
 /// How often the search for the fastest tells its progress.
 const LEGS: usize = 12;

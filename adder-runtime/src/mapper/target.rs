@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::catalog::Catalog;
 use crate::base::error::{Error, Result};
 use crate::library::Library;
 use crate::timing::boundary::Drive;
@@ -63,6 +64,15 @@ impl<'a> Target<'a> {
     pub(crate) fn drive(&self) -> Result<Option<Drive<'a>>> {
         let cell = self.driver.as_ref().map(|name| self.library.driver(name, None)).transpose();
         Ok(cell.map_err(|why| Error::usage(format!("`driver` is {why}")))?.and_then(Drive::of))
+    }
+
+    /// With the default driver and load where it has none, and those two.
+    pub(crate) fn completed(&self, catalog: &Catalog) -> Result<(Self, Drive<'a>, f64)> {
+        let (driver, load) =
+            (self.driver.as_ref().unwrap_or(&catalog.driver.name), self.checked_load()?.unwrap_or(catalog.load));
+        let target = self.clone().driver(driver).load(load);
+        let drive = target.drive()?.ok_or_else(|| Error::defect("the driver has no arc"))?;
+        Ok((target, drive, load))
     }
 
     pub(crate) fn checked_load(&self) -> Result<Option<f64>> {

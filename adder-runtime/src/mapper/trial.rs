@@ -2,15 +2,12 @@
 
 use super::anneal::{Chain, Leg};
 use super::catalog::Catalog;
-use super::search::{Found, collect};
+use super::search::{FINE_BIN, Found, collect};
 use super::setting::Setting;
 use super::signals::Flavour;
 use super::start::{Start, start};
 use crate::base::error::{Error, Result};
 use crate::netlist::Net;
-
-/// In inverter delays. A circuit is kept for each so much of delay.
-const BIN: f64 = 0.02;
 
 /// Its times are on the clock of its [`Setting`].
 #[derive(Clone)]
@@ -37,10 +34,9 @@ impl<'a> Trial<'a> {
         self.0.stock.delay
     }
 
-    /// Its area, and its delay or what of that is past `target`, at this share of the full price.
+    /// [`Chain::cost`] at this share of the full price.
     pub fn cost(&mut self, target: Option<f64>, share: f64) -> f64 {
-        let late = target.map(|time| (self.delay() - time).max(0.0)).unwrap_or_else(|| self.0.soft_delay());
-        self.0.stock.area + share * self.0.full_price() * late
+        self.0.cost(target, share * self.0.full_price())
     }
 
     /// The share of the full price that delay has at present.
@@ -58,7 +54,7 @@ impl<'a> Trial<'a> {
 
     /// Runs a leg, and gives the best circuits that it passes, the fastest first.
     pub fn collect(&mut self, leg: Leg) -> Vec<Found> {
-        let bin = BIN * self.0.network.catalog.unit_delay;
+        let bin = FINE_BIN * self.0.network.catalog.unit_delay;
         collect(&mut self.0, leg, 0.0, |delay| (delay / bin) as i64)
     }
 
