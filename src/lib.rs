@@ -39,7 +39,7 @@ pub mod __private {
 ///
 /// The options are `key = value` pairs; see [`Options`] for each. A flag may stand alone, and a
 /// list may be written `[time; count]`. `netlist = "FILE"` takes the block from a netlist of cells
-/// that the command wrote.
+/// that the command wrote. With that or with `fpga`, times are ns, as `f64`.
 ///
 /// ```
 /// use timing_adder::{hdl::AddSubOverflow, timing_adder};
@@ -157,6 +157,8 @@ mod manual {
     struct Files;
     #[doc = include_str!("../docs/models.md")]
     struct Models;
+    #[doc = include_str!("../docs/fpga.md")]
+    struct Fpgas;
     #[doc = include_str!("../docs/algorithms.md")]
     struct Algorithms;
     #[doc = include_str!("../docs/architecture.md")]

@@ -51,7 +51,8 @@ pub fn run(workshop: &Workshop, options: &Options) -> Result<Comparison, Error> 
         free.front()?.into_iter().map(|circuit| workshop.of_gates(circuit)).collect()
     };
     let mut others: Vec<Entry> = own.iter().map(|design| entry("your deadline", design)).collect();
-    for &algorithm in Algorithm::ALL.iter().filter(|&&algorithm| algorithm != Algorithm::Auto) {
+    let algorithms = if front[0].is_on_fpga() { &[Algorithm::Ripple] } else { &Algorithm::ALL[1..] };
+    for &algorithm in algorithms {
         workshop.progress.part(&algorithm.to_string());
         others.push(entry(&algorithm.to_string(), &workshop.build(&free.clone().algorithm(algorithm))?));
     }

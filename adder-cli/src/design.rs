@@ -82,9 +82,13 @@ impl Design {
         }
     }
 
+    pub fn is_on_fpga(&self) -> bool {
+        matches!(self, Design::Gates(circuit) if circuit.fpga_figures().is_some())
+    }
+
     pub fn delay(&self) -> f64 {
         match self {
-            Design::Gates(circuit) => circuit.delay() as f64,
+            Design::Gates(circuit) => circuit.real_times().0,
             Design::Cells(mapped) => mapped.delay(),
         }
     }
@@ -100,6 +104,7 @@ impl Design {
     pub fn units(&self) -> (&'static str, &'static str) {
         match self {
             Design::Gates(circuit) if circuit.model() == Model::Levels => ("levels", "nodes"),
+            Design::Gates(_) if self.is_on_fpga() => ("ns", "cells"),
             Design::Gates(_) => ("gates", "gates"),
             Design::Cells(_) => ("ns", "area"),
         }
@@ -115,18 +120,15 @@ impl Design {
     /// For each input port.
     pub fn arrivals(&self) -> Vec<Vec<f64>> {
         match self {
-            Design::Gates(circuit) => {
-                circuit.arrivals().into_iter().map(|times| times.into_iter().map(f64::from).collect()).collect()
-            }
+            Design::Gates(circuit) => circuit.real_bounds().0.to_vec(),
             Design::Cells(mapped) => mapped.arrivals().to_vec(),
         }
     }
 
     /// Each output bit with its time and its slack.
     pub fn outputs(&self) -> Vec<(String, f64, f64)> {
-        let real = |times: Vec<u64>| times.into_iter().map(|time| time as f64).collect();
         let (times, deadlines): (Vec<f64>, Vec<f64>) = match self {
-            Design::Gates(circuit) => (real(circuit.output_times()), real(circuit.output_deadlines())),
+            Design::Gates(circuit) => (circuit.real_times().1, circuit.real_bounds().1),
             Design::Cells(mapped) => (mapped.output_times().to_vec(), mapped.output_deadlines()),
         };
         let output =
@@ -148,7 +150,7 @@ impl Design {
             ports.iter().find_map(|port| Some(port.bit_name(port.nets().iter().position(|&own| own == net)?)))
         };
         let inner = path.iter().filter_map(|&(net, time)| match netlist.driver(net) {
-            Some(gate) => Some(step(&format!("{prefix}{}", net.index()), gate.name(), time)),
+            Some(_) => Some(step(&format!("{prefix}{}", net.index()), circuit.driver_name(net), time)),
             None => Some(step(&port_bit(netlist.inputs(), net)?, "input", time)),
         });
         inner

@@ -61,6 +61,9 @@ fn run(matches: &ArgMatches) -> Result<()> {
     {
         refuse(format!("{name} does not write the kind of file that the ending of --output names"));
     }
+    if name == "draw" && matches.contains_id("fpga") {
+        refuse("draw shows a prefix graph, and with --fpga there is none; try report or compare".into());
+    }
     let progress = Progress::new();
     let (options, workshop) = (options::read(matches), Workshop::new(matches, &progress)?);
     let write = |path: Option<&Path>, text: &dyn Display| {

@@ -35,11 +35,9 @@ pub fn args() -> impl Iterator<Item = Arg> {
             }
             Form::Word(words) => {
                 let values = words.iter().map(|&word| PossibleValue::new(word.replace('_', "-")).alias(word));
-                arg.value_name("NAME").value_parser(PossibleValuesParser::new(values)).help(format!(
-                    "{} [default: {}]",
-                    key.help().trim_end_matches('.'),
-                    words[0]
-                ))
+                let default = if key == Key::Fpga { String::new() } else { format!(" [default: {}]", words[0]) };
+                let help = format!("{}{default}", key.help().trim_end_matches('.'));
+                arg.value_name("NAME").value_parser(PossibleValuesParser::new(values)).help(help)
             }
             Form::Path => arg.value_name("FILE").value_parser(value_parser!(PathBuf)).value_hint(ValueHint::FilePath),
             Form::Names => arg.value_name("NAME,NAME").value_delimiter(','),

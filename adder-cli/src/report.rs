@@ -27,7 +27,11 @@ pub fn aligned(rows: &[Vec<String>], left: usize) -> String {
 
 /// With the same decimals as other times of its kind.
 pub fn time(design: &Design, time: f64) -> String {
-    if matches!(design, Design::Cells(_)) { format!("{time:.4}") } else { time.to_string() }
+    match design {
+        Design::Cells(_) => format!("{time:.4}"),
+        Design::Gates(_) if design.is_on_fpga() => format!("{time:.3}"),
+        Design::Gates(_) => time.to_string(),
+    }
 }
 
 pub fn text(design: &Design) -> String {
@@ -62,10 +66,12 @@ pub fn text(design: &Design) -> String {
             }
             figures.push(row(&["size", &format!("{} {size_unit}", circuit.size())]));
             figures.extend(stages(circuit.latency(), circuit.registers()));
-            figures.push(row(&[
-                "built by",
-                &format!("{}, model {}", circuit.algorithm(), circuit.model()).replace('_', "-"),
-            ]));
+            let built_by = match circuit.fpga_figures() {
+                Some(own) if own.is_plain => format!("{}, for {}: the plain form", circuit.algorithm(), own.fpga),
+                Some(own) => format!("{}, for {}", circuit.algorithm(), own.fpga),
+                None => format!("{}, model {}", circuit.algorithm(), circuit.model()).replace('_', "-"),
+            };
+            figures.push(row(&["built by", &built_by]));
         }
         Design::Cells(mapped) => {
             figures.push(row(&["area", &format!("{} in {} cells", mapped.area(), mapped.cells())]));
@@ -109,6 +115,12 @@ pub fn json(design: &Design) -> String {
             put("registers", json!(circuit.registers()));
             put("model", json!(circuit.model().to_string()));
             put("algorithm", json!(circuit.algorithm().to_string()));
+            if let Some(figures) = circuit.fpga_figures() {
+                put("gates", json!(figures.cells));
+                put("model", json!("fpga"));
+                put("fpga", json!(figures.fpga.to_string()));
+                put("plain", json!(figures.is_plain));
+            }
             circuit.lower_bound()
         }
         Design::Cells(mapped) => {

@@ -35,11 +35,11 @@ impl Figures {
             }
         };
         let named = |name: &str| (name.to_uppercase(), name.to_string());
-        let (time, unit) = if call.netlist.is_some() { (quote!(f64), " in ns") } else { (quote!(u64), "") };
+        let (time, unit) = if call.counts_cells() { (quote!(f64), " in ns") } else { (quote!(u64), "") };
         let delay = format!(
             "When the last output is ready{unit}, on the clock of the arrival times; in a pipeline, the delay of the slowest stage."
         );
-        let gates = if call.netlist.is_some() { "The number of cells." } else { "The number of gates." };
+        let gates = if call.counts_cells() { "The number of cells." } else { "The number of gates." };
         let mut items = item(&delay, named("delay"), time.clone(), &self.delay);
         items.extend(item(gates, named("gates"), quote!(usize), &self.gates));
         items.extend(item(

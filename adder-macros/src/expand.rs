@@ -28,8 +28,10 @@ pub fn block(call: &Call, shape: &Shape, content: &Content) -> TokenStream {
     let (note, figures) = match content {
         Content::Gates(circuit, _) => {
             let ports = circuit.netlist().outputs().iter().map(|port| port.width());
-            let figures =
-                constants(circuit.delay(), circuit.gates(), circuit.latency(), &circuit.output_times(), ports);
+            let figures = match circuit.fpga_figures() {
+                Some(own) => constants(own.delay, own.cells, circuit.latency(), &own.output_times, ports),
+                None => constants(circuit.delay(), circuit.gates(), circuit.latency(), &circuit.output_times(), ports),
+            };
             (circuit.figures(), figures)
         }
         Content::Cells(loaded, verdict) => {
@@ -76,7 +78,7 @@ fn constants<T: ToTokens>(
 
 fn deferred_item(call: &Call, item: &Item, shape: &Shape, order: &TokenStream) -> TokenStream {
     let (facade, made) = (&call.facade, quote!(Self::__order()));
-    let (whole, all_whole) = call.netlist.is_none().then(|| (quote!(as u64), quote!(.map(|time| time as u64)))).unzip();
+    let (whole, all_whole) = (!call.counts_cells()).then(|| (quote!(as u64), quote!(.map(|time| time as u64)))).unzip();
     let figures = Figures {
         delay: quote!(#made.delay() #whole),
         gates: quote!(#made.size()),
@@ -157,15 +159,17 @@ fn from_table(call: &Call, circuit: &Circuit, subject: &Subject) -> TokenStream 
         (self::subject(call, subject), table(netlist), netlist.clocking());
     let outputs =
         netlist.outputs().iter().flat_map(|port| port.nets()).map(|net| Literal::usize_unsuffixed(net.index()));
+    let operators = netlist.operator_table().into_iter().map(Literal::u32_unsuffixed);
     let tracked = call.find(Key::ArrivalsFile).map(included).into_iter();
     quote! {{
         use #facade::Gate as G;
         #(const _: &[u8] = #tracked;)*
         const GATES: &[G<u32>] = &[#gates];
+        const OPERATORS: &[u32] = &[#(#operators),*];
         const OUTPUTS: &[u32] = &[#(#outputs),*];
         let function = #subject.function().expect("the macro has read it");
         let clocking = #facade::__private::Clocking { latency: #latency, enable: #enable };
-        let netlist = #facade::Netlist::from_table(function, clocking, GATES, OUTPUTS);
+        let netlist = #facade::Netlist::from_table(function, clocking, GATES, OPERATORS, OUTPUTS);
         let design = #facade::__private::Design::new(netlist, &[#(#header),*]);
         #facade::__private::Ports::holding(#facade::__private::Engine::new(design))
     }}

@@ -68,6 +68,11 @@ impl Parse for Call {
 }
 
 impl Call {
+    /// Whether its figures are cells and ns, and not gates.
+    pub fn counts_cells(&self) -> bool {
+        self.netlist.is_some() || self.find(Key::Fpga).is_some()
+    }
+
     pub fn find(&self, key: Key) -> Option<&Given> {
         self.settings.iter().find(|setting| setting.key == key && setting.port.is_none()).map(|setting| &setting.given)
     }

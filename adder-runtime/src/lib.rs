@@ -31,6 +31,7 @@ mod datapath;
 mod design;
 mod emit;
 mod flow;
+mod fpga;
 #[cfg(feature = "rust-hdl")]
 pub mod hdl;
 #[cfg(feature = "liberty")]
@@ -52,11 +53,12 @@ pub use check::vectors::Counterexample;
 pub use check::verdict::Verdict;
 pub use emit::Format;
 pub use flow::Stages;
-pub use flow::circuit::Circuit;
+pub use flow::circuit::{Circuit, FpgaFigures};
 pub use netlist::{Gate, Net, Netlist, Port};
 pub use options::{Op, Options, Time};
 pub use prefix::diagram::{Diagram, Point};
 pub use timing::Model;
+pub use timing::fabric::Fpga;
 
 /// What the macros and the command share with this crate. It may change in any release.
 #[doc(hidden)]

@@ -239,7 +239,7 @@ fn every_front_end_gives_the_same_design() {
     let desk = desk_with_library();
     let plain = top("assign y = x[4:0] + x[12:8] - 5'd3;");
     std::fs::create_dir(desk.0.path().join("headers")).unwrap();
-    desk.write("headers/step.vh", "`define STEP(value) (value - `AMOUNT)\n");
+    desk.write("headers/step.vh", "`define STEP(value) (value - `AMOUNT `NOTHING)\n");
     desk.write("part.sv", "module part #(parameter int N = 1) (input logic [N-1:0] a, b, output logic [127:0] s);\n  always_comb s = a + b;\nendmodule\n");
     desk.write(
         "top.v",
@@ -250,7 +250,7 @@ fn every_front_end_gives_the_same_design() {
     );
     desk.write("plain.v", &plain);
     desk.yosys("read_verilog plain.v; proc; write_rtlil top.il; synth; abc -g NAND,AOI3,XNOR; write_json top.json");
-    for sources in ["top.v part.sv -I headers -D AMOUNT=3 -P N=5 -P SIGN=-1", "top.il", "top.json"] {
+    for sources in ["top.v part.sv -I headers -D AMOUNT=3 -D NOTHING= -P N=5 -P SIGN=-1", "top.il", "top.json"] {
         optimize(&desk, &format!("{sources} --top top {CELLS} --effort low"));
         simulate(&desk, &plain);
     }

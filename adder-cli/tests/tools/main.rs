@@ -1,12 +1,13 @@
 //! What other tools make of the output: `cargo test --test tools -- --ignored`.
 //!
-//! These need Debian's yosys, iverilog, verilator, ghdl, opensta and qflow-tech-osu018.
+//! These need Debian's yosys, iverilog, verilator, ghdl, opensta, nextpnr-ice40 and qflow-tech-osu018.
 
 mod cells;
 mod constraints;
 mod datapath;
 mod designs;
 mod expressions;
+mod fpga;
 mod gates;
 mod proportions;
 mod rust_hdl;
@@ -70,18 +71,27 @@ impl Desk {
         assert!(printed.starts_with("PASS: ") && !printed.starts_with("PASS: 0"), "{options}: {printed}");
     }
 
-    /// Lints and simulates the Verilog, and simulates what GHDL and ABC make of the VHDL and the BLIF.
-    fn check_every_format(&self, options: &str) {
-        for ending in ["v", "vhd", "blif"] {
+    /// Writes `from_vhdl.v`, from the entity `name` in the file of that name.
+    fn verilog_of_vhdl(&self, name: &str) {
+        assert_eq!(self.run("ghdl", &format!("-a --std=93c -Werror {name}.vhd")), "");
+        assert!(self.attempt("sh", &["-c", &format!("ghdl --synth --std=93c --out=verilog {name} > from_vhdl.v")]).0);
+    }
+
+    /// Lints and simulates the Verilog, and simulates what GHDL makes of the VHDL.
+    fn check_languages(&self, options: &str) {
+        for ending in ["v", "vhd"] {
             self.ours(&format!("generate {options} --name dut -o dut.{ending}"));
         }
         self.lint("dut.v");
         self.simulate(options, "dut", "dut.v");
-
-        assert_eq!(self.run("ghdl", "-a --std=93c -Werror dut.vhd"), "");
-        assert!(self.attempt("sh", &["-c", "ghdl --synth --std=93c --out=verilog dut > from_vhdl.v"]).0);
+        self.verilog_of_vhdl("dut");
         self.simulate(options, "dut", "from_vhdl.v");
+    }
 
+    /// The same, and what ABC makes of the BLIF.
+    fn check_every_format(&self, options: &str) {
+        self.check_languages(options);
+        self.ours(&format!("generate {options} --name dut -o dut.blif"));
         // ABC reads the arrival times, which Yosys does not.
         assert!(self.attempt("yosys-abc", &["-c", "read_blif -n dut.blif; write_blif from_abc.blif"]).0);
         let from_abc = self.read("from_abc.blif");

@@ -67,7 +67,7 @@ impl Output {
 
 fn check_scale(model: &str, wanted: Scale) -> Result<(), Fault> {
     let found = match model {
-        "liberty" => Scale::Nanoseconds(Ratio::whole(1)),
+        "liberty" | "fpga" => Scale::Nanoseconds(Ratio::whole(1)),
         "levels" => Scale::Levels,
         "gates" | "loaded" => Scale::Gates,
         _ => return Err(Fault::new(format!("has the unknown model {}", quoted(model)))),
@@ -76,7 +76,7 @@ fn check_scale(model: &str, wanted: Scale) -> Result<(), Fault> {
         _ if std::mem::discriminant(&found) == std::mem::discriminant(&wanted) => return Ok(()),
         (Scale::Nanoseconds(_), _) => "its times are in ns, not in gates; give the ns of one gate as `gate_delay`",
         (_, Scale::Nanoseconds(_)) => {
-            "its times are not in ns; leave out `gate_delay`, or make that report on cells too"
+            "its times are not in ns; leave out `gate_delay`, or make that report on cells or for an FPGA too"
         }
         _ => "only one of it and this circuit counts levels; give both the same `model`",
     }))

@@ -10,9 +10,9 @@ use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 
 use super::window::{Window, composed};
-use super::{Checked, Finding, Step, Table, ensure};
+use super::{Checked, Finding, Step, Table, VARIABLES, ensure};
 use crate::arith::digits;
-use crate::netlist::{Net, Netlist};
+use crate::netlist::{Kind, Net, Netlist, Operator};
 
 /// Nets in falling order, then zeros. None is an inverter, since `!x` is entered as `1 - x`.
 type Product = [u32; 5];
@@ -120,6 +120,26 @@ impl<'a> Ledger<'a> {
                 self.enter(column, sum, 1);
                 self.enter(column + 1, carry.unwrap_or(Net::ZERO), 1);
             }
+            Step::Product { column, negative, operator } => {
+                self.take_product(
+                    column,
+                    sign(negative),
+                    self.netlist.operators().get(operator).ok_or(Finding::Unfounded)?,
+                )?;
+            }
+        }
+        Ok(())
+    }
+
+    fn take_product(&mut self, column: usize, plus: i64, Operator { kind, x, y, results, .. }: &Operator) -> Checked {
+        let (&Kind::Product(signed), whole) = (kind, x.len() + y.len()) else { return Err(Finding::Unfounded) };
+        ensure(results.len() == whole || column + results.len() >= self.columns, Finding::Unbalanced)?;
+        for (i, j) in (0..x.len()).flat_map(|i| (0..y.len()).map(move |j| (i, j))) {
+            let negative = (signed[0] && i + 1 == x.len()) != (signed[1] && j + 1 == y.len());
+            self.enter_function(column + i + j, &[x[i], y[j]], VARIABLES[0] & VARIABLES[1], -plus * sign(negative));
+        }
+        for (place, &net) in results.iter().enumerate() {
+            self.enter(column + place, net, plus * sign(signed.contains(&true) && place + 1 == whole));
         }
         Ok(())
     }

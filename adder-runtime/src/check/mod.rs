@@ -9,9 +9,9 @@
 //! 3. [`prove_same`]: later passes add and drop only repeaters, copies, dead gates and registers,
 //!    and every path has the same number of those.
 //!
-//! On cells, `prove_mapping` stands for the second and the third.
+//! On cells, `prove_mapping` stands for the second and the third, and on an FPGA [`prove_stand_ins`].
 //!
-//! What is trusted is this module, and the parser and the ranges of `arith`.
+//! What is trusted is this module, the parser and the ranges of `arith`, and the gates that define an operator.
 
 mod algebra;
 mod bdd;
@@ -27,6 +27,7 @@ mod meanings;
 #[cfg(feature = "liberty")]
 mod operand;
 mod same;
+mod stand_ins;
 pub(crate) mod vectors;
 pub(crate) mod verdict;
 mod window;
@@ -48,6 +49,7 @@ pub(crate) use meanings::{Column, Literal, Meanings, Signal};
 #[cfg(feature = "liberty")]
 pub(crate) use operand::{Operand, prove_operand};
 pub(crate) use same::{prove_even, prove_same};
+pub(crate) use stand_ins::prove_stand_ins;
 pub(crate) use window::{Table, VARIABLES};
 pub(crate) use witness::{Claim, Heap, Reading, Reason, Rows, Step, Witness};
 pub(crate) use words::{Weighted, Words};

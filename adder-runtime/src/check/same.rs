@@ -5,26 +5,50 @@ use rustc_hash::FxHashMap;
 use super::{Checked, Finding, ensure};
 use crate::netlist::{Gate, Netlist};
 
+/// A number for each function that gates have built, the same for the same gate on the same inputs.
+pub(super) struct Names {
+    first_gate: u32,
+    known: FxHashMap<Gate<u32>, u32>,
+}
+
+impl Names {
+    pub fn new(netlist: &Netlist) -> Self {
+        let known = FxHashMap::with_capacity_and_hasher(netlist.gates().len(), Default::default());
+        Self { first_gate: netlist.first_gate() as u32, known }
+    }
+
+    #[inline(always)]
+    pub fn of(&mut self, gate: Gate<u32>) -> u32 {
+        let fresh = self.first_gate + self.known.len() as u32;
+        match gate {
+            Gate::Repeater(name) | Gate::Register(name) => name,
+            gate => *self.known.entry(gate).or_insert(fresh),
+        }
+    }
+
+    /// Those of the output bits, given those of the input bits.
+    pub fn outputs(&mut self, netlist: &Netlist, inputs: impl Iterator<Item = u32>) -> Vec<u32> {
+        let mut names: Vec<u32> = (0..2).chain(inputs).collect();
+        for gate in netlist.gates() {
+            names.push(self.of(gate.map(|net| names[net.index()])));
+        }
+        netlist.output_nets().map(|net| names[net.index()]).collect()
+    }
+}
+
 /// Proves that two netlists differ only by repeaters, copies of gates, dead gates and registers,
 /// and that every path of `after` crosses as many registers as it states. Each of its gates then
 /// sees the values of one input vector, so it gives the outputs of `before`, that many clocks late.
 pub(crate) fn prove_same(before: &Netlist, after: &Netlist) -> Checked {
-    let mut known: FxHashMap<Gate<u32>, u32> = FxHashMap::default();
-    known.reserve(after.gates().len());
-    let mut outputs = |netlist: &Netlist| {
-        let mut names: Vec<u32> = (0..netlist.first_gate() as u32).collect();
-        for gate in netlist.gates() {
-            let fresh = (netlist.first_gate() + known.len()) as u32;
-            names.push(match gate.map(|net| names[net.index()]) {
-                Gate::Repeater(name) | Gate::Register(name) => name,
-                gate => *known.entry(gate).or_insert(fresh),
-            });
-        }
-        netlist.output_nets().map(|net| names[net.index()]).collect::<Vec<u32>>()
-    };
     ensure(before.inputs() == after.inputs(), Finding::Unfounded)?;
-    let wrong = outputs(before).into_iter().zip(outputs(after)).position(|(old, new)| old != new);
-    wrong.map_or_else(|| prove_even(after), |bit| Err(Finding::WrongOutput(bit)))
+    let mut names = Names::new(after);
+    let wanted = names.outputs(before, 2..names.first_gate);
+    prove_outputs(&mut names, wanted, after)
+}
+
+pub(super) fn prove_outputs(names: &mut Names, wanted: Vec<u32>, netlist: &Netlist) -> Checked {
+    let wrong = wanted.into_iter().zip(names.outputs(netlist, 2..names.first_gate)).position(|(old, new)| old != new);
+    wrong.map_or_else(|| prove_even(netlist), |bit| Err(Finding::WrongOutput(bit)))
 }
 
 pub(crate) fn prove_even(netlist: &Netlist) -> Checked {

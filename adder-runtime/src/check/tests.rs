@@ -53,7 +53,13 @@ fn faulty(netlist: &Netlist, tries: usize) -> Vec<Netlist> {
 fn sketches(text: &str) -> [Sketch; 2] {
     let function = std::sync::Arc::new(parse(text, Numbers::Real).unwrap());
     let arrivals = vec![0; function.inputs().iter().map(|port| port.ty.bits).sum()];
-    let setting = Setting { costs: Costs::GATES, algorithm: Algorithm::Auto, arrivals: &arrivals, has_slots: false };
+    let setting = Setting {
+        costs: Costs::GATES,
+        algorithm: Algorithm::Auto,
+        arrivals: &arrivals,
+        has_slots: false,
+        family: None,
+    };
     let plain = sketch(&function, setting, &Recipe::default()).unwrap();
     let other = plain.asked.keys().fold(Recipe::default(), |recipe, &question| recipe.with(question, 1));
     [plain, sketch(&function, setting, &other).unwrap()]
@@ -86,6 +92,7 @@ fn a_witness_that_leaves_out_a_step_or_a_claim_is_refused() {
                 let is_idle = match heap.steps.remove(step) {
                     Step::Add { bits, .. } => bits.iter().filter(|bit| !bit.is_constant()).count() < 2,
                     Step::Partial { net, .. } => net == Net::ZERO,
+                    Step::Product { .. } => false,
                 };
                 assert!(is_idle || prove(&sketch.netlist, &witness).is_err(), "step {step}");
                 tried += usize::from(!is_idle);
@@ -134,4 +141,22 @@ fn a_path_with_a_register_too_few_is_refused() {
         let uneven = netlist.with_gate(net.index() - netlist.first_gate(), Gate::Repeater(taken)).unwrap();
         assert_eq!(prove_same(netlist, &uneven), Err(Finding::UnevenPaths));
     }
+}
+
+#[test]
+fn every_fault_in_an_adder_that_stands_in_for_a_sum_is_refused() {
+    let (inputs, outputs) = ([PortShape::vector("bits", 9)], [PortShape::vector("sums", 4)]);
+    let adder = |shortest: usize| {
+        let mut builder = Builder::new(&inputs);
+        let bits = builder.input(0);
+        let [x, y] = [1, 2].map(|first| bits[first..].iter().step_by(2).copied().collect::<Vec<_>>());
+        let sums = builder.add(&x, &y, bits[0], shortest).sums;
+        builder.finish(&outputs, sums)
+    };
+    let (sketch, gates) = (adder(1), adder(usize::MAX));
+    let proof = |stand_in: &Netlist| prove_stand_ins(&sketch, std::slice::from_ref(stand_in), stand_in);
+    assert_eq!((sketch.operators().len(), gates.operators().len(), proof(&gates)), (1, 0, Ok(())));
+    let faulty = faulty(&gates, 20);
+    assert!(faulty.len() > 200 && faulty.iter().all(|mutant| proof(mutant).is_err()));
+    assert!(faulty.iter().all(|mutant| prove_stand_ins(&sketch, std::slice::from_ref(&gates), mutant).is_err()));
 }

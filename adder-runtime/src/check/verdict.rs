@@ -46,12 +46,15 @@ impl Verdict {
 }
 
 /// For a netlist that has passed every link of the proof.
-pub(crate) fn verify_proved(netlist: &Netlist, function: &Function, compresses: bool) -> Verdict {
+pub(crate) fn verify_proved(netlist: &Netlist, function: &Function, compresses: bool, has_blocks: bool) -> Verdict {
     let mut verdict = verify(netlist, function);
     if compresses {
         verdict.proofs.push("the compressor keeps the weighted sum of its bits, cell by cell");
     }
-    verdict.proofs.push("the final adder of each sum has the carries of a ripple adder, node by node");
+    verdict.proofs.push(match has_blocks {
+        true => "the blocks of each adder have the sums of a ripple adder, by BDDs",
+        false => "the final adder of each sum has the carries of a ripple adder, node by node",
+    });
     verdict.proofs.push("each output has the bits of its expression, value by value");
     if netlist.clocking().latency > 0 {
         verdict.proofs.push("every path crosses the same number of registers");

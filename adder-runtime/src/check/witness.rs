@@ -75,4 +75,6 @@ pub(crate) enum Step {
     Partial { column: usize, negative: bool, net: Net, leaves: [Net; 5], table: Table },
     /// The bits add up to `sum + 2 carry`. There is no carry out of the top column.
     Add { column: usize, bits: [Net; 3], sum: Net, carry: Option<Net> },
+    /// The results of this operator of the netlist are the product of its operands, and enter the heap or leave it.
+    Product { column: usize, negative: bool, operator: usize },
 }

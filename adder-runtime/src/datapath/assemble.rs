@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use num_bigint::BigInt;
 
+use super::chains::{CHAINED_HEIGHTS, MIN_BLOCK_BITS};
 use super::compressor::{CarryIn, Column, Style};
 use super::gates::Gates;
 use super::heap::BitHeap;
@@ -46,7 +47,7 @@ pub(crate) fn sketch(function: &Arc<Function>, setting: Setting, recipe: &Recipe
     let outputs: Vec<Net> = outputs.map(|(value, place)| values.words.bit(value, place)).collect::<Option<_>>()?;
 
     let witness = Witness { helpers: values.expression.nodes()[function.expression.nodes().len()..].to_vec(), claims };
-    let Gates { builder, ripples, adders, counters, slots, .. } = gates;
+    let Gates { builder, ripples, adders, counters, slots, finals, .. } = gates;
     let netlist = builder.finish_as(function, outputs);
     let (pieces, chains) = live_parts(&netlist, &ripples, adders);
     Some(Sketch {
@@ -55,6 +56,7 @@ pub(crate) fn sketch(function: &Arc<Function>, setting: Setting, recipe: &Recipe
         witness,
         counters,
         slots: slots.unwrap_or_default(),
+        finals,
         asked: values.interview.asked,
         pieces,
         chains,
@@ -93,7 +95,10 @@ impl Values<'_> {
             (Task::Heap { mut heap, inverted }, _) => {
                 let mut bits = self.fill(gates, value, &heap)?;
                 let rows = self.compress(&mut bits, value, CarryIn::Allowed);
-                let sum = bits.add_up(&rows, inverted);
+                let sum = match bits.gates.family() {
+                    Some(family) => bits.add_on_chain(&rows, inverted, family),
+                    None => bits.add_up(&rows, inverted),
+                };
                 heap.steps = bits.steps;
                 (sum.clone(), Reason::Sum { heap, inverted, bits: sum })
             }
@@ -127,6 +132,9 @@ impl Values<'_> {
     }
 
     fn compress(&mut self, heap: &mut BitHeap, site: Value, carry_in: CarryIn) -> Vec<Column> {
+        if let Some(family) = heap.gates.family().filter(|_| heap.columns.iter().skip(1).any(|bits| bits.len() > 2)) {
+            heap.chain_down_to(self.interview.ask(Topic::Chains, site, &CHAINED_HEIGHTS), family);
+        }
         heap.compress(carry_in, || self.interview.ask(Topic::Style, site, &Style::ALL))
     }
 
@@ -147,7 +155,12 @@ impl Values<'_> {
 
     fn add_term(&mut self, heap: &mut BitHeap, term: Value, reading: Reading, weight: Digit) -> Option<()> {
         let columns = heap.width() - weight.place;
+        let has_multipliers = heap.gates.family().is_some_and(|family| family.multiplier.is_some());
+        let is_wide = |factor: Value| self.expression.type_of(factor).bits.min(columns) >= MIN_BLOCK_BITS;
         match (reading, self.expression.node(term)) {
+            (Reading::Factors, &Node::Product(x, y)) if has_multipliers && is_wide(x) && is_wide(y) => {
+                heap.add_tiles(weight, &self.words.weighted(x, columns)?, &self.words.weighted(y, columns)?)
+            }
             (Reading::Factors, &Node::Product(x, y)) if x == y => {
                 heap.add_square(weight, &self.words.weighted(x, columns)?)
             }

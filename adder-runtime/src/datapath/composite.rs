@@ -133,6 +133,7 @@ impl Composite {
             witness,
             counters,
             slots,
+            finals: Vec::new(),
             asked,
             pieces,
             chains,

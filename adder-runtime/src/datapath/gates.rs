@@ -2,12 +2,14 @@
 
 use rustc_hash::FxHashMap;
 
+use super::chains::Addition;
 use super::known::Known;
 use super::{Adder, Counter, Setting, Slot};
 use crate::arith::PortShape;
 use crate::carry::{Algorithm, Problem};
 use crate::check::Ripple;
 use crate::netlist::{Builder, Gate, Net, Netlist, Pair};
+use crate::timing::fabric::{Family, Timer};
 use crate::timing::{Costs, Ticks};
 
 pub(super) struct Gates {
@@ -18,6 +20,11 @@ pub(super) struct Gates {
     pub counters: Vec<Counter>,
     /// `None` where there are to be none.
     pub slots: Option<Vec<Slot>>,
+    /// On an FPGA, where it stands for `times`.
+    pub timer: Option<Timer>,
+    /// There, the final adders by their first bit, and the first net of each of their operators.
+    pub additions: FxHashMap<Net, Vec<Addition>>,
+    pub finals: Vec<Net>,
     algorithm: Algorithm,
     known: Known,
     /// The ripples that start with each generate.
@@ -28,9 +35,9 @@ pub(super) struct Gates {
 }
 
 impl Gates {
-    pub fn new(inputs: &[PortShape], Setting { costs, algorithm, arrivals, has_slots }: Setting) -> Self {
+    pub fn new(inputs: &[PortShape], Setting { costs, algorithm, arrivals, has_slots, family }: Setting) -> Self {
         let (builder, times) = (Builder::new(inputs), [&[0, 0], arrivals].concat());
-        let (ripples, adders, counters, known, starting) = Default::default();
+        let (ripples, adders, counters, additions, finals, known, starting) = Default::default();
         Self {
             costs,
             builder,
@@ -38,6 +45,9 @@ impl Gates {
             adders,
             counters,
             slots: has_slots.then(Vec::new),
+            timer: family.map(|family| Timer::new(family, arrivals)),
+            additions,
+            finals,
             algorithm,
             known,
             starting,
@@ -50,8 +60,15 @@ impl Gates {
         self.builder.so_far()
     }
 
+    pub fn family(&self) -> Option<&'static Family> {
+        self.timer.as_ref().map(|timer| timer.family)
+    }
+
     /// The earliest that `net` can be ready, loads aside.
     pub fn time(&mut self, net: Net) -> Ticks {
+        if let Some(timer) = &mut self.timer {
+            return timer.time(self.builder.so_far(), net);
+        }
         while self.times.len() <= net.index() {
             let next = Net(self.times.len() as u32);
             if let Some(ripple) = self.ripples.get(self.timed_ripples).filter(|ripple| ripple.gates.start == next.0) {

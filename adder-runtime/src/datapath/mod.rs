@@ -6,6 +6,7 @@
 
 mod adder;
 mod assemble;
+mod chains;
 #[cfg(feature = "liberty")]
 mod composite;
 mod compressor;
@@ -33,6 +34,7 @@ pub(crate) use {composite::Composite, rewiring::Rewired, sketch::Chain};
 use sketch::{Adder, Counter};
 
 use crate::carry::Algorithm;
+use crate::timing::fabric::Family;
 use crate::timing::{Costs, Ticks};
 
 /// What the gates are built for.
@@ -45,4 +47,6 @@ pub(crate) struct Setting<'a> {
     pub arrivals: &'a [Ticks],
     /// Whether a compressor reads its bits through a [`Slot`] each.
     pub has_slots: bool,
+    /// With one, there are operators and no ripples.
+    pub family: Option<&'static Family>,
 }

@@ -21,6 +21,8 @@ pub(crate) enum Topic {
     Distribution,
     /// Plain partial products, or Booth's on either factor.
     Encoding,
+    /// On an FPGA, how far carry chains bring a heap down before full adders do.
+    Chains,
     /// Whether a heap holds its sum, or the inverse of that.
     Polarity,
     /// Whether a heap does without its carry-in and its shared inverters, which now and then cost a gate.

@@ -45,6 +45,7 @@ impl Sketch {
         let in_heap = |heap: &mut Heap| {
             for step in &mut heap.steps {
                 match step {
+                    Step::Product { .. } => {}
                     Step::Partial { net, leaves, .. } => leaves.iter_mut().chain([net]).for_each(rename),
                     Step::Add { bits, sum, carry, .. } => {
                         bits[0] = sources

@@ -12,10 +12,11 @@ pub(crate) struct Sketch {
     pub ripples: Vec<Ripple>,
     pub witness: Witness,
     /// The full and half adders of its compressors.
-    #[cfg_attr(not(feature = "liberty"), expect(dead_code, reason = "the mapper reads it"))]
     pub counters: Vec<Counter>,
     #[cfg_attr(not(feature = "liberty"), expect(dead_code, reason = "the mapper reads it"))]
     pub slots: Vec<Slot>,
+    /// On an FPGA, the first net of each operator that is a final adder.
+    pub finals: Vec<Net>,
     /// The questions that came up, each with the number of its answers.
     pub asked: BTreeMap<Question, usize>,
     /// What the outputs need, each after what it reads.

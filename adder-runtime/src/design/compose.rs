@@ -64,6 +64,7 @@ impl Part {
             self.function.inputs().iter().filter_map(|port| Some(rest.split_off(..port.ty.bits)?.to_vec())).collect();
         let (spelling, deadlines, remarks) = Default::default();
         let spec = Spec {
+            fpga: None,
             function: Arc::clone(&self.function),
             is_adder: false,
             spelling,

@@ -4,16 +4,19 @@ mod blif;
 #[cfg(feature = "liberty")]
 mod cells;
 pub(crate) mod names;
+mod operators;
 mod testbench;
 mod verilog;
 mod vhdl;
 
 use std::fmt::{self, Display, Formatter};
 
-use crate::base::error::{Result, counted};
-use crate::flow::circuit::Circuit;
+use crate::base::error::{Error, Result, counted};
+use crate::flow::circuit::{Circuit, FpgaFigures};
 use crate::timing::Model;
 
+#[cfg(feature = "rust-hdl")]
+pub(crate) use operators::written;
 #[cfg(feature = "liberty")]
 pub(crate) use testbench::write as write_testbench;
 #[cfg(feature = "rust-hdl")]
@@ -23,7 +26,7 @@ pub(crate) use verilog::{Dialect, repeater_module, write_gates as write_verilog_
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
-    /// Verilog-2001, one operator for each gate.
+    /// Verilog-2001, one operator for each gate; for an FPGA also `+`, `-` and `*`.
     #[default]
     Verilog,
     /// VHDL-93, likewise.
@@ -51,9 +54,21 @@ impl Circuit {
     ///
     /// # Errors
     /// For a name that is no identifier in that format, is a keyword, or is taken by a port or net;
-    /// and for a datapath's port whose name VHDL does not take.
+    /// for a datapath's port whose name VHDL does not take; and for BLIF on an FPGA.
     pub fn export(&self, format: Format, name: Option<&str>) -> Result<impl Display + use<'_>> {
         let name = names::checked(&self.spec().function, self.netlist().clocking(), format, name)?;
+        match format {
+            Format::Blif if self.fpga_figures().is_some() => {
+                return Err(Error::about(
+                    "fpga",
+                    "does not go with BLIF, which has no `+` for a carry chain; write Verilog or VHDL",
+                ));
+            }
+            Format::Vhdl if !self.netlist().operators().is_empty() => {
+                names::check_beside_operators(&self.spec().function, &name)?
+            }
+            _ => {}
+        }
         Ok(Export { circuit: self, format, name })
     }
 
@@ -61,7 +76,16 @@ impl Circuit {
     #[doc(hidden)]
     pub fn figures(&self) -> String {
         let size = if self.model() == Model::Levels { "prefix nodes" } else { "gates" };
-        let mut figures = format!("Delay {}, {} {size}.", self.delay(), self.size());
+        let mut figures = match self.fpga_figures() {
+            Some(FpgaFigures { delay, cells, is_plain, .. }) => {
+                format!(
+                    "Delay about {delay} ns, {}{}.",
+                    counted(*cells, "cell"),
+                    if *is_plain { ", in the plain form" } else { "" }
+                )
+            }
+            None => format!("Delay {}, {} {size}.", self.delay(), self.size()),
+        };
         if self.latency() > 0 {
             figures += &format!(" Latency {}, {}.", self.latency(), counted(self.registers(), "register"));
         }

@@ -9,6 +9,9 @@ use crate::base::error::{Error, Result, quoted};
 use crate::base::identifiers::{MAX_NAME, is_verilog_identifier, is_word, vhdl_objection};
 use crate::netlist::{Clocking, Net, Netlist, free_prefix};
 
+/// Follows the name of an operator's first net in the name of its results.
+pub(super) const WORD_ENDING: &str = "_word";
+
 /// The module's name, once it and those of the ports suit `format`.
 pub(crate) fn checked(function: &Function, clocking: Clocking, format: Format, name: Option<&str>) -> Result<String> {
     let (name, vhdl) = (name.unwrap_or(function.title), format == Format::Vhdl);
@@ -23,7 +26,9 @@ pub(crate) fn checked(function: &Function, clocking: Clocking, format: Format, n
         }
     }
     let prefix = free_prefix('n', function.ports().map(|port| port.name.as_str()));
-    let is_net = folded(name).strip_prefix(&prefix).is_some_and(|number| number.parse::<u32>().is_ok());
+    let is_net = folded(name)
+        .strip_prefix(&prefix)
+        .is_some_and(|rest| rest.trim_end_matches(WORD_ENDING).parse::<u32>().is_ok());
     let fault = match vhdl_objection(name).filter(|_| vhdl) {
         _ if !is_word(name) => "is no identifier: use letters, digits and _, and start with a letter",
         _ if name.len() > MAX_NAME => &format!("is longer than {MAX_NAME} characters"),
@@ -33,6 +38,18 @@ pub(crate) fn checked(function: &Function, clocking: Clocking, format: Format, n
         None => return Ok(name.to_string()),
     };
     Err(Error::usage(format!("the name {} {fault}", quoted(name))))
+}
+
+/// Refuses the names that VHDL with operators has another use for.
+pub(super) fn check_beside_operators(function: &Function, name: &str) -> Result<()> {
+    const WHY: &str = "is a name that VHDL for an FPGA has another use for";
+    let is_taken =
+        |name: &str| ["keep", "boolean", "true", "signed", "unsigned"].iter().any(|own| own.eq_ignore_ascii_case(name));
+    match function.ports().find(|port| is_taken(&port.name)) {
+        Some(port) => Err(port.refusal(WHY)),
+        None if is_taken(name) => Err(Error::usage(format!("{} {WHY}", quoted(name)))),
+        None => Ok(()),
+    }
 }
 
 /// How one format spells nets.

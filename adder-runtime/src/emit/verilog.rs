@@ -2,9 +2,10 @@
 
 use std::fmt::{Result, Write};
 
-use super::names::NetNames;
+use super::names::{NetNames, WORD_ENDING};
+use super::operators::{Piece, Written, pieces, written};
 use crate::arith::PortShape;
-use crate::netlist::{Clocking, Gate, Netlist, Port};
+use crate::netlist::{Clocking, Gate, Net, Netlist, Part, Port};
 
 /// What differs between a file of its own and the inside of a RustHDL module.
 pub(crate) struct Dialect<'a> {
@@ -21,10 +22,9 @@ pub(super) fn range(port: &PortShape) -> String {
 
 /// Verilator warns of an input bit that nothing reads, and of a name that C++ has a use for.
 fn waivers(netlist: &Netlist) -> Vec<&'static str> {
-    let mut reads = netlist.loads();
-    netlist.output_nets().for_each(|net| reads[net.index()] += 1);
+    let is_read = netlist.live_parts(|operator| operator.inputs().collect()).1;
     let is_named_by_user = netlist.inputs().iter().any(|port| port.shape().place.is_some());
-    let waivers = [("UNUSED", reads[2..netlist.first_gate()].contains(&0)), ("SYMRSVDWORD", is_named_by_user)];
+    let waivers = [("UNUSED", is_read[2..netlist.first_gate()].contains(&false)), ("SYMRSVDWORD", is_named_by_user)];
     waivers.into_iter().filter_map(|(warning, is_needed)| is_needed.then_some(warning)).collect()
 }
 
@@ -60,8 +60,15 @@ pub(crate) fn write_gates(f: &mut impl Write, netlist: &Netlist, dialect: &Diale
     let enable = if netlist.clocking().enable { format!(" if ({})", Clocking::ENABLE) } else { String::new() };
     let edge = format!("always @(posedge {}){enable}", Clocking::CLOCK);
     let names = NetNames::new(netlist, ["1'b0", "1'b1"], bit_name);
-    for (net, gate) in netlist.driven() {
-        let net = names.of(net);
+    let (parts, wires) = written(netlist);
+    for part in parts {
+        let (net, gate) = match part {
+            Part::Gate(net, gate) => (names.of(net), gate),
+            Part::Operator(operator) => {
+                write_operator(f, netlist, &names, &Written::new(netlist, operator, &wires))?;
+                continue;
+            }
+        };
         match gate.map(|input| names.of(input)) {
             Gate::And(x, y) => writeln!(f, "  wire {net} = {x} & {y};"),
             Gate::Or(x, y) => writeln!(f, "  wire {net} = {x} | {y};"),
@@ -77,4 +84,30 @@ pub(crate) fn write_gates(f: &mut impl Write, netlist: &Netlist, dialect: &Diale
         }
     }
     Ok(())
+}
+
+/// `keep` stops Yosys from merging it with the next `+` into a tree of tables.
+fn write_operator(f: &mut impl Write, netlist: &Netlist, names: &NetNames, written: &Written) -> Result {
+    let piece = |piece: Piece| match piece {
+        Piece::Bits(digits) => format!("{}'b{digits}", digits.len()),
+        Piece::Port(port) => port.name().to_string(),
+        Piece::Slice(port, high, low) => format!("{}[{high}:{low}]", port.name()),
+        Piece::Net(net) => names.of(net).to_string(),
+        Piece::Inverse(net) => format!("~{}", names.of(net)),
+    };
+    let row = |nets: &[Net], below: Option<Piece>| {
+        let all: Vec<String> = pieces(netlist, nets).into_iter().chain(below).map(piece).collect();
+        let lines: Vec<String> = all.chunks(Written::PIECES_ON_A_LINE).map(|line| line.join(", ")).collect();
+        // The braces also keep a signed port from being extended as one.
+        let row = format!("{{{}}}", lines.join(",\n    "));
+        if written.is_signed { format!("$signed({row})") } else { row }
+    };
+    let [x, y] = [0, 1].map(|side| row(&written.rows[side], written.below(side)));
+    let (word, top, sign) = (format!("{}{WORD_ENDING}", names.of(written.first)), written.width - 1, written.sign);
+    let waiver = |state: &str| {
+        (written.results.len() < written.width).then(|| format!("  /* verilator lint_{state} UNUSED */\n"))
+    };
+    let (off, on) = (waiver("off").unwrap_or_default(), waiver("on").unwrap_or_default());
+    write!(f, "{off}  (* keep *) wire [{top}:0] {word};\n{on}  assign {word} = {x} {sign} {y};\n")?;
+    written.results.iter().try_for_each(|&(bit, net)| writeln!(f, "  wire {} = {word}[{bit}];", names.of(net)))
 }

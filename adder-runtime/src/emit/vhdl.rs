@@ -2,8 +2,9 @@
 
 use std::fmt::{Formatter, Result};
 
-use super::names::NetNames;
-use crate::netlist::{Clocking, Gate, Netlist, Port};
+use super::names::{NetNames, WORD_ENDING};
+use super::operators::{Piece, Written, pieces, written};
+use crate::netlist::{Clocking, Gate, Netlist, Part, Port};
 
 const CONTEXT: &str = "library ieee;\nuse ieee.std_logic_1164.all;\n";
 
@@ -26,17 +27,24 @@ pub(super) fn write(f: &mut Formatter<'_>, netlist: &Netlist, name: &str) -> Res
     let clocks = netlist.clocking().ports().iter().map(|port| format!("    {port} : in std_logic"));
     let inputs = clocks.chain(netlist.inputs().iter().map(|port| declare("in", port)));
     let ports: Vec<String> = inputs.chain(netlist.outputs().iter().map(|port| declare("out", port))).collect();
-    writeln!(f, "{CONTEXT}\nentity {name} is\n  port (\n{}\n  );\nend entity;\n", ports.join(";\n"))?;
+    let (parts, wires) = written(netlist);
+    let numbers = if netlist.operators().is_empty() { "" } else { "use ieee.numeric_std.all;\n" };
+    writeln!(f, "{CONTEXT}{numbers}\nentity {name} is\n  port (\n{}\n  );\nend entity;\n", ports.join(";\n"))?;
 
     let bit_name = |port: &Port, bit: usize| port.bit_name(bit).replace('[', "(").replace(']', ")");
     let names = NetNames::new(netlist, ["'0'", "'1'"], bit_name);
     writeln!(f, "architecture gates of {name} is")?;
-    for (net, _) in netlist.driven() {
-        writeln!(f, "  signal {} : std_logic;", names.of(net))?;
-    }
+    wires.iter().try_for_each(|&net| writeln!(f, "  signal {} : std_logic;", names.of(net)))?;
+    let operator = |part: &Part| {
+        if let Part::Operator(operator) = part { Some(Written::new(netlist, operator, &wires)) } else { None }
+    };
+    let operators: Vec<Written> = parts.iter().filter_map(operator).collect();
+    declare_operators(f, &names, &operators)?;
     writeln!(f, "begin")?;
+    operators.iter().try_for_each(|written| write_operator(f, netlist, &names, written))?;
     let enable = if netlist.clocking().enable { format!(" and {} = '1'", Clocking::ENABLE) } else { String::new() };
-    for (net, gate) in netlist.driven() {
+    for part in parts {
+        let Part::Gate(net, gate) = part else { continue };
         let net = names.of(net);
         match gate.map(|input| names.of(input)) {
             Gate::And(x, y) | Gate::Or(x, y) | Gate::Xor(x, y) => writeln!(f, "  {net} <= {x} {} {y};", gate.name()),
@@ -53,4 +61,41 @@ pub(super) fn write(f: &mut Formatter<'_>, netlist: &Netlist, name: &str) -> Res
         }
     }
     writeln!(f, "end architecture;")
+}
+
+fn type_of(written: &Written) -> &'static str {
+    if written.is_signed { "signed" } else { "unsigned" }
+}
+
+fn declare_operators(f: &mut Formatter<'_>, names: &NetNames, operators: &[Written]) -> Result {
+    if !operators.is_empty() {
+        writeln!(f, "  attribute keep : boolean;")?;
+    }
+    for written in operators {
+        let word = format!("{}{WORD_ENDING}", names.of(written.first));
+        // VHDL gives a product all its bits.
+        let width = if written.sign == '*' { written.rows[0].len() + written.rows[1].len() } else { written.width };
+        writeln!(f, "  signal {word} : {}({} downto 0);", type_of(written), width - 1)?;
+        writeln!(f, "  attribute keep of {word} : signal is true;")?;
+    }
+    Ok(())
+}
+
+fn write_operator(f: &mut Formatter<'_>, netlist: &Netlist, names: &NetNames, written: &Written) -> Result {
+    let ty = type_of(written);
+    let piece = |piece: Piece| match piece {
+        Piece::Bits(digits) => format!("\"{digits}\""),
+        Piece::Port(port) => format!("{ty}({})", port.name()),
+        Piece::Slice(port, high, low) => format!("{ty}({}({high} downto {low}))", port.name()),
+        Piece::Net(net) => names.of(net).to_string(),
+        Piece::Inverse(net) => format!("(not {})", names.of(net)),
+    };
+    let [x, y] = [0, 1].map(|side| {
+        let all: Vec<String> =
+            pieces(netlist, &written.rows[side]).into_iter().chain(written.below(side)).map(piece).collect();
+        all.chunks(Written::PIECES_ON_A_LINE).map(|line| line.join(" & ")).collect::<Vec<_>>().join(" &\n    ")
+    });
+    let word = format!("{}{WORD_ENDING}", names.of(written.first));
+    writeln!(f, "  {word} <= {ty}'({x}) {} {ty}'({y});", written.sign)?;
+    written.results.iter().try_for_each(|&(bit, net)| writeln!(f, "  {} <= {word}({bit});", names.of(net)))
 }

@@ -4,8 +4,9 @@ use super::Spec;
 use super::carries::Carries;
 use crate::base::error::Result;
 use crate::carry::Algorithm;
-use crate::netlist::{Net, Netlist};
-use crate::prefix::{Diagram, PrefixGraph};
+use crate::netlist::{Gate, Kind, Net, Netlist};
+use crate::prefix::{Diagram, GraphBuilder, Point, PrefixGraph};
+use crate::timing::fabric::{Cover, Fpga, TICKS_IN_A_NS};
 use crate::timing::{Costs, Model, Ticks};
 
 /// A proved netlist with its timing, from [`Options::build`](crate::Options::build).
@@ -25,6 +26,25 @@ enum Making {
     Built(Carries),
     /// A pipeline, with the circuit that it was cut from.
     Cut(Box<Circuit>),
+    /// With its critical path, and a prefix graph of one input for whoever asks.
+    Fpga(Box<FpgaFigures>, Vec<Net>, PrefixGraph),
+}
+
+/// What a circuit is predicted to take on an FPGA. Times are in ns from an edge of the clock, and
+/// include the register that launches an input and the one that takes an output.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct FpgaFigures {
+    /// The family.
+    pub fpga: Fpga,
+    /// The shortest period of the clock.
+    pub delay: f64,
+    /// The same for each output bit alone, in the order of `required`.
+    pub output_times: Vec<f64>,
+    /// Look-up tables, each with its step of the carry chain and its flip-flop.
+    pub cells: usize,
+    /// Whether it is what the operators of Verilog give, since nothing was worth its cells.
+    pub is_plain: bool,
 }
 
 impl Circuit {
@@ -35,6 +55,14 @@ impl Circuit {
     fn timed(spec: Spec, netlist: Netlist, making: Making) -> Self {
         let times = netlist.times(&spec.costs(), &spec.arrival_ticks());
         Self { spec, netlist, times, making }
+    }
+
+    pub(super) fn on_fpga(spec: Spec, fpga: Fpga, netlist: Netlist, cover: Cover, is_plain: bool) -> Self {
+        let ns = |ticks: Ticks| ticks as f64 / TICKS_IN_A_NS as f64;
+        let (delay, output_times) = (ns(cover.delay), cover.outputs.into_iter().map(ns).collect());
+        let figures = FpgaFigures { fpga, delay, output_times, cells: cover.cells, is_plain };
+        let making = Making::Fpga(figures.into(), cover.path, GraphBuilder::new(1).finish_tree(0));
+        Self { spec, netlist, times: cover.times.into_iter().map(|time| time.max(0)).collect(), making }
     }
 
     pub(super) fn cut_into(self, pipeline: Netlist) -> Self {
@@ -48,8 +76,29 @@ impl Circuit {
 
     /// Refuses it if it misses a deadline. `best` says what kind of figure its delay is.
     pub(super) fn held(self, best: &str) -> Result<Self> {
-        let times: Vec<f64> = self.output_times().into_iter().map(|time| time as f64).collect();
-        self.spec.deadlines.hold(&self.spec.function, self.delay() as f64, &times, best).map(|()| self)
+        let (delay, times) = self.real_times();
+        self.spec.deadlines.hold(&self.spec.function, delay, &times, best).map(|()| self)
+    }
+
+    /// The delay and the output times, which only on an FPGA have decimals; for the macros and the command.
+    #[doc(hidden)]
+    pub fn real_times(&self) -> (f64, Vec<f64>) {
+        match self.fpga_figures() {
+            Some(figures) => (figures.delay, figures.output_times.clone()),
+            None => (self.delay() as f64, self.output_times().into_iter().map(|time| time as f64).collect()),
+        }
+    }
+
+    /// Likewise the arrival times and the deadlines.
+    #[doc(hidden)]
+    pub fn real_bounds(&self) -> (&[Vec<f64>], Vec<f64>) {
+        (&self.spec.arrivals, self.spec.deadlines.each_or(self.spec.function.output_bits(), self.real_times().0))
+    }
+
+    /// Its figures, if it was built with [`fpga`](crate::Options::fpga). The other methods then
+    /// give times in ns, rounded up.
+    pub fn fpga_figures(&self) -> Option<&FpgaFigures> {
+        if let Making::Fpga(figures, ..) = &self.making { Some(figures) } else { None }
     }
 
     fn costs(&self) -> Costs {
@@ -74,7 +123,8 @@ impl Circuit {
     /// When the last output is ready, on the clock of the arrival times. For a pipeline, it is the
     /// delay of the slowest stage.
     pub fn delay(&self) -> u64 {
-        self.costs().whole(self.delay_ticks())
+        self.fpga_figures()
+            .map_or_else(|| self.costs().whole(self.delay_ticks()), |figures| figures.delay.ceil() as u64)
     }
 
     pub(super) fn delay_ticks(&self) -> Ticks {
@@ -96,25 +146,27 @@ impl Circuit {
         self.netlist.clocking().latency
     }
 
-    /// The size in the model: prefix nodes under [`Model::Levels`], and otherwise gates.
+    /// The size in the model: prefix nodes under [`Model::Levels`], cells on an FPGA, and otherwise gates.
     pub fn size(&self) -> usize {
-        self.costs().size(&self.netlist)
+        self.fpga_figures().map_or_else(|| self.costs().size(&self.netlist), |figures| figures.cells)
     }
 
     /// The arrival times of each input port, after any file is read and any rounding done.
     pub fn arrivals(&self) -> Vec<Vec<u32>> {
-        self.spec.arrivals.iter().map(|times| times.iter().map(|&time| time as u32).collect()).collect()
+        self.spec.arrivals.iter().map(|times| times.iter().map(|&time| time.ceil() as u32).collect()).collect()
     }
 
     /// When each output bit is ready, in the order of `required`.
     pub fn output_times(&self) -> Vec<u64> {
-        self.output_ticks().map(|time| self.costs().whole(time)).collect()
+        match self.fpga_figures() {
+            Some(figures) => figures.output_times.iter().map(|time| time.ceil() as u64).collect(),
+            None => self.output_ticks().map(|time| self.costs().whole(time)).collect(),
+        }
     }
 
     /// The deadline of each output bit; the delay where none was set.
     pub fn output_deadlines(&self) -> Vec<u64> {
-        let deadlines = self.spec.deadlines.each_or(self.spec.function.output_bits(), self.delay() as f64);
-        deadlines.into_iter().map(|time| time as u64).collect()
+        self.real_bounds().1.into_iter().map(|time| time.ceil() as u64).collect()
     }
 
     pub(crate) fn output_ticks(&self) -> impl Iterator<Item = Ticks> {
@@ -124,7 +176,24 @@ impl Circuit {
     /// The nets from an input to the last output, each with its time. For a pipeline, they are those
     /// of the slowest stage.
     pub fn critical_path(&self) -> Vec<(Net, f64)> {
-        self.netlist.critical_path(&self.times).into_iter().map(|net| (net, self.time(net))).collect()
+        let path = if let Making::Fpga(_, path, _) = &self.making {
+            path.clone()
+        } else {
+            self.netlist.critical_path(&self.times)
+        };
+        path.into_iter().map(|net| (net, self.time(net))).collect()
+    }
+
+    /// What drives a net of that path, for the command.
+    #[doc(hidden)]
+    pub fn driver_name(&self, net: Net) -> &'static str {
+        let operator = self.netlist.operators().iter().find(|operator| operator.gates.contains(&net.0));
+        match (operator.map(|operator| operator.kind), self.netlist.driver(net)) {
+            (Some(Kind::Sum(_)), _) => "chain",
+            (Some(Kind::Product(_)), _) => "multiplier",
+            (_, Some(gate)) if self.spec.fpga.is_some() && !gate.is_register() => "table",
+            (_, gate) => gate.map_or("input", Gate::name),
+        }
     }
 
     fn time(&self, net: Net) -> f64 {
@@ -132,11 +201,12 @@ impl Circuit {
     }
 
     /// The carry network. Its inputs are the carry-in, if there is one, and the columns that carry.
-    /// Of several, it is the widest on the critical path.
+    /// Of several, it is the widest on the critical path. On an FPGA it has no nodes.
     pub fn prefix_graph(&self) -> &PrefixGraph {
         match &self.making {
             Making::Built(carries) => &carries.chief(&self.netlist, &self.netlist.critical_path(&self.times)).graph,
             Making::Cut(logic) => logic.prefix_graph(),
+            Making::Fpga(.., graph) => graph,
         }
     }
 
@@ -147,12 +217,21 @@ impl Circuit {
                 carries.diagram(&self.netlist, &self.netlist.critical_path(&self.times), |net| self.time(net))
             }
             Making::Cut(logic) => logic.diagram(),
+            Making::Fpga(..) => {
+                let point = Point { top: 0, bottom: 0, time: 0.0, sources: Vec::new(), critical: false };
+                Diagram { first_bit: 0, columns: 1, points: vec![point] }
+            }
         }
     }
 
     /// [`Netlist::verify`], together with the structural proof that every circuit has passed.
     pub fn verify(&self) -> crate::check::verdict::Verdict {
-        crate::check::verdict::verify_proved(&self.netlist, &self.spec.function, !self.spec.is_adder)
+        crate::check::verdict::verify_proved(
+            &self.netlist,
+            &self.spec.function,
+            !self.spec.is_adder,
+            self.spec.fpga.is_some(),
+        )
     }
 
     /// What may be wrong with the times that were read, and what a file of them had that went unused.

@@ -9,7 +9,7 @@ use crate::base::error::Result;
 use crate::carry::Algorithm;
 use crate::check::{self, Join, Network};
 use crate::datapath::Piece;
-use crate::netlist::{Builder, Net, Netlist, Pair};
+use crate::netlist::{Builder, Netlist, Pair};
 use crate::passes::{Copies, Fanout, Rewritten, limit_fanout};
 use crate::prefix::lower;
 use crate::timing::{Model, Ticks};
@@ -34,8 +34,7 @@ impl Plan<'_> {
         let sketch = &self.sketch;
         let mut builder = Builder::new(self.spec.function.inputs());
         builder.reserve(sketch.pieces.len() + 3 * graphs.iter().map(|graph| graph.nodes().len()).sum::<usize>());
-        let mut images: Vec<Net> = (0..sketch.netlist.first_gate() as u32).map(Net).collect();
-        images.resize(sketch.netlist.net_count(), Net::ZERO);
+        let mut images = sketch.netlist.leaves_as_they_are();
         let mut networks = vec![Network { width: 0, joins: Vec::new() }; sketch.ripples.len() + 1];
         let (mut placed, mut graphs) = (Vec::new(), graphs.into_iter());
         for &piece in &sketch.pieces {

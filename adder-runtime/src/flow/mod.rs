@@ -5,7 +5,9 @@ mod carries;
 pub(crate) mod cell_proof;
 mod choose;
 pub(crate) mod circuit;
+mod contest;
 mod finish;
+mod fpga;
 mod graphs;
 #[cfg(feature = "liberty")]
 pub(crate) mod map;
@@ -34,10 +36,10 @@ impl Circuit {
     /// No prefix adder is faster on these arrival times, whatever its size and fan-out.
     ///
     /// The bound is exact for the widths that `auto` takes, and the paper's beyond them. There is
-    /// none under [`Model::Loaded`], for a pipeline, nor for products, sums and datapaths, whose
+    /// none under [`Model::Loaded`], on an FPGA, for a pipeline, nor for products, sums and datapaths, whose
     /// trees are not proved fastest.
     pub fn lower_bound(&self) -> Option<u64> {
-        if !self.spec().is_adder || self.model() == Model::Loaded || self.latency() > 0 {
+        if !self.spec().is_adder || self.model() == Model::Loaded || self.latency() > 0 || self.spec().fpga.is_some() {
             return None;
         }
         let free = Spec { max_fanout: None, algorithm: Algorithm::Auto, ..self.spec().clone() };
@@ -47,6 +49,7 @@ impl Circuit {
 
 pub(crate) fn build(spec: Spec) -> Result<Circuit> {
     let circuit = match spec.stages {
+        _ if let Some(family) = spec.fpga => fpga::build(&spec, family)?,
         Stages::Count(1) => choose::combinational(&spec)?,
         _ => stages::pipelined(&spec)?.held("that of its stages").map_err(Error::defect)?,
     };
@@ -59,6 +62,9 @@ pub(crate) fn build(spec: Spec) -> Result<Circuit> {
 pub(crate) fn front(spec: Spec) -> Result<Vec<Circuit>> {
     if !spec.deadlines.is_empty() {
         return Err(Error::usage("the front sets its own deadlines; leave out `max_delay` and `required`"));
+    }
+    if let Some(family) = spec.fpga {
+        return fpga::front(&spec, family);
     }
     let within = |deadline: u64| {
         let mut spec = spec.clone();

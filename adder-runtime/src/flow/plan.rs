@@ -39,7 +39,7 @@ impl<'a> Plan<'a> {
         let (costs, deadlines) = (spec.costs(), deadlines.map(<[Ticks]>::to_vec));
         let sketch = sketch(
             &spec.function,
-            Setting { costs, algorithm: spec.algorithm, arrivals: expected, has_slots: spec.has_slots },
+            Setting { costs, algorithm: spec.algorithm, arrivals: expected, has_slots: spec.has_slots, family: None },
             recipe,
         )?;
         let burdens = burdens(spec, &sketch);

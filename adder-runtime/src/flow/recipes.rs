@@ -1,46 +1,25 @@
-//! Tries the ways to build an expression, one change at a time, and keeps the best.
+//! Picks the plan for a spec, among those of different recipes.
 
 use std::cell::OnceCell;
-use std::collections::{BTreeMap, BTreeSet};
 
+use super::contest::{Entrant, winner};
 use super::{Plan, Spec};
 use crate::base::error::{Error, Result};
-use crate::carry::Effort;
 use crate::check;
-use crate::datapath::{Question, Recipe, Topic};
+#[cfg(feature = "liberty")]
+use crate::datapath::Topic;
+use crate::datapath::{Recipe, Sketch};
 use crate::timing::{Model, Ticks};
-
-/// Enough to answer each topic of most expressions once, however large they are.
-const MIN_TRIALS: usize = 10;
 
 /// About a 16 x 16 product, for which a macro still refuses a deadline within seconds.
 const MAX_BITS_FOR_ALL_OTHERS: usize = 512;
 
-/// The most trials, and the gates that they may build in all. The first keeps the time linear in
-/// the size of the expression, and the second keeps a macro quick.
-fn allowance(effort: Effort) -> (usize, usize) {
-    match effort {
-        Effort::Low => (MIN_TRIALS, 0),
-        Effort::Normal => (64, 100_000),
-        Effort::High => (2_000, 40_000_000),
-    }
-}
-
 struct Trial<'a> {
-    recipe: Recipe,
     plan: Plan<'a>,
     /// With deadlines, no earlier than the last.
     end: Ticks,
     /// Found only where the ends do not decide.
     size: OnceCell<usize>,
-}
-
-struct Contest<'a> {
-    best: Trial<'a>,
-    /// The arrival times that the gates are arranged for.
-    expected: Vec<Ticks>,
-    tried: BTreeSet<Recipe>,
-    trials_left: usize,
 }
 
 impl<'a> Plan<'a> {
@@ -49,7 +28,7 @@ impl<'a> Plan<'a> {
         let expected = expected_arrivals(spec);
         let plan = Plan::new(spec, deadlines, &Recipe::default(), &expected);
         let plan = plan.ok_or_else(|| Error::defect("a value is not built"))?;
-        if spec.is_adder { plan } else { Contest::new(plan, expected).winner().plan }.proved()
+        if spec.is_adder { plan } else { plan.contested(&expected).1 }.proved()
     }
 
     /// The best plan; and since only real cells tell which is better, with plain partial products and with Booth's.
@@ -63,7 +42,7 @@ impl<'a> Plan<'a> {
         if spec.is_adder {
             return Ok(vec![with(&Recipe::default())?]);
         }
-        let Trial { recipe, plan, .. } = Contest::new(with(&Recipe::default())?, expected.clone()).winner();
+        let (recipe, plan) = with(&Recipe::default())?.contested(&expected);
         let encodings =
             if plan.sketch.asked.keys().any(|question| question.topic == Topic::Encoding) { 0..2 } else { 0..0 };
         let mut plans = vec![plan];
@@ -97,6 +76,14 @@ impl<'a> Plan<'a> {
         rounds.take(count).flat_map(in_each_style).map(Self::proved)
     }
 
+    /// The best of this plan and those of other recipes, whose gates are arranged for `expected`.
+    fn contested(self, expected: &[Ticks]) -> (Recipe, Self) {
+        let (spec, deadlines) = (self.spec, self.deadlines.clone());
+        let make = |recipe: &Recipe| Plan::new(spec, deadlines.as_deref(), recipe, expected).map(Trial::new);
+        let (recipe, trial) = winner(spec.effort, spec.costs().unit, Trial::new(self), make);
+        (recipe, trial.plan)
+    }
+
     fn proved(self) -> Result<Self> {
         check::prove(&self.sketch.netlist, &self.sketch.witness)?;
         Ok(self)
@@ -114,9 +101,9 @@ fn expected_arrivals(spec: &Spec) -> Vec<Ticks> {
 }
 
 impl<'a> Trial<'a> {
-    fn new(recipe: Recipe, plan: Plan<'a>) -> Self {
+    fn new(plan: Plan<'a>) -> Self {
         let end = plan.least_end().max(plan.last_deadline().unwrap_or(0));
-        Self { recipe, plan, end, size: OnceCell::new() }
+        Self { plan, end, size: OnceCell::new() }
     }
 
     /// Under load the last of the speed is dear, and is not bought unless a deadline asks for it.
@@ -128,8 +115,18 @@ impl<'a> Trial<'a> {
         let margin = if self.weighs_size() { self.plan.costs.unit } else { 0 };
         *self.size.get_or_init(|| self.plan.likely_size(&self.plan.ending_at(self.end + margin)))
     }
+}
 
-    fn beats(&self, other: &Trial) -> bool {
+impl Entrant for Trial<'_> {
+    fn sketch(&self) -> &Sketch {
+        &self.plan.sketch
+    }
+
+    fn end(&self) -> Ticks {
+        self.end
+    }
+
+    fn beats(&self, other: &Self) -> bool {
         if self.weighs_size() {
             // A percent of delay is worth two of size. It counts from the last input.
             let start = self.plan.arrivals.iter().copied().max().unwrap_or(0).min(self.end.min(other.end) - 1);
@@ -137,92 +134,5 @@ impl<'a> Trial<'a> {
             return cost(self) < cost(other);
         }
         self.end < other.end || self.end == other.end && self.size() < other.size()
-    }
-}
-
-impl<'a> Contest<'a> {
-    fn new(plan: Plan<'a>, expected: Vec<Ticks>) -> Self {
-        let (most, gates) = allowance(plan.spec.effort);
-        let trials_left = (gates / plan.sketch.netlist.net_count()).clamp(MIN_TRIALS, most);
-        Self { best: Trial::new(Recipe::default(), plan), expected, tried: [Recipe::default()].into(), trials_left }
-    }
-
-    fn winner(mut self) -> Trial<'a> {
-        loop {
-            let before = self.best.recipe.clone();
-            let near_misses = self.answer_each(Self::general_questions);
-            // Another compressor may make up a gate.
-            let style = Question { topic: Topic::Style, site: None };
-            let styles = self.general_questions().get(&style).copied().unwrap_or(0);
-            for (end, recipe) in near_misses {
-                for answer in (0..styles).filter(|&answer| answer != recipe.answer(style)) {
-                    if end <= self.best.end + self.best.plan.costs.unit {
-                        self.enter(recipe.with(style, answer));
-                    }
-                }
-            }
-            self.answer_each(Self::particular_questions);
-            if self.best.recipe == before {
-                break;
-            }
-        }
-        // Whatever trials are left, so that no circuit is slower than the plain method's.
-        if self.best.plan.sketch.asked.keys().any(|question| question.topic >= Topic::Plainness) {
-            self.trials_left = usize::MAX;
-            Recipe::in_each_style(true).for_each(|recipe| drop(self.enter(recipe)));
-        }
-        self.best
-    }
-
-    /// Each topic that the best has asked about, with the number of its answers.
-    fn general_questions(&self) -> BTreeMap<Question, usize> {
-        let mut general = BTreeMap::new();
-        for (&question, &answers) in &self.best.plan.sketch.asked {
-            let most = general.entry(Question { site: None, ..question }).or_insert(0);
-            *most = answers.max(*most);
-        }
-        general
-    }
-
-    /// Those on a topic that came up in more than one place.
-    fn particular_questions(&self) -> BTreeMap<Question, usize> {
-        let (mut asked, mut sites) = (self.best.plan.sketch.asked.clone(), BTreeMap::<Topic, usize>::new());
-        asked.keys().for_each(|question| *sites.entry(question.topic).or_default() += 1);
-        asked.retain(|question, _| sites[&question.topic] > 1);
-        asked
-    }
-
-    /// Tries the other answers to each question in turn. Returns the recipes of another shape
-    /// that lost, with their ends, the earliest first.
-    fn answer_each(&mut self, questions: fn(&Self) -> BTreeMap<Question, usize>) -> Vec<(Ticks, Recipe)> {
-        let (mut losers, mut last) = (Vec::new(), None);
-        // A new best may raise new questions.
-        while let Some((question, answers)) = questions(self).into_iter().find(|(question, _)| Some(*question) > last) {
-            if self.trials_left == 0 {
-                break;
-            }
-            let from = self.best.recipe.clone();
-            for answer in (0..answers).filter(|&answer| answer != from.answer(question)) {
-                losers.extend(self.enter(from.with(question, answer)).filter(|_| question.topic != Topic::Style));
-            }
-            last = Some(question);
-        }
-        losers.sort();
-        losers
-    }
-
-    /// Returns the end and the recipe of whichever is not the best afterwards.
-    fn enter(&mut self, recipe: Recipe) -> Option<(Ticks, Recipe)> {
-        if self.trials_left == 0 || !self.tried.insert(recipe.clone()) {
-            return None;
-        }
-        self.trials_left -= 1;
-        let Plan { spec, deadlines, .. } = &self.best.plan;
-        let plan = Plan::new(spec, deadlines.as_deref(), &recipe, &self.expected)?;
-        let mut trial = Trial::new(recipe, plan);
-        if trial.beats(&self.best) {
-            std::mem::swap(&mut trial, &mut self.best);
-        }
-        Some((trial.end, trial.recipe))
     }
 }

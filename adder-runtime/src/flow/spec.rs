@@ -6,12 +6,13 @@ use crate::arith::Function;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::remarks::Remarks;
 use crate::carry::{Algorithm, Effort};
+use crate::timing::fabric::Fpga;
 use crate::timing::{Costs, Model, Ticks};
 
 /// Far past any arrival time plus any delay, and exact in an `f64`.
 pub(crate) const MAX_DEADLINE: f64 = (1u64 << 40) as f64;
 
-/// A request that has been checked. Times are whole gates, or ns on cells.
+/// A request that has been checked. Times are whole gates, or ns on cells and on an FPGA.
 #[derive(Clone, Debug)]
 pub(crate) struct Spec {
     pub function: Arc<Function>,
@@ -23,6 +24,7 @@ pub(crate) struct Spec {
     pub arrivals: Vec<Vec<f64>>,
     pub algorithm: Algorithm,
     pub model: Model,
+    pub fpga: Option<Fpga>,
     pub effort: Effort,
     pub max_fanout: Option<usize>,
     pub deadlines: Deadlines,
@@ -62,7 +64,7 @@ pub(crate) struct Deadlines {
 
 impl Spec {
     pub fn costs(&self) -> Costs {
-        let costs = Costs::of(self.model);
+        let costs = if self.fpga.is_some() { Costs::FABRIC } else { Costs::of(self.model) };
         // A slot is no gate.
         if self.has_slots { Costs { repeater: 0, ..costs } } else { costs }
     }

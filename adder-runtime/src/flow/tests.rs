@@ -2,6 +2,7 @@
 
 #[cfg(feature = "liberty")]
 mod cells;
+mod fpga;
 mod programs;
 
 use num_bigint::BigInt;

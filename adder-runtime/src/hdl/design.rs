@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::emit::written;
 use crate::flow::circuit::Circuit;
 use crate::netlist::{Net, Netlist};
 use crate::schematic::Schematic;
@@ -69,7 +70,8 @@ impl Design {
     /// The nets that its Verilog names, without the ports.
     pub(super) fn inner_nets(&self) -> Vec<(String, Net)> {
         let prefix = self.netlist.net_prefix();
-        let gates = || self.netlist.driven().map(|(net, _)| (format!("{prefix}{}", net.index()), net)).collect();
+        let gates =
+            || written(&self.netlist).1.into_iter().map(|net| (format!("{prefix}{}", net.index()), net)).collect();
         self.cells.as_ref().map_or_else(gates, |cells| cells.wires.clone())
     }
 

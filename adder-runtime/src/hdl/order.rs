@@ -21,7 +21,7 @@ pub enum Request {
     LoadChecked(Options, Source),
 }
 
-/// A design with its figures. Times count gates, or on cells ns.
+/// A design with its figures. Times count gates, or ns on cells and on an FPGA.
 struct Made {
     design: Arc<Design>,
     delay: f64,
@@ -46,9 +46,9 @@ impl Request {
             Request::Build(options) => {
                 let circuit = options.build()?;
                 warn(circuit.remarks());
-                let output_times = circuit.output_times().into_iter().map(|time| time as f64).collect();
-                let (design, delay) = (Design::of_circuit(&circuit), circuit.delay() as f64);
-                return Ok(Made { design, delay, size: circuit.gates(), output_times });
+                let (design, (delay, output_times)) = (Design::of_circuit(&circuit), circuit.real_times());
+                let size = circuit.fpga_figures().map_or(circuit.gates(), |figures| figures.cells);
+                return Ok(Made { design, delay, size, output_times });
             }
             Request::Load(options, source) | Request::LoadChecked(options, source) => (options, source),
         };

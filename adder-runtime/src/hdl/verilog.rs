@@ -13,9 +13,10 @@ impl Engine {
         // With nothing to wait for, an `always` block would never run.
         let is_constant = self.netlist().output_nets().all(Net::is_constant);
         let is_clocked = self.netlist().clocking().latency > 0;
+        let has_operators = !self.netlist().operators().is_empty();
         let Wrapper { code, cores } = match &self.design.cells {
             Some(schematic) => cells::wrapper(schematic),
-            None if self.netlist().has_repeaters() || is_clocked || is_constant => self.wrapper(),
+            None if self.netlist().has_repeaters() || is_clocked || is_constant || has_operators => self.wrapper(),
             None => return self.always_block(),
         };
         let comment: String = self.design.description.iter().map(|line| format!("  // {line}\n")).collect();
@@ -53,7 +54,7 @@ impl Engine {
         Verilog::Combinatorial(comments.chain(gates).chain(outputs).collect())
     }
 
-    /// That block cannot hold registers, nor the instances that keep repeaters alive.
+    /// That block cannot hold registers, nor the instances and attributes that keep repeaters and operators alive.
     fn wrapper(&self) -> Wrapper {
         const REPEATER: &str = "timing_adder_kept_repeater";
         let bit_name =

@@ -6,7 +6,7 @@ use super::{Clocking, Gate, Net, Netlist, Port};
 use crate::arith::{Function, PortShape};
 
 #[derive(Clone)]
-pub(crate) struct Builder(Netlist);
+pub(crate) struct Builder(pub(super) Netlist);
 
 impl Builder {
     pub fn new(inputs: &[PortShape]) -> Self {
@@ -19,7 +19,18 @@ impl Builder {
             outputs: Vec::new(),
             first_gate,
             gates: Vec::new(),
+            operators: Vec::new(),
         })
+    }
+
+    /// With the inputs of `other`.
+    pub fn beside(other: &Netlist) -> Self {
+        Self(other.rebuilt(Vec::new(), |_| Net::ZERO))
+    }
+
+    /// With the outputs of `other`; `renamed` gives the new net of each.
+    pub fn finish_beside(self, other: &Netlist, renamed: impl Fn(Net) -> Net) -> Netlist {
+        Netlist { operators: self.0.operators, ..other.rebuilt(self.0.gates, renamed) }
     }
 
     /// The gates so far, with no outputs.

@@ -2,6 +2,7 @@
 
 mod builder;
 mod gate;
+mod operator;
 mod port;
 
 use std::sync::Arc;
@@ -11,6 +12,7 @@ use crate::base::error::{Error, Result, counted};
 pub(crate) use builder::Builder;
 pub(crate) use gate::Pair;
 pub use gate::{Gate, Net};
+pub(crate) use operator::{Added, Kind, Operator, Part};
 pub(crate) use port::free_prefix;
 pub use port::{Clocking, Port};
 
@@ -32,6 +34,8 @@ pub struct Netlist {
     outputs: Vec<Port>,
     first_gate: usize,
     gates: Vec<Gate>,
+    /// In order. Only a netlist for an FPGA has any.
+    operators: Vec<Operator>,
 }
 
 impl Netlist {
@@ -97,16 +101,29 @@ impl Netlist {
         if gate.is_register() && self.clocking.latency == 0 {
             return Err(Error::usage("a register needs a clock, and this netlist has none"));
         }
-        let mut changed = self.clone();
+        let mut changed = Netlist { operators: Vec::new(), ..self.clone() };
         changed.gates[index] = gate;
         Ok(changed)
     }
 
-    /// The netlist of a macro's constant table.
+    /// The netlist of a macro's constant tables.
     #[doc(hidden)]
-    pub fn from_table(function: Function, clocking: Clocking, gates: &[Gate<u32>], outputs: &[u32]) -> Netlist {
+    pub fn from_table(
+        function: Function,
+        clocking: Clocking,
+        gates: &[Gate<u32>],
+        operators: &[u32],
+        outputs: &[u32],
+    ) -> Netlist {
         let netlist = Builder::new(function.inputs()).finish_as(&function.into(), outputs.iter().map(|&net| Net(net)));
-        Netlist { gates: gates.iter().map(|gate| gate.map(Net)).collect(), clocking, ..netlist }
+        let (gates, operators) = (gates.iter().map(|gate| gate.map(Net)).collect(), Operator::from_table(operators));
+        Netlist { gates, operators, clocking, ..netlist }
+    }
+
+    /// Its operators as such a table.
+    #[doc(hidden)]
+    pub fn operator_table(&self) -> Vec<u32> {
+        self.operators.iter().flat_map(Operator::table).collect()
     }
 
     /// What it computes, for the macros.
@@ -203,6 +220,12 @@ impl Netlist {
             outputs: self.outputs.iter().map(port).collect(),
             first_gate: self.first_gate,
             gates,
+            operators: Vec::new(),
         }
+    }
+
+    /// A list with an entry for each net, in which the constants and the input bits stand for themselves.
+    pub(crate) fn leaves_as_they_are(&self) -> Vec<Net> {
+        (0..self.net_count()).map(|net| if net < self.first_gate { Net(net as u32) } else { Net::ZERO }).collect()
     }
 }

@@ -1,6 +1,6 @@
 //! Refuses options that do not go together.
 
-use super::{Key, Model, Op, Options, Unit};
+use super::{Algorithm, Key, Model, Op, Options, Unit};
 use crate::base::error::{Error, Result};
 
 impl Options {
@@ -72,11 +72,18 @@ impl Options {
             return Err(Error::about(key, format!("does not go with `{}`; leave one out", other.name())));
         }
         let abstract_only = [Key::Model, Key::MaxFanout, Key::GateDelay].into_iter().find(|&key| self.has(key));
-        match abstract_only {
-            Some(key) if unit != Unit::Gates => {
-                Err(Error::about(key, "does not go with a cell library, which gives real loads and times in ns"))
-            }
-            _ => Ok(()),
-        }
+        let has_no_chains =
+            ![Algorithm::Auto, Algorithm::Ripple].contains(&self.word(Key::Algorithm, Algorithm::from_word));
+        let (key, why) = match (abstract_only, unit == Unit::Gates, self.has(Key::Fpga)) {
+            (_, false, true) => (Key::Fpga, "does not go with a cell library; leave one out"),
+            (Some(key), false, _) => (key, "does not go with a cell library, which gives real loads and times in ns"),
+            (Some(key), _, true) => (key, "does not go with `fpga`, which has its own model, with times in ns"),
+            (None, _, true) if has_no_chains => (
+                Key::Algorithm,
+                "has to be auto, or ripple for plain chains, with `fpga`; the others use no carry chain",
+            ),
+            _ => return Ok(()),
+        };
+        Err(Error::about(key, why))
     }
 }

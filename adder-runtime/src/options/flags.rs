@@ -81,6 +81,7 @@ impl Spec {
         let mut flags = Flags(self.spelling.to_vec());
         flags.add_word(Key::Algorithm, self.algorithm != Algorithm::Auto, self.algorithm.word());
         flags.add_word(Key::Model, self.model != Model::Gates, self.model.word());
+        flags.add(Key::Fpga, self.fpga.is_some(), || joined(self.fpga.as_slice()));
         let Deadlines { max_delay, required, .. } = &self.deadlines;
         flags.add(Key::MaxDelay, max_delay.is_some(), || joined(max_delay.as_slice()));
         let mut rest = required.as_deref().unwrap_or_default();

@@ -48,7 +48,7 @@ impl Options {
     #[doc(hidden)]
     pub fn check_for_netlist(&self) -> Result<()> {
         use Key::*;
-        match [Algorithm, Model, MaxFanout, Effort, GateDelay].into_iter().find(|&key| self.has(key)) {
+        match [Algorithm, Model, Fpga, MaxFanout, Effort, GateDelay].into_iter().find(|&key| self.has(key)) {
             Some(key) => Err(Error::about(key, "does not go with `netlist`, whose cells are chosen and timed in ns")),
             None => Ok(()),
         }

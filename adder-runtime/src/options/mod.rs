@@ -27,6 +27,7 @@ use crate::base::limits::MAX_LIST;
 use crate::carry::{Algorithm, Effort};
 use crate::flow::{Deadlines, Spec, Stages};
 use crate::timing::Model;
+use crate::timing::fabric::Fpga;
 pub(crate) use spec::Unit;
 
 /// What to build. Each method is the macro key, and the command's flag, of the same name.
@@ -139,6 +140,8 @@ options! {
     Algorithm: Form::Word(Algorithm::WORDS), fn algorithm(algorithm: Algorithm) { Value::Word(algorithm.word()) }
     /// How delay and size are counted.
     Model: Form::Word(Model::WORDS), fn model(model: Model) { Value::Word(model.word()) }
+    /// Build for the look-up tables and carry chains of this family. Times are then in ns.
+    Fpga: Form::Word(Fpga::WORDS), fn fpga(family: Fpga) { Value::Word(family.word()) }
     /// Build the smallest circuit found that meets this deadline.
     MaxDelay: Form::Time, fn max_delay(time: impl Into<Time>) { Value::Time(time.into().0) }
     /// The same with a deadline for each output bit, port after port.
@@ -255,6 +258,10 @@ impl Options {
 
     fn times(&self, key: Key) -> Option<&[f64]> {
         if let Some(Value::Times(times)) = self.values.get(&key) { Some(times) } else { None }
+    }
+
+    fn family(&self) -> Option<Fpga> {
+        self.has(Key::Fpga).then(|| self.word(Key::Fpga, Fpga::from_word))
     }
 
     fn word<T: Default>(&self, key: Key, read: fn(&str) -> Option<T>) -> T {

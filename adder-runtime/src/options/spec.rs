@@ -7,7 +7,7 @@ use super::operation::full_width;
 use super::{Algorithm, Effort, Key, Model, Op, Operation, Options, Spec, Stages, Value};
 use crate::arith::{Function, Numbers, parse};
 use crate::base::error::{Error, Result};
-use crate::base::limits::MAX_STAGES;
+use crate::base::limits::{MAX_SEARCHED_WIDTH, MAX_STAGES};
 use crate::netlist::Clocking;
 
 /// On cells a search takes minutes at this size, as the limits of a datapath count it.
@@ -68,6 +68,7 @@ impl Options {
         let algorithm = self.word(Key::Algorithm, Algorithm::from_word);
         let model = self.word(Key::Model, Model::from_word);
         self.check_combinations(unit)?;
+        let (is_mapped, unit) = (unit != Unit::Gates, if self.has(Key::Fpga) { Unit::Nanoseconds(1.0) } else { unit });
         let max_fanout = self.count(Key::MaxFanout);
         if let Some(limit @ ..2) = max_fanout {
             return Err(Error::about(Key::MaxFanout, format!("is {limit}, but has to be 2 or more")));
@@ -75,9 +76,10 @@ impl Options {
 
         let clock = Clock::new(self, unit)?;
         let named = format!("`algorithm = {algorithm}`");
+        let limit = if self.has(Key::Fpga) { Some((MAX_SEARCHED_WIDTH, "`fpga`")) } else { limit };
         let limit = limit.filter(|limit| limit.0 <= algorithm.max_width()).unwrap_or((algorithm.max_width(), &named));
         let (subject, function, arrivals) = match self.values.get(&Key::Datapath) {
-            Some(Value::Text(text)) => self.resolve_datapath(text, unit, &clock)?,
+            Some(Value::Text(text)) => self.resolve_datapath(text, is_mapped, &clock)?,
             _ => self.resolve_operation(limit, &clock)?,
         };
         let spec = Spec {
@@ -93,14 +95,20 @@ impl Options {
             arrivals,
             algorithm,
             model,
+            fpga: self.family(),
             max_fanout,
         };
         Ok((subject, spec))
     }
 
-    fn resolve_datapath(&self, text: &str, unit: Unit, clock: &Clock) -> Result<(Subject, Function, Vec<Vec<f64>>)> {
+    fn resolve_datapath(
+        &self,
+        text: &str,
+        is_mapped: bool,
+        clock: &Clock,
+    ) -> Result<(Subject, Function, Vec<Vec<f64>>)> {
         let function = parse(text, Numbers::Real)?;
-        if unit != Unit::Gates && function.size() > MAX_MAPPED_BITS {
+        if is_mapped && function.size() > MAX_MAPPED_BITS {
             let complaint = format!(
                 "reads, multiplies and adds {} bits, but mapping onto cells takes {MAX_MAPPED_BITS}",
                 function.size()

@@ -4,6 +4,7 @@
 pub(crate) mod boundary;
 #[cfg(feature = "liberty")]
 pub(crate) mod cells;
+pub(crate) mod fabric;
 #[cfg(feature = "liberty")]
 pub(crate) mod net;
 #[cfg(feature = "liberty")]
@@ -29,7 +30,7 @@ choices! {
     }
 }
 
-/// Time inside a model: whole gates or levels, or hundredths of a gate under load.
+/// Time inside a model: whole gates or levels, hundredths of a gate under load, or ps on an FPGA.
 pub(crate) type Ticks = i64;
 
 /// The deadline of a signal that nothing waits for.
@@ -50,6 +51,10 @@ pub(crate) struct Costs {
 
 impl Costs {
     pub const GATES: Costs = Costs { model: Model::Gates, unit: 1, and: 1, or: 1, xor: 1, not: 1, repeater: 1 };
+
+    /// A table hides its gates, and its time is the [`fabric`]'s to tell.
+    pub const FABRIC: Costs =
+        Costs { unit: fabric::TICKS_IN_A_NS, and: 0, or: 0, xor: 0, not: 0, repeater: 0, ..Self::GATES };
 
     pub fn of(model: Model) -> Self {
         match model {
@@ -92,7 +97,8 @@ impl Costs {
     }
 
     pub fn ticks(&self, time: f64) -> Ticks {
-        time as Ticks * self.unit
+        // The margin keeps the error of a decimal from costing a tick.
+        time as Ticks * self.unit + (time.fract() * self.unit as f64 + 1e-6) as Ticks
     }
 
     /// Rounds up to the user's unit.

@@ -8,7 +8,7 @@ const LAYERS: [&[&str]; 8] = [
     &["arith", "netlist", "library"],
     &["tcl", "sdc", "timing", "arrivals"],
     &["check", "prefix", "passes", "schematic"],
-    &["carry", "datapath"],
+    &["carry", "datapath", "fpga"],
     &["mapper"],
     &["flow", "design"],
     &["options", "emit", "hdl", "cells"],

@@ -4,6 +4,7 @@ mod auto;
 #[cfg(feature = "liberty")]
 mod cells;
 mod errors;
+mod fpga;
 mod language;
 mod layers;
 #[cfg(feature = "liberty")]

@@ -1,0 +1,71 @@
+//! Circuits for FPGAs, through simulators, Yosys and nextpnr.
+
+use timing_adder::rust_hdl::prelude::*;
+
+use crate::Desk;
+
+#[test]
+#[ignore = "needs iverilog, verilator and ghdl"]
+fn verilog_and_vhdl_are_clean_and_right() {
+    let desk = Desk::new();
+    for options in [
+        "--fpga ice40 --width 1",
+        "--fpga ice40 --width 40 --op add-sub --carry-in --overflow",
+        "--fpga ice40 --width 33 --op carry",
+        "--fpga ice40 --width 40 --stages 3 --enable",
+        "--fpga ice40 --width 7 --op multiply --signed",
+        "--fpga ice40 --datapath n:u40=>y:u40=n+1,z=5-n",
+        "--fpga ecp5 --width 130 --op subtract",
+        "--fpga ecp5 --datapath a:i20,b:u9,c:i12=>y=a*b-c,z:u7=a*c,less=a<c",
+    ] {
+        desk.check_languages(options);
+    }
+}
+
+/// The cells of one kind that Yosys makes of the module `top` in `file`.
+fn count(desk: &Desk, family: &str, file: &str, cell: &str) -> usize {
+    let script = format!("read_verilog {file}; synth_{family} -top top; select -count t:{cell}");
+    desk.yosys(&script).lines().rev().find_map(|line| line.strip_suffix(" objects.")).unwrap().parse().unwrap()
+}
+
+#[test]
+#[ignore = "needs yosys and ghdl"]
+fn chains_and_multipliers_come_through_synthesis() {
+    let desk = Desk::new();
+    let cells = |family: &str, options: &str, cell: &str| {
+        ["v", "vhd"].iter().for_each(|ending| {
+            drop(desk.ours(&format!("generate --fpga {family} {options} --name top -o top.{ending}")))
+        });
+        desk.verilog_of_vhdl("top");
+        ["top.v", "from_vhdl.v"].map(|file| count(&desk, family, file, cell))
+    };
+    // One chain would be 32 steps, and in an ECP5 65 pairs of them. The upper half has two.
+    assert!(cells("ice40", "--width 32", "SB_CARRY").iter().all(|steps| (45..56).contains(steps)));
+    assert!(cells("ecp5", "--width 128", "CCU2C").iter().all(|pairs| (90..110).contains(pairs)));
+    assert_eq!(cells("ecp5", "--width 16 --op multiply-add --width-c 32", "MULT18X18D"), [1, 1]);
+}
+
+#[test]
+#[ignore = "needs yosys, iverilog and nextpnr-ice40"]
+fn a_block_from_rust_hdl_is_about_as_fast_as_predicted() {
+    let (desk, mut block) = (Desk::new(), timing_adder::timing_adder!(width = 48, fpga = ice40));
+    block.connect_all();
+    desk.write("block.v", &generate_verilog(&block));
+    desk.simulate("--width 48", "top", "block.v");
+    desk.write(
+        "around.v",
+        "module around (input clock, input in, output [48:0] out);
+           reg [95:0] fed; reg [48:0] held, shown; wire [48:0] total;
+           top adder (.a(fed[47:0]), .b(fed[95:48]), .sum(total[47:0]), .cout(total[48]));
+           always @(posedge clock) begin fed <= {fed[94:0], in}; held <= total; shown <= held; end
+           assign out = shown;
+         endmodule",
+    );
+    desk.yosys("read_verilog block.v around.v; synth_ice40 -top around -json around.json");
+    desk.run("nextpnr-ice40", "--hx8k --package ct256 --json around.json --report report.json");
+    let json = |text: &str| serde_json::from_str::<serde_json::Value>(text).unwrap();
+    let predicted = json(&desk.ours("report --json --width 48 --fpga ice40"))["delay"].as_f64().unwrap();
+    let report = json(&desk.read("report.json"));
+    let period = 1000.0 / report["fmax"].as_object().unwrap().values().next().unwrap()["achieved"].as_f64().unwrap();
+    assert!((predicted / period - 1.0).abs() < 0.15, "{predicted} ns were predicted, and it takes {period}");
+}
