@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use adder_runtime::__private::Key;
-use adder_runtime::{Algorithm, Error, Options};
+use adder_runtime::{Algorithm, Error, ErrorKind, Options};
 use serde_json::json;
 
 use crate::design::{Design, Workshop};
@@ -52,9 +52,13 @@ pub fn run(workshop: &Workshop, options: &Options) -> Result<Comparison, Error> 
     };
     let mut others: Vec<Entry> = own.iter().map(|design| entry("your deadline", design)).collect();
     let algorithms = if front[0].is_on_fpga() { &[Algorithm::Ripple] } else { &Algorithm::ALL[1..] };
-    for &algorithm in algorithms {
+    for &algorithm in algorithms.iter().filter(|&&algorithm| algorithm != Algorithm::AndOr || !workshop.maps()) {
         workshop.progress.part(&algorithm.to_string());
-        others.push(entry(&algorithm.to_string(), &workshop.build(&free.clone().algorithm(algorithm))?));
+        match workshop.build(&free.clone().algorithm(algorithm)) {
+            // Its limits are the narrowest.
+            Err(error) if algorithm == Algorithm::AndOr && error.kind() == ErrorKind::Usage => {}
+            design => others.push(entry(&algorithm.to_string(), &design?)),
+        }
     }
     let named = |(index, design): (usize, &Design)| entry(if index == 0 { "auto" } else { "auto, later" }, design);
     Ok(Comparison { units: front[0].units(), front: front.iter().enumerate().map(named).collect(), others })

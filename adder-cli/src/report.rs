@@ -57,12 +57,14 @@ pub fn text(design: &Design) -> String {
     match design {
         Design::Gates(circuit) => {
             if let Some(bound) = circuit.lower_bound() {
-                let verdict = if circuit.delay() <= bound {
-                    "met".to_string()
-                } else {
-                    format!("not met, by {}", circuit.delay() - bound)
+                let verdict = match circuit.delay() as i64 - bound as i64 {
+                    0 => "met".to_string(),
+                    by @ ..0 => format!("beaten, by {}", -by),
+                    by => format!("not met, by {by}"),
                 };
                 figures.push(row(&["lower bound", &format!("{bound} for any prefix adder: {verdict}")]));
+                figures
+                    .extend(circuit.any_circuit_bound().map(|bound| row(&["", &format!("{bound} for any circuit")])));
             }
             figures.push(row(&["size", &format!("{} {size_unit}", circuit.size())]));
             figures.extend(stages(circuit.latency(), circuit.registers()));
@@ -108,7 +110,7 @@ pub fn json(design: &Design) -> String {
     put("delay", number(design.delay()));
     put("size", number(design.size()));
     put("max_fanout", json!(design.max_fanout()));
-    let bound = match design {
+    let (bound, any_circuit_bound) = match design {
         Design::Gates(circuit) => {
             put("gates", json!(circuit.gates()));
             put("latency", json!(circuit.latency()));
@@ -121,7 +123,7 @@ pub fn json(design: &Design) -> String {
                 put("fpga", json!(figures.fpga.to_string()));
                 put("plain", json!(figures.is_plain));
             }
-            circuit.lower_bound()
+            (circuit.lower_bound(), circuit.any_circuit_bound())
         }
         Design::Cells(mapped) => {
             put("gates", json!(mapped.cells()));
@@ -131,11 +133,12 @@ pub fn json(design: &Design) -> String {
             put("area", number(mapped.area()));
             put("driver", json!(mapped.driver()));
             put("load", number(mapped.load()));
-            None
+            (None, None)
         }
     };
     put("lower_bound", json!(bound));
     put("meets_lower_bound", json!(bound.map(|bound| design.delay() <= bound as f64)));
+    put("any_circuit_bound", json!(any_circuit_bound));
     for (port, times) in design.netlist().inputs().iter().zip(design.arrivals()) {
         if let (name @ ("cin" | "sub"), [time]) = (port.name(), &times[..]) {
             put(&format!("{name}_arrival"), number(*time));

@@ -1,5 +1,7 @@
 //! The prefix graph, with the arrival profile above it and time running down the page.
 
+use std::collections::BTreeMap;
+
 use adder_runtime::{Diagram, Point};
 use anyhow::{Result, ensure};
 
@@ -61,6 +63,13 @@ pub fn graph(design: &Design) -> Result<String> {
         hot.push((spot(last), (x(last.top), y(end))));
     }
     hot.into_iter().for_each(|(from, to)| canvas.wire("edge hot", from, to, 3.5 * radius));
+    // Of AND-OR paths, several gates of a column may reach down to the lowest bit.
+    let carries: BTreeMap<usize, usize> = points
+        .iter()
+        .enumerate()
+        .filter(|(_, point)| point.bottom == 0)
+        .map(|(index, point)| (point.top, index))
+        .collect();
     for (index, point) in points.iter().enumerate() {
         let class = |kind: &str| if point.critical { format!("{kind} hot") } else { kind.to_string() };
         let tip = format!(
@@ -71,7 +80,7 @@ pub fn graph(design: &Design) -> Result<String> {
         );
         match point.bottom {
             _ if index < *columns => canvas.square(&class("input"), spot(point), radius * 0.8),
-            0 => canvas.dot(&class("carry"), spot(point), radius, &tip),
+            0 if carries[&point.top] == index => canvas.dot(&class("carry"), spot(point), radius, &tip),
             _ => canvas.dot(&class("inner"), spot(point), radius, &tip),
         }
     }

@@ -81,6 +81,10 @@ impl Error {
         Self { option: Some(option.into()), ..self }
     }
 
+    pub(crate) fn reworded(self, reword: impl FnOnce(&str) -> String) -> Self {
+        Self { message: reword(&self.message), ..self }
+    }
+
     pub(crate) fn at_bit(self, bit: usize) -> Self {
         Self { bit: Some(bit), ..self }
     }

@@ -2,6 +2,12 @@
 
 /// The search keeps a table of every span, so its memory grows with the square of this.
 pub(crate) const MAX_SEARCHED_WIDTH: usize = 1 << 12;
+/// The table of AND-OR paths grows with the cube of this, and takes 130 MB here.
+pub(crate) const MAX_PATH_WIDTH: usize = 1 << 8;
+/// The same for all adders of a datapath, each of which is searched in full.
+pub(crate) const MAX_PATH_INPUTS: usize = 1 << 12;
+/// What a chain may have beyond a limit on widths: a carry-in, and the columns that a comparison adds.
+pub(crate) const SPARE_INPUTS: usize = 4;
 /// Kogge-Stone's graph has a million nodes here.
 pub(crate) const MAX_TEXTBOOK_WIDTH: usize = 1 << 16;
 /// The paper's adder takes a few hundred MB here.

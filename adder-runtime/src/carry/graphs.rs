@@ -5,13 +5,10 @@ use super::paper::{held_spirkl_graph, held_spirkl_tree};
 use super::search::{self, Work, search};
 use super::{Algorithm, Problem};
 use crate::arith::PortShape;
-use crate::base::limits::MAX_SEARCHED_WIDTH;
+use crate::base::limits::{MAX_SEARCHED_WIDTH, SPARE_INPUTS};
 use crate::netlist::{Builder, Net, Pair};
 use crate::prefix::{PrefixGraph, Textbook, lower};
 use crate::timing::{Model, RELAXED, Ticks};
-
-/// A carry-in, and the columns that a comparison of the widest values adds.
-const MAX_TABLE_WIDTH: usize = MAX_SEARCHED_WIDTH + 4;
 
 impl Algorithm {
     pub(crate) fn graph(self, problem: &Problem, work: Work) -> PrefixGraph {
@@ -21,7 +18,7 @@ impl Algorithm {
             || arrivals.iter().map(|time| (time / costs.unit - costs.and.min(1)).max(0)).collect::<Vec<_>>();
         let is_tree = deadlines[..deadlines.len() - 1].iter().all(|&deadline| deadline == RELAXED);
         let graph = match self {
-            Algorithm::Auto => return search(problem, work),
+            Algorithm::Auto | Algorithm::AndOr => return search(problem, work),
             Algorithm::HeldSpirkl if is_tree => held_spirkl_tree(&paper_times()),
             Algorithm::HeldSpirkl => held_spirkl_graph(&paper_times()),
             Algorithm::Ripple => Textbook::Ripple.graph(arrivals.len()),
@@ -37,7 +34,7 @@ impl Algorithm {
     pub(crate) fn earliest(self, problem: &Problem) -> Vec<Ticks> {
         let times = &problem.arrivals;
         match self {
-            Algorithm::Auto if times.len() <= MAX_TABLE_WIDTH => search::earliest(problem),
+            Algorithm::Auto if times.len() <= MAX_SEARCHED_WIDTH + SPARE_INPUTS => search::earliest(problem),
             Algorithm::Auto => {
                 let bound = if problem.costs.model == Model::Levels { binary_lower } else { golden_lower };
                 // Delay moves with the times, but the integer bound is at its best where they start at 0.

@@ -1,5 +1,6 @@
 //! The generators of carry networks.
 
+pub(crate) mod and_or;
 mod folds;
 mod graphs;
 pub mod paper;
@@ -10,7 +11,7 @@ pub(crate) use graphs::{carry_times, graph_size};
 pub(crate) use problem::{Aim, Price, Problem};
 pub(crate) use search::{Work, input_deadlines};
 
-use crate::base::limits::{MAX_PAPER_WIDTH, MAX_SEARCHED_WIDTH, MAX_TEXTBOOK_WIDTH};
+use crate::base::limits::{MAX_PAPER_WIDTH, MAX_PATH_WIDTH, MAX_SEARCHED_WIDTH, MAX_TEXTBOOK_WIDTH};
 use crate::base::words::choices;
 
 choices! {
@@ -31,14 +32,21 @@ choices! {
         BrentKung = "brent_kung",
         /// Han and Carlson's Kogge-Stone on every other bit.
         HanCarlson = "han_carlson",
+        /// Restructured AND-OR paths, where those are faster than any prefix adder; elsewhere as auto.
+        AndOr = "and_or",
     }
 }
 
 impl Algorithm {
+    /// Those whose graph no deadline shapes.
+    pub(crate) const NAMED: [Algorithm; 6] =
+        [Self::Ripple, Self::BrentKung, Self::Sklansky, Self::HeldSpirkl, Self::HanCarlson, Self::KoggeStone];
+
     /// The widest adder that this algorithm builds.
     pub const fn max_width(self) -> usize {
         match self {
             Algorithm::Auto => MAX_SEARCHED_WIDTH,
+            Algorithm::AndOr => MAX_PATH_WIDTH,
             Algorithm::HeldSpirkl => MAX_PAPER_WIDTH,
             _ => MAX_TEXTBOOK_WIDTH,
         }

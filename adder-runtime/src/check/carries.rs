@@ -7,6 +7,7 @@
 
 use std::ops::Range;
 
+use super::paths::{Knot, prove_paths};
 use super::window::Window;
 use super::{Checked, Finding, ensure};
 use crate::netlist::{Net, Netlist, Pair};
@@ -21,11 +22,13 @@ pub(crate) struct Ripple {
     pub gates: Range<u32>,
 }
 
-/// What stands for a ripple. Its *signals* are the first `width` inputs, then the joins.
-#[derive(Clone, Debug)]
+/// What stands for the first `width` inputs of a ripple: prefix nodes, whose *signals* are the
+/// inputs and then the joins; or the gates of AND-OR paths.
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Network {
     pub width: usize,
     pub joins: Vec<Join>,
+    pub knots: Vec<Knot>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -76,6 +79,12 @@ fn prove_network(netlist: &Netlist, ripple: &Ripple, network: &Network, proved: 
     for (input, index) in ripple.inputs.iter().take(network.width).zip(0..) {
         let image = |net: Net| proved[net.index()].ok_or(Finding::WrongGate(net));
         signals.push((Pair { generate: image(input.generate)?, propagate: image(input.propagate)? }, index, index));
+    }
+    if !network.knots.is_empty() {
+        let inputs: Vec<Pair> = signals.iter().map(|signal| signal.0).collect();
+        for (top, carry) in prove_paths(netlist, &inputs, &network.knots)? {
+            proved[ripple.carries[top].index()] = Some(carry);
+        }
     }
     for &Join { high, low, pair } in &network.joins {
         let operand = |signal: u32| signals.get(signal as usize).copied().ok_or(Finding::WrongSpan);

@@ -5,7 +5,7 @@
 //!
 //! 1. [`prove`]: the *sketch*, a netlist whose carries ripple, computes the function. Value by value,
 //!    some nets are shown to be its low bits, given those of the values before it.
-//! 2. [`prove_carries`]: the same netlist with prefix networks in place of the ripples is equal to it.
+//! 2. [`prove_carries`]: the same netlist with prefix networks or AND-OR paths in place of the ripples is equal to it.
 //! 3. [`prove_same`]: later passes add and drop only repeaters, copies, dead gates and registers,
 //!    and every path has the same number of those.
 //!
@@ -26,6 +26,7 @@ mod mapping;
 mod meanings;
 #[cfg(feature = "liberty")]
 mod operand;
+mod paths;
 mod same;
 mod stand_ins;
 pub(crate) mod vectors;
@@ -48,6 +49,7 @@ pub(crate) use mapping::{Claimed, prove_mapping};
 pub(crate) use meanings::{Column, Literal, Meanings, Signal};
 #[cfg(feature = "liberty")]
 pub(crate) use operand::{Operand, prove_operand};
+pub(crate) use paths::Knot;
 pub(crate) use same::{prove_even, prove_same};
 pub(crate) use stand_ins::prove_stand_ins;
 pub(crate) use window::{Table, VARIABLES};

@@ -3,7 +3,7 @@
 use super::*;
 use crate::arith::{Numbers, PortShape, parse};
 use crate::base::random::Random;
-use crate::carry::Algorithm;
+use crate::carry::{Algorithm, Problem, Work, and_or};
 use crate::datapath::{Recipe, Setting, Sketch, sketch};
 use crate::netlist::{Builder, Gate, Netlist, Pair};
 use crate::options::Options;
@@ -105,8 +105,8 @@ fn a_witness_that_leaves_out_a_step_or_a_claim_is_refused() {
     }
 }
 
-#[test]
-fn every_fault_in_a_prefix_network_is_refused() {
+/// `carries_of` adds a network for six inputs, and gives it with the net of each carry.
+fn assert_faults_are_refused(carries_of: impl Fn(&mut Builder, Vec<Pair>) -> (Network, Vec<Net>)) {
     const WIDTH: usize = 6;
     let (inputs, outputs) =
         ([PortShape::vector("g", WIDTH), PortShape::vector("p", WIDTH)], [PortShape::vector("c", WIDTH)]);
@@ -119,17 +119,77 @@ fn every_fault_in_a_prefix_network_is_refused() {
         carries.push(rippling.or(pair.generate, passed));
     }
     let ripples = [Ripple { inputs: pairs.clone(), carries: carries.clone(), gates: start..rippling.next_net().0 }];
-    let (sketch, graph) = (rippling.finish(&outputs, carries), sklansky(WIDTH).unwrap());
-
-    let signals = lower(&graph, &mut parallel, pairs, |_| ());
-    let netlist = parallel.finish(&outputs, (0..WIDTH).map(|bit| signals[graph.output(bit).unwrap()].generate));
-    let joins = graph.nodes().iter().zip(&signals[WIDTH..]);
-    let joins = joins.map(|(node, &pair)| Join { high: node.high() as u32, low: node.low() as u32, pair }).collect();
-    let (networks, images) = ([Network { width: WIDTH, joins }], vec![Net::ZERO; sketch.net_count()]);
+    let (sketch, (network, nets)) = (rippling.finish(&outputs, carries), carries_of(&mut parallel, pairs));
+    let (netlist, networks, images) = (parallel.finish(&outputs, nets), [network], vec![Net::ZERO; sketch.net_count()]);
     let proof = |netlist: &Netlist| prove_carries((&sketch, &ripples), (netlist, &networks), &images);
     assert_eq!(proof(&netlist), Ok(()));
     let faulty = faulty(&netlist, 20);
     assert!(faulty.len() > 200 && faulty.iter().all(|mutant| proof(mutant).is_err()));
+}
+
+#[test]
+fn every_fault_in_a_prefix_network_is_refused() {
+    assert_faults_are_refused(|builder, pairs| {
+        let (width, graph) = (pairs.len(), sklansky(pairs.len()).unwrap());
+        let signals = lower(&graph, builder, pairs, |_| ());
+        let joins = graph.nodes().iter().zip(&signals[width..]);
+        let joins =
+            joins.map(|(node, &pair)| Join { high: node.high() as u32, low: node.low() as u32, pair }).collect();
+        let carries = (0..width).map(|bit| signals[graph.output(bit).unwrap()].generate).collect();
+        (Network { width, joins, knots: Vec::new() }, carries)
+    });
+}
+
+#[test]
+fn every_fault_in_and_or_paths_is_refused() {
+    assert_faults_are_refused(|builder, pairs| {
+        let problem = Problem::new(Costs::GATES, &pairs, &[0; 14]);
+        let paths = and_or::restructure(&problem, &sklansky(pairs.len()).unwrap(), Work::Glance);
+        let nets = paths.lower(builder, &pairs, |_| ());
+        let gates = paths.gates.iter().zip(&nets[paths.leaves()..]);
+        let knots = gates.map(|(gate, &net)| Knot { high: gate.high as u32, low: gate.low as u32, net }).collect();
+        let carries = paths.outputs.iter().map(|signal| nets[signal.unwrap()]).collect();
+        (Network { width: pairs.len(), joins: Vec::new(), knots }, carries)
+    });
+}
+
+/// Gates are drawn at random and kept if the proof takes them, so it alone decides what a carry is.
+#[test]
+fn whatever_is_proved_to_be_a_carry_is_one() {
+    const WIDTH: usize = 4;
+    let (mut random, mut found) = (Random::new(0), 0);
+    for _ in 0..20 {
+        let mut builder = Builder::new(&[PortShape::vector("g", WIDTH), PortShape::vector("p", WIDTH)]);
+        let pairs = builder.input(0).into_iter().zip(builder.input(1));
+        let pairs: Vec<Pair> = pairs.map(|(generate, propagate)| Pair { generate, propagate }).collect();
+        let mut nets: Vec<Net> = pairs.iter().flat_map(|pair| [pair.propagate, pair.generate]).skip(1).collect();
+        let (mut knots, mut carries) = (Vec::new(), Vec::new());
+        for _ in 0..3000 {
+            let ([high, low], mut trial) = ([0; 2].map(|_| random.below(nets.len())), builder.clone());
+            let net = trial.push([Gate::And, Gate::Or][random.below(2)](nets[high], nets[low]));
+            knots.push(Knot { high: high as u32, low: low as u32, net });
+            match paths::prove_paths(trial.so_far(), &pairs, &knots) {
+                Ok(proved) => {
+                    (builder, carries) = (trial, proved);
+                    nets.push(net);
+                }
+                Err(_) => drop(knots.pop()),
+            }
+        }
+        for (top, net) in carries {
+            let mut builder = builder.clone();
+            let rippled = pairs[1..=top].iter().fold(pairs[0].generate, |carry, pair| {
+                let passed = builder.and(pair.propagate, carry);
+                builder.or(pair.generate, passed)
+            });
+            let differs = builder.xor(net, rippled);
+            assert!(
+                behaviour(&builder.finish(&[PortShape::vector("differs", 1)], [differs])).iter().all(|&word| word == 0)
+            );
+            found += usize::from(top > 1);
+        }
+    }
+    assert!(found > 10, "only {found} carries came up");
 }
 
 #[test]

@@ -70,6 +70,7 @@ impl Part {
             spelling,
             arrivals,
             algorithm: Algorithm::Auto,
+            restructures: false,
             model: Model::Loaded,
             effort,
             max_fanout: None,

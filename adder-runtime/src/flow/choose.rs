@@ -1,56 +1,88 @@
 //! Picks the combinational circuit for a spec, and holds it to its deadlines.
+//!
+//! Whatever else the same limits could give is among the candidates: the named algorithms, the
+//! lower efforts, and the circuit for no deadline.
 
 use super::circuit::Circuit;
-use super::plan::lateness;
+use super::goal::Goal;
+use super::ladder::Ladders;
 use super::{Plan, Spec};
-use crate::base::error::{ErrorKind, Result};
-use crate::carry::{Algorithm, Price, Work};
+use crate::base::error::Result;
+use crate::carry::{Algorithm, Effort, Price, Work};
 use crate::timing::{Model, Ticks};
 
-/// Up to this many outputs, a second search for one more gate of speed is worth its time.
-const MAX_RETRIED_OUTPUTS: usize = 258;
-/// Searches for a deadline under load. Each aims earlier by what the one before it missed.
-const AIMS: usize = 2;
+/// As the limits of a datapath count: about a 128-bit adder, or a product of 24 x 24. A lower effort
+/// takes a good part of the time of the default one, and on a larger circuit stays far behind it.
+const MAX_BITS_FOR_LOW_EFFORT_TOO: usize = 640;
 
-/// In gates. Copied gates can beat the repeaters that a plan counts on by this much.
-const ESTIMATE_ERROR: Ticks = 3;
-
-pub(super) fn combinational(spec: &Spec) -> Result<Circuit> {
-    match spec.deadline_ticks() {
-        Some(deadlines) => {
-            let goal = Goal { spec, deadlines: &deadlines };
-            match goal.circuit(Plan::best(spec, Some(&deadlines))?) {
-                Err(miss) if miss.kind() == ErrorKind::Deadline && !spec.ignores_load() => {
-                    goal.second_look()?.ok_or(miss)
-                }
-                circuit => circuit,
-            }
+pub(super) fn combinational(spec: &Spec, ladders: &mut Ladders) -> Result<Circuit> {
+    let Some(goal) = Goal::of(spec) else { return fastest(spec) };
+    let nearest = |spec: Spec| nearest(&Goal { spec: &spec, ..goal.clone() }, ladders);
+    let mut best = goal.best(efforts(spec).map(nearest))?;
+    if goal.is_missed_by(&best) && spec.tries_paths() {
+        let mut rivals = Vec::from_iter(Plan::best(spec, Some(&goal.deadlines))?.restructured()?);
+        if !(spec.is_adder && spec.ignores_load()) && rivals.iter().all(|rival| goal.is_missed_by(rival)) {
+            rivals.push(fastest(spec)?);
         }
-        None => fastest(spec),
+        best = goal.best([best].into_iter().chain(rivals).map(Ok))?;
     }
+    best.asked_as(spec).held(&match spec.algorithm {
+        Algorithm::Auto if spec.is_adder && spec.ignores_load() && !spec.tries_paths() => "the least possible".into(),
+        Algorithm::Auto => "the least found".into(),
+        named => format!("that of `algorithm = {named}`"),
+    })
 }
 
 /// The circuit that the same options give with no deadline.
 pub(super) fn fastest(spec: &Spec) -> Result<Circuit> {
-    fastest_of(&Plan::best(spec, None)?)
+    let mut best: Option<Circuit> = None;
+    for own in efforts(spec) {
+        let plan = Plan::best(&own, None)?;
+        let mut circuit = fastest_of(&plan)?;
+        if let Some(paths) = spec.tries_paths().then(|| plan.restructured()).transpose()?.flatten() {
+            circuit = std::cmp::min_by_key(circuit, paths, Circuit::delay);
+        }
+        best = best.into_iter().chain([circuit]).min_by_key(|circuit| (circuit.delay(), circuit.size()));
+    }
+    Ok(best.expect("there is an effort").asked_as(spec))
 }
 
-fn fastest_of(plan: &Plan) -> Result<Circuit> {
+/// `spec` at its own effort, and then at the lower ones.
+fn efforts(spec: &Spec) -> impl Iterator<Item = Spec> {
+    let is_small = spec.function.size() <= MAX_BITS_FOR_LOW_EFFORT_TOO;
+    let all: &[Effort] = match spec.effort {
+        _ if spec.is_adder && spec.algorithm != Algorithm::Auto => &[Effort::Low],
+        Effort::Low => &[Effort::Low],
+        Effort::Normal if is_small => &[Effort::Normal, Effort::Low],
+        Effort::Normal => &[Effort::Normal],
+        Effort::High => &[Effort::High, Effort::Normal, Effort::Low],
+    };
+    all.iter().map(|&effort| Spec { effort, ..spec.clone() })
+}
+
+/// At the plan's own effort, and with prefix graphs.
+pub(super) fn fastest_of(plan: &Plan) -> Result<Circuit> {
     let spec = plan.spec;
     if spec.algorithm != Algorithm::Auto {
         return plan.finish(plan.named(spec.algorithm));
     }
     let (graphs, work) = (plan.fastest(Price::Modest), plan.work());
     let known = (graphs.len() > 1 && !spec.ignores_load()).then(|| graphs.clone());
-    let mut best = plan.finish(graphs)?;
+    let (mut best, rank) = (plan.finish(graphs)?, |circuit: &Circuit| (circuit.delay(), circuit.size()));
     if let Some(known) = &known {
         // Each chain has hurried, though some have time.
         let relaxed = plan.smallest(&plan.ending_at(plan.end(&plan.times_with(known))), work, Some(known));
-        best = std::cmp::min_by_key(best, plan.finish(relaxed)?, |circuit| (circuit.delay(), circuit.size()));
+        best = std::cmp::min_by_key(best, plan.finish(relaxed)?, rank);
+    }
+    for rival in plan.rivals(best.delay() as Ticks * plan.costs.unit) {
+        let rival = rival?;
+        // Under load, the last of the speed is not worth its gates.
+        if rank(&rival) < rank(&best) && (spec.model != Model::Loaded || rival.size() <= best.size()) {
+            best = rival;
+        }
     }
     // The search counts on repeaters alone, so another graph may gain more from copied gates.
-    let retries = spec.model == Model::Gates && spec.max_fanout.is_some();
-    while retries && spec.function.output_bits() <= MAX_RETRIED_OUTPUTS && best.delay() as Ticks > plan.least_end() {
+    while spec.model == Model::Gates && spec.max_fanout.is_some() && best.delay() as Ticks > plan.least_end() {
         let circuit = plan.finish(plan.smallest(&plan.ending_at(best.delay() as Ticks - 1), work, known.as_ref()))?;
         if circuit.delay() >= best.delay() {
             break;
@@ -60,104 +92,39 @@ fn fastest_of(plan: &Plan) -> Result<Circuit> {
     Ok(best)
 }
 
-struct Goal<'a> {
-    spec: &'a Spec,
-    deadlines: &'a [Ticks],
+/// The smallest circuit found at one effort that is on time, or else the least late.
+pub(super) fn nearest(goal: &Goal, ladders: &mut Ladders) -> Result<Circuit> {
+    let spec = goal.spec;
+    let best = match spec.algorithm {
+        Algorithm::Auto if spec.ignores_load() => by_exact_times(goal)?,
+        Algorithm::Auto => ladders.nearest(goal)?,
+        _ => named(goal)?,
+    };
+    goal.with_second_look(best)
 }
 
-impl Goal<'_> {
-    fn circuit(&self, plan: Plan) -> Result<Circuit> {
-        let spec = self.spec;
-        if spec.algorithm != Algorithm::Auto {
-            let mut circuit = plan.finish(plan.named(spec.algorithm))?;
-            if self.lateness(&circuit) > 0 && (spec.max_fanout.is_some() || !spec.is_adder) {
-                // Deadlines shape the heaps and the repeater trees, and not always for the better.
-                circuit = std::cmp::min_by_key(circuit, fastest(spec)?, |circuit| self.lateness(circuit));
-            }
-            return circuit.held(&format!("that of `algorithm = {}`", spec.algorithm));
-        }
-        if !spec.ignores_load() {
-            return self.by_estimate(plan);
-        }
-        let mut candidates = Vec::new();
-        if Some(plan.least_end()) > plan.last_deadline() {
-            // A glance is just as fast, so an impossible deadline is refused at once.
-            let quick = plan.finish(plan.smallest(self.deadlines, Work::Glance, None))?;
-            match self.lateness(&quick) {
-                ..=0 => candidates.push(quick),
-                _ if spec.is_adder => return quick.held("the least possible"),
-                _ if spec.deadlines.required.is_some() => return self.best_of(vec![quick, fastest(spec)?]),
-                _ => return self.best_of(vec![fastest(spec)?]),
-            }
-        }
-        candidates.push(plan.finish(plan.smallest(self.deadlines, plan.work(), None))?);
-        self.best_of(candidates)
-    }
+fn named(goal: &Goal) -> Result<Circuit> {
+    let (spec, plan) = (goal.spec, goal.plan()?);
+    let circuit = fastest_of(&plan)?;
+    // Deadlines shape the heaps and the repeater trees, and not always for the better.
+    let is_shaped = spec.max_fanout.is_some() || !spec.is_adder;
+    let free = (is_shaped && goal.is_missed_by(&circuit)).then(|| fastest_of(&Plan::best(spec, None)?));
+    goal.best([Ok(circuit)].into_iter().chain(free))
+}
 
-    /// Under load, the search's timing and size are only estimates.
-    fn by_estimate(&self, mut plan: Plan) -> Result<Circuit> {
-        let serial = plan.finish(plan.named(Algorithm::Ripple))?;
-        if self.lateness(&serial) <= 0 {
-            return Ok(serial);
+fn by_exact_times(goal: &Goal) -> Result<Circuit> {
+    let (spec, plan, mut candidates) = (goal.spec, goal.plan()?, Vec::new());
+    if Some(plan.least_end()) > plan.last_deadline() {
+        // A glance is just as fast, so an impossible deadline is refused at once.
+        let quick = plan.finish(plan.smallest(&goal.deadlines, Work::Glance, None))?;
+        let free = || fastest_of(&Plan::best(spec, None)?);
+        match goal.is_missed_by(&quick) {
+            false => candidates.push(Ok(quick)),
+            true if spec.is_adder => return Ok(quick),
+            true if spec.deadlines.required.is_some() => return goal.best([Ok(quick), free()]),
+            true => return free(),
         }
-        let (mut candidates, mut aim) = (vec![fastest(self.spec)?], self.deadlines.to_vec());
-        for _ in 0..AIMS {
-            let known = plan.is_chained().then(|| plan.fastest(Price::Modest));
-            let circuit = plan.finish(plan.smallest(&aim, plan.work(), known.as_ref()))?;
-            let late = self.lateness(&circuit);
-            // A miss is not kept: an error must give a delay that can be had by asking for it.
-            if late <= 0 {
-                candidates.push(circuit);
-                break;
-            }
-            aim.iter_mut().for_each(|time| *time -= late);
-            plan = self.aiming(plan.spec, &aim)?;
-        }
-        if candidates.iter().all(|circuit| self.lateness(circuit) > 0) {
-            // No plan meets these, so that this is the fastest plan whatever was asked for.
-            let plan = self.aiming(self.spec, &plan.ending_at(0))?;
-            candidates.push(plan.finish(plan.fastest(Price::Any))?);
-        }
-        self.best_of(candidates)
     }
-
-    /// Under load, a plan that seemed the slower may be on time.
-    fn second_look(&self) -> Result<Option<Circuit>> {
-        for plan in Plan::others(self.spec, Some(self.deadlines)) {
-            let mut plan = plan?;
-            if Some(plan.least_end() - ESTIMATE_ERROR * plan.costs.unit) > plan.last_deadline() {
-                continue;
-            }
-            let mut candidates = Vec::new();
-            if self.spec.algorithm == Algorithm::Auto {
-                candidates.push(plan.finish(plan.smallest(self.deadlines, plan.work(), None))?);
-                candidates.push(plan.finish(plan.fastest(Price::Any))?);
-            } else {
-                candidates.push(fastest_of(&plan)?);
-            }
-            plan.deadlines = None;
-            candidates.push(fastest_of(&plan)?);
-            if let Ok(circuit) = self.best_of(candidates) {
-                return Ok(Some(circuit));
-            }
-        }
-        Ok(None)
-    }
-
-    /// The best plan for `aim`, to be finished for the real deadlines.
-    fn aiming<'p>(&self, spec: &'p Spec, aim: &[Ticks]) -> Result<Plan<'p>> {
-        let mut plan = Plan::best(spec, Some(aim))?;
-        plan.deadlines = Some(self.deadlines.to_vec());
-        Ok(plan)
-    }
-
-    /// The smallest that is on time, or an error with the least late.
-    fn best_of(&self, mut candidates: Vec<Circuit>) -> Result<Circuit> {
-        candidates.sort_by_key(|circuit| (self.lateness(circuit).max(0), circuit.size()));
-        candidates.swap_remove(0).held("the least found")
-    }
-
-    fn lateness(&self, circuit: &Circuit) -> Ticks {
-        lateness(circuit.output_ticks(), self.deadlines)
-    }
+    candidates.push(plan.finish(plan.smallest(&goal.deadlines, plan.work(), None)));
+    goal.best(candidates.into_iter().chain(plan.rivals(goal.end())))
 }

@@ -69,7 +69,7 @@ impl Circuit {
         Self::timed(self.spec.clone(), pipeline, Making::Cut(self.into()))
     }
 
-    /// For a spec that differs from its own in deadlines and stages alone.
+    /// For a spec that differs from its own only in what was searched: not in function, times or model.
     pub(super) fn asked_as(self, spec: &Spec) -> Self {
         Self { spec: spec.clone(), ..self }
     }
@@ -117,7 +117,7 @@ impl Circuit {
 
     /// The algorithm that built its carries.
     pub fn algorithm(&self) -> Algorithm {
-        self.spec.algorithm
+        self.spec.asked_algorithm()
     }
 
     /// When the last output is ready, on the clock of the arrival times. For a pipeline, it is the
@@ -201,7 +201,8 @@ impl Circuit {
     }
 
     /// The carry network. Its inputs are the carry-in, if there is one, and the columns that carry.
-    /// Of several, it is the widest on the critical path. On an FPGA it has no nodes.
+    /// Of several, it is the widest on the critical path. On an FPGA it has no nodes, and where
+    /// [`Algorithm::AndOr`] has restructured it, it is the graph that was there before.
     pub fn prefix_graph(&self) -> &PrefixGraph {
         match &self.making {
             Making::Built(carries) => &carries.chief(&self.netlist, &self.netlist.critical_path(&self.times)).graph,

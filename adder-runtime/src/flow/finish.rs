@@ -7,16 +7,21 @@ use super::plan::lateness;
 use super::{Plan, Stages};
 use crate::base::error::Result;
 use crate::carry::Algorithm;
-use crate::check::{self, Join, Network};
+use crate::carry::and_or::PathGraph;
+use crate::check::{self, Network};
 use crate::datapath::Piece;
 use crate::netlist::{Builder, Netlist, Pair};
 use crate::passes::{Copies, Fanout, Rewritten, limit_fanout};
-use crate::prefix::lower;
 use crate::timing::{Model, Ticks};
 
 impl Plan<'_> {
     pub(super) fn finish(&self, graphs: Graphs) -> Result<Circuit> {
-        let (draft, placed) = self.draft(graphs)?;
+        self.finish_with(graphs, Vec::new())
+    }
+
+    /// A chain that has `paths` takes those in place of its graph.
+    pub(super) fn finish_with(&self, graphs: Graphs, paths: Vec<Option<PathGraph>>) -> Result<Circuit> {
+        let (draft, placed) = self.draft(graphs, paths)?;
         let mut rewritten = draft.swept();
         if let Some(limit) = self.spec.max_fanout {
             let counts_ports = self.spec.stages != Stages::Count(1);
@@ -29,14 +34,21 @@ impl Plan<'_> {
         Ok(Circuit::new(self.spec.clone(), netlist, Carries { placed, origins }))
     }
 
+    /// The circuits of those named algorithms that may end by `end`.
+    pub(super) fn rivals(&self, end: Ticks) -> impl Iterator<Item = Result<Circuit>> {
+        // Under load only the finished gates tell.
+        let may_end = move |graphs: &Graphs| !self.spec.ignores_load() || self.end(&self.times_with(graphs)) <= end;
+        Algorithm::NAMED.into_iter().map(|named| self.named(named)).filter(may_end).map(|graphs| self.finish(graphs))
+    }
+
     /// The sketch with the gates of `graphs` in place of its ripples, proved equal to it.
-    fn draft(&self, graphs: Graphs) -> Result<(Netlist, Vec<Placed>)> {
+    fn draft(&self, graphs: Graphs, paths: Vec<Option<PathGraph>>) -> Result<(Netlist, Vec<Placed>)> {
         let sketch = &self.sketch;
         let mut builder = Builder::new(self.spec.function.inputs());
         builder.reserve(sketch.pieces.len() + 3 * graphs.iter().map(|graph| graph.nodes().len()).sum::<usize>());
         let mut images = sketch.netlist.leaves_as_they_are();
-        let mut networks = vec![Network { width: 0, joins: Vec::new() }; sketch.ripples.len() + 1];
-        let (mut placed, mut graphs) = (Vec::new(), graphs.into_iter());
+        let mut networks = vec![Network::default(); sketch.ripples.len() + 1];
+        let (mut placed, mut graphs, mut paths) = (Vec::new(), graphs.into_iter(), paths.into_iter());
         for &piece in &sketch.pieces {
             let (chain, graph) = match piece {
                 Piece::Gate(net, gate) => {
@@ -49,18 +61,14 @@ impl Plan<'_> {
                 generate: images[pair.generate.index()],
                 propagate: images[pair.propagate.index()],
             };
-            let (inputs, mut node_nets): (Vec<Pair>, _) = (chain.inputs.iter().map(image).collect(), Vec::new());
-            let pairs = lower(&graph, &mut builder, inputs.clone(), |net| node_nets.push(net));
-            node_nets.push(builder.next_net());
-            for (input, carry) in chain.carries.iter().enumerate().skip(1) {
-                if let Some((carry, signal)) = carry.zip(graph.output(input)) {
-                    images[carry.index()] = pairs[signal].generate;
-                }
+            let (inputs, first_column) = (chain.inputs.iter().map(image).collect(), chain.adder.first_column);
+            let mut own = Placed { graph, paths: paths.next().flatten(), inputs, node_nets: Vec::new(), first_column };
+            let (network, nets) = own.lower(&mut builder);
+            for (carry, net) in chain.carries.iter().zip(nets).skip(1).filter_map(|(carry, net)| carry.zip(net)) {
+                images[carry.index()] = net;
             }
-            let nodes = graph.nodes().iter().zip(&pairs[graph.width()..]);
-            let joins = nodes.map(|(node, &pair)| Join { high: node.high() as u32, low: node.low() as u32, pair });
-            networks[chain.ripple] = Network { width: graph.width(), joins: joins.collect() };
-            placed.push(Placed { graph, inputs, node_nets, first_column: chain.adder.first_column });
+            networks[chain.ripple] = network;
+            placed.push(own);
         }
         let draft = builder.finish_as(&self.spec.function, sketch.netlist.output_nets().map(|net| images[net.index()]));
         check::prove_carries((&sketch.netlist, &sketch.ripples), (&draft, &networks), &images)?;

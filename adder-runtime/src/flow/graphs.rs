@@ -96,7 +96,7 @@ impl Plan<'_> {
     }
 
     /// A glance ignores load, which would take most of its time.
-    fn posed(&self, chain: usize, times: &[Ticks], deadlines: Vec<Ticks>, work: Work) -> Problem {
+    pub(super) fn posed(&self, chain: usize, times: &[Ticks], deadlines: Vec<Ticks>, work: Work) -> Problem {
         let problem = Problem { deadlines, aim: Aim::Deadlines, ..self.problem(chain, times) };
         match work {
             Work::Glance if self.costs.model == Model::Loaded => {

@@ -22,7 +22,9 @@ pub(crate) struct Spec {
     pub spelling: Arc<[String]>,
     /// For each input port, the time of each bit.
     pub arrivals: Vec<Vec<f64>>,
+    /// Of the prefix graphs, so `auto` where `and_or` was asked for, and then `restructures` is set.
     pub algorithm: Algorithm,
+    pub restructures: bool,
     pub model: Model,
     pub fpga: Option<Fpga>,
     pub effort: Effort,
@@ -67,6 +69,15 @@ impl Spec {
         let costs = if self.fpga.is_some() { Costs::FABRIC } else { Costs::of(self.model) };
         // A slot is no gate.
         if self.has_slots { Costs { repeater: 0, ..costs } } else { costs }
+    }
+
+    pub fn asked_algorithm(&self) -> Algorithm {
+        if self.restructures { Algorithm::AndOr } else { self.algorithm }
+    }
+
+    /// Paths have no prefix nodes for `levels` to count.
+    pub fn tries_paths(&self) -> bool {
+        self.restructures && self.model != Model::Levels
     }
 
     /// Of each input bit.

@@ -2,10 +2,13 @@
 
 use super::choose::{combinational, fastest};
 use super::circuit::Circuit;
+use super::goal::Goal;
+use super::ladder::Ladders;
 use super::spec::MAX_DEADLINE;
 use super::{Deadlines, Spec, Stages};
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::limits::MAX_STAGES;
+use crate::carry::Algorithm;
 use crate::check;
 use crate::passes::pipeline::{Budget, Cutter};
 use crate::timing::{Model, Ticks};
@@ -25,6 +28,19 @@ struct Pipeline<'a> {
 }
 
 pub(super) fn pipelined(spec: &Spec) -> Result<Circuit> {
+    if !spec.tries_paths() {
+        return of_own_logic(spec);
+    }
+    // Faster logic does not always make shorter or fewer stages.
+    let gain = |circuit: &Circuit| (circuit.latency(), spec.deadlines.is_empty().then(|| circuit.delay()));
+    match (of_own_logic(&Spec { restructures: false, ..spec.clone() }), of_own_logic(spec)) {
+        (Ok(prefix), Ok(paths)) if gain(&paths) < gain(&prefix) => Ok(paths),
+        (Ok(prefix), _) => Ok(prefix.asked_as(spec)),
+        (Err(_), paths) => paths,
+    }
+}
+
+fn of_own_logic(spec: &Spec) -> Result<Circuit> {
     let required = spec.deadline_ticks().unwrap_or_default();
     let period = required.iter().copied().max().filter(|&last| last < spec.costs().ticks(MAX_DEADLINE));
     let period = spec.deadlines.max_delay.map(|time| spec.costs().ticks(time)).or(period);
@@ -58,7 +74,11 @@ impl Pipeline<'_> {
 
     fn in_stages(&self, stages: usize) -> Result<Circuit> {
         if stages == 1 {
-            return Ok(combinational(&Spec { stages: Stages::Count(1), ..self.spec.clone() })?.asked_as(self.spec));
+            return Ok(combinational(
+                &Spec { stages: Stages::Count(1), ..self.spec.clone() },
+                &mut Ladders::default(),
+            )?
+            .asked_as(self.spec));
         }
         let mut circuit = self.best_cut(stages, self.period, &self.required)?;
         if circuit.is_none() && self.spec.model == Model::Loaded {
@@ -94,7 +114,12 @@ impl Pipeline<'_> {
         let due = |bit: usize| (earlier + required.get(bit).map_or(period, |&due| due.min(period))) / unit;
         let required = (0..self.spec.function.output_bits()).map(|bit| (due(bit) as f64).min(MAX_DEADLINE)).collect();
         let deadlines = Deadlines { required: Some(required), ..Deadlines::default() };
-        match combinational(&Spec { deadlines, ..self.spec.clone() }) {
+        let spec = Spec { deadlines, ..self.spec.clone() };
+        // The cut changes the loads, so one search tells as much as a ladder of them.
+        if let Some(goal) = Goal::of(&spec).filter(|_| spec.algorithm == Algorithm::Auto && !spec.ignores_load()) {
+            return goal.attempt();
+        }
+        match combinational(&spec, &mut Ladders::default()) {
             Err(error) if error.kind() == ErrorKind::Deadline => Ok(None),
             logic => logic.map(Some),
         }

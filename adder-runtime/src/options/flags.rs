@@ -79,7 +79,7 @@ pub(super) fn spelling(subject: &Subject, function: &Function, arrivals: &[Vec<f
 impl Spec {
     pub fn flags(&self) -> Vec<String> {
         let mut flags = Flags(self.spelling.to_vec());
-        flags.add_word(Key::Algorithm, self.algorithm != Algorithm::Auto, self.algorithm.word());
+        flags.add_word(Key::Algorithm, self.asked_algorithm() != Algorithm::Auto, self.asked_algorithm().word());
         flags.add_word(Key::Model, self.model != Model::Gates, self.model.word());
         flags.add(Key::Fpga, self.fpga.is_some(), || joined(self.fpga.as_slice()));
         let Deadlines { max_delay, required, .. } = &self.deadlines;

@@ -18,7 +18,8 @@ pub struct Diagram {
 pub struct Point {
     /// The highest column of its span.
     pub top: usize,
-    /// The lowest column of its span; 0 makes it a carry.
+    /// The lowest column of its span; 0 makes it a carry. Of AND-OR paths each gate is a node, and only the
+    /// last such one of a column can be its carry.
     pub bottom: usize,
     /// When it is ready, in the unit of the circuit's delay.
     pub time: f64,

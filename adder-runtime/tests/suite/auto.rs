@@ -123,12 +123,6 @@ fn at_fan_out_four_it_keeps_up_with_unlimited_kogge_stone() {
 }
 
 #[test]
-fn under_a_fan_out_limit_no_deadline_is_met_that_the_default_misses() {
-    let options = Options::new().arrivals([35, 0, 0, 17]).carry_in(true).overflow(true).max_fanout(2);
-    assert!(options.clone().max_delay(options.build().unwrap().delay() - 1).build().is_err());
-}
-
-#[test]
 fn under_load_the_front_starts_at_the_least_delay() {
     let options = quick(&[0; 16]).model(Model::Loaded);
     assert!(options.front().unwrap()[0].delay() <= options.algorithm(Algorithm::KoggeStone).build().unwrap().delay());

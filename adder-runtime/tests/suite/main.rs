@@ -1,5 +1,7 @@
 //! The runtime crate through its public API. One program, so that it is linked once.
 
+mod alternatives;
+mod and_or;
 mod auto;
 #[cfg(feature = "liberty")]
 mod cells;

@@ -7,7 +7,7 @@ use crate::timing::fabric::Fpga;
 
 #[test]
 fn random_expressions_in_any_stages() {
-    for seed in 0..SEEDS / 2 {
+    for seed in 0..SEEDS {
         let random = &mut Random::new(seed);
         let program = Program::random(random);
         let options =
@@ -25,7 +25,7 @@ fn random_expressions_in_any_stages() {
 
 #[test]
 fn random_expressions_by_any_recipe_and_manner() {
-    for seed in 0..SEEDS / 2 {
+    for seed in 0..SEEDS {
         let random = &mut Random::new(!seed);
         let (program, fpga) = (Program::random(random), Fpga::ALL[random.below(2)]);
         let spec = with_random_times(&program, random).fpga(fpga).resolve(Unit::Gates).unwrap();
