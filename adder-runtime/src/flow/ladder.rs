@@ -5,7 +5,7 @@
 //! so far, and then by halves inside the last step. There, a circuit counts only if its size lies
 //! between those of the rungs on either side.
 
-use std::collections::BTreeMap;
+use std::collections::btree_map::{BTreeMap, Entry};
 
 use super::Plan;
 use super::choose::fastest_of;
@@ -93,9 +93,9 @@ impl Ladder {
     }
 
     fn attempt(&mut self, rung: &Goal) -> Result<Option<Circuit>> {
-        if !self.rungs.contains_key(&rung.end()) {
-            self.rungs.insert(rung.end(), rung.attempt()?);
-        }
-        Ok(self.rungs[&rung.end()].clone())
+        Ok(match self.rungs.entry(rung.end()) {
+            Entry::Occupied(known) => known.get().clone(),
+            Entry::Vacant(new) => new.insert(rung.attempt()?).clone(),
+        })
     }
 }
