@@ -30,6 +30,7 @@ fn main() {
             "64-bit adder, fan-out 4",
             format!("timing_adder::timing_adder!(arrivals = {}, max_fanout = 4)", arrivals(64)),
         ),
+        ("64-bit adder, and_or", "timing_adder::timing_adder!(width = 64, algorithm = and_or)".to_string()),
         ("256-bit adder", format!("timing_adder::timing_adder!(arrivals = {})", arrivals(256))),
         ("32 x 32 multiplier", "timing_adder::timing_multiplier!(width = 32)".to_string()),
         ("32 x 32 product, signed", "timing_adder::timing_datapath!({ a: i32, b: i32 => y = a * b })".to_string()),

@@ -46,9 +46,9 @@ fn figures(options: Options) -> String {
 
 fn main() {
     println!(
-        "| profile | `auto` | `effort = high` | 1 gate later | `max_fanout = 4` | Kogge-Stone | Sklansky | `held_spirkl` |"
+        "| profile | `auto` | `effort = high` | `and_or` | 1 gate later | `max_fanout = 4` | Kogge-Stone | Sklansky | `held_spirkl` |"
     );
-    println!("|{}", " --- |".repeat(8));
+    println!("|{}", " --- |".repeat(9));
     for (name, width) in [
         ("flat", 32),
         ("flat", 64),
@@ -61,7 +61,13 @@ fn main() {
     ] {
         let options = || Options::new().arrivals(support::profile(name, width));
         let delay = options().build().expect("the options are valid").delay();
-        let own = [options(), options().effort(Effort::High), options().max_delay(delay + 1), options().max_fanout(4)];
+        let own = [
+            options(),
+            options().effort(Effort::High),
+            options().algorithm(Algorithm::AndOr),
+            options().max_delay(delay + 1),
+            options().max_fanout(4),
+        ];
         let others = [Algorithm::KoggeStone, Algorithm::Sklansky, Algorithm::HeldSpirkl]
             .map(|algorithm| options().algorithm(algorithm));
         println!(
@@ -78,11 +84,12 @@ fn main() {
         println!("| {width} | {levels} | {normal} | {high} | {record} | {source} |");
     }
 
-    println!("\n| multiplier | `auto` | with a Kogge-Stone final adder |\n|{}", " --- |".repeat(3));
+    println!("\n| multiplier | `auto` | `and_or` | with a Kogge-Stone final adder |\n|{}", " --- |".repeat(4));
     for (a, b, signed) in [(8, 8, false), (16, 16, false), (16, 16, true), (24, 12, false), (32, 32, false)] {
         let options = Options::new().op(Op::Multiply).width(a).width_b(b).signed(signed);
-        let textbook = figures(options.clone().algorithm(Algorithm::KoggeStone));
-        println!("| {a} x {b}{} | {} | {textbook} |", if signed { ", signed" } else { "" }, figures(options));
+        let all = [Algorithm::Auto, Algorithm::AndOr, Algorithm::KoggeStone]
+            .map(|algorithm| figures(options.clone().algorithm(algorithm)));
+        println!("| {a} x {b}{} | {} |", if signed { ", signed" } else { "" }, all.join(" | "));
     }
 
     println!("\n| datapath | whole | in 3 stages | its registers |\n|{}", " --- |".repeat(4));

@@ -7,7 +7,7 @@ mod support;
 use std::process::Command;
 use std::time::{Duration, Instant};
 
-use adder_runtime::{Effort, Model, Op, Options, paper};
+use adder_runtime::{Algorithm, Effort, Model, Op, Options, paper};
 
 const PROFILES: [&str; 11] = [
     "flat",
@@ -23,11 +23,12 @@ const PROFILES: [&str; 11] = [
     "falling",
 ];
 
-const CASES: [(&str, &[usize]); 10] = [
+const CASES: [(&str, &[usize]); 11] = [
     ("held_spirkl", &[104_858, 1 << 20]),
     ("auto", &[64, 1024, 4096]),
     ("slack", &[64, 4096]),
     ("high", &[128]),
+    ("and_or", &[64, 256]),
     ("fanout", &[64, 1024]),
     ("loaded", &[64, 1024]),
     ("multiply", &[32, 128]),
@@ -71,6 +72,7 @@ fn measure(case: &str, width: usize, profile: &str) {
             options.max_delay(u64::from(arrivals.iter().copied().max().unwrap_or(0)) + 3 * u64::from(width.ilog2()))
         }
         "high" => options.effort(Effort::High),
+        "and_or" => options.algorithm(Algorithm::AndOr),
         "fanout" => options.max_fanout(4),
         "loaded" => options.model(Model::Loaded),
         "multiply" => options.op(Op::Multiply),

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Checked, Finding, ensure};
-use crate::netlist::{Gate, Netlist};
+use crate::netlist::{Gate, Net, Netlist};
 
 /// A number for each function that gates have built, the same for the same gate on the same inputs.
 pub(super) struct Names {
@@ -22,6 +22,8 @@ impl Names {
         let fresh = self.first_gate + self.known.len() as u32;
         match gate {
             Gate::Repeater(name) | Gate::Register(name) => name,
+            // An inverter inside an operator.
+            Gate::Xor(name, 1) => *self.known.entry(Gate::Not(name)).or_insert(fresh),
             gate => *self.known.entry(gate).or_insert(fresh),
         }
     }
@@ -55,7 +57,9 @@ pub(crate) fn prove_even(netlist: &Netlist) -> Checked {
     let mut crossed = vec![0; netlist.first_gate()];
     for &gate in netlist.gates() {
         let (first, second) = gate.map(|net| crossed[net.index()]).pins();
-        ensure(second.is_none_or(|second| second == first), Finding::UnevenPaths)?;
+        // A constant is the same in every stage.
+        let has_constant = gate.pins().1.is_some_and(Net::is_constant);
+        ensure(has_constant || second.is_none_or(|second| second == first), Finding::UnevenPaths)?;
         crossed.push(first + usize::from(gate.is_register()));
     }
     let latency = netlist.clocking().latency;

@@ -71,7 +71,7 @@ fn options_that_do_not_go_together() {
 #[test]
 fn impossible_deadlines_give_the_least_value() {
     let message = |options: Options| options.build().map(drop).unwrap_err().to_string();
-    assert_eq!(message(Options::new().width(64).max_delay(11)), "`max_delay` is 11, but the least possible is 12");
+    assert_eq!(message(Options::new().width(64).max_delay(10)), "`max_delay` is 10, but the least possible is 12");
     assert_eq!(
         message(eight().algorithm(Algorithm::Ripple).max_delay(9)),
         "`max_delay` is 9, but that of `algorithm = ripple` is 15"
