@@ -84,3 +84,16 @@ fn cases_that_need_another_candidate() {
         Options::new().op(Op::Multiply).width(6).signed(true).model(Model::Loaded).algorithm(Algorithm::HanCarlson);
     product.clone().required(product.build().unwrap().output_times()).build().unwrap();
 }
+
+/// The first few starts of the search all end near 6900 gates here.
+#[test]
+fn noisy_times_that_barely_allow_their_optimum_get_a_good_start() {
+    let digits = "\
+        304334321031344142222114042423104220301223222030432242221422214042440123141234324041432432443314\
+        420131243023202312200430144014104400322221041311434232424044324231420123120322433341122324312443\
+        221133104344320203042032020344044340102013324102122223442014133124430402313230222003004321301033\
+        431034043010424322311210002211021242342001201244431402043421333204132222130203132310133044023130";
+    let circuit = Options::new().arrivals(digits.chars().filter_map(|digit| digit.to_digit(10))).build().unwrap();
+    assert_eq!(circuit.delay(), 18);
+    assert!(circuit.size() < 5800, "{}", circuit.size());
+}

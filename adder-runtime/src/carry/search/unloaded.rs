@@ -19,6 +19,11 @@ const MIN_STARTS: u64 = GRID_OFFSETS.len() as u64;
 const MAX_STARTS: u64 = 128;
 /// For each span, since a start takes about a step for each.
 const STEPS_FOR_A_START: u64 = 600;
+/// A wide graph can race few starts, and on noisy times they may all be poor. So some more are drawn, and
+/// one of them joins the race if it is smaller than every other by one part in `CLEAR_LEAD`.
+const SCOUTS: u64 = 12;
+const STEPS_FOR_A_SCOUT: u64 = 16;
+const CLEAR_LEAD: i64 = 20;
 /// The first grids are regular. In later ones, one split in this many strays, so that they differ.
 const REGULAR_GRIDS: usize = 3;
 const STRAY_ODDS: usize = 6;
@@ -35,18 +40,22 @@ pub(super) fn smallest(problem: &Problem, least: &Least, deadlines: &[Ticks], wo
     // The start decides the shape of the result more than the annealing does, so there are several.
     let mut random = Random::new(0);
     let tightest = deadlines.iter().copied().rev().take(2).min().unwrap_or(0);
-    let count = (MIN_STARTS + work / (width * width) as u64 / STEPS_FOR_A_START).min(MAX_STARTS);
-    for number in 0..count as usize {
+    let start = |number: usize, random: &mut Random| {
         let deadline = tightest + GRID_OFFSETS[number % GRID_OFFSETS.len()] * costs.high;
         let stray = |room: usize| {
             if number >= REGULAR_GRIDS && random.below(STRAY_ODDS) == 0 { random.below(room + 1) } else { 0 }
         };
-        let graph = match least {
+        match least {
             Least::Dense(optimum) => {
                 split_on_grid(costs, optimum, &deadlines, &grid(costs, optimum, width, deadline, stray))
             }
             Least::Folded(table) => table.split_on_grid(problem, &deadlines, &table.grid(problem, deadline, stray)),
-        };
+        }
+    };
+    let work_for_a_span = work / (width * width) as u64;
+    let count = (MIN_STARTS + work_for_a_span / STEPS_FOR_A_START).min(MAX_STARTS) as usize;
+    for number in 0..count {
+        let graph = start(number, &mut random);
         if graph.nodes().len() > MAX_ANNEALED_NODES {
             return graph;
         }
@@ -54,10 +63,16 @@ pub(super) fn smallest(problem: &Problem, least: &Least, deadlines: &[Ticks], wo
             starts.push(graph);
         }
     }
+    let sizes = Sizes::new(problem);
+    let sized = |graph: PrefixGraph| Sized { size: sizes.of_graph(&graph), graph };
+    let mut field: Vec<Sized> = starts.into_iter().map(sized).collect();
+    let (scouts, mut strays) =
+        ((MIN_STARTS + SCOUTS.min(work_for_a_span / STEPS_FOR_A_SCOUT)) as usize, Random::new(1));
+    let scout = (count..scouts).map(|number| sized(start(number, &mut strays))).min_by_key(|scout| scout.size);
+    let leads = |scout: &Sized| field.iter().all(|other| scout.size + scout.size / CLEAR_LEAD < other.size);
+    field.extend(scout.filter(leads));
 
     // A race in rounds of equal work: after each, the better half goes on.
-    let sizes = Sizes::new(problem);
-    let mut field: Vec<Sized> = starts.into_iter().map(|graph| Sized { size: sizes.of_graph(&graph), graph }).collect();
     let rounds = field.len().next_power_of_two().ilog2() + 1;
     for _ in 0..rounds {
         let each = work / u64::from(rounds) / field.len() as u64;
