@@ -12,7 +12,7 @@ use crate::carry::Algorithm;
 use crate::check;
 use crate::datapath::{Recipe, Setting, Sketch, sketch};
 use crate::fpga::{Cutter, Hurry, Laid, Manner, fenced};
-use crate::netlist::{Clocking, Netlist};
+use crate::netlist::{Clocking, Net, Netlist};
 use crate::timing::Ticks;
 use crate::timing::fabric::{Cover, Family, Fpga};
 
@@ -285,7 +285,10 @@ impl<'a> Search<'a> {
         let (netlist, cover) = fenced(&netlist, &cover);
         check::prove(&sketch.netlist, &sketch.witness)?;
         check::prove_stand_ins(&sketch.netlist, &laid.adders, &netlist)?;
-        let has_compressor = !sketch.counters.is_empty() || laid.adders.len() > sketch.finals.len();
+        // A counter of one bit and a constant is only an inverter.
+        let counts = |bits: [Net; 3]| bits.iter().filter(|bit| !bit.is_constant()).count() > 1;
+        let has_compressor =
+            sketch.counters.iter().any(|counter| counts(counter.bits)) || laid.adders.len() > sketch.finals.len();
         let is_plain = laid.is_plain && !has_compressor && netlist.clocking().latency == 0;
         Ok(Circuit::on_fpga(self.spec.clone(), self.fpga, netlist, cover, is_plain))
     }
