@@ -109,7 +109,7 @@ fn generated_input_delays_are_read_as_opensta_reads_them() {
 #[ignore = "needs opensta and qflow-tech-osu018"]
 fn generated_surroundings_give_the_slacks_of_opensta() {
     let (desk, mut compared) = (desk_with_library(), 0);
-    for seed in 0..20 {
+    for seed in 0..40 {
         desk.write("test.sdc", &Author(seed).file(SURROUNDINGS));
         let options = "--liberty cells.lib --sdc test.sdc";
         let line = format!("generate --width {WIDTH} --effort low {options} -o mapped.v");
@@ -132,7 +132,7 @@ fn generated_surroundings_give_the_slacks_of_opensta() {
         }
         compared += 1;
     }
-    assert!(compared >= 10, "{compared}");
+    assert!(compared >= 20, "{compared}");
 }
 
 #[test]

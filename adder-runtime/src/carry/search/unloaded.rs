@@ -21,7 +21,7 @@ const MAX_STARTS: u64 = 128;
 const STEPS_FOR_A_START: u64 = 600;
 /// A wide graph can race few starts, and on noisy times they may all be poor. So some more are drawn, and
 /// one of them joins the race if it is smaller than every other by one part in `CLEAR_LEAD`.
-const SCOUTS: u64 = 12;
+const MAX_SCOUTS: u64 = 12;
 const STEPS_FOR_A_SCOUT: u64 = 16;
 const CLEAR_LEAD: i64 = 20;
 /// The first grids are regular. In later ones, one split in this many strays, so that they differ.
@@ -66,9 +66,9 @@ pub(super) fn smallest(problem: &Problem, least: &Least, deadlines: &[Ticks], wo
     let sizes = Sizes::new(problem);
     let sized = |graph: PrefixGraph| Sized { size: sizes.of_graph(&graph), graph };
     let mut field: Vec<Sized> = starts.into_iter().map(sized).collect();
-    let (scouts, mut strays) =
-        ((MIN_STARTS + SCOUTS.min(work_for_a_span / STEPS_FOR_A_SCOUT)) as usize, Random::new(1));
-    let scout = (count..scouts).map(|number| sized(start(number, &mut strays))).min_by_key(|scout| scout.size);
+    let with_scouts = (MIN_STARTS + MAX_SCOUTS.min(work_for_a_span / STEPS_FOR_A_SCOUT)) as usize;
+    let mut strays = Random::new(1);
+    let scout = (count..with_scouts).map(|number| sized(start(number, &mut strays))).min_by_key(|scout| scout.size);
     let leads = |scout: &Sized| field.iter().all(|other| scout.size + scout.size / CLEAR_LEAD < other.size);
     field.extend(scout.filter(leads));
 
