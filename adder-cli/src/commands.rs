@@ -105,6 +105,9 @@ fn optimize(json: Arg) -> Command {
     let repeated = |id: &'static str, short: char, name: &'static str| {
         Arg::new(id).long(id).short(short).value_name(name).action(ArgAction::Append)
     };
+    let limit = |id: &'static str, name: &'static str| {
+        Arg::new(id).long(id.replace('_', "-")).value_name(name).value_parser(value_parser!(u32).range(1..))
+    };
     let design = [
         Arg::new("sources")
             .value_name("FILE")
@@ -127,6 +130,16 @@ fn optimize(json: Arg) -> Command {
             .allow_negative_numbers(true)
             .conflicts_with("sdc")
             .help("Give the smallest netlist that runs at this period, and not the fastest"),
+        Arg::new("reset")
+            .long("reset")
+            .value_name("PORT")
+            .help("Registers take their initial values while this input is 1, or 0 for !PORT; it is added if need be"),
+        Arg::new("ignore_initial")
+            .long("ignore-initial")
+            .action(ArgAction::SetTrue)
+            .help("Registers may start anywhere"),
+        limit("time_limit", "SECONDS").help("For each run of Yosys or ABC [default: 900]"),
+        limit("memory_limit", "GB").help("For each run of Yosys or ABC [default: 8]"),
     ];
     Command::new("optimize")
         .about("Map a whole design onto cells, with its arithmetic built for the times inside it; needs Yosys")

@@ -1,5 +1,6 @@
 //! A circuit of gates or of cells, behind one set of figures.
 
+use std::cell::RefCell;
 use std::path::PathBuf;
 
 use adder_runtime::cells::{Library, Mapped, Target};
@@ -18,6 +19,7 @@ pub struct Workshop<'a> {
     library: Option<Library>,
     matches: &'a ArgMatches,
     pub progress: &'a Progress,
+    named_files: RefCell<Vec<PathBuf>>,
 }
 
 impl<'a> Workshop<'a> {
@@ -29,7 +31,8 @@ impl<'a> Workshop<'a> {
             .flatten()
             .map(Library::read)
             .collect::<Result<_, _>>()?;
-        Ok(Self { library: files.into_iter().reduce(Library::merge), matches, progress })
+        let named_files = RefCell::new(files.iter().flat_map(Library::files).cloned().collect());
+        Ok(Self { library: files.into_iter().reduce(Library::merge), matches, progress, named_files })
     }
 
     pub fn maps(&self) -> bool {
@@ -53,11 +56,18 @@ impl<'a> Workshop<'a> {
         let Some(target) = self.target() else { return Ok(self.of_gates(options.build()?)) };
         let target = target.allow_late(self.matches.get_flag("allow_late"));
         let mapped = options.map(&target.progress(&|done| self.progress.done(done)))?;
+        self.named_files.borrow_mut().extend_from_slice(mapped.files());
         mapped.warnings().for_each(|warning| self.progress.warn(warning));
         Ok(Design::Cells(mapped.into()))
     }
 
+    /// Those that a library has included, and that constraints have sourced so far.
+    pub fn named_files(&self) -> Vec<PathBuf> {
+        self.named_files.borrow().clone()
+    }
+
     pub fn of_gates(&self, circuit: Circuit) -> Design {
+        self.named_files.borrow_mut().extend_from_slice(circuit.files());
         circuit.warnings().for_each(|warning| self.progress.warn(warning));
         Design::Gates(circuit.into())
     }

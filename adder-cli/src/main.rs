@@ -67,6 +67,7 @@ fn run(matches: &ArgMatches) -> Result<()> {
     let progress = Progress::new();
     let (options, workshop) = (options::read(matches), Workshop::new(matches, &progress)?);
     let write = |path: Option<&Path>, text: &dyn Display| {
+        output::check(path, workshop.named_files().iter())?;
         if path.is_some_and(Path::is_file) || path.is_some_and(|path| path != Path::new("-") && !path.exists()) {
             progress.step("writing");
         } else {

@@ -31,6 +31,12 @@ fn design(matches: &ArgMatches) -> Design {
     design = pairs("define", "1").fold(design, |design, (name, value)| design.define(name, value));
     design = pairs("parameter", "").fold(design, |design, (name, value)| design.parameter(name, value));
     design = matches.get_one::<f64>("period").copied().into_iter().fold(design, Design::period);
+    design = matches.get_one::<String>("reset").into_iter().fold(design, Design::reset);
+    design = matches.get_one::<u32>("time_limit").copied().into_iter().fold(design, Design::time_limit);
+    design = matches.get_one::<u32>("memory_limit").copied().into_iter().fold(design, Design::memory_limit);
+    design = paths("output")
+        .chain(paths("picture"))
+        .fold(design.ignore_initial(matches.get_flag("ignore_initial")), Design::output);
     let effort = matches
         .get_one::<String>("effort")
         .and_then(|word| Effort::ALL.iter().copied().find(|effort| effort.to_string() == *word));
@@ -55,6 +61,7 @@ pub fn run(matches: &ArgMatches) -> Result<()> {
     }
     let (signal, progress) = (output::on_interrupt(adder_design::abandon)?, Progress::new());
     let workshop = Workshop::new(matches, &progress)?;
+    [netlist, drawing].into_iter().try_for_each(|path| output::check(path, workshop.named_files().iter()))?;
     progress.step("optimizing");
     let optimized = design(matches)
         .optimize(&workshop.target().context("there is no library")?.progress(&|done| progress.done(done)));

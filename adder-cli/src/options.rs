@@ -130,9 +130,9 @@ pub fn read(matches: &ArgMatches) -> Options {
 
 /// Rewrites the macro keys in a message of the runtime crate as flags.
 pub fn in_flags(message: &str) -> String {
-    let is_option = |name: &str| {
-        Key::ALL.iter().any(|key| key.name() == name) || ["driver", "load", "dont_use", "sdc", "period"].contains(&name)
-    };
+    const OTHERS: &str = "driver load dont_use sdc period reset ignore_initial time_limit memory_limit";
+    let is_option =
+        |name: &str| Key::ALL.iter().any(|key| key.name() == name) || OTHERS.split(' ').any(|own| own == name);
     let piece = |(index, piece): (usize, &str)| match piece.split(" = ").next() {
         Some(name) if index % 2 == 1 && is_option(name) => format!("--{}", piece.replace(" = ", " ").replace('_', "-")),
         Some(name) if index % 2 == 1 && Key::with_port(name).is_some() => format!("--{}", name.replacen('_', "-", 1)),

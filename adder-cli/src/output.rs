@@ -118,16 +118,29 @@ impl Write for Draft<'_> {
     }
 }
 
+/// SIGHUP, unless `nohup` has had it ignored.
+#[cfg(unix)]
+fn hang_up() -> Option<i32> {
+    let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let ignored = status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    Some(signal_hook::consts::SIGHUP).filter(|number| ignored.is_none_or(|mask| mask >> (number - 1) & 1 == 0))
+}
+
+#[cfg(not(unix))]
+fn hang_up() -> Option<i32> {
+    None
+}
+
 /// From now on, these signals only leave their number.
 fn catch_signals() -> io::Result<Arc<AtomicUsize>> {
     let signal = Arc::new(AtomicUsize::new(0));
-    for number in [SIGINT, SIGTERM] {
+    for number in [SIGINT, SIGTERM].into_iter().chain(hang_up()) {
         signal_hook::flag::register_usize(number, Arc::clone(&signal), number as usize)?;
     }
     Ok(signal)
 }
 
-/// Has `clean_up` run before Ctrl-C ends the program.
+/// Has `clean_up` run before Ctrl-C, or the end of its terminal, ends the program.
 pub fn on_interrupt(clean_up: fn()) -> io::Result<Arc<AtomicUsize>> {
     let signal = catch_signals()?;
     let watched = Arc::clone(&signal);

@@ -1,273 +1,258 @@
-//! Yosys's JSON netlist.
+//! Yosys's JSON netlist, to read and to edit.
 
 use std::collections::BTreeMap;
 
-use adder_runtime::__private::design::{Bit, Direction, Element, Level, Module, Operation, Operator, Port};
-use serde::Deserialize;
-use serde_json::{Map, Value};
+use adder_runtime::__private::design::Bit;
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use crate::Result;
-use crate::names::Names;
 use crate::process::failure;
 
 /// The attribute of a wire that a register drives in the source.
 pub const STATE: &str = "timing_adder_state";
-/// By a rough count before mapping. The search takes an hour here, and some GB.
-const MAX_GATES: u64 = 1_000_000;
-/// Of an operand or a result. The mapper keeps tables of every span of an adder.
-const MAX_ARITHMETIC_BITS: u64 = 1024;
-/// The gates that a bit of an adder takes, or of a memory with its ports.
-const GATES_PER_BIT: u64 = 5;
+/// Cells of our own, which Yosys cannot see through. `Y` is `A`: by a plain wire, by a buffer, or while `E` is 1.
+pub const WIRE: &str = "timing_adder_wire";
+pub const BUFFER: &str = "timing_adder_buffer";
+pub const TRISTATE: &str = "timing_adder_tristate";
 
-#[derive(Deserialize)]
-struct File {
-    modules: BTreeMap<String, Netlist>,
+pub type Attributes = BTreeMap<String, Value>;
+
+#[derive(Deserialize, Serialize)]
+pub struct File {
+    pub modules: BTreeMap<String, Netlist>,
 }
 
-#[derive(Deserialize)]
+#[derive(Default, Deserialize, Serialize)]
+#[serde(default)]
 pub struct Netlist {
+    pub attributes: Attributes,
     /// In the order of the source.
-    #[serde(default)]
-    ports: Map<String, Value>,
-    #[serde(default)]
-    cells: BTreeMap<String, Cell>,
-    #[serde(default)]
-    netnames: BTreeMap<String, Wire>,
+    pub ports: IndexMap<String, Wire>,
+    pub cells: BTreeMap<String, Cell>,
+    pub memories: BTreeMap<String, Attributes>,
+    pub netnames: BTreeMap<String, Wire>,
+    /// More than any bit.
+    #[serde(skip)]
+    pub bits: usize,
 }
 
 /// A wire's number, or a constant's digit.
-#[derive(Clone, Copy, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize, Serialize)]
 #[serde(untagged)]
 pub enum Signal {
     Wire(Bit),
     Constant(char),
 }
 
-#[derive(Default, Deserialize)]
+#[derive(Clone, Default, Deserialize, Serialize)]
 #[serde(default)]
 pub struct Wire {
-    direction: String,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub direction: String,
     pub bits: Vec<Signal>,
     pub offset: i64,
     pub upto: u8,
     pub hide_name: u8,
-    pub attributes: BTreeMap<String, Value>,
+    pub attributes: Attributes,
 }
 
-#[derive(Default, Deserialize)]
+#[derive(Clone, Default, Deserialize, Serialize)]
 #[serde(default)]
-struct Cell {
+pub struct Cell {
     #[serde(rename = "type")]
-    kind: String,
-    parameters: BTreeMap<String, Value>,
-    attributes: BTreeMap<String, Value>,
-    connections: BTreeMap<String, Vec<Signal>>,
+    pub kind: String,
+    pub parameters: Attributes,
+    pub attributes: Attributes,
+    pub port_directions: BTreeMap<String, String>,
+    pub connections: BTreeMap<String, Vec<Signal>>,
 }
 
 impl Signal {
-    /// What is unknown or floats may be anything, and is 0.
+    pub const ZERO: Self = Self::Constant('0');
+    pub const ONE: Self = Self::Constant('1');
+    pub const UNKNOWN: Self = Self::Constant('x');
+    pub const FLOATING: Self = Self::Constant('z');
+
+    /// What is unknown may be anything, and is 0.
     pub fn bit(self) -> Bit {
-        match self {
-            Signal::Wire(bit) => bit,
-            Signal::Constant(digit) => (digit == '1').into(),
-        }
+        self.wire().unwrap_or((self == Self::ONE).into())
+    }
+
+    pub fn wire(self) -> Option<Bit> {
+        if let Self::Wire(bit) = self { Some(bit) } else { None }
     }
 }
 
-pub fn text<'v>(attributes: &'v BTreeMap<String, Value>, name: &str) -> Option<&'v str> {
+pub fn text<'v>(attributes: &'v Attributes, name: &str) -> Option<&'v str> {
     attributes.get(name)?.as_str()
 }
 
+pub fn number(attributes: &Attributes, name: &str) -> u64 {
+    let binary = |digits: &str| u64::from_str_radix(digits, 2).ok();
+    attributes.get(name).and_then(|value| value.as_u64().or(binary(value.as_str()?))).unwrap_or(0)
+}
+
+/// Whether an attribute is there, and is no way to say no.
+pub fn is_set(attributes: &Attributes, name: &str) -> bool {
+    let is_no = |word: &str| ["", "false", "no"].contains(&word.trim_matches(['0', ' ']).to_lowercase().as_str());
+    attributes.get(name).is_some_and(|value| *value != 0 && !value.as_str().is_some_and(is_no))
+}
+
+/// `file:line`. After flattening it lists the instances above it too, and Yosys's own templates.
+pub fn source(attributes: &Attributes) -> String {
+    let places = text(attributes, "src").unwrap_or_default().split('|').filter_map(|place| place.rsplit_once(':'));
+    let spans = places
+        .filter(|(file, _)| !file.ends_with("techmap.v"))
+        .map(|(file, span)| (file, span.split('.').next().unwrap_or(span)));
+    spans.filter(|(_, line)| *line != "0").map(|(file, line)| format!("{file}:{line}")).next_back().unwrap_or_default()
+}
+
+/// An error at the place in the source that these belong to.
+pub fn refusal(attributes: &Attributes, message: &str) -> adder_runtime::Error {
+    failure(match source(attributes) {
+        place if place.is_empty() => message.to_string(),
+        place => format!("{place}: {message}"),
+    })
+}
+
 impl Cell {
-    fn number(&self, parameter: &str) -> u64 {
-        let binary = |digits: &str| u64::from_str_radix(digits, 2).ok();
-        self.parameters.get(parameter).and_then(|value| value.as_u64().or(binary(value.as_str()?))).unwrap_or(0)
+    /// With the output `Y`.
+    pub fn new(kind: &str, inputs: &[(&str, &[Signal])], output: &[Signal]) -> Self {
+        let pins = inputs.iter().map(|&(pin, bits)| (pin, bits, "input")).chain([("Y", output, "output")]);
+        let (port_directions, connections) =
+            pins.map(|(pin, bits, way)| ((pin.to_string(), way.to_string()), (pin.to_string(), bits.to_vec()))).unzip();
+        Self { kind: kind.to_string(), port_directions, connections, ..Self::default() }
     }
 
-    fn bits(&self, pin: &str) -> Vec<Bit> {
-        self.connections.get(pin).into_iter().flatten().map(|signal| signal.bit()).collect()
+    pub fn number(&self, parameter: &str) -> u64 {
+        number(&self.parameters, parameter)
     }
 
-    fn bit(&self, pin: &str) -> Bit {
-        self.bits(pin).first().copied().unwrap_or(0)
+    pub fn pin(&self, pin: &str) -> &[Signal] {
+        self.connections.get(pin).map_or(&[], Vec::as_slice)
     }
 
-    /// `file:line`. After flattening it lists the instances above it too, and Yosys's own templates.
-    fn source(&self) -> String {
-        let places =
-            text(&self.attributes, "src").unwrap_or_default().split('|').filter_map(|place| place.rsplit_once(':'));
-        let spans = places
-            .filter(|(file, _)| !file.ends_with("techmap.v"))
-            .map(|(file, span)| (file, span.split('.').next().unwrap_or(span)));
-        spans
-            .filter(|(_, line)| *line != "0")
-            .map(|(file, line)| format!("{file}:{line}"))
-            .next_back()
-            .unwrap_or_default()
+    /// The first on a pin.
+    pub fn signal(&self, pin: &str) -> Signal {
+        self.pin(pin).first().copied().unwrap_or(Signal::UNKNOWN)
     }
 
-    fn operation(&self) -> Option<Operation> {
-        let (operator, [a, b]) = match self.kind.as_str() {
-            "$add" => (Operator::Add, ["A", "B"]),
-            "$sub" => (Operator::Subtract, ["A", "B"]),
-            "$neg" => (Operator::Subtract, ["", "A"]),
-            "$mul" => (Operator::Multiply, ["A", "B"]),
-            "$lt" => (Operator::Less, ["A", "B"]),
-            "$gt" => (Operator::Less, ["B", "A"]),
-            "$le" => (Operator::LessOrEqual, ["A", "B"]),
-            "$ge" => (Operator::LessOrEqual, ["B", "A"]),
-            "$eq" => (Operator::Equal, ["A", "B"]),
-            "$ne" => (Operator::NotEqual, ["A", "B"]),
-            "$mux" | "$_MUX_" => (Operator::Choose(self.bit("S")), ["A", "B"]),
-            "$not" | "$_NOT_" => (Operator::Not, ["A", ""]),
-            "$_BUF_" => (Operator::Or, ["A", ""]),
-            "$_AND_" => (Operator::And, ["A", "B"]),
-            "$_OR_" => (Operator::Or, ["A", "B"]),
-            "$_XOR_" => (Operator::Xor, ["A", "B"]),
-            "$_XNOR_" => (Operator::Xnor, ["A", "B"]),
-            _ => return None,
-        };
-        let signed =
-            self.number("A_SIGNED") == 1 && (self.number("B_SIGNED") == 1 || !self.connections.contains_key("B"));
-        let source = if self.kind.starts_with("$_") { String::new() } else { self.source() };
-        Some(Operation { operator, a: self.bits(a), b: self.bits(b), y: self.bits("Y"), signed, source })
+    /// The pins of one direction.
+    pub fn facing<'c>(&'c self, way: &'c str) -> impl Iterator<Item = (&'c String, &'c Vec<Signal>)> {
+        self.connections.iter().filter(move |(pin, _)| self.port_directions.get(*pin).is_some_and(|own| own == way))
     }
 
-    fn element(&self) -> Option<Element> {
-        let level = |pin: &str, polarity: u8| Some(Level { bit: self.bit(pin), inverted: polarity == b'N' });
-        let Some(kind) = self.kind.strip_prefix('$') else {
-            let connections = self.connections.keys().map(|pin| (pin.clone(), self.bits(pin))).collect();
-            return Some(Element::Instance { cell: self.kind.clone(), connections });
-        };
-        let (kind, letters) = kind.trim_matches('_').split_once('_').unwrap_or((kind, ""));
-        let (clock, forces) = match (kind, letters.as_bytes()) {
-            ("_TBUF_", _) => {
-                return Some(Element::Tristate { data: self.bit("A"), enable: self.bit("E"), output: self.bit("Y") });
-            }
-            ("DLATCH", &[enable]) => (level("E", enable), [None, None]),
-            ("DFF", &[clock]) => (level("C", clock), [None, None]),
-            ("DFF", &[clock, reset, b'0']) => (level("C", clock), [level("R", reset), None]),
-            ("DFF", &[clock, reset, _]) => (level("C", clock), [None, level("R", reset)]),
-            ("DFFSR", &[clock, set, reset]) => (level("C", clock), [level("R", reset), level("S", set)]),
-            _ => return None,
-        };
-        Some(Element::Storage {
-            is_latch: kind == "DLATCH",
-            clock: clock?,
-            data: self.bit("D"),
-            forces,
-            output: self.bit("Q"),
-        })
+    pub fn wires<'c>(&'c self, way: &'c str) -> impl Iterator<Item = Bit> {
+        self.facing(way).flat_map(|(_, bits)| bits).filter_map(|signal| signal.wire())
     }
 
-    /// Roughly.
-    fn gates(&self) -> u64 {
-        let [a, b, y, width] = ["A_WIDTH", "B_WIDTH", "Y_WIDTH", "WIDTH"].map(|name| self.number(name));
-        let times = u64::saturating_mul;
-        match self.kind.as_str() {
-            "$mem" | "$mem_v2" => {
-                times(times(width, self.number("SIZE")), self.number("RD_PORTS") + 2 * self.number("WR_PORTS"))
-            }
-            "$mul" => times(times(a, b).min(times(y, y) / 2 + 1), GATES_PER_BIT),
-            "$div" | "$mod" | "$divfloor" | "$modfloor" | "$pow" => times(times(a.max(b), a.max(b)), 2 * GATES_PER_BIT),
-            "$add" | "$sub" | "$lt" | "$le" | "$gt" | "$ge" => times(a.max(b), GATES_PER_BIT),
-            "$shl" | "$shr" | "$sshl" | "$sshr" | "$shift" => {
-                times(y, b.min(u64::from(a.max(y).max(1).ilog2()) + 1)).max(a)
-            }
-            _ => self.connections.values().map(Vec::len).max().unwrap_or(0) as u64,
+    /// Whether both operands are read with a sign.
+    pub fn is_signed(&self) -> bool {
+        self.number("A_SIGNED") == 1 && (self.number("B_SIGNED") == 1 || !self.connections.contains_key("B"))
+    }
+
+    /// A flip-flop or a latch, of a word or of a bit.
+    pub fn is_register(&self) -> bool {
+        self.kind.starts_with('$') && self.connections.contains_key("Q")
+    }
+}
+
+impl File {
+    /// `located` rewrites the places in the source.
+    pub fn parse(text: &str, located: &dyn Fn(&str) -> String) -> Result<Self> {
+        // Yosys writes each byte past ASCII as a negative number.
+        let mut pieces = text.split("\\uFFFFFF");
+        let mut bytes = Vec::from(pieces.next().unwrap_or_default());
+        for piece in pieces {
+            let (digits, rest) = piece.split_at_checked(2).unwrap_or(("", piece));
+            bytes.extend(u8::from_str_radix(digits, 16).into_iter().chain(rest.bytes()));
         }
+        let file = serde_json::from_str::<Self>(&String::from_utf8_lossy(&bytes));
+        let mut file =
+            file.map_err(|why| failure(format!("the netlist that Yosys has written cannot be read: {why}")))?;
+        for netlist in file.modules.values_mut() {
+            let (cells, wires) = (netlist.cells.values_mut(), netlist.netnames.values_mut());
+            for attributes in cells.map(|own| &mut own.attributes).chain(wires.map(|own| &mut own.attributes)) {
+                attributes
+                    .entry("src".into())
+                    .and_modify(|own| *own = located(own.as_str().unwrap_or_default()).into());
+            }
+            netlist.cells.retain(|_, cell| !cell.connections.is_empty());
+            let wires = netlist.netnames.values().chain(netlist.ports.values()).map(|wire| &wire.bits);
+            let all = netlist.cells.values().flat_map(|cell| cell.connections.values()).chain(wires).flatten();
+            netlist.bits = all.map(|signal| signal.bit()).fold(1, usize::max) + 1;
+        }
+        Ok(file)
+    }
+
+    pub fn take(&mut self, top: &str) -> Result<Netlist> {
+        self.modules.remove(top).ok_or_else(|| failure(format!("Yosys has left no module {top:?}")))
+    }
+
+    /// With `netlist` as the module `top`, and with our own cells.
+    pub fn text(&self, top: &str, netlist: &Netlist) -> String {
+        let black_box = |pins: &[&str]| {
+            let port = |(&pin, bit): (&&str, Bit)| {
+                let direction = if pin == "Y" { "output" } else { "input" }.to_string();
+                (pin.to_string(), Wire { direction, bits: vec![Signal::Wire(bit)], ..Wire::default() })
+            };
+            Netlist {
+                attributes: [("blackbox".into(), 1.into())].into(),
+                ports: pins.iter().zip(2..).map(port).collect(),
+                ..Netlist::default()
+            }
+        };
+        let own =
+            [(WIRE, black_box(&["A", "Y"])), (BUFFER, black_box(&["A", "Y"])), (TRISTATE, black_box(&["A", "E", "Y"]))];
+        let others = self.modules.iter().map(|(name, own)| (name.as_str(), own));
+        let modules: BTreeMap<&str, &Netlist> =
+            others.chain(own.iter().map(|own| (own.0, &own.1))).chain([(top, netlist)]).collect();
+        serde_json::to_string(&BTreeMap::from([("modules", modules)])).unwrap_or_default()
     }
 }
 
 impl Netlist {
-    pub fn parse(text: Option<String>, top: &str) -> Result<Self> {
-        let file = serde_json::from_str::<File>(&text.unwrap_or_default());
-        let mut file =
-            file.map_err(|why| failure(format!("the netlist that Yosys has written cannot be read: {why}")))?;
-        file.modules.remove(top).ok_or_else(|| failure(format!("Yosys has left no module {top:?}")))
+    pub fn fresh(&mut self) -> Signal {
+        self.bits += 1;
+        Signal::Wire(self.bits - 1)
     }
 
-    pub fn refuse_if_too_large(&self) -> Result<()> {
-        let gates = self.cells.values().map(Cell::gates).fold(0, u64::saturating_add);
-        if gates > MAX_GATES {
-            return Err(failure(format!(
-                "the design has about {gates} gates, but at most {MAX_GATES} are taken; make its memories black boxes, or optimize its parts"
-            )));
-        }
-        let is_arithmetic =
-            |cell: &&Cell| ["$add", "$sub", "$neg", "$mul", "$lt", "$le", "$gt", "$ge"].contains(&cell.kind.as_str());
-        let widths = self
-            .cells
-            .values()
-            .filter(is_arithmetic)
-            .flat_map(|cell| ["A_WIDTH", "B_WIDTH", "Y_WIDTH"].map(|name| (cell.number(name), cell)));
-        match widths.max_by_key(|(bits, _)| *bits) {
-            Some((bits, cell)) if bits > MAX_ARITHMETIC_BITS => Err(failure(format!(
-                "{}: arithmetic on {bits} bits, but at most {MAX_ARITHMETIC_BITS} are taken",
-                cell.source()
-            ))),
-            _ => Ok(()),
-        }
+    /// Gives its name.
+    pub fn insert(&mut self, cell: Cell) -> String {
+        let mut names = (self.cells.len()..).map(|number| format!("$timing_adder${number}"));
+        let name = names.find(|name| !self.cells.contains_key(name)).unwrap_or_default();
+        self.cells.insert(name.clone(), cell);
+        name
     }
 
-    /// A wire that has one, if there is any.
-    pub fn initial_values(&self) -> Option<String> {
-        let has_one = |wire: &Wire| text(&wire.attributes, "init").is_some_and(|digits| digits.contains(['0', '1']));
-        self.netnames
-            .iter()
-            .filter(|(_, wire)| has_one(wire))
-            .min_by_key(|(_, wire)| wire.hide_name)
-            .map(|(name, _)| name.clone())
+    /// A cell with pins of one bit each, in the order `A`, `B`, `S`.
+    pub fn gate(&mut self, kind: &str, inputs: &[Signal]) -> Signal {
+        let (output, pins) = (self.fresh(), Vec::from_iter(["A", "B", "S"].into_iter().zip(inputs.chunks(1))));
+        self.insert(Cell::new(kind, &pins, &[output]));
+        output
     }
 
-    /// `located` rewrites the places in the source.
-    pub fn module(&self, top: &str, located: &dyn Fn(&str) -> String) -> Result<Module> {
-        let mut module = Module { name: top.to_string(), ..Module::default() };
-        for (name, port) in &self.ports {
-            let wire =
-                Wire::deserialize(port).map_err(|why| failure(format!("the port {name:?} cannot be read: {why}")))?;
-            let direction = match wire.direction.as_str() {
-                "input" => Direction::Input,
-                "output" => Direction::Output,
-                _ => Direction::Inout,
-            };
-            let bits = wire.bits.iter().map(|signal| signal.bit()).collect();
-            module.ports.push(Port {
-                name: name.clone(),
-                direction,
-                offset: wire.offset,
-                is_ascending: wire.upto == 1,
-                bits,
-            });
+    /// The initial value of each bit that has one.
+    pub fn initial_values(&self) -> BTreeMap<Bit, bool> {
+        let of = |wire: &Wire| {
+            let digits = text(&wire.attributes, "init").unwrap_or_default().chars().rev();
+            let known = wire.bits.iter().zip(digits).filter(|(_, digit)| "01".contains(*digit));
+            known.filter_map(|(signal, digit)| Some((signal.wire()?, digit == '1'))).collect::<Vec<_>>()
+        };
+        self.netnames.values().flat_map(of).collect()
+    }
+
+    /// For each bit, the wires of the source that have it and its place there: first a register's own, and then the shortest name.
+    pub fn names(&self) -> BTreeMap<Bit, Vec<(&String, &Wire, usize)>> {
+        let mut wires: Vec<(&String, &Wire)> = self.netnames.iter().filter(|(_, wire)| wire.hide_name == 0).collect();
+        wires.sort_by_key(|(name, wire)| (!wire.attributes.contains_key(STATE), name.len()));
+        let mut names = BTreeMap::<Bit, Vec<_>>::new();
+        for (name, wire) in wires {
+            let bits = wire.bits.iter().enumerate().filter_map(|(place, signal)| Some((place, signal.wire()?)));
+            bits.for_each(|(place, bit)| names.entry(bit).or_default().push((name, wire, place)));
         }
-        module.ports.retain(|port| !port.bits.is_empty());
-        let mut names = Names::new(&self.netnames, module.ports.iter().map(|port| port.name.clone()));
-        for (name, cell) in self.cells.iter().filter(|(_, cell)| !cell.connections.is_empty()) {
-            match (cell.operation(), cell.element()) {
-                (Some(operation), _) if operation.y.is_empty() => {}
-                (Some(operation), _) => {
-                    module.operations.push(Operation { source: located(&operation.source), ..operation })
-                }
-                (_, Some(element)) => {
-                    module.elements.push((names.of_element(name, &cell.attributes, &element), element))
-                }
-                _ => {
-                    return Err(failure(format!(
-                        "{}: Yosys has a {} for this, which no library cell stands for",
-                        located(&cell.source()),
-                        cell.kind
-                    )));
-                }
-            }
-        }
-        let ports = module.ports.iter().flat_map(|port| port.bits.iter().copied());
-        let bits = self
-            .cells
-            .values()
-            .flat_map(|cell| cell.connections.values().flatten().map(|signal| signal.bit()))
-            .chain(ports);
-        (module.bits, module.names) = (bits.max().unwrap_or(0) + 1, names.of_bits());
-        module.elements.sort_by(|x, y| x.0.cmp(&y.0));
-        Ok(module)
+        names
     }
 }

@@ -13,9 +13,16 @@
 //! # Ok::<(), adder_runtime::Error>(())
 //! ```
 
+mod initial;
 mod json;
+mod limits;
+mod module;
 mod names;
+mod prepare;
 mod process;
+mod reference;
+mod registers;
+mod source;
 mod sources;
 mod yosys;
 
@@ -28,8 +35,9 @@ use adder_runtime::{Effort, Error};
 #[doc(hidden)]
 pub use process::abandon;
 
-use crate::process::Tools;
-use crate::sources::Source;
+use crate::process::{Folder, Limits, Tools, failure};
+use crate::sources::Input;
+use crate::yosys::Yosys;
 
 type Result<T> = std::result::Result<T, Error>;
 
@@ -38,29 +46,34 @@ type Result<T> = std::result::Result<T, Error>;
 #[must_use]
 pub struct Design {
     top: String,
-    sources: Vec<Source>,
+    sources: Vec<Input>,
     includes: Vec<PathBuf>,
     defines: Vec<(String, String)>,
     parameters: Vec<(String, String)>,
+    reset: Option<String>,
+    ignores_initial: bool,
+    limits: Limits,
+    outputs: Vec<PathBuf>,
     goal: Goal,
 }
 
 impl Design {
     /// With the name of its top module.
     pub fn new(top: impl Into<String>) -> Self {
-        let (sources, includes, defines, parameters, goal) = Default::default();
-        Self { top: top.into(), sources, includes, defines, parameters, goal }
+        let (sources, includes, defines, parameters, reset, ignores_initial, limits, outputs, goal) =
+            Default::default();
+        Self { top: top.into(), sources, includes, defines, parameters, reset, ignores_initial, limits, outputs, goal }
     }
 
     /// Adds Verilog or SystemVerilog, such as that of RustHDL's `generate_verilog`.
     pub fn verilog(mut self, text: impl Into<String>) -> Self {
-        self.sources.push(Source::Text(text.into()));
+        self.sources.push(Input::Text(text.into()));
         self
     }
 
     /// Adds a file: Yosys's JSON if it ends in `.json`, RTLIL in `.il` or `.rtlil`, and otherwise Verilog or SystemVerilog.
     pub fn file(mut self, path: impl Into<PathBuf>) -> Self {
-        self.sources.push(Source::File(path.into()));
+        self.sources.push(Input::File(path.into()));
         self
     }
 
@@ -94,20 +107,69 @@ impl Design {
         self
     }
 
+    /// Has the registers take their initial values at a clock edge while this input is 1, or 0 for `"!port"`.
+    /// It is added if the design lacks it.
+    pub fn reset(mut self, port: impl Into<String>) -> Self {
+        self.reset = Some(port.into());
+        self
+    }
+
+    /// Lets the registers start anywhere. Without this, a design that needs its initial values is refused.
+    pub fn ignore_initial(mut self, on: bool) -> Self {
+        self.ignores_initial = on;
+        self
+    }
+
+    /// The seconds that each run of Yosys or ABC may take; 900 by default.
+    pub fn time_limit(mut self, seconds: u32) -> Self {
+        self.limits.seconds = seconds;
+        self
+    }
+
+    /// The GB that each run of Yosys or ABC may take on Linux; 8 by default.
+    pub fn memory_limit(mut self, gigabytes: u32) -> Self {
+        self.limits.gigabytes = gigabytes;
+        self
+    }
+
+    /// For the command: a file that it is going to write, and that the design therefore may not read.
+    #[doc(hidden)]
+    pub fn output(mut self, path: impl Into<PathBuf>) -> Self {
+        self.outputs.push(path.into());
+        self
+    }
+
+    fn refuse_outputs(&self, read: &[PathBuf]) -> Result<()> {
+        let is_read = |path: &&PathBuf| {
+            path.canonicalize()
+                .is_ok_and(|own| read.iter().any(|file| file.canonicalize().is_ok_and(|file| file == own)))
+        };
+        let first = self.outputs.iter().find(is_read);
+        first.map_or(Ok(()), |path| Err(failure(format!("cannot write {}: it is also an input", path.display()))))
+    }
+
     /// Maps it onto the cells of `target`. Where a period or the target's SDC file cannot be met, it
     /// gives the fastest netlist that it finds, with a negative slack and a warning.
     ///
     /// Yosys is the program that the variable `YOSYS` names, or `yosys` on the PATH.
     ///
     /// # Errors
-    /// Where Yosys does not start or refuses the design; for a combinational loop, or a design past
-    /// the limits; and where the library lacks a cell that the design needs.
+    /// Where Yosys does not start or refuses the design; for a combinational loop, initial values that would be lost,
+    /// a constraint that cannot be honoured, or a design past the limits; and where the library lacks a cell that the design needs.
     pub fn optimize(&self, target: &Target) -> Result<Optimized> {
         design::check(target, self.goal)?;
-        let tools = Tools::find()?;
-        let read = yosys::read(self, &tools, &design::stubs(target))?;
-        let mut optimized = design::optimize(&read.words, &read.gates, &tools, target, self.goal)?;
-        optimized.warnings.splice(..0, read.warnings);
+        let (tools, folder, stubs) = (Tools::find(self.limits)?, Folder::new()?, design::stubs(target));
+        let mut yosys = Yosys::new(self, &tools, &folder, &stubs);
+        let source = source::read(&mut yosys)?;
+        self.refuse_outputs(&yosys.files)?;
+        let [words, gates] = prepare::prepare(&mut yosys, &source, &tools)?;
+        if !self.ignores_initial {
+            initial::check(&source.netlist, &words.fates)?;
+        }
+        drop(source);
+        let vet = |files: &[PathBuf]| self.refuse_outputs(files);
+        let mut optimized = design::optimize([&words.prepared, &gates.prepared], &tools, target, self.goal, &vet)?;
+        optimized.warnings.splice(..0, yosys.warnings.into_iter().chain(words.warning.or(gates.warning)));
         Ok(optimized)
     }
 }

@@ -3,9 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use adder_runtime::__private::design::{Bit, Element};
-use serde_json::Value;
 
-use crate::json::{STATE, Wire, text};
+use crate::json::{Attributes, Netlist, Wire, text};
 
 pub struct Names {
     bits: BTreeMap<Bit, String>,
@@ -13,29 +12,25 @@ pub struct Names {
 }
 
 /// With `/` between the instances above it.
-fn path(name: &str, attributes: &BTreeMap<String, Value>) -> String {
+pub fn path(name: &str, attributes: &Attributes) -> String {
     let path = text(attributes, "hdlname").map_or(name.to_string(), |path| path.replace(' ', "/"));
-    path.replace(|c: char| !c.is_ascii_graphic() || c == '\\', "_")
+    path.replace(|c: char| c.is_ascii() && !c.is_ascii_graphic() || c == '\\', "_")
+}
+
+pub fn of_bit((name, wire, place): (&String, &Wire, usize)) -> String {
+    let (path, index) =
+        (path(name, &wire.attributes), if wire.upto == 1 { wire.bits.len() - 1 - place } else { place });
+    if wire.bits.len() > 1 { format!("{path}[{}]", wire.offset + index as i64) } else { path }
 }
 
 impl Names {
-    pub fn new(wires: &BTreeMap<String, Wire>, ports: impl Iterator<Item = String>) -> Self {
-        let mut wires: Vec<(&String, &Wire)> = wires.iter().filter(|(_, wire)| wire.hide_name == 0).collect();
-        wires.sort_by_key(|(name, wire)| (!wire.attributes.contains_key(STATE), name.len()));
-        let mut bits = BTreeMap::new();
-        for (name, wire) in wires {
-            let path = path(name, &wire.attributes);
-            for (place, signal) in wire.bits.iter().enumerate().filter(|(_, signal)| signal.bit() > 1) {
-                let index = wire.offset + if wire.upto == 1 { wire.bits.len() - 1 - place } else { place } as i64;
-                bits.entry(signal.bit())
-                    .or_insert_with(|| if wire.bits.len() > 1 { format!("{path}[{index}]") } else { path.clone() });
-            }
-        }
-        Self { bits, taken: ports.collect() }
+    pub fn new(netlist: &Netlist) -> Self {
+        let bits = netlist.names().into_iter().map(|(bit, names)| (bit, of_bit(names[0])));
+        Self { bits: bits.collect(), taken: netlist.ports.keys().cloned().collect() }
     }
 
     /// `cell` is what Yosys calls it.
-    pub fn of_element(&mut self, cell: &str, attributes: &BTreeMap<String, Value>, element: &Element) -> String {
+    pub fn of_element(&mut self, cell: &str, attributes: &Attributes, element: &Element) -> String {
         let after = |output: &Bit, suffix: &str| {
             let name = self.bits.get(output).map_or("unnamed", String::as_str);
             let last = name.rfind(['/', '.']).map_or(0, |place| place + 1);
@@ -45,6 +40,7 @@ impl Names {
         let wanted = match element {
             Element::Storage { output, .. } => after(output, "_reg"),
             Element::Tristate { output, .. } => after(output, "_tri"),
+            Element::Buffer { output, .. } => after(output, "_keep"),
             Element::Instance { .. } => path(cell, attributes),
         };
         let numbered = (self.taken.len()..).map(|number| format!("{wanted}_{number}"));

@@ -9,7 +9,7 @@ use crate::process::{Folder, failure};
 use crate::{Design, Result};
 
 #[derive(Clone, Debug)]
-pub enum Source {
+pub enum Input {
     File(PathBuf),
     Text(String),
 }
@@ -20,10 +20,13 @@ pub fn is_plain(path: &Path) -> bool {
     path.to_str().is_some_and(|text| !text.is_empty() && !text.starts_with('-') && text.chars().all(is_allowed))
 }
 
+pub fn is_identifier(name: &str) -> bool {
+    name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
+        && name.chars().all(|c| c.is_ascii_alphanumeric() || "_$.".contains(c))
+}
+
 fn identifier<'n>(what: &str, name: &'n str) -> Result<&'n str> {
-    let is_sound = name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
-        && name.chars().all(|c| c.is_ascii_alphanumeric() || "_$.".contains(c));
-    if is_sound { Ok(name) } else { Err(usage(format!("{what} is {name:?}, which is no plain identifier"))) }
+    if is_identifier(name) { Ok(name) } else { Err(usage(format!("{what} is {name:?}, which is no plain identifier"))) }
 }
 
 fn usage(message: String) -> Error {
@@ -75,10 +78,10 @@ impl<'a> Paths<'a> {
     }
 
     /// The command for one source. `flags` are those of Verilog.
-    fn reading(&mut self, source: &Source, flags: &str) -> Result<String> {
+    fn reading(&mut self, source: &Input, flags: &str) -> Result<String> {
         let path = match source {
-            Source::File(path) => path,
-            Source::Text(text) => {
+            Input::File(path) => path,
+            Input::Text(text) => {
                 return Ok(format!(
                     "read_verilog {flags} {}\n",
                     self.folder.write(&self.alias("<text>".into()), text)?
@@ -102,7 +105,7 @@ impl<'a> Paths<'a> {
                 Some("vhd" | "vhdl") => {
                     return Err(failure(format!("{}: is VHDL; have GHDL turn it into Verilog first", path.display())));
                 }
-                Some("sv") => format!("read_verilog -sv {flags} -I{parent} {file}\n"),
+                Some("sv") => format!("read_verilog {flags} -sv -I{parent} {file}\n"),
                 _ => format!("read_verilog {flags} -I{parent} {file}\n"),
             },
         )
@@ -129,7 +132,7 @@ impl<'a> Paths<'a> {
 
     /// Up to an elaborated top module. `dialect` is a flag for the files that may be either language.
     pub fn script(&mut self, design: &Design, stubs: &str, dialect: &str) -> Result<String> {
-        let (mut flags, mut defines) = (format!("{dialect} -defer"), String::new());
+        let (mut flags, mut defines) = (format!("-defer {dialect}"), String::new());
         for (name, value) in &design.defines {
             defines += &format!("`define {} {}\n", identifier("a macro", name)?, one_line(name, value)?);
         }
@@ -147,6 +150,9 @@ impl<'a> Paths<'a> {
             design.sources.iter().map(|source| self.reading(source, &flags)).collect::<Result<_>>()?;
         let [defines, stubs] =
             [("defines.v", defines.as_str()), ("cells.v", stubs)].map(|(name, text)| self.folder.write(name, text));
-        Ok(format!("read_verilog {}\n{sources}{hierarchy}\nread_verilog -lib -nooverwrite {}\n", defines?, stubs?))
+        Ok(format!(
+            "read_verilog {}\n{sources}read_verilog -lib -defer -nooverwrite {}\n{hierarchy}\n",
+            defines?, stubs?
+        ))
     }
 }

@@ -3,53 +3,28 @@
 use serde_json::Value;
 
 use crate::Desk;
+use crate::author::{Author, Grammar};
 use crate::cells::desk_with_library;
 
 const WIDTH: usize = 4;
 
-/// Draws the parts of a constraint file.
-struct Author(u64);
+const GRAMMAR: Grammar = &[
+    ("b", "0|1|2|3"),
+    ("t", "@n|$late|[expr {$period * 0.0@b}]|$t(x)|[twice @n]|[lindex {@n @n} end]|$::env(LATE)"),
+    ("c", "c|c|[get_clocks c]|v|c -clock_fall"),
+    ("e", "||| -rise| -fall| -max| -min"),
+    ("a", "| -add_delay"),
+    ("i", "a|b|{a[@b] b[@b]}|[get_ports {b[*]}]|[get_ports a\\[@b\\]]|$data|[get_ports {*[@b]}]|$some"),
+    ("o", "[all_outputs]|sum|cout|[get_ports {sum[@b]}]"),
+];
 
-impl Author {
-    fn below(&mut self, bound: usize) -> usize {
-        // Knuth's multiplier for MMIX.
-        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
-        (self.0 >> 33) as usize % bound
-    }
-
-    /// One of the choices between `|`, with each placeholder drawn in turn.
-    fn write(&mut self, choices: &str) -> String {
-        let choices: Vec<&str> = choices.split('|').collect();
-        let mut parts = choices[self.below(choices.len())].split('@');
-        let first = parts.next().unwrap().to_string();
-        parts.fold(first, |text, part| {
-            let drawn = match &part[..1] {
-                "n" => format!("0.{:02}", self.below(60)),
-                "b" => self.below(WIDTH).to_string(),
-                "t" => {
-                    self.write("@n|$late|[expr {$period * 0.0@b}]|$t(x)|[twice @n]|[lindex {@n @n} end]|$::env(LATE)")
-                }
-                "c" => self.write("c|c|[get_clocks c]|v|c -clock_fall"),
-                "e" => self.write("||| -rise| -fall| -max| -min"),
-                "a" => self.write("| -add_delay"),
-                "i" => self.write(
-                    "a|b|{a[@b] b[@b]}|[get_ports {b[*]}]|[get_ports a\\[@b\\]]|$data|[get_ports {*[@b]}]|$some",
-                ),
-                "o" => self.write("[all_outputs]|sum|cout|[get_ports {sum[@b]}]"),
-                _ => unreachable!("there is no such placeholder"),
-            };
-            text + &drawn + &part[1..]
-        })
-    }
-
-    fn file(&mut self, commands: &str) -> String {
-        let head =
-            "set period 10; create_clock -name c -period $period; create_clock -name v -period 20 -waveform {@n 9}
-            set late @n; set t(x) @n; set ::env(LATE) @n; set some a; proc twice {x} { expr {2 * $x} }
-            set data [lsearch -all -inline -not -exact [all_inputs] [get_ports {a[@b]}]]
-            set_input_delay -clock c @t [all_inputs]; set_output_delay -clock c @n [all_outputs]\n";
-        self.write(head) + &(0..8).map(|_| self.write(commands) + "\n").collect::<String>()
-    }
+fn file(seed: u64, commands: &str) -> String {
+    let head = "set period 10; create_clock -name c -period $period; create_clock -name v -period 20 -waveform {@n 9}
+        set late @n; set t(x) @n; set ::env(LATE) @n; set some a; proc twice {x} { expr {2 * $x} }
+        set data [lsearch -all -inline -not -exact [all_inputs] [get_ports {a[@b]}]]
+        set_input_delay -clock c @t [all_inputs]; set_output_delay -clock c @n [all_outputs]\n";
+    let mut author = Author::new(seed, GRAMMAR);
+    author.write(head) + &(0..8).map(|_| author.write(commands) + "\n").collect::<String>()
 }
 
 const DELAYS: &str = "set_input_delay -clock @c -add_delay@e @t @i|set_input_delay -clock @c @t @i|set_input_delay -clock c@a @t @i\
@@ -61,7 +36,9 @@ const SURROUNDINGS: &str = "set_input_delay -clock c@e -add_delay @t @i|set_load
     |set_driving_cell -lib_cell INVX1@e @i|set_driving_cell -lib_cell DFFPOSX1 -pin Q @i|set_input_transition@e @n @i\
     |set_driving_cell -lib_cell NAND2X1 -from_pin B -input_transition_rise @n -input_transition_fall @n @i|set_drive @n @i\
     |set_output_delay -clock @c @t @o|set_clock_uncertainty @n [get_clocks c]|set_clock_latency -source@e @n [get_clocks v]\
-    |set_multicycle_path 2 -to @o|set_max_delay 7@b -from [all_inputs] -to @o";
+    |set_multicycle_path 2 -to @o|set_max_delay 7@b -from [all_inputs] -to @o\
+    |set_timing_derate -late [expr 1 + @n]|set_false_path -through {a[@b]} -to @o|set_max_delay 8 -through {b[@b]}\
+    |set_clock_uncertainty @n -rise_from c -to v|set_multicycle_path 2 -from {a[@b]}|set_clock_transition @n [get_clocks c]";
 
 /// Runs `commands` on `mapped.v` under `test.sdc`.
 fn opensta(desk: &Desk, commands: &str) -> String {
@@ -91,7 +68,7 @@ fn generated_input_delays_are_read_as_opensta_reads_them() {
     let desk = desk_with_library();
     desk.ours(&format!("generate --width {WIDTH} --effort low --liberty cells.lib -o mapped.v"));
     for seed in 0..100 {
-        desk.write("test.sdc", &Author(seed).file(DELAYS));
+        desk.write("test.sdc", &file(seed, DELAYS));
         let ours = arrivals(&report(&desk, "--arrivals-file test.sdc --gate-delay 0.0001 --algorithm ripple"));
         let bits =
             ["a", "b"].map(|port| (0..WIDTH).map(|bit| format!("{{{port}[{bit}]}} ")).collect::<String>()).concat();
@@ -110,7 +87,7 @@ fn generated_input_delays_are_read_as_opensta_reads_them() {
 fn generated_surroundings_give_the_slacks_of_opensta() {
     let (desk, mut compared) = (desk_with_library(), 0);
     for seed in 0..40 {
-        desk.write("test.sdc", &Author(seed).file(SURROUNDINGS));
+        desk.write("test.sdc", &file(seed, SURROUNDINGS));
         let options = "--liberty cells.lib --sdc test.sdc";
         let line = format!("generate --width {WIDTH} --effort low {options} -o mapped.v");
         let (is_met, printed) = desk.attempt(env!("CARGO_BIN_EXE_timing-adder"), &line.split(' ').collect::<Vec<_>>());
@@ -139,7 +116,7 @@ fn generated_surroundings_give_the_slacks_of_opensta() {
 #[ignore = "needs opensta and qflow-tech-osu018"]
 fn whole_paths_are_read_as_their_endpoints_are() {
     let desk = desk_with_library();
-    desk.write("test.sdc", &Author(1).file("set_load @n @o"));
+    desk.write("test.sdc", &file(1, "set_load @n @o"));
     desk.ours(&format!("generate --width {WIDTH} --effort low --liberty cells.lib -o mapped.v"));
     let read = |format: &str| {
         desk.write("paths.rpt", &opensta(&desk, &format!("report_checks -group_count 99 {format}")));

@@ -2,6 +2,10 @@
 
 mod bad_input;
 mod constraints;
+mod faults;
+mod function;
+mod initial;
+mod random_constraints;
 
 use adder_design::Design;
 use adder_runtime::Effort;
@@ -31,6 +35,17 @@ const BENCH: &str = "module bench;
   end
 endmodule";
 
+/// What `optimize` says of a `top.v` that it refuses.
+#[track_caller]
+fn refusal(desk: &Desk, flags: &str) -> String {
+    let arguments = format!("optimize top.v --top top --liberty cells.lib --effort low -o refused.v {flags}");
+    let (succeeded, printed) =
+        desk.attempt(env!("CARGO_BIN_EXE_timing-adder"), &Vec::from_iter(arguments.split_whitespace()));
+    assert!(!succeeded && printed.starts_with("error: ") && !desk.0.path().join("refused.v").exists(), "{printed}");
+    printed
+}
+
+#[track_caller]
 fn optimize(desk: &Desk, arguments: &str) -> Value {
     let printed = desk.ours(&format!("optimize {arguments} -o netlist.v --json"));
     serde_json::from_str(printed.lines().next().unwrap()).expect(&printed)
@@ -260,11 +275,13 @@ fn every_front_end_gives_the_same_design() {
 #[ignore = "needs yosys, iverilog, opensta and qflow-tech-osu018"]
 fn ports_keep_their_order_ranges_and_names() {
     let desk = desk_with_library();
-    let ports = r"input [7:4] n1, output [0:3] \sum.out , inout [1:0] pad, input \wire , output u2";
-    desk.write("top.v", &format!(r"module top ({ports}); assign \sum.out = n1 + pad; assign pad[0] = \wire ? n1[4] : 1'bz; assign u2 = n1[7]; endmodule"));
+    let ports = r"input [7:4] n1, output [0:3] \sum.out , inout [1:0] pad, input \wire , output u2, input [0:0] one, output [1:-2] \größe ";
+    desk.write("top.v", &format!(r"module top ({ports}); assign \sum.out = n1 + pad; assign pad[0] = \wire ? n1[4] : 1'bz; assign u2 = n1[7]; assign \größe = {{one, 3'd0}}; endmodule"));
     optimize(&desk, &format!("top.v --top top {CELLS} --effort low"));
     let netlist = desk.read("netlist.v");
-    let start = "module top (n1, \\sum.out , pad, \\wire , u2);\n  input [7:4] n1;\n  output [0:3] \\sum.out ;\n  inout [1:0] pad;\n  input \\wire ;\n  output u2;\n";
+    let start = "module top (n1, \\sum.out , pad, \\wire , u2, one, \\größe );\n  input [7:4] n1;\n  output [0:3] \\sum.out ;\n  \
+        inout [1:0] pad;\n  input \\wire ;\n  output u2;\n  input [0:0] one;\n  output [1:-2] \\größe ;\n";
+    assert!(netlist.contains(".A(one[0]), .Y(\\größe [1])"), "{netlist}");
     assert!(
         netlist.contains(start) && netlist.contains(".Y(pad[0])") && netlist.contains(".A(n1[7]), .Y(u2)"),
         "{netlist}"
@@ -301,9 +318,7 @@ fn a_rust_hdl_design_goes_through_the_library_call() {
     let source = generate_verilog(&counter);
     let optimized = Design::new("top").verilog(&source).effort(Effort::Low).optimize(&Target::new(&library)).unwrap();
     assert!(optimized.figures.period < optimized.plain.unwrap().period);
-    assert!(
-        optimized.datapaths[0].source.starts_with("<text>:") && optimized.warnings.concat().contains("initial values")
-    );
+    assert!(optimized.datapaths[0].source.starts_with("<text>:") && optimized.warnings.is_empty());
     desk.write("netlist.v", &optimized.verilog);
     simulate(&desk, &source);
 }

@@ -2,6 +2,7 @@
 //!
 //! These need Debian's yosys, iverilog, verilator, ghdl, opensta, nextpnr-ice40 and qflow-tech-osu018.
 
+mod author;
 mod cells;
 mod constraints;
 mod datapath;

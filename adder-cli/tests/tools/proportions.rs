@@ -6,7 +6,7 @@ use timing_adder::{Algorithm, Options};
 use crate::cells::LIBRARY;
 
 /// Two searches that differ only by their luck end up to this far apart.
-const LUCK: f64 = 1.04;
+const LUCK: f64 = 1.02;
 
 /// With every table of the cells that `is_chosen` so many times as slow.
 fn slowed(text: &str, factor: f64, is_chosen: impl Fn(&str) -> bool) -> Library {

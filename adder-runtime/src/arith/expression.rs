@@ -105,6 +105,22 @@ impl Expression {
         }
     }
 
+    /// The same by the wiring alone. The range of a slice may fix a bit that the range of the whole leaves open.
+    #[cfg(feature = "liberty")]
+    pub fn wired_bit(&self, value: Value, place: usize) -> Bit {
+        match *self.node(value) {
+            Node::Floor(operand, places) => self.wired_bit(operand, place + places),
+            Node::Wrap(_, ty) if place >= ty.bits && !ty.signed => Bit::Constant(false),
+            Node::Wrap(operand, ty) => self.wired_bit(operand, place.min(ty.bits - 1)),
+            _ => self.bit(value, place),
+        }
+    }
+
+    #[cfg(feature = "liberty")]
+    pub fn fits(&self, value: Value, ty: Type) -> bool {
+        self.range(value).fits(ty)
+    }
+
     /// The fewest low bits of `value` that are all 0 only where it is.
     pub fn bits_to_tell_zero(&self, value: Value) -> usize {
         let Range { least, most } = self.range(value);

@@ -20,17 +20,14 @@ pub(super) fn read(text: &str, path: &Path, sheet: &mut Sheet) -> Result<(), Fau
     let (mut buses, mut by_name) = (Vec::<Bus>::new(), std::collections::BTreeMap::new());
     let bus_of = |wanted: &super::Wanted| {
         let bus = *by_name.entry(wanted.name.clone()).or_insert(buses.len());
-        buses.extend((bus == buses.len()).then(|| Bus {
-            name: wanted.name.clone(),
-            width: wanted.width,
-            is_input: true,
-        }));
-        buses[bus].width = buses[bus].width.max(wanted.width);
+        buses.extend((bus == buses.len()).then(|| Bus::new(&wanted.name, wanted.width, true)));
+        buses[bus] = Bus::new(&wanted.name, buses[bus].width.max(wanted.width), true);
         bus
     };
     let own: Vec<usize> = sheet.wanted.iter().map(bus_of).collect();
     let units = Units { ns: sheet.file_ns.to_f64(), ..Units::default() };
-    let constraints = sdc::read(text, path, Subject { buses: &buses, units, cells: None, inside: None })?;
+    let constraints =
+        sdc::read(text, path, Subject { buses: &buses, units, library: None, inside: None, has_stages: false })?;
     if !sheet.wanted.iter().any(|wanted| wanted.is_named) {
         constraints.check_names()?;
     }

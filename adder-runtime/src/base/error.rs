@@ -48,6 +48,8 @@ pub enum ErrorKind {
     File,
     /// A circuit failed a check.
     Check,
+    /// Another program has passed its limit of time or memory.
+    Limit,
 }
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;

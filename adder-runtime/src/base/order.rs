@@ -3,7 +3,8 @@
 /// Each cycle is copied, and may be as long as the graph.
 const MAX_CYCLES: usize = 256;
 
-pub(crate) struct Order {
+/// The nodes of a graph, sources first.
+pub struct Order {
     /// The roots and all that they read. Each comes after its sources, but on a cycle.
     pub nodes: Vec<usize>,
     /// Some of the cycles, if there is any.
@@ -19,6 +20,7 @@ enum Mark {
 }
 
 impl Order {
+    /// Of the nodes below `count`.
     pub fn of<Sources: IntoIterator<Item = usize>>(
         count: usize,
         roots: impl IntoIterator<Item = usize>,

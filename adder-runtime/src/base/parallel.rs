@@ -23,3 +23,11 @@ pub(crate) fn map_side_by_side<T: Sync, U: Send>(items: &[T], work: impl Fn(&T) 
     side_by_side(&mut jobs, |(item, result)| *result = Some(work(item)));
     jobs.into_iter().filter_map(|(_, result)| result).collect()
 }
+
+/// Two jobs at once. A panic in either goes on as one.
+pub fn both<T, U: Send>(first: impl FnOnce() -> T, second: impl FnOnce() -> U + Send) -> (T, U) {
+    std::thread::scope(|scope| {
+        let second = scope.spawn(second);
+        (first(), second.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    })
+}

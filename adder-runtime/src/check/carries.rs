@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::paths::{Knot, prove_paths};
 use super::window::Window;
-use super::{Checked, Finding, ensure};
+use super::{Checked, Finding, Link, Proof, ensure};
 use crate::netlist::{Net, Netlist, Pair};
 
 /// A chain of carries in a sketch.
@@ -43,7 +43,7 @@ pub(crate) fn prove_carries(
     (sketch, ripples): (&Netlist, &[Ripple]),
     (netlist, networks): (&Netlist, &[Network]),
     images: &[Net],
-) -> Checked {
+) -> Checked<Proof> {
     // For each net of the sketch, one that has been proved equal to it.
     let mut proved: Vec<Option<Net>> = (0..sketch.net_count()).map(|_| None).collect();
     (0..sketch.first_gate()).for_each(|net| proved[net] = Some(Net(net as u32)));
@@ -60,7 +60,7 @@ pub(crate) fn prove_carries(
         }
     }
     let wrong = sketch.output_nets().zip(netlist.output_nets()).position(|(old, new)| proved[old.index()] != Some(new));
-    wrong.map_or(Ok(()), |bit| Err(Finding::WrongOutput(bit)))
+    wrong.map_or(Ok(Proof::of(Link::Carries)), |bit| Err(Finding::WrongOutput(bit)))
 }
 
 fn prove_ripple(sketch: &Netlist, Ripple { inputs, carries, .. }: &Ripple) -> Checked {

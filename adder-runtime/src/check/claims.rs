@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::algebra::prove_equal;
 use super::ledger::{Ledger, sign};
 use super::window::Window;
-use super::{Checked, Claim, Finding, Heap, Reading, Reason, Rows, VARIABLES, Witness, Words, ensure};
+use super::{Checked, Claim, Finding, Heap, Link, Proof, Reading, Reason, Rows, VARIABLES, Witness, Words, ensure};
 use crate::arith::{Expression, Linear, Node, Value, digits, power_of_two};
 use crate::netlist::{Gate, Net, Netlist};
 
@@ -18,7 +18,7 @@ struct Prover<'a> {
 }
 
 /// Proves that `netlist` computes its function.
-pub(crate) fn prove(netlist: &Netlist, witness: &Witness) -> Checked {
+pub(crate) fn prove(netlist: &Netlist, witness: &Witness) -> Checked<Proof> {
     let function = netlist.function().ok_or(Finding::Unfounded)?;
     let mut expression = function.expression.clone();
     for helper in &witness.helpers {
@@ -36,7 +36,19 @@ pub(crate) fn prove(netlist: &Netlist, witness: &Witness) -> Checked {
     let ports = function.outputs.iter().zip(&function.results);
     let wanted = ports.flat_map(|(port, &value)| (0..port.ty.bits).map(move |place| (value, place)));
     let is_wrong = |(net, (value, place))| prover.words.bit(value, place) != Some(net);
-    netlist.output_nets().zip(wanted).position(is_wrong).map_or(Ok(()), |bit| Err(Finding::WrongOutput(bit)))
+    if let Some(bit) = netlist.output_nets().zip(wanted).position(is_wrong) {
+        return Err(Finding::WrongOutput(bit));
+    }
+    // An adder's own columns are steps too, but its heap has no more than two whole words.
+    let compresses = |claim: &Claim| match &claim.reason {
+        Reason::Sum { heap, .. } | Reason::Rows { heap, .. } | Reason::IsZero { heap, .. } => {
+            let words = heap.sum.terms.keys().filter(|&&term| prover.expression.type_of(term).bits > 1);
+            words.count() > 2 || heap.readings.iter().any(|reading| *reading != Reading::Word)
+        }
+        _ => false,
+    };
+    let compressor = witness.claims.iter().any(compresses).then(|| Proof::of(Link::Compressor));
+    Ok(Proof::of(Link::Expression).and(compressor.unwrap_or_default()))
 }
 
 impl<'a> Prover<'a> {

@@ -1,6 +1,6 @@
 //! Proves that the cells of a pipeline hold its registers while `enable` is 0.
 
-use super::{Checked, Finding, ensure};
+use super::{Checked, Finding, Link, Proof, ensure};
 
 /// One output of one cell, on numbered nets.
 pub(crate) struct Lookup {
@@ -24,7 +24,7 @@ struct Known {
 
 /// Each register keeps its value while `enable` is 0, and no output reads `enable` but through a
 /// register. While it is 1, nothing that counts reads a later cell, so the cells may be read in order.
-pub(crate) fn prove_holding(cells: &[Lookup], nets: usize, enable: usize, outputs: &[usize]) -> Checked {
+pub(crate) fn prove_holding(cells: &[Lookup], nets: usize, enable: usize, outputs: &[usize]) -> Checked<Proof> {
     let mut reads_enable: Vec<bool> = (0..nets).map(|net| net == enable).collect();
     for cell in cells.iter().filter(|cell| !cell.is_register) {
         reads_enable[cell.output] = cell.inputs.iter().any(|&net| reads_enable[net]);
@@ -42,7 +42,7 @@ pub(crate) fn prove_holding(cells: &[Lookup], nets: usize, enable: usize, output
         }
         ensure(outputs.iter().all(|&net| !reads_enable[net] && !known[net].looks_ahead), Finding::DoesNotHold)?;
     }
-    Ok(())
+    Ok(Proof::of(Link::Holding))
 }
 
 /// The pins that can change a cell's output, given its constant ones.

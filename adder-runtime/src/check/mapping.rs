@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 
 use self::window::{Care, Window};
 use super::meanings::{Column, Literal, Meanings, Signal};
-use super::{Checked, Finding, ensure};
+use super::{Checked, Finding, Link, Proof, ensure};
 use crate::netlist::{Gate, Net, Netlist};
 
 /// A cell of four inputs needs under ten.
@@ -48,7 +48,7 @@ struct Prover<'a> {
 }
 
 /// Proves that `mapped` has the outputs of `sketch`. Registers are read as wires.
-pub(crate) fn prove_mapping(meanings: &Meanings, sketch: Claimed, mapped: Claimed) -> Checked {
+pub(crate) fn prove_mapping(meanings: &Meanings, sketch: Claimed, mapped: Claimed) -> Checked<Proof> {
     ensure(
         sketch.netlist.inputs() == mapped.netlist.inputs() && meanings.signals.first() == Some(&Signal::Zero),
         Finding::Unfounded,
@@ -66,7 +66,7 @@ pub(crate) fn prove_mapping(meanings: &Meanings, sketch: Claimed, mapped: Claime
     for (bit, (&old, &new)) in old.iter().zip(&new).enumerate() {
         ensure(old == new && prover.rank(old)?.is_exact, Finding::WrongOutput(bit))?;
     }
-    Ok(())
+    Ok(Proof::of(Link::Cells))
 }
 
 /// The columns of a signal that reads a span.

@@ -27,6 +27,7 @@ mod meanings;
 #[cfg(feature = "liberty")]
 mod operand;
 mod paths;
+mod proof;
 mod same;
 mod stand_ins;
 pub(crate) mod vectors;
@@ -48,8 +49,10 @@ pub(crate) use mapping::{Claimed, prove_mapping};
 #[cfg(feature = "liberty")]
 pub(crate) use meanings::{Column, Literal, Meanings, Signal};
 #[cfg(feature = "liberty")]
-pub(crate) use operand::{Operand, prove_operand};
+pub(crate) use operand::{Operand, Term, prove_operand};
 pub(crate) use paths::Knot;
+use proof::Link;
+pub(crate) use proof::Proof;
 pub(crate) use same::{prove_even, prove_same};
 pub(crate) use stand_ins::prove_stand_ins;
 pub(crate) use window::{Table, VARIABLES};

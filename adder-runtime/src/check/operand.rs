@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use num_bigint::BigInt;
 
 use super::{Checked, Finding, ensure};
-use crate::arith::{Bit, Expression, Linear, power_of_two};
+use crate::arith::{Bit, Expression, Type, Value, power_of_two};
 
 /// What an operator of Verilog reads.
 #[derive(Clone, Copy)]
@@ -17,8 +17,12 @@ pub(crate) struct Operand<'a> {
     pub kept: Option<usize>,
 }
 
-pub(crate) fn prove_operand(expression: &Expression, operand: Operand, claimed: &Linear) -> Checked {
-    let mut weights = BTreeMap::from([(Bit::Constant(true), -&claimed.constant)]);
+/// A value, a type that holds it and by whose bits it is counted, and the place of its lowest bit.
+pub(crate) type Term = (Value, Type, usize);
+
+/// Proves that `operand` is the sum of `terms` and `constant`.
+pub(crate) fn prove_operand(expression: &Expression, operand: Operand, terms: &[Term], constant: &BigInt) -> Checked {
+    let mut weights = BTreeMap::from([(Bit::Constant(true), -constant)]);
     let mut add = |bits: &[Bit], signed: bool, multiple: &BigInt| {
         for (place, &bit) in bits.iter().enumerate().filter(|(_, bit)| **bit != Bit::Constant(false)) {
             let weight = multiple << place;
@@ -26,9 +30,10 @@ pub(crate) fn prove_operand(expression: &Expression, operand: Operand, claimed: 
         }
     };
     add(operand.bits, operand.signed, &1.into());
-    for (&value, multiple) in &claimed.terms {
-        let ty = expression.type_of(value);
-        add(&(0..ty.bits).map(|place| expression.bit(value, place)).collect::<Vec<_>>(), ty.signed, &-multiple);
+    for &(value, ty, shift) in terms {
+        ensure(expression.fits(value, ty), Finding::Unfounded)?;
+        let bits: Vec<Bit> = (0..ty.bits).map(|place| expression.wired_bit(value, place)).collect();
+        add(&bits, ty.signed, &-power_of_two(shift));
     }
     let modulus = operand.kept.map(power_of_two);
     let vanishes = |weight: BigInt| modulus.as_ref().map_or(weight.clone(), |modulus| weight % modulus) == BigInt::ZERO;
@@ -38,7 +43,7 @@ pub(crate) fn prove_operand(expression: &Expression, operand: Operand, claimed: 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::arith::{Node, Type};
+    use crate::arith::{Linear, Node};
 
     #[test]
     fn a_sign_counts_unless_it_is_past_the_bits_that_are_kept() {
@@ -46,12 +51,26 @@ mod tests {
         let x = expression.push(Node::Input(0, Type { signed: true, bits: 3 }));
         let holds = |places: &[usize], signed, kept| {
             let bits: Vec<Bit> = places.iter().map(|&place| Bit::Of(x, place)).collect();
-            prove_operand(&expression, Operand { bits: &bits, signed, kept }, &Linear::of(x)).is_ok()
+            let terms = [(x, expression.type_of(x), 0)];
+            prove_operand(&expression, Operand { bits: &bits, signed, kept }, &terms, &BigInt::ZERO).is_ok()
         };
         assert!(holds(&[0, 1, 2], true, None) && holds(&[0, 1, 2, 2], true, None) && holds(&[0, 1, 2], true, Some(9)));
         assert!(holds(&[0, 1, 2], false, Some(3)) && holds(&[0, 1], false, Some(2)));
         assert!(
             !holds(&[0, 1, 2], false, None) && !holds(&[0, 1, 2], false, Some(4)) && !holds(&[1, 0, 2], true, Some(3))
         );
+    }
+
+    #[test]
+    fn a_slice_has_the_bits_of_the_whole_though_its_range_fixes_them() {
+        let mut expression = Expression::default();
+        let x = expression.push(Node::Input(0, Type::unsigned(2)));
+        let sum = expression.value(Linear::of(x) + Linear::constant(12));
+        let (three, bits) = (expression.push(Node::Floor(sum, 2)), [2, 3].map(|place| Bit::Of(sum, place)));
+        let holds = |width| {
+            let operand = Operand { bits: &bits[..width], signed: false, kept: None };
+            prove_operand(&expression, operand, &[(three, Type::unsigned(width), 0)], &BigInt::ZERO).is_ok()
+        };
+        assert!(holds(2) && !holds(1));
     }
 }

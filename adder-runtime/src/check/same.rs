@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Checked, Finding, ensure};
+use super::{Checked, Finding, Link, Proof, ensure};
 use crate::netlist::{Gate, Net, Netlist};
 
 /// A number for each function that gates have built, the same for the same gate on the same inputs.
@@ -41,19 +41,19 @@ impl Names {
 /// Proves that two netlists differ only by repeaters, copies of gates, dead gates and registers,
 /// and that every path of `after` crosses as many registers as it states. Each of its gates then
 /// sees the values of one input vector, so it gives the outputs of `before`, that many clocks late.
-pub(crate) fn prove_same(before: &Netlist, after: &Netlist) -> Checked {
+pub(crate) fn prove_same(before: &Netlist, after: &Netlist) -> Checked<Proof> {
     ensure(before.inputs() == after.inputs(), Finding::Unfounded)?;
     let mut names = Names::new(after);
     let wanted = names.outputs(before, 2..names.first_gate);
     prove_outputs(&mut names, wanted, after)
 }
 
-pub(super) fn prove_outputs(names: &mut Names, wanted: Vec<u32>, netlist: &Netlist) -> Checked {
+pub(super) fn prove_outputs(names: &mut Names, wanted: Vec<u32>, netlist: &Netlist) -> Checked<Proof> {
     let wrong = wanted.into_iter().zip(names.outputs(netlist, 2..names.first_gate)).position(|(old, new)| old != new);
     wrong.map_or_else(|| prove_even(netlist), |bit| Err(Finding::WrongOutput(bit)))
 }
 
-pub(crate) fn prove_even(netlist: &Netlist) -> Checked {
+pub(crate) fn prove_even(netlist: &Netlist) -> Checked<Proof> {
     let mut crossed = vec![0; netlist.first_gate()];
     for &gate in netlist.gates() {
         let (first, second) = gate.map(|net| crossed[net.index()]).pins();
@@ -63,5 +63,9 @@ pub(crate) fn prove_even(netlist: &Netlist) -> Checked {
         crossed.push(first + usize::from(gate.is_register()));
     }
     let latency = netlist.clocking().latency;
-    ensure(netlist.output_nets().all(|net| net.is_constant() || crossed[net.index()] == latency), Finding::UnevenPaths)
+    ensure(
+        netlist.output_nets().all(|net| net.is_constant() || crossed[net.index()] == latency),
+        Finding::UnevenPaths,
+    )?;
+    Ok(if latency > 0 { Proof::of(Link::EvenPaths) } else { Proof::default() })
 }

@@ -2,12 +2,12 @@
 
 use super::diagrams::{Diagram, Diagrams};
 use super::same::{Names, prove_outputs};
-use super::{Checked, Finding, ensure};
+use super::{Checked, Finding, Link, Proof, ensure};
 use crate::netlist::{Gate, Kind, Net, Netlist, Operator};
 
 /// As [`prove_same`](super::prove_same), where `after` may also have each of `adders` in place of
 /// a sum of `sketch`, in order.
-pub(crate) fn prove_stand_ins(sketch: &Netlist, adders: &[Netlist], after: &Netlist) -> Checked {
+pub(crate) fn prove_stand_ins(sketch: &Netlist, adders: &[Netlist], after: &Netlist) -> Checked<Proof> {
     let sums = sketch.operators().iter().filter(|operator| matches!(operator.kind, Kind::Sum(_)));
     let (mut names, mut sums) = (Names::new(sketch), sums.zip(adders).peekable());
     let mut own: Vec<u32> = (0..sketch.first_gate() as u32).collect();
@@ -25,6 +25,7 @@ pub(crate) fn prove_stand_ins(sketch: &Netlist, adders: &[Netlist], after: &Netl
     }
     ensure(sketch.inputs() == after.inputs(), Finding::Unfounded)?;
     prove_outputs(&mut names, sketch.output_nets().map(|net| own[net.index()]).collect(), after)
+        .map(|even| even.and(Proof::of(Link::Blocks)))
 }
 
 fn equal_results(sum: &Operator, adder: &Netlist) -> Option<Vec<bool>> {

@@ -69,7 +69,7 @@ fn sketches(text: &str) -> [Sketch; 2] {
 fn every_fault_in_a_sketch_is_refused() {
     let mut refused = 0;
     for (text, sketch) in TEXTS.into_iter().flat_map(|text| sketches(text).map(|sketch| (text, sketch))) {
-        assert_eq!(prove(&sketch.netlist, &sketch.witness), Ok(()), "{text}");
+        assert_eq!(prove(&sketch.netlist, &sketch.witness).map(drop), Ok(()), "{text}");
         for mutant in faulty(&sketch.netlist, 6) {
             assert!(prove(&mutant, &sketch.witness).is_err(), "{text}: {mutant:?}");
             assert!(prove_same(&sketch.netlist, &mutant).is_err());
@@ -122,7 +122,7 @@ fn assert_faults_are_refused(carries_of: impl Fn(&mut Builder, Vec<Pair>) -> (Ne
     let (sketch, (network, nets)) = (rippling.finish(&outputs, carries), carries_of(&mut parallel, pairs));
     let (netlist, networks, images) = (parallel.finish(&outputs, nets), [network], vec![Net::ZERO; sketch.net_count()]);
     let proof = |netlist: &Netlist| prove_carries((&sketch, &ripples), (netlist, &networks), &images);
-    assert_eq!(proof(&netlist), Ok(()));
+    assert_eq!(proof(&netlist).map(drop), Ok(()));
     let faulty = faulty(&netlist, 20);
     assert!(faulty.len() > 200 && faulty.iter().all(|mutant| proof(mutant).is_err()));
 }
@@ -215,7 +215,7 @@ fn every_fault_in_an_adder_that_stands_in_for_a_sum_is_refused() {
     };
     let (sketch, gates) = (adder(1), adder(usize::MAX));
     let proof = |stand_in: &Netlist| prove_stand_ins(&sketch, std::slice::from_ref(stand_in), stand_in);
-    assert_eq!((sketch.operators().len(), gates.operators().len(), proof(&gates)), (1, 0, Ok(())));
+    assert_eq!((sketch.operators().len(), gates.operators().len(), proof(&gates).map(drop)), (1, 0, Ok(())));
     let faulty = faulty(&gates, 20);
     assert!(faulty.len() > 200 && faulty.iter().all(|mutant| proof(mutant).is_err()));
     assert!(faulty.iter().all(|mutant| prove_stand_ins(&sketch, std::slice::from_ref(&gates), mutant).is_err()));

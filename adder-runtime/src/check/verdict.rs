@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::bdd::{self, Outcome};
 use super::vectors::{self, Counterexample, Vector, from_bits};
+use super::{Link, Proof};
 use crate::arith::Function;
 use crate::base::error::{Error, Result};
 use crate::netlist::Netlist;
@@ -17,8 +18,7 @@ const MAX_EVALUATIONS: usize = 1 << 34;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[must_use]
 pub struct Verdict {
-    proofs: Vec<&'static str>,
-    complete: bool,
+    proof: Proof,
     vectors: u64,
     counterexample: Option<Counterexample>,
 }
@@ -31,7 +31,7 @@ impl Verdict {
 
     /// Whether the circuit is right on every input, by proof or by trying them all.
     pub fn is_proved(&self) -> bool {
-        self.passed() && self.complete
+        self.passed() && self.proof.covers_logic()
     }
 
     /// How many vectors were simulated.
@@ -45,36 +45,10 @@ impl Verdict {
     }
 }
 
-/// For a netlist that has passed every link of the proof.
-pub(crate) fn verify_proved(netlist: &Netlist, function: &Function, compresses: bool, has_blocks: bool) -> Verdict {
-    let mut verdict = verify(netlist, function);
-    if compresses {
-        verdict.proofs.push("the compressor keeps the weighted sum of its bits, cell by cell");
-    }
-    verdict.proofs.push(match has_blocks {
-        true => "the blocks of each adder have the sums of a ripple adder, by BDDs",
-        false => "the final adder of each sum has the carries of a ripple adder, node by node",
-    });
-    verdict.proofs.push("each output has the bits of its expression, value by value");
-    if netlist.clocking().latency > 0 {
-        verdict.proofs.push("every path crosses the same number of registers");
-    }
-    Verdict { complete: true, ..verdict }
-}
-
-/// For a netlist of cells whose every net has been proved to mean what it should.
-#[cfg(feature = "liberty")]
-pub(crate) fn verify_mapped(netlist: &Netlist, function: &Function) -> Verdict {
-    let mut verdict = verify(netlist, function);
-    verdict
-        .proofs
-        .push("the sketch has the bits of the expression, value by value, with its compressors as they are wired");
-    verdict.proofs.push("the cells have the outputs of the sketch, cell by cell");
-    verdict
-        .proofs
-        .extend((netlist.clocking().latency > 0).then_some("every path crosses the same number of registers"));
-    verdict.proofs.extend(netlist.clocking().enable.then_some("every register holds while enable is 0"));
-    Verdict { complete: true, ..verdict }
+/// With what the checkers have proved while the netlist was built.
+pub(crate) fn verify_built(netlist: &Netlist, function: &Function, built: Proof) -> Verdict {
+    let verdict = verify(netlist, function);
+    Verdict { proof: verdict.proof.and(built), ..verdict }
 }
 
 impl fmt::Display for Verdict {
@@ -82,11 +56,11 @@ impl fmt::Display for Verdict {
         if let Some(counterexample) = &self.counterexample {
             return write!(f, "wrong: {counterexample}");
         }
-        let mut lines: Vec<String> = self.proofs.iter().map(|proof| format!("proved: {proof}")).collect();
+        let mut lines: Vec<String> = self.proof.sentences().map(|proof| format!("proved: {proof}")).collect();
         if self.vectors > 0 {
             lines.push(format!("simulated: the whole circuit on {} vectors, against big integers", self.vectors));
         }
-        if !self.complete {
+        if !self.proof.covers_logic() {
             lines.push("not proved: the inputs that were not simulated".to_string());
         }
         f.write_str(&lines.join("\n"))
@@ -122,18 +96,12 @@ impl Netlist {
 
 pub(crate) fn verify(netlist: &Netlist, function: &Function) -> Verdict {
     match bdd::compare(netlist, function) {
-        Outcome::Equal => {
-            let proofs = vec!["each output equals that of ripple adders on every input, by BDDs"];
-            return Verdict { proofs, complete: true, ..Verdict::default() };
-        }
+        Outcome::Equal => return Verdict { proof: Proof::of(Link::RippleAdders), ..Verdict::default() },
         Outcome::Differs(inputs) => return simulate(netlist, function, [inputs].into_iter()),
         Outcome::TooLarge => {}
     }
     match vectors::all(function, EXHAUSTIVE_BITS) {
-        Some(all) => {
-            let proofs = vec!["the whole circuit, by trying every input"];
-            Verdict { proofs, complete: true, ..simulate(netlist, function, all) }
-        }
+        Some(all) => Verdict { proof: Proof::of(Link::EveryInput), ..simulate(netlist, function, all) },
         None => {
             let affordable = MAX_EVALUATIONS / (netlist.net_count() + 16 * netlist.first_gate());
             simulate(netlist, function, vectors::sample(function, RANDOM_VECTORS, 0).take(affordable))
@@ -166,5 +134,20 @@ fn simulate(netlist: &Netlist, function: &Function, mut vectors: impl Iterator<I
                 return verdict;
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Op, Options};
+
+    #[test]
+    fn a_verdict_is_whole_only_with_every_link() {
+        let circuit = Options::new().op(Op::Multiply).width(12).build().unwrap();
+        let (netlist, [expression, carries]) = (circuit.netlist(), [Link::Expression, Link::Carries].map(Proof::of));
+        let is_proved = |proof| verify_built(netlist, netlist.function().unwrap(), proof).is_proved();
+        assert_eq!([Proof::default(), expression, carries].map(is_proved), [false; 3]);
+        assert!(is_proved(expression.and(carries)) && circuit.verify().is_proved());
     }
 }

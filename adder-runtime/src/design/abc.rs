@@ -12,13 +12,21 @@ use crate::netlist::{Gate, Net, Netlist};
 
 /// What a cell is taken to drive: so many times its own pin, as in a fast path with few branches.
 const GAIN: f64 = 3.0;
-/// In conflicts and in seconds. Past that a check gives up.
-const CHECK: &str = "cec -C 200000 -T 120";
+/// Past so many conflicts a check gives up. Its own limit in seconds is out of reach, so that every machine says the same.
+const CHECK: &str = "cec -C 200000 -T 1000000";
 
 /// Runs ABC.
 pub trait Abc: Sync {
     /// In a new folder with these files. Gives what it prints, and the file `out.blif` if it writes that.
     fn run(&self, script: &str, files: &[(&str, &str)]) -> Result<(String, Option<String>)>;
+}
+
+/// `None` where ABC has failed at a script. A limit stays an error, or a slow machine would give other gates.
+pub(super) fn unless_failed<T>(outcome: Result<T>) -> Result<Option<T>> {
+    match outcome {
+        Err(error) if error.kind() == ErrorKind::File => Ok(None),
+        outcome => outcome.map(Some),
+    }
 }
 
 /// Gates for ABC to map.
@@ -39,6 +47,10 @@ pub(super) fn formula(truth: u64, pins: usize) -> String {
     let literal = |row: usize, pin: usize| format!("{}{}", if row >> pin & 1 == 1 { "" } else { "!" }, pin_name(pin));
     let product = |row: usize| format!("({})", (0..pins).map(|pin| literal(row, pin)).collect::<Vec<_>>().join("*"));
     (0..1 << pins).filter(|row| truth >> row & 1 == 1).map(product).collect::<Vec<_>>().join("+")
+}
+
+pub(super) fn last_line(log: &str) -> String {
+    log.lines().rfind(|line| !line.trim().is_empty()).unwrap_or("it says nothing").escape_debug().to_string()
 }
 
 /// `n3` of `a=n3`.
@@ -134,10 +146,7 @@ impl<'a> Job<'a> {
             )?,
         };
         let answer = text.and_then(|text| Some(Answer { placement: self.placement(&text)?, text }));
-        let last = log.lines().rfind(|line| !line.trim().is_empty()).unwrap_or("it says nothing");
-        answer.ok_or_else(|| {
-            Error::new(ErrorKind::File, format!("ABC has not mapped the logic: {}", last.escape_debug()))
-        })
+        answer.ok_or_else(|| Error::new(ErrorKind::File, format!("ABC has not mapped the logic: {}", last_line(&log))))
     }
 
     /// Whether ABC proves its answer equal to the gates. Where it finds them to differ, that is an error.
@@ -150,7 +159,11 @@ impl<'a> Job<'a> {
         if log.contains("NOT EQUIVALENT") {
             return Err(Error::defect("ABC has changed the logic"));
         }
-        Ok(log.contains("Networks are equivalent"))
+        let is_proved = log.contains("Networks are equivalent");
+        if !is_proved && !log.to_lowercase().contains("undecided") {
+            return Err(Error::new(ErrorKind::File, format!("ABC has not checked its mapping: {}", last_line(&log))));
+        }
+        Ok(is_proved)
     }
 
     fn placement(&self, text: &str) -> Option<Placement<usize>> {

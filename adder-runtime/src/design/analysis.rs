@@ -1,104 +1,70 @@
-//! Times a whole design against its timetable, with the full timer.
+//! A netlist with what the full timer says of it.
 
 use super::assembly::Assembly;
 use super::stage::Stage;
-use crate::base::index::IdVec;
-use crate::library::NetId;
-use crate::sdc::Allowance;
-use crate::timing::cells::{CellTimes, Hop};
-use crate::timing::net::NEVER;
+use super::timer::{Need, Timer, Timing};
 use crate::timing::resolution::rounded;
 
-/// The longest path from one class to another.
-#[derive(Clone, Copy)]
-pub(super) struct Need {
-    pub launch: usize,
-    pub capture: usize,
-    /// With the setup time, and the delays outside.
-    pub time: f64,
-    pub allowance: Option<Allowance>,
-    pub end: usize,
-    edge: usize,
-}
-
-impl Need {
-    /// The least that the periods can be multiplied by, if that helps.
-    fn scale(&self) -> Option<f64> {
-        self.allowance.filter(|own| own.span > 0.0).map(|own| (self.time - own.fixed) / own.span)
-    }
-
-    fn lateness(&self, scale: f64) -> Option<f64> {
-        self.allowance.map(|own| self.time - own.at(scale))
-    }
-}
+/// Of the search for the least period with latches, which then is right to a part in ten thousand.
+const HALVINGS: usize = 14;
+const DOUBLINGS: u32 = 6;
 
 pub(super) struct Analysis {
     pub assembly: Assembly,
-    pub needs: Vec<Need>,
+    /// At the periods that are asked for, or else at the least.
+    pub timing: Timing,
+    /// The least that the periods can be multiplied by.
+    pub scale: f64,
     pub violations: Vec<String>,
-    /// From the edge that launches it, when each net is ready.
-    pub latest: IdVec<NetId, f64>,
-    hops: Vec<Hop>,
+    /// A latch on several clocks. OpenSTA lets data through it on one alone, which it picks by chance.
+    pub shared_latch: Option<String>,
 }
 
-/// For each net and each edge, its time and the edge before it.
-type Arrivals = IdVec<NetId, [(f64, Option<(NetId, usize)>); 2]>;
+/// The least at which these needs are met.
+fn least_scale(timing: &Timing) -> f64 {
+    let scalable = timing.needs.iter().filter(|need| need.allowance.span > 0.0);
+    scalable.map(|need| (need.time - need.allowance.fixed) / need.allowance.span).fold(0.0, f64::max)
+}
 
-fn arrivals(stage: &Stage, assembly: &Assembly, hops: &[Hop], class: usize) -> Arrivals {
-    let mut outside = assembly.netlist.nets().map(|_| [f64::NEG_INFINITY; 2]);
-    for (&net, tags) in assembly.starts.iter().zip(&stage.timetable.starts) {
-        tags.iter().filter(|tag| tag.class == class).for_each(|tag| outside[net] = tag.delay);
+/// What a latch borrows rests on the period, and so do the needs behind it. `None` where no period is enough.
+fn least_scale_with_latches(timer: &Timer) -> Option<f64> {
+    let (is_enough, first) = (|scale: f64| least_scale(&timer.at(scale)) <= scale, least_scale(&timer.at(0.0)));
+    let mut enough = (0..DOUBLINGS).map(|times| first * f64::from(1 << times)).find(|&scale| is_enough(scale))?;
+    let mut short = 0.0;
+    for _ in 0..HALVINGS {
+        let middle = (short + enough) / 2.0;
+        if is_enough(middle) { enough = middle } else { short = middle }
     }
-    let mut times: Arrivals = outside.map(|_| [(f64::NEG_INFINITY, None); 2]);
-    for &Hop { from, to: (net, edge), delay } in hops {
-        let time = delay + from.map_or(outside[net][edge], |(source, edge)| times[source][edge].0);
-        if time > times[net][edge].0.max(NEVER / 2.0) {
-            times[net][edge] = (time, from);
-        }
-    }
-    times
+    Some(enough)
 }
 
 impl Analysis {
     pub fn new(stage: &Stage, assembly: Assembly) -> Self {
-        let (netlist, timetable) = (&assembly.netlist, &stage.timetable);
-        let times = CellTimes::new(netlist, stage.catalog.net_model(), &stage.boundary);
-        let (hops, mut needs, mut latest) = (times.hops(), Vec::new(), netlist.nets().map(|_| 0.0));
-        for (launch, allowances) in timetable.allowances.iter().enumerate() {
-            let (arrivals, mut worst) =
-                (arrivals(stage, &assembly, &hops, launch), vec![None::<Need>; allowances.len()]);
-            latest
-                .ids()
-                .for_each(|net| latest[net] = arrivals[net].iter().fold(latest[net], |time, own| own.0.max(time)));
-            for (end, (&(net, pin), tags)) in assembly.ends.iter().zip(&timetable.ends).enumerate() {
-                let pin = pin.map(|(instance, pin)| &netlist.cell_of(instance).pins[pin]);
-                for (tag, edge) in tags.iter().flat_map(|tag| [(tag, 0), (tag, 1)]) {
-                    let behind = times.at_end(net, pin, edge) - times.net(net).arrival[edge];
-                    let (time, capture) = (arrivals[net][edge].0 + behind + tag.delay[edge], tag.class);
-                    if time > worst[capture].map_or(f64::NEG_INFINITY, |need| need.time) {
-                        worst[capture] =
-                            Some(Need { launch, capture, time, allowance: allowances[capture], end, edge });
-                    }
-                }
-            }
-            needs.extend(worst.into_iter().flatten());
+        let timer = Timer::new(stage, &assembly);
+        let (mut timing, pulses, mut violations) =
+            (timer.at(stage.scale.unwrap_or(1.0)), timer.pulse_limit(), timer.violations());
+        let for_paths = timer
+            .has_latches()
+            .then(|| least_scale_with_latches(&timer))
+            .flatten()
+            .unwrap_or_else(|| least_scale(&timing));
+        let scale = pulses.as_ref().map_or(for_paths, |own| own.0.max(for_paths));
+        if timer.has_latches() && stage.scale.is_none() {
+            timing = timer.at(scale);
         }
-        let violations = times.violations(&stage.boundary);
-        Self { assembly, needs, violations, latest, hops }
+        violations.extend(pulses.filter(|own| stage.scale.is_some_and(|scale| scale < own.0)).map(|own| own.1));
+        let shared_latch = timer.shared_latch();
+        Self { assembly, timing, scale, violations, shared_latch }
     }
 
     pub fn area(&self) -> f64 {
         self.assembly.netlist.area()
     }
 
-    /// The least that the periods can be multiplied by.
-    pub fn scale(&self) -> f64 {
-        self.needs.iter().filter_map(Need::scale).fold(0.0, f64::max)
-    }
-
-    /// The worst slack, negated, and its path.
+    /// By how much the worst path is late, and that path.
     pub fn worst(&self, scale: f64) -> Option<(f64, &Need)> {
-        self.needs.iter().filter_map(|need| Some((need.lateness(scale)?, need))).max_by(|x, y| x.0.total_cmp(&y.0))
+        let each = self.timing.needs.iter().map(|need| (need.time - need.allowance.at(scale), need));
+        each.max_by(|x, y| x.0.total_cmp(&y.0))
     }
 
     pub fn lateness(&self, scale: f64) -> f64 {
@@ -108,19 +74,9 @@ impl Analysis {
     /// The lower the better.
     pub fn rank(&self, stage: &Stage) -> (f64, usize, f64) {
         (
-            rounded(stage.scale.map_or_else(|| self.scale(), |scale| self.lateness(scale).max(0.0))),
+            rounded(stage.scale.map_or(self.scale, |scale| self.lateness(scale).max(0.0))),
             self.violations.len(),
             self.area(),
         )
-    }
-
-    /// Each net from the start on, with its time.
-    pub fn path(&self, stage: &Stage, need: &Need) -> Vec<(NetId, f64)> {
-        let times = arrivals(stage, &self.assembly, &self.hops, need.launch);
-        let steps =
-            std::iter::successors(Some((self.assembly.ends[need.end].0, need.edge)), |&(net, edge)| times[net][edge].1);
-        let mut path: Vec<_> = steps.map(|(net, edge)| (net, times[net][edge].0)).collect();
-        path.reverse();
-        path
     }
 }

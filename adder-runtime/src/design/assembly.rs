@@ -10,8 +10,9 @@ use crate::library::{Cell, CellNetlist, Instance, InstanceId, NetId, NetKind};
 pub(super) struct Assembly {
     pub netlist: CellNetlist,
     pub starts: Vec<NetId>,
-    /// Each with the instance and the pin that it is, unless it is a port or a clock.
-    pub ends: Vec<(NetId, Option<(InstanceId, usize)>)>,
+    pub ends: Vec<NetId>,
+    /// The fixtures come last, in their order.
+    pub first_fixture: InstanceId,
     /// The new net of each of the logic's.
     pub nets: IdVec<NetId, NetId>,
 }
@@ -20,14 +21,19 @@ impl Assembly {
     /// `sizes` has one for each start, or none for the smallest.
     pub fn new(stage: &Stage, logic: &CellNetlist, sizes: &[usize]) -> Self {
         let (frame, ports, mut netlist) = (&stage.frame, &stage.logic.module.ports, CellNetlist::default());
+        let (kept_nets, fixtures) = (&stage.kept_nets, frame.fixtures.iter().map(|own| own.name.as_str()));
         netlist.avoid(
-            ports.iter().map(|port| port.name.as_str()).chain(frame.fixtures.iter().map(|own| own.name.as_str())),
+            ports.iter().map(|port| port.name.as_str()).chain(fixtures).chain(kept_nets.iter().map(|own| own.0)),
         );
         let inner = |netlist: &mut CellNetlist| netlist.add_net(NetKind::Inner(netlist.nets().len()));
-        let start = |start: usize| {
-            if start < frame.input_ports { netlist.add_net(NetKind::Input(start)) } else { inner(&mut netlist) }
-        };
-        let starts: Vec<NetId> = (0..frame.starts.len()).map(start).collect();
+        let mut starts: Vec<NetId> =
+            (0..frame.input_ports).map(|start| netlist.add_net(NetKind::Input(start))).collect();
+        for start in frame.input_ports..frame.starts.len() {
+            // A cell that drives an inout is on the net that the logic reads.
+            let port =
+                frame.state(start).and_then(|own| frame.start_of.get(&own.bit)).filter(|&&own| own < frame.input_ports);
+            starts.push(port.map_or_else(|| inner(&mut netlist), |&port| starts[port]));
+        }
 
         // A buffer behind a driver that can float would not.
         let mut is_live = logic.nets().map(|_| false);
@@ -54,35 +60,30 @@ impl Assembly {
             netlist.add_instance(Instance { cell, inputs, outputs });
         }
 
-        let end =
-            |(end, &net): (usize, &NetId)| (frame.wired.get(&end).map_or(nets[net], |&start| starts[start]), None);
-        let mut ends: Vec<_> = ends.map(end).collect();
+        let end = |(end, &net): (usize, &NetId)| frame.wired.get(&end).map_or(nets[net], |&start| starts[start]);
+        let (ends, first_fixture) = (Vec::from_iter(ends.map(end)), InstanceId::new(netlist.instances().len()));
         for fixture in &frame.fixtures {
             let views = &fixture.sizes[sizes.get(fixture.first_start).copied().unwrap_or(0)];
             let inputs = fixture.feeds.iter().map(|feed| match *feed {
                 Feed::Start(start) => starts[start],
-                Feed::End(end) => ends[end].0,
+                Feed::End(end) => ends[end],
             });
             let (inputs, outputs) = (inputs.collect(), starts[fixture.first_start..][..views.len()].to_vec());
             let cell = netlist.cell_type(views);
             let id = netlist.add_instance(Instance { cell, inputs, outputs });
             netlist.instance_names.insert(id, fixture.name.clone());
-            for (pin, feed) in fixture.feeds.iter().enumerate() {
-                if let Feed::End(end) = *feed
-                    && end >= frame.own_ends
-                {
-                    ends[end].1 = Some((id, pin));
-                }
-            }
         }
-        ends[..frame.output_ports].iter().for_each(|end| netlist.add_output(end.0));
+        ends[..frame.output_ports].iter().for_each(|&end| netlist.add_output(end));
+        netlist.net_names.extend(
+            kept_nets.iter().map(|&(name, fixture)| (starts[frame.fixtures[fixture].first_start], escaped(name))),
+        );
         let terminals =
-            frame.starts.iter().zip(starts.iter().copied()).chain(frame.ends.iter().zip(ends.iter().map(|end| end.0)));
+            frame.starts.iter().zip(starts.iter().copied()).chain(frame.ends.iter().zip(ends.iter().copied()));
         for (&(_, site), net) in terminals {
             if let Site::Port(port, place) = site {
                 netlist.net_names.insert(net, ports[port].bit_of(&escaped(&ports[port].name), place));
             }
         }
-        Self { netlist, starts, ends, nets }
+        Self { netlist, starts, ends, first_fixture, nets }
     }
 }

@@ -1,9 +1,11 @@
-//! The search's timer has one time for each start and one for each end, where a timetable has one for each pair.
+//! The search's timer has one time for each start and one for each end, where constraints give one to each pair.
 
-use super::analysis::{Analysis, Need};
+use super::analysis::Analysis;
 use super::frame::Site;
 use super::stage::Stage;
+use super::timer::{Need, Tag};
 use crate::mapper::{Constraints, Launch, NO_DEADLINE, Setting};
+use crate::sdc::{Derated, LATE};
 use crate::timing::boundary::{Boundary, InputBit, PortLoad};
 
 /// Paths that take this much of their allowance are held to it, whatever that costs others.
@@ -14,11 +16,17 @@ const MAX_WEIGHED: usize = 1 << 10;
 const GATES_PER_COLUMN: f64 = 6.0;
 
 pub(super) struct Budgets {
-    /// For each class of starts, and of ends.
+    /// On the search's clock: when each start is, and how much earlier than the target each end is due.
+    arrivals: Vec<[f64; 2]>,
+    leads: Vec<f64>,
+    pub target: f64,
+}
+
+/// The same for each class of starts, and of ends.
+struct Shares {
     offsets: Vec<f64>,
     dues: Vec<f64>,
-    /// On the search's clock, when the ends with no lead are due.
-    pub target: f64,
+    target: f64,
 }
 
 /// The paths from one class to another.
@@ -31,12 +39,10 @@ struct Pair {
     taken: f64,
 }
 
-impl Budgets {
+impl Shares {
     /// The loosest that hold each of `pairs` to its allowance. Any other class is not timed.
-    fn holding(stage: &Stage, pairs: &[Pair]) -> Self {
-        let table = &stage.timetable.allowances;
-        let (mut offsets, mut dues) =
-            (vec![-NO_DEADLINE; table.len()], vec![NO_DEADLINE; table.first().map_or(0, Vec::len)]);
+    fn holding(stage: &Stage, classes: [usize; 2], pairs: &[Pair]) -> Self {
+        let (mut offsets, mut dues) = (vec![-NO_DEADLINE; classes[0]], vec![NO_DEADLINE; classes[1]]);
         let longest = pairs.iter().map(|pair| pair.allowed).fold(0.0, f64::max);
         dues.iter_mut().for_each(|due| *due += longest);
         pairs.iter().for_each(|pair| dues[pair.capture] = dues[pair.capture].min(pair.allowed));
@@ -47,30 +53,16 @@ impl Budgets {
         Self { offsets, dues, target }
     }
 
-    /// For a netlist that is only to be looked at.
-    pub fn none(stage: &Stage) -> Self {
-        Self::holding(stage, &[])
-    }
-
     /// Short paths stay short by themselves, so they are let go where holding them would take time from long ones.
-    pub fn new(stage: &Stage, scale: f64, known: &Analysis) -> Self {
-        let pair = |need: &Need| {
-            Some(Pair {
-                launch: need.launch,
-                capture: need.capture,
-                allowed: need.allowance?.at(scale),
-                taken: need.time,
-            })
-        };
-        let (mut pairs, share) =
-            (Vec::from_iter(known.needs.iter().filter_map(pair)), |pair: &Pair| pair.taken / pair.allowed.max(1e-9));
+    fn new(stage: &Stage, classes: [usize; 2], mut pairs: Vec<Pair>) -> Self {
+        let share = |pair: &Pair| pair.taken / pair.allowed.max(1e-9);
         if pairs.len() > MAX_WEIGHED {
-            return Self::holding(stage, &pairs);
+            return Self::holding(stage, classes, &pairs);
         }
         pairs.sort_by(|x, y| share(y).total_cmp(&share(x)));
-        let (mut held, mut budgets) = (Vec::new(), Self::none(stage));
+        let (mut held, mut budgets) = (Vec::new(), Self::holding(stage, classes, &[]));
         for &pair in &pairs {
-            let tighter = Self::holding(stage, &[&held[..], &[pair]].concat());
+            let tighter = Self::holding(stage, classes, &[&held[..], &[pair]].concat());
             let given = |budgets: &Self, own: &Pair| budgets.dues[own.capture] - budgets.offsets[own.launch];
             if share(&pair) >= CRITICAL
                 || held.iter().all(|own| given(&tighter, own) >= given(&budgets, own).min(own.taken) - 1e-9)
@@ -85,37 +77,67 @@ impl Budgets {
         }
         budgets
     }
+}
+
+impl Budgets {
+    /// For a netlist that is only to be looked at.
+    pub fn none(stage: &Stage) -> Self {
+        let (frame, target) = (&stage.frame, stage.catalog.unit_delay);
+        Self {
+            arrivals: vec![[-NO_DEADLINE; 2]; frame.starts.len()],
+            leads: vec![target - NO_DEADLINE; frame.ends.len()],
+            target,
+        }
+    }
+
+    pub fn new(stage: &Stage, scale: f64, known: &Analysis) -> Self {
+        // The search knows of no derate, so its clock runs that much slower.
+        let (timing, derate) =
+            (&known.timing, stage.surroundings.constraints.settings.derate(None, Derated::Cell, false, LATE, 0));
+        let pair = |need: &Need| Pair {
+            launch: need.launch,
+            capture: need.capture,
+            allowed: need.allowance.at(scale) / derate,
+            taken: need.time / derate,
+        };
+        let Shares { offsets, dues, target } =
+            Shares::new(stage, timing.classes, timing.needs.iter().map(pair).collect());
+        let arrival = |tags: &Vec<Tag>| {
+            [0, 1].map(|edge| {
+                tags.iter().map(|tag| tag.delay[edge] / derate + offsets[tag.class]).fold(-NO_DEADLINE, f64::max)
+            })
+        };
+        let lead = |tags: &Vec<Tag>| {
+            let each = tags.iter().map(|tag| target - dues[tag.class] + tag.delay[0].max(tag.delay[1]) / derate);
+            each.fold(-NO_DEADLINE, f64::max)
+        };
+        Self {
+            arrivals: timing.starts.iter().map(arrival).collect(),
+            leads: timing.ends.iter().map(lead).collect(),
+            target,
+        }
+    }
 
     /// For logic of about so many `gates`.
     pub fn setting(&self, stage: &Stage, gates: usize) -> Setting {
-        let (frame, timetable) = (&stage.frame, &stage.timetable);
-        let arrival = |start: usize, edge: usize| {
-            timetable.starts[start]
-                .iter()
-                .map(|tag| tag.delay[edge] + self.offsets[tag.class])
-                .fold(-NO_DEADLINE, f64::max)
-        };
-        let lead = |end: usize| {
-            let each = timetable.ends[end]
-                .iter()
-                .map(|tag| self.target - self.dues[tag.class] + tag.delay[0].max(tag.delay[1]));
-            each.fold(-NO_DEADLINE, f64::max)
-        };
-        let input =
-            |start: usize| InputBit { arrival: [arrival(start, 0), arrival(start, 1)], ..stage.boundary.inputs[start] };
-        let mut outputs = stage.boundary.outputs.clone();
+        let (frame, ports) = (&stage.frame, &stage.surroundings.boundary);
+        let input = |start: usize| InputBit { arrival: self.arrivals[start], ..ports.inputs[start] };
+        let mut outputs = ports.outputs.clone();
         outputs.resize(frame.own_ends, PortLoad::default());
-        let boundary =
-            Boundary { inputs: (0..frame.input_ports).map(input).collect(), outputs, limits: stage.boundary.limits };
-        let (leads, scale) = ((0..frame.own_ends).map(lead).collect(), (gates as f64 / GATES_PER_COLUMN).max(1.0));
+        let boundary = Boundary { inputs: (0..frame.input_ports).map(input).collect(), outputs, limits: ports.limits };
+        let (leads, scale) = (self.leads[..frame.own_ends].to_vec(), (gates as f64 / GATES_PER_COLUMN).max(1.0));
         let setting =
             Setting::new(&Constraints { boundary: &boundary, leads, register_lead: 0.0, scale }, stage.catalog, true);
         let pins: Vec<_> =
-            (frame.own_ends..frame.ends.len()).filter_map(|end| Some((frame.pin(end)?, lead(end)))).collect();
+            (frame.own_ends..frame.ends.len()).filter_map(|end| Some((frame.pin(end)?, self.leads[end]))).collect();
         let launch = |start: usize| {
             let Site::Pin(fixture, output) = frame.starts[start].1 else { return None };
             let sizes = frame.fixtures[fixture].sizes.iter().map(|views| views[output]).collect();
-            Some(Launch { sizes, arrival: arrival(start, 0), waits_for: frame.waits(start) })
+            Some(Launch {
+                sizes,
+                arrival: self.arrivals[start][0].max(self.arrivals[start][1]),
+                waits_for: frame.waits(start),
+            })
         };
         setting.framed(stage.catalog, &pins, &(0..frame.starts.len()).filter_map(launch).collect::<Vec<_>>())
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::abc::{Abc, Answer, Job, genlib};
+use super::abc::{Abc, Answer, Job, genlib, unless_failed};
 use super::compose::{Built, Composed, PartTimes, Style, compose};
 use super::frame::Frame;
 use super::lift::Part;
@@ -113,7 +113,7 @@ impl<'a> Drafter<'a> {
 
     pub fn draft(&self, choice: Choice, known: Known) -> Result<Draft> {
         let built = self.build_parts(choice, known)?;
-        if let Ok(glue) = self.map_glue(SCRIPTS[choice.script], known)
+        if let Some(glue) = unless_failed(self.map_glue(SCRIPTS[choice.script], known))?
             && let Some(draft) = self.joined(choice, &built, glue)?
         {
             return Ok(draft);
@@ -125,9 +125,8 @@ impl<'a> Drafter<'a> {
     /// It keeps what it can of `base`. `None` where ABC has failed at the script.
     pub fn variant(&self, base: &Draft, choice: Choice, known: Known) -> Result<Option<Draft>> {
         if choice.script != base.choice.script {
-            return self
-                .map_glue(SCRIPTS[choice.script], known)
-                .map_or(Ok(None), |glue| self.joined(choice, &base.built, glue));
+            let glue = unless_failed(self.map_glue(SCRIPTS[choice.script], known))?;
+            return glue.map_or(Ok(None), |glue| self.joined(choice, &base.built, glue));
         }
         let built = if choice == base.choice { Arc::clone(&base.built) } else { self.build_parts(choice, known)? };
         self.joined(choice, &built, Arc::clone(&base.glue))

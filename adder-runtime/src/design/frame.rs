@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::logic::{Driver, Logic};
-use super::module::{Bit, Direction, Element, Module};
+use super::module::{Bit, Direction, Element, Level, Module};
 use super::storage::{Chooser, Chosen};
 use crate::base::error::{Error, ErrorKind, Result, quoted};
 use crate::library::{Cell, Library, Pin};
@@ -15,6 +15,8 @@ pub(super) struct Fixture<'a> {
     pub sizes: Vec<Vec<&'a Cell>>,
     pub bits: Vec<Bit>,
     pub feeds: Vec<Feed>,
+    /// For each output, the module's bit that it has.
+    pub states: Vec<Level>,
     /// The start of its first output.
     pub first_start: usize,
 }
@@ -84,12 +86,22 @@ impl<'a> Fixture<'a> {
         name: &str,
         element: &Element,
     ) -> Result<(Self, Vec<Bit>)> {
-        let fixture = |sizes, bits| Self { name: name.to_string(), sizes, bits, feeds: Vec::new(), first_start: 0 };
-        let (cell, connections) = match element {
-            Element::Instance { cell, connections } => (cell, connections),
-            Element::Storage { output, .. } | Element::Tristate { output, .. } => {
-                let Chosen { sizes, pins, output } = chooser.choose(logic, name, element, *output)?;
-                return Ok((fixture(sizes.into_iter().map(|cell| vec![cell]).collect(), pins), vec![output]));
+        let fixture = |sizes, bits, states| Self {
+            name: name.to_string(),
+            sizes,
+            bits,
+            feeds: Vec::new(),
+            states,
+            first_start: 0,
+        };
+        let (cell, inputs, outputs) = match *element {
+            Element::Instance { ref cell, ref inputs, ref outputs } => (cell, inputs, outputs),
+            Element::Storage { output: bit, .. }
+            | Element::Tristate { output: bit, .. }
+            | Element::Buffer { output: bit, .. } => {
+                let Chosen { sizes, pins, output, inverts } = chooser.choose(logic, name, element, bit)?;
+                let sizes = sizes.into_iter().map(|cell| vec![cell]).collect();
+                return Ok((fixture(sizes, pins, vec![Level { bit, inverted: inverts }]), vec![output]));
             }
         };
         let what = format!("{} is an instance of {}", quoted(name), quoted(cell));
@@ -106,7 +118,7 @@ impl<'a> Fixture<'a> {
             };
             return Err(refusal(format!("{what}, which {}", flaw.as_deref().unwrap_or(why))));
         };
-        let pins = views[0].pins.iter().zip(connected(views[0].pins.iter().map(|pin| pin.name.as_str()), connections));
+        let pins = views[0].pins.iter().zip(connected(views[0].pins.iter().map(|pin| pin.name.as_str()), inputs));
         let bit = |(pin, bit): (&Pin, Option<Bit>)| {
             bit.ok_or_else(|| refusal(format!("{what}, and leaves its pin {} open", quoted(&pin.name))))
         };
@@ -115,8 +127,10 @@ impl<'a> Fixture<'a> {
             let bit = bit.unwrap_or_else(|| logic.add(Driver::Nothing));
             logic.drive(bit, Driver::Outside).map(|()| bit)
         };
-        let outputs = connected(views.iter().map(|view| view.output.as_str()), connections).into_iter().map(output);
-        Ok((fixture(vec![views.iter().collect()], bits), outputs.collect::<Result<_>>()?))
+        let outputs = connected(views.iter().map(|view| view.output.as_str()), outputs).into_iter().map(output);
+        let outputs: Vec<Bit> = outputs.collect::<Result<_>>()?;
+        let states = outputs.iter().map(|&bit| Level { bit, inverted: false }).collect();
+        Ok((fixture(vec![views.iter().collect()], bits, states), outputs))
     }
 }
 
@@ -132,8 +146,14 @@ impl<'a> Frame<'a> {
             floating.extend(views.map(|(output, (_, &bit))| (bit, (index, output))));
         }
         let (mut starts, mut ends, mut wired_bits) = (Vec::new(), Vec::new(), BTreeMap::new());
+        let pads: BTreeSet<Bit> = module
+            .ports
+            .iter()
+            .filter(|port| port.direction == Direction::Inout)
+            .flat_map(|port| port.bits.clone())
+            .collect();
         for (index, port) in module.ports.iter().enumerate() {
-            for (place, &bit) in port.bits.iter().enumerate() {
+            for (place, &bit) in port.bits.iter().enumerate().filter(|(place, _)| !port.open.contains(place)) {
                 let site = Site::Port(index, place);
                 match (port.direction, floating.get(&bit)) {
                     (Direction::Inout, Some(&(fixture, output))) => {
@@ -148,7 +168,10 @@ impl<'a> Frame<'a> {
                     (Direction::Output, _) => ends.push((bit, site)),
                     _ => logic.drive(bit, Driver::Outside).map(|()| starts.push((bit, site)))?,
                 }
-                if floating.contains_key(&bit) && wired_bits.insert(bit, ends.len() - 1).is_some() {
+                // An output that only reads a pad gets a buffer, as any other would.
+                let is_wired =
+                    floating.contains_key(&bit) && (port.direction == Direction::Inout || !pads.contains(&bit));
+                if is_wired && wired_bits.insert(bit, ends.len() - 1).is_some() {
                     return Err(refusal(format!(
                         "{} shares its tristate driver with another port",
                         quoted(&port.bit_of(&port.name, place))
@@ -202,6 +225,15 @@ impl<'a> Frame<'a> {
 
     pub fn bits(terminals: &[(Bit, Site)]) -> Vec<Bit> {
         terminals.iter().map(|&(bit, _)| bit).collect()
+    }
+
+    /// What a start that is a cell's output has.
+    pub fn state(&self, start: usize) -> Option<Level> {
+        if let Site::Pin(fixture, output) = self.starts[start].1 {
+            Some(self.fixtures[fixture].states[output])
+        } else {
+            None
+        }
     }
 
     /// The pin that an end is, in the smallest size.

@@ -2,14 +2,17 @@
 //!
 //! Registers and other fixed cells make a *frame* around the logic. Its arithmetic is lifted into
 //! *datapaths*, and the rest is *glue*, which ABC maps. Both then start one search.
+#![allow(missing_docs, reason = "hidden, and the names tell")]
 
 mod abc;
+mod aig;
 mod analysis;
 mod assembly;
 mod budgets;
-mod clocks;
 mod compose;
+mod constraints;
 mod drafts;
+mod equivalence;
 mod frame;
 mod lift;
 mod logic;
@@ -18,17 +21,29 @@ mod operands;
 mod outcome;
 mod owners;
 mod plain;
+mod points;
 mod proof;
 mod search;
 mod stage;
 mod storage;
+#[cfg(test)]
+mod tests;
+mod timer;
 mod times;
 mod verilog;
 
+use std::path::PathBuf;
+
 pub use abc::Abc;
+pub use aig::{Aig, Lit};
+pub use equivalence::{Claim, Comparison, Prepared, Reference};
 pub use module::{Bit, Direction, Element, Level, Module, Operation, Operator, Port};
 pub use outcome::{Datapath, Figures, Optimized, Step};
-pub use verilog::stubs;
+pub use points::{Functions, Point, Role};
+pub use verilog::{FLOATS, stubs};
+
+pub use crate::base::order::Order;
+pub use crate::base::parallel::both;
 
 use self::analysis::Analysis;
 use self::drafts::Drafter;
@@ -74,27 +89,44 @@ pub fn check(target: &Target, goal: Goal) -> Result<()> {
     }
 }
 
-/// `module` has its arithmetic in words, and `gates` is the same design as the plain flow breaks it down.
-pub fn optimize(module: &Module, gates: &Module, abc: &dyn Abc, target: &Target, goal: Goal) -> Result<Optimized> {
-    let left_out = Stage::left_out(module, target)?;
+/// `words` has its arithmetic whole, and `gates` is the same design as the plain flow breaks it down.
+/// `vet` sees the files that the SDC file names, before any search.
+pub fn optimize(
+    [words, gates]: [&Prepared; 2],
+    abc: &dyn Abc,
+    target: &Target,
+    goal: Goal,
+    vet: &dyn Fn(&[PathBuf]) -> Result<()>,
+) -> Result<Optimized> {
+    let (left_out, wire_load) = Stage::library_settings(&words.module, target)?;
+    let library = target.library.adjusted(wire_load.as_deref(), 1.0);
+    let target = &Target { library: library.as_ref().unwrap_or(target.library), ..target.clone() };
     let catalog = Catalog::new(target, &left_out, Clocking::default())?;
-    let (stage, plain_stage) =
-        (Stage::new(module, &catalog, target, goal)?, Stage::new(gates, &catalog, target, goal)?);
-    let (drafter, plain) = (Drafter::new(&stage, abc, goal.effort)?, Plain::new(&plain_stage, target.library));
+    let (stage, plain_stage) = (Stage::new(words, &catalog, target, goal)?, Stage::new(gates, &catalog, target, goal)?);
+    vet(&stage.remarks.files)?;
+    let (drafter, plain_flow) = (Drafter::new(&stage, abc, goal.effort)?, Plain::new(&plain_stage, target.library));
     let progress = |done: f64| target.progress.iter().for_each(|report| report(done));
-    let search = Search { drafter: &drafter, progress: &progress };
-    let (lifted, plain) = std::thread::scope(|scope| {
-        let plain = scope.spawn(|| plain.run(abc));
-        (search.run(), plain.join().unwrap_or_else(|_| Err(Error::defect("the plain flow has stopped"))))
-    });
-    let flat;
-    let mut best = lifted?;
-    if !drafter.parts.is_empty() && plain.as_ref().is_ok_and(|plain| is_close(&best, plain)) {
+    let (lifted, plain) = both(|| Search { drafter: &drafter, progress: &progress }.run(), || plain_flow.run(abc));
+    let (mut best, flat);
+    best = lifted?;
+    let no_plain = plain.as_ref().err().map(|error| format!("there is no plain flow to compare with: {error}"));
+    let plain = abc::unless_failed(plain)?;
+    if !drafter.parts.is_empty() && plain.as_ref().is_some_and(|plain| is_close(&best, plain)) {
         flat = Drafter::new(&plain_stage, abc, goal.effort)?;
         let other = Search { drafter: &flat, progress: &progress }.run()?;
         best = if other.analysis.rank(other.stage) < best.analysis.rank(best.stage) { other } else { best };
     }
-    Ok(Optimized::new(&stage, best, plain))
+    let (stage, analysis, logic, proof, searched) = match &plain {
+        Some(plain) if plain.analysis.rank(plain.stage) < best.analysis.rank(best.stage) => {
+            (plain.stage, &plain.analysis, &plain.logic, plain_flow.prove(plain, abc)?, None)
+        }
+        _ => (best.stage, &best.analysis, &best.logic, best.proof, Some(&best)),
+    };
+    let checks = proof::verdict(stage, logic, proof, &analysis.assembly, abc)?;
+    let mut optimized = Optimized::new(stage, analysis, searched, checks);
+    optimized.plain = plain.as_ref().map(|plain| Figures::new(plain.stage, &plain.analysis));
+    optimized.warnings.extend(no_plain);
+    Ok(optimized)
 }
 
 /// Whether a search on the plain flow's gates may win. ABC sees through arithmetic that has little to do, as in `x > 0 ? x : 0`.
@@ -102,6 +134,6 @@ fn is_close(ours: &Finished, plain: &PlainResult) -> bool {
     let cells = plain.analysis.assembly.netlist.instances().len();
     let lead = CLEAR_LEADS.iter().find(|(most, _)| cells <= *most).map_or(1.0, |own| own.1);
     let is_in_time = ours.stage.scale.is_some_and(|scale| ours.analysis.lateness(scale) <= 0.0);
-    let figure = |analysis: &Analysis| if is_in_time { analysis.area() } else { analysis.scale() };
+    let figure = |analysis: &Analysis| if is_in_time { analysis.area() } else { analysis.scale };
     figure(&ours.analysis) > lead * figure(&plain.analysis)
 }

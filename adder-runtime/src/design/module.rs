@@ -1,7 +1,6 @@
 //! A flat design as a front end hands it over.
-#![allow(missing_docs, reason = "hidden, and the names tell")]
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// A wire. 0 and 1 are the constants.
 pub type Bit = usize;
@@ -33,7 +32,11 @@ pub struct Port {
     /// The least index, and whether that is the highest bit's, as in `[0:7]`.
     pub offset: i64,
     pub is_ascending: bool,
+    /// Whether it is declared with a range, be that `[0:0]`.
+    pub is_vector: bool,
     pub bits: Vec<Bit>,
+    /// The places of an output that nothing drives.
+    pub open: BTreeSet<usize>,
 }
 
 impl Port {
@@ -41,13 +44,14 @@ impl Port {
         self.offset + if self.is_ascending { self.bits.len() - 1 - place } else { place } as i64
     }
 
-    pub(super) fn is_vector(&self) -> bool {
-        self.bits.len() > 1 || self.offset != 0
+    /// Whether the design may have a say in a bit's value.
+    pub fn drives(&self, place: usize) -> bool {
+        self.direction != Direction::Input && !self.open.contains(&place)
     }
 
     /// `name` with any index of a bit.
     pub(super) fn bit_of(&self, name: &str, place: usize) -> String {
-        if self.is_vector() { format!("{name}[{}]", self.index(place)) } else { name.to_string() }
+        if self.is_vector { format!("{name}[{}]", self.index(place)) } else { name.to_string() }
     }
 }
 
@@ -121,9 +125,15 @@ pub enum Element {
         enable: Bit,
         output: Bit,
     },
-    /// Of a cell of the library.
+    /// No logic is shared or moved across it.
+    Buffer {
+        data: Bit,
+        output: Bit,
+    },
+    /// Of a cell of the library. Its inouts are among its inputs.
     Instance {
         cell: String,
-        connections: BTreeMap<String, Vec<Bit>>,
+        inputs: BTreeMap<String, Vec<Bit>>,
+        outputs: BTreeMap<String, Vec<Bit>>,
     },
 }

@@ -6,7 +6,7 @@ use super::logic::{Driver, Logic};
 use super::module::{Bit as Wire, Operation, Operator};
 use crate::arith::{Bit, Function, Linear, Node, PortShape, Type, Value, power_of_two};
 use crate::base::error::{Error, Result};
-use crate::check::{Operand, prove_operand};
+use crate::check::{Operand, Term, prove_operand};
 use crate::netlist::Gate;
 
 /// A value may be wider than what is kept of it, since then sums merge; but not without bound.
@@ -108,7 +108,7 @@ impl Lifter {
         while signed && matches!(sources[..], [.., below, top] if below == top) {
             sources.pop();
         }
-        let (mut number, mut bits) = (Linear::default(), Vec::new());
+        let (mut number, mut terms, mut bits) = (Linear::default(), Vec::<Term>::new(), Vec::new());
         while let Some(&first) = sources.get(bits.len()) {
             let (rest, weight) = (&sources[bits.len()..], power_of_two(bits.len()));
             let length = self.run(rest);
@@ -127,16 +127,17 @@ impl Lifter {
             let bit = |(place, source): (usize, &Source)| {
                 if let Source::Inside(bit) = *source { bit } else { Bit::Of(value, place) }
             };
+            let own = self.function.expression.type_of(value);
+            let fits = self.function.expression.fits(value, ty);
+            terms.push((value, if fits { ty } else { Type { bits: own.bits.max(length), ..own } }, bits.len()));
             bits.extend(rest[..length].iter().enumerate().map(bit));
-            number.add_term(value, weight);
         }
         // The copies of the sign, which were left out above.
         bits.resize(wires.len(), bits.last().copied().unwrap_or(Bit::Constant(false)));
         let (expression, kept) = (&self.function.expression, (how != Use::Whole).then_some(wires.len()));
-        prove_operand(expression, Operand { bits: &bits, signed: declared, kept }, &number)?;
-        let mut plain = Linear::constant(number.constant);
-        number.terms.iter().for_each(|(&value, multiple)| plain.add_multiple(&expression.read(value), multiple));
-        Ok(plain)
+        prove_operand(expression, Operand { bits: &bits, signed: declared, kept }, &terms, &number.constant)?;
+        terms.iter().for_each(|&(value, _, shift)| number.add_multiple(&expression.read(value), &power_of_two(shift)));
+        Ok(number)
     }
 
     /// How many of `sources` are one word.

@@ -3,12 +3,10 @@
 use super::analysis::Analysis;
 use super::lift::Part;
 use super::module::{Module, Operation, Operator};
-use super::plain::PlainResult;
-use super::proof::VECTORS;
 use super::search::Finished;
 use super::stage::Stage;
 use super::verilog::verilog;
-use crate::base::error::{Result, counted};
+use crate::base::error::counted;
 use crate::base::index::IdVec;
 use crate::library::{NetId, total_area};
 use crate::timing::resolution::rounded;
@@ -37,9 +35,9 @@ pub struct Optimized {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Figures {
-    /// The shortest that it runs at. With several clocks it is the fastest one's, with the others in proportion.
+    /// The shortest that it runs at, with the pulses that its registers need. With several clocks it is the fastest one's, with the others in proportion.
     pub period: f64,
-    /// The worst, if there is a period or an SDC file to meet; negative where that is missed.
+    /// The worst of its setup checks, if a period or an SDC file gives it any; negative where one is missed.
     pub slack: Option<f64>,
     /// In the library's unit.
     pub area: f64,
@@ -78,12 +76,10 @@ pub struct Step {
 }
 
 impl Figures {
-    fn new(stage: &Stage, analysis: &Analysis) -> Self {
-        let slack = |scale: f64| (-analysis.lateness(scale) * 1e4).floor() / 1e4 + 0.0;
-        let period = Some(analysis.scale() * stage.timetable.period).filter(|period| period.is_finite());
+    pub(super) fn new(stage: &Stage, analysis: &Analysis) -> Self {
         Self {
-            period: rounded(period.unwrap_or(0.0)),
-            slack: stage.scale.map(slack),
+            period: rounded(analysis.scale * stage.surroundings.constraints.period().unwrap_or(0.0)),
+            slack: stage.scale.and(analysis.timing.slack).map(|slack| (slack * 1e4).floor() / 1e4 + 0.0),
             area: analysis.area(),
             cells: analysis.assembly.netlist.instances().len(),
         }
@@ -123,8 +119,8 @@ impl Datapath {
 
 /// With the place among them of the one that each net lies in.
 fn datapaths(module: &Module, ours: &Finished) -> (Vec<Datapath>, IdVec<NetId, Option<usize>>) {
-    let (Analysis { assembly, latest, .. }, mut all) =
-        (&ours.analysis, Vec::from_iter(ours.parts.iter().map(|part| Datapath::new(module, part))));
+    let (assembly, latest) = (&ours.analysis.assembly, ours.analysis.timing.latest());
+    let mut all: Vec<Datapath> = ours.parts.iter().map(|part| Datapath::new(module, part)).collect();
     let (netlist, mut owners) = (&assembly.netlist, latest.map(|_| None));
     ours.owners.iter().zip(assembly.nets.iter()).for_each(|(&owner, &net)| owners[net] = owner);
     for (instance, cell) in netlist.instances().iter().zip(netlist.cells()) {
@@ -143,7 +139,7 @@ fn datapaths(module: &Module, ours: &Finished) -> (Vec<Datapath>, IdVec<NetId, O
 }
 
 fn critical_path(stage: &Stage, analysis: &Analysis, owner: impl Fn(NetId) -> Option<usize>) -> Vec<Step> {
-    let Some((_, need)) = analysis.worst(stage.scale.unwrap_or_else(|| analysis.scale())) else { return Vec::new() };
+    let Some((_, need)) = analysis.worst(stage.scale.unwrap_or(analysis.scale)) else { return Vec::new() };
     let netlist = &analysis.assembly.netlist;
     let step = |(net, time): (NetId, f64)| {
         let (instance, view) = (netlist.nets()[net].driver, netlist.driver_of(net));
@@ -156,47 +152,29 @@ fn critical_path(stage: &Stage, analysis: &Analysis, owner: impl Fn(NetId) -> Op
             datapath: owner(net),
         }
     };
-    let (net, driver) = match analysis.assembly.ends[need.end] {
+    let (net, driver) = match need.end {
         (_, Some((instance, pin))) => {
             (format!("{}/{}", netlist.instance_name(instance), netlist.cell_of(instance).pins[pin].name), "setup")
         }
         (net, None) => (netlist.net_name(net), "output"),
     };
-    let end = Step { net, driver: driver.to_string(), time: rounded(need.time), datapath: None };
-    analysis.path(stage, need).into_iter().map(step).chain([end]).collect()
-}
-
-fn checks(ours: &Finished) -> Vec<String> {
-    let proved = format!("Proved: {} against the operators of the source.", counted(ours.parts.len(), "datapath"));
-    let glue = if ours.is_glue_proved { "Proved by ABC:" } else { "Not proved, since ABC gave up:" };
-    let rest = [format!("{glue} its mapping of the other logic."), "Proved: every cell against those.".to_string()];
-    (!ours.parts.is_empty()).then_some(proved).into_iter().chain(rest).collect()
+    let end = Step { net, driver: driver.to_string(), time: rounded(need.ready), datapath: None };
+    analysis.timing.path(need).into_iter().map(step).chain([end]).collect()
 }
 
 impl Optimized {
-    pub(super) fn new(stage: &Stage, ours: Finished, plain: Result<PlainResult>) -> Self {
-        let mut warnings: Vec<String> = stage.remarks.all().map(String::from).collect();
-        let plain =
-            plain.inspect_err(|error| warnings.push(format!("there is no plain flow to compare with: {error}"))).ok();
-        let better = plain.as_ref().filter(|plain| plain.analysis.rank(plain.stage) < ours.analysis.rank(ours.stage));
-        let (stage, analysis, datapaths, critical_path, mut checks) = match better {
-            Some(PlainResult { stage, analysis }) => {
-                warnings.push("the plain flow's netlist is the better one, so that is written".to_string());
-                (*stage, analysis, Vec::new(), critical_path(stage, analysis, |_| None), Vec::new())
-            }
-            None => {
-                let (stage, (datapaths, owners)) = (ours.stage, datapaths(ours.stage.logic.module, &ours));
-                (
-                    stage,
-                    &ours.analysis,
-                    datapaths,
-                    critical_path(stage, &ours.analysis, |net| owners[net]),
-                    checks(&ours),
-                )
-            }
-        };
-        checks.push(format!("Simulated: all logic against Yosys's cells, on {VECTORS} vectors."));
-        let figures = Figures::new(stage, analysis);
+    /// `searched` is that of `analysis`, unless that is the plain flow's.
+    pub(super) fn new(stage: &Stage, analysis: &Analysis, searched: Option<&Finished>, checks: Vec<String>) -> Self {
+        let (datapaths, owners) = searched.map(|ours| datapaths(stage.logic.module, ours)).unzip();
+        let critical_path = critical_path(stage, analysis, |net| owners.as_ref()?[net]);
+        let (figures, mut warnings) =
+            (Figures::new(stage, analysis), Vec::from_iter(stage.remarks.all().map(String::from)));
+        warnings.extend(
+            searched.is_none().then(|| "the plain flow's netlist is the better one, so that is written".to_string()),
+        );
+        warnings.extend(
+            (stage.scale.is_some() && figures.slack.is_none()).then(|| "no path of the design is timed".to_string()),
+        );
         warnings.extend(analysis.violations.iter().cloned());
         let missed = figures.slack.filter(|&slack| slack < 0.0);
         warnings.extend(
@@ -210,8 +188,8 @@ impl Optimized {
         Self {
             verilog: header + &verilog(stage.logic.module, &analysis.assembly.netlist),
             figures,
-            plain: plain.as_ref().map(|plain| Figures::new(plain.stage, &plain.analysis)),
-            datapaths,
+            plain: None,
+            datapaths: datapaths.unwrap_or_default(),
             critical_path,
             checks,
             warnings,

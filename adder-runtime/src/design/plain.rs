@@ -1,19 +1,25 @@
 //! The plain flow, to measure against and to fall back on: Yosys's gates, as ABC maps, buffers and sizes them.
 
+use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use super::abc::{Abc, Job, formula, pin_name};
 use super::analysis::Analysis;
 use super::assembly::Assembly;
+use super::proof::LogicProof;
 use super::stage::Stage;
 use crate::base::error::{Error, Result};
-use crate::library::{Cell, DELAY, Library, Pin, Placement, SLEW};
+use crate::library::{Cell, CellNetlist, DELAY, Library, Pin, Placement, SLEW};
 use crate::timing::boundary::Drive;
 
 const SCRIPT: &str = "strash; dch; map -G 250; topo; buffer -p -c -N 10; topo; upsize -c; dnsize -c";
 const READING: &str = "read_lib -w cells.lib; read_constr loads.txt";
 /// ABC carries the wire load on from there.
 const MAX_FANOUT: usize = 20;
+/// The loads of a buffer, as in that script.
+const BRANCHES: usize = 10;
+/// With so many pins of registers on it, a net has more load than ABC gives an output.
+const MANY_PINS: usize = 4;
 
 pub(super) struct Plain<'a> {
     pub stage: &'a Stage<'a>,
@@ -24,6 +30,9 @@ pub(super) struct Plain<'a> {
 pub(super) struct PlainResult<'a> {
     pub stage: &'a Stage<'a>,
     pub analysis: Analysis,
+    pub logic: CellNetlist,
+    /// ABC's own netlist.
+    answer: String,
 }
 
 fn list(numbers: impl Iterator<Item = f64>) -> String {
@@ -90,7 +99,7 @@ impl<'a> Plain<'a> {
 
     /// ABC takes one driver and one load, so it gets those of the last ports.
     fn loads(&self) -> String {
-        let Stage { boundary, catalog, .. } = self.stage;
+        let (boundary, catalog) = (&self.stage.surroundings.boundary, self.stage.catalog);
         let number = |cell: &Cell| self.cells.iter().position(|own| own.name == cell.name && own.pins.len() == 1);
         let own = boundary
             .inputs
@@ -113,13 +122,46 @@ impl<'a> Plain<'a> {
             .map(cell)
             .collect::<Option<_>>()
             .ok_or_else(|| Error::defect("ABC has a cell of its own"))?;
-        let logic = stage.catalog.netlist_of(
-            &stage.function,
-            &Placement { inputs, cells, outputs },
-            stage.frame.input_ports,
-            stage.frame.own_ends,
-        );
-        super::proof::simulate(stage, &logic)?;
-        Ok(PlainResult { stage, analysis: Analysis::new(stage, Assembly::new(stage, &logic, &[])) })
+        let bare = Placement { inputs, cells, outputs };
+        let finish = |placement: &Placement<&Cell>| {
+            let logic =
+                stage.catalog.netlist_of(&stage.function, placement, stage.frame.input_ports, stage.frame.own_ends);
+            let analysis = Analysis::new(stage, Assembly::new(stage, &logic, &[]));
+            PlainResult { stage, analysis, logic, answer: answer.text.clone() }
+        };
+        let all = self.buffered(&bare).into_iter().map(|own| finish(&own));
+        Ok(all.fold(finish(&bare), |best, own| {
+            std::cmp::min_by(best, own, |x, y| {
+                x.analysis.rank(stage).partial_cmp(&y.analysis.rank(stage)).unwrap_or(std::cmp::Ordering::Equal)
+            })
+        }))
+    }
+
+    /// ABC sees one load for all the registers' pins on a net, as of a reset or an enable. So they get a tree of buffers.
+    fn buffered(&self, bare: &Placement<&'a Cell>) -> Option<Placement<&'a Cell>> {
+        let buffer = *self.cells.iter().find(|cell| cell.is_buffer() && cell.name == self.stage.catalog.driver.name)?;
+        let (mut placement, mut pins) = (bare.clone(), BTreeMap::<usize, Vec<usize>>::new());
+        for (end, &wire) in bare.outputs.iter().enumerate().skip(self.stage.frame.own_ends).filter(|own| *own.1 > 1) {
+            pins.entry(wire).or_default().push(end);
+        }
+        let mut open: Vec<(usize, Vec<usize>)> = pins.into_iter().filter(|(_, ends)| ends.len() >= MANY_PINS).collect();
+        while let Some((wire, ends)) = open.pop() {
+            let own = 2 + placement.inputs + placement.cells.len();
+            placement.cells.push((buffer, vec![wire]));
+            match ends.len() {
+                ..=BRANCHES => ends.into_iter().for_each(|end| placement.outputs[end] = own),
+                count => {
+                    open.extend(ends.chunks(count.div_ceil(BRANCHES).max(BRANCHES)).map(|part| (own, part.to_vec())))
+                }
+            }
+        }
+        (placement.cells.len() > bare.cells.len()).then_some(placement)
+    }
+
+    pub fn prove(&self, result: &PlainResult, abc: &dyn Abc) -> Result<LogicProof> {
+        let (mut proof, files) = (LogicProof::default(), [("cells.lib", self.liberty()), ("loads.txt", self.loads())]);
+        let files = files.each_ref().map(|(name, text)| (*name, text.as_str()));
+        proof.is_mapping_proved = Job::new(&self.stage.reference).prove(abc, READING, &files, &result.answer)?;
+        Ok(proof)
     }
 }

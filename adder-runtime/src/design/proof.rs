@@ -1,23 +1,34 @@
-//! The checks of a finished design, beyond that of each operand as it is lifted.
+//! The checks of a finished design, beyond that of each operand as it is lifted. Together they lead from the source to the netlist.
 
 use std::collections::BTreeMap;
 
+use super::abc::Abc;
+use super::aig::Lit;
+use super::assembly::Assembly;
 use super::compose::Composed;
+use super::equivalence::{Claim, Comparison, VECTORS, compare};
+use super::points::Points;
 use super::stage::Stage;
-use crate::base::error::{Error, Result};
-use crate::base::random::Random;
-use crate::check;
+use crate::base::error::{Error, Result, counted, quoted};
+use crate::check::{self, Proof};
 use crate::flow::cell_proof::prove_cells;
 use crate::library::CellNetlist;
 use crate::mapper::Mapping;
-use crate::netlist::{Net, Netlist};
+use crate::netlist::Net;
 
-/// Of 64 vectors each.
-const ROUNDS: usize = 64;
-pub(super) const VECTORS: usize = 64 * ROUNDS;
+/// What the checkers have returned for the logic between the registers.
+#[derive(Clone, Copy, Default)]
+pub(super) struct LogicProof {
+    /// The datapaths that are proved, and the cells against those and the glue.
+    datapaths: usize,
+    cells: Option<Proof>,
+    /// Whether ABC has proved its mapping.
+    pub is_mapping_proved: bool,
+}
 
 /// Each datapath is proved as the search has rewired it, and all cells are then proved equal to those and the glue.
-pub(super) fn prove(stage: &Stage, composed: &Composed, mapping: &Mapping) -> Result<()> {
+pub(super) fn prove_logic(stage: &Stage, composed: &Composed, mapping: &Mapping) -> Result<LogicProof> {
+    let mut datapaths = Vec::new();
     for (sketch, nets) in composed.parts.iter().flatten() {
         let read = sketch.slots.iter().filter_map(|slot| Some(sketch.netlist.driver(slot.net)?.pins().0));
         let own: BTreeMap<Net, Net> = read.map(|net| (nets[net.index()], net)).collect();
@@ -25,27 +36,86 @@ pub(super) fn prove(stage: &Stage, composed: &Composed, mapping: &Mapping) -> Re
             sketch.slots.iter().filter_map(|slot| Some((slot.net, mapping.sources.get(&nets[slot.net.index()])?)));
         let sources = moved.map(|(slot, source)| Some((slot, *own.get(source)?))).collect::<Option<_>>();
         let rewired = sketch.rewired(&sources.ok_or_else(|| Error::defect("a bit has left its datapath"))?)?;
-        check::prove(&rewired.netlist, &rewired.witness)?;
+        datapaths.push(check::prove(&rewired.netlist, &rewired.witness)?);
     }
-    prove_cells(mapping, &mapping.sketch()?.rewired(&mapping.sources)?, &stage.function)?;
-    simulate(stage, &mapping.netlist)
+    let cells = prove_cells(mapping, &mapping.sketch()?.rewired(&mapping.sources)?, &stage.function)?;
+    Ok(LogicProof { datapaths: datapaths.len(), cells: Some(cells), is_mapping_proved: false })
 }
 
-/// Holds the cells against the design's own operations, which owes nothing to how they were lifted or joined.
-pub(super) fn simulate(stage: &Stage, cells: &CellNetlist) -> Result<()> {
-    let (logic, random) = (cells.logic(&stage.function, false).0, &mut Random::new(0));
-    for round in 0..ROUNDS {
-        // Long carries need runs of equal bits.
-        let word =
-            |_| (0..round % 4).fold(random.word(), |word, _| word & random.word()) ^ if round % 8 < 4 { 0 } else { !0 };
-        let inputs: Vec<u64> = (0..stage.frame.starts.len()).map(word).collect();
-        let outputs = |netlist: &Netlist| {
-            let values = netlist.simulate(&inputs);
-            netlist.output_nets().map(|net| values[net.index()]).collect::<Vec<_>>()
-        };
-        if outputs(&logic) != outputs(&stage.reference) {
-            return Err(Error::defect("the cells differ from the design in a simulation"));
+fn claims(points: Points) -> Vec<Claim> {
+    let claim = |(point, value)| Claim { name: format!("{point:?}"), point: Some(point), value, cares: Lit::TRUE };
+    points.into_iter().map(claim).collect()
+}
+
+/// The claims that were only simulated.
+fn agreed(comparison: Comparison, fault: &str) -> Result<Vec<String>> {
+    match comparison {
+        Comparison::Agrees(unproved) => Ok(unproved),
+        Comparison::Differs(name) => {
+            Err(Error::defect(format!("{fault}{}", name.map(|own| format!(", at {own}")).unwrap_or_default())))
         }
     }
-    Ok(())
+}
+
+/// Checks `assembly`, whose logic is `logic`, and says what was proved and what was only simulated.
+pub(super) fn verdict(
+    stage: &Stage,
+    logic: &CellNetlist,
+    proof: LogicProof,
+    assembly: &Assembly,
+    abc: &dyn Abc,
+) -> Result<Vec<String>> {
+    let (prepared, frame) = (stage.prepared, &stage.frame);
+    let (module, mut functions) = (&prepared.module, prepared.reference.functions.clone());
+    let (wanted, starts) = (functions.of_module(module)?, functions.starts(frame));
+    let ends = functions.aig.add(&stage.reference, &starts);
+    let framed = functions.of_frame(module, frame, &ends);
+    let mut unproved = agreed(
+        compare(&mut functions.aig, &claims(wanted.clone()), &framed, Some(abc))?,
+        "a register has the wrong cell",
+    )?;
+
+    let ends = functions.of_logic(frame, logic);
+    let (framed, finished) = (functions.of_frame(module, frame, &ends), functions.of_assembly(module, frame, assembly));
+    unproved.extend(agreed(
+        compare(&mut functions.aig, &claims(framed), &finished, Some(abc))?,
+        "a cell is wired wrongly",
+    )?);
+    // These two owe nothing to how the logic was lifted, mapped or joined. The first has no unknown value to excuse anything.
+    agreed(
+        compare(&mut functions.aig, &claims(wanted), &finished, None)?,
+        "the cells differ from Yosys's in a simulation",
+    )?;
+    agreed(
+        compare(&mut functions.aig, &prepared.reference.claims, &finished, None)?,
+        "the cells differ from the source in a simulation",
+    )?;
+
+    let stated = |is_proved: bool, what: &str| {
+        format!("{}: {what}.", if is_proved { "Proved" } else { "Not proved, since ABC gave up" })
+    };
+    let (all, open) = (prepared.reference.claims.len(), prepared.unproved.len());
+    let share = if open == 0 { "all".to_string() } else { format!("{} of", all - open) };
+    let mut lines =
+        vec![stated(true, &format!("what Yosys made of the source, at {share} {all} output bits and register pins"))];
+    lines.extend(
+        prepared
+            .unproved
+            .first()
+            .map(|name| stated(false, &format!("the other {open}, such as one of {}", quoted(name)))),
+    );
+    lines.extend(
+        (proof.datapaths > 0)
+            .then(|| stated(true, &format!("{} against Yosys's operators", counted(proof.datapaths, "datapath")))),
+    );
+    lines.push(stated(
+        proof.is_mapping_proved,
+        if proof.datapaths > 0 { "ABC's mapping of the other logic" } else { "ABC's mapping of the logic" },
+    ));
+    lines.extend(proof.cells.map(|_| stated(true, "every cell against those")));
+    lines.push(stated(unproved.is_empty(), "the cells of the registers, and the wiring to them and to the ports"));
+    lines.push(format!(
+        "Simulated: the finished netlist against the source, for a cycle from each of {VECTORS} random states."
+    ));
+    Ok(lines)
 }

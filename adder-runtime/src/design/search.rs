@@ -7,17 +7,17 @@ use super::compose::Style;
 use super::drafts::{Choice, Draft, Drafter, SCRIPTS};
 use super::lift::Part;
 use super::owners::owners;
-use super::proof;
+use super::proof::{LogicProof, prove_logic};
 use super::stage::Stage;
 use super::times::Times;
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, Result, quoted};
 use crate::base::index::IdVec;
-use crate::base::parallel::map_side_by_side;
+use crate::base::parallel::{both, map_side_by_side};
 use crate::carry::Effort;
-use crate::library::NetId;
+use crate::library::{CellNetlist, NetId};
 use crate::mapper::{Found, Leg, Setting, Trial, edits};
 
-const FIRST_CHOICE: Choice =
+pub(super) const FIRST_CHOICE: Choice =
     Choice { script: 0, style: Style { is_recoded: false, has_ling: false }, slack_share: 0.3 };
 const OTHER_SHARES: [f64; 2] = [0.0, 1.0];
 /// With fewer cells of glue, no script matters.
@@ -73,7 +73,8 @@ pub(super) struct Finished<'a> {
     pub analysis: Analysis,
     /// Of each net of the logic.
     pub owners: IdVec<NetId, Option<usize>>,
-    pub is_glue_proved: bool,
+    pub logic: CellNetlist,
+    pub proof: LogicProof,
 }
 
 struct Entry<'s> {
@@ -110,7 +111,15 @@ impl<'a> Search<'a> {
         let unknown = Budgets::none(stage).setting(stage, 1);
         let mut start = Trial::new(stage.catalog, &unknown, &first.composed.start)?;
         let unsearched = analyse(drafter, &start.found().ok_or_else(lost)?);
-        let (scale, mut best) = (stage.scale.unwrap_or(GAIN_ON_START * unsearched.scale()), None);
+        if let Some(latch) = unsearched.shared_latch.as_deref().map(quoted) {
+            return Err(Error::about(
+                "sdc",
+                format!(
+                    "has several clocks reach the latch {latch}, which is not supported; leave it one, as with set_case_analysis"
+                ),
+            ));
+        }
+        let (scale, mut best) = (stage.scale.unwrap_or(GAIN_ON_START * unsearched.scale), None);
         let mut known = unsearched;
         for _ in 0..ATTEMPTS {
             let budgets = Budgets::new(stage, scale, &known);
@@ -120,17 +129,18 @@ impl<'a> Search<'a> {
         }
         let Candidate { draft, found, analysis } = best.ok_or_else(lost)?;
         let mapping = found.mapping(stage.catalog, &stage.function);
-        let is_glue_proved = std::thread::scope(|scope| {
-            let glue = scope.spawn(|| drafter.prove_glue(&draft));
-            proof::prove(stage, &draft.composed, &mapping).and(glue.join().unwrap_or(Ok(false)))
-        })?;
+        let (proof, is_mapping_proved) =
+            both(|| prove_logic(stage, &draft.composed, &mapping), || drafter.prove_glue(&draft));
+        let mut proof = proof?;
+        proof.is_mapping_proved = is_mapping_proved?;
         (self.progress)(1.0);
         Ok(Finished {
             stage,
             parts: &drafter.parts,
             analysis,
             owners: owners(&draft.composed, &mapping),
-            is_glue_proved,
+            logic: mapping.netlist,
+            proof,
         })
     }
 

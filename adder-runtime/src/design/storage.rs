@@ -1,9 +1,10 @@
-//! Picks the library's cell for a flip-flop, a latch or a tristate driver.
+//! Picks the library's cell for a flip-flop, a latch, a tristate driver or a buffer that is kept.
 
 use super::logic::{Driver, Logic};
 use super::module::{Bit, Element, Level};
 use crate::base::error::{Error, ErrorKind, Result, quoted};
 use crate::library::{Cell, Control, Library, Special};
+use crate::mapper::catalog::Catalog;
 use crate::netlist::Gate;
 
 /// In inverters. A register that holds the inverse starts at the other value in a simulation, and
@@ -17,6 +18,8 @@ pub(super) struct Chosen<'a> {
     pub sizes: Vec<&'a Cell>,
     pub pins: Vec<Bit>,
     pub output: Bit,
+    /// Whether that is the inverse of the element's.
+    pub inverts: bool,
 }
 
 /// A cell's pins as levels, and whether its output is the inverse of the wanted one.
@@ -40,12 +43,15 @@ fn plain(bit: Bit) -> Level {
     Level { bit, inverted: false }
 }
 
-fn wiring(special: Special, element: &Element, inverts: bool) -> Option<Wiring> {
-    let (mut pins, reluctance) = match (special, element) {
-        (Special::Tristate { data: input, enable: control }, &Element::Tristate { data, enable, .. }) if !inverts => {
+fn wiring(cell: &Cell, element: &Element, inverts: bool) -> Option<Wiring> {
+    let (mut pins, reluctance) = match (cell.special, element) {
+        (None, &Element::Buffer { data, .. }) if !inverts => (vec![(0, plain(data))], 0),
+        (Some(Special::Tristate { data: input, enable: control }), &Element::Tristate { data, enable, .. })
+            if !inverts =>
+        {
             (vec![on(input, plain(data)), on(control, plain(enable))], 0)
         }
-        (Special::Storage(own), &Element::Storage { is_latch, clock, data, mut forces, .. })
+        (Some(Special::Storage(own)), &Element::Storage { is_latch, clock, data, mut forces, .. })
             if own.is_latch == is_latch =>
         {
             forces.rotate_left(inverts.into());
@@ -75,16 +81,19 @@ fn kind(element: &Element) -> &'static str {
         Element::Storage { forces: [None, None], .. } => "flip-flop",
         Element::Storage { forces: [Some(_), Some(_)], .. } => "flip-flop with a set and a reset",
         Element::Storage { .. } => "flip-flop with a set or a reset",
+        Element::Buffer { .. } => "buffer",
         _ => "tristate driver",
     }
 }
 
 impl<'a> Chooser<'a> {
-    pub fn new(library: &'a Library, unit_area: f64, allows: impl Fn(&Cell) -> bool) -> Self {
-        let mut cells: Vec<&Cell> =
-            library.cells.iter().filter(|cell| cell.special.is_some() && allows(cell)).collect();
+    pub fn new(library: &'a Library, catalog: &Catalog) -> Self {
+        // Those that the search may place, and so none that is there to delay.
+        let is_buffer = |cell: &Cell| cell.is_buffer() && catalog.cells.iter().any(|own| own.name == cell.name);
+        let is_wanted = |cell: &&Cell| (cell.special.is_some() || is_buffer(cell)) && catalog.allows(cell);
+        let mut cells: Vec<&Cell> = library.cells.iter().filter(is_wanted).collect();
         cells.sort_by(|x, y| x.area.total_cmp(&y.area));
-        Self { cells, unit_area }
+        Self { cells, unit_area: catalog.unit_area }
     }
 
     /// Adds any inverters to `logic`. `output` is the bit that the element drives.
@@ -97,7 +106,7 @@ impl<'a> Chooser<'a> {
             *preset = plain(logic.and(is_set, is_free));
         }
         let ways = self.cells.iter().flat_map(|&cell| [(cell, false), (cell, true)]);
-        let ways = ways.filter_map(|(cell, inverts)| Some((cell, wiring(cell.special?, &element, inverts)?)));
+        let ways = ways.filter_map(|(cell, inverts)| Some((cell, wiring(cell, &element, inverts)?)));
         let cost = |(cell, wiring): &(&Cell, Wiring)| cell.area + self.unit_area * wiring.cost;
         let Some((cell, wiring)) = ways.min_by(|x, y| cost(x).total_cmp(&cost(y))) else {
             return Err(Error::new(
@@ -115,6 +124,7 @@ impl<'a> Chooser<'a> {
             sizes: self.cells.iter().copied().filter(is_alike).take(MAX_SIZES).collect(),
             pins: wiring.pins.iter().map(|level| logic.not_if(level.inverted, level.bit)).collect(),
             output: own,
+            inverts: wiring.inverts,
         })
     }
 }

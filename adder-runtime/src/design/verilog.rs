@@ -8,12 +8,15 @@ use crate::base::identifiers::is_verilog_identifier;
 use crate::library::{Cell, CellNetlist, NetKind};
 use crate::mapper::Target;
 
+/// The attribute of a black box's output that can float.
+pub const FLOATS: &str = "timing_adder_floats";
+
 /// Any name as an identifier.
 pub(super) fn escaped(name: &str) -> String {
     if is_verilog_identifier(name) {
         return name.to_string();
     }
-    format!("\\{} ", name.replace(|c: char| !c.is_ascii_graphic(), "_"))
+    format!("\\{} ", name.replace(|c: char| c.is_ascii() && !c.is_ascii_graphic(), "_"))
 }
 
 /// The bits of each bus together, with the bus's name.
@@ -32,7 +35,9 @@ fn buses<'n, T>(pins: impl Iterator<Item = (&'n str, T)>) -> Vec<(String, Vec<T>
 pub fn stubs(target: &Target) -> String {
     let stub = |views: &[Cell]| {
         let inputs = views[0].pins.iter().map(|pin| (pin.name.as_str(), if pin.is_inout { "inout" } else { "input" }));
-        let ports = buses(inputs.chain(views.iter().map(|view| (view.output.as_str(), "output"))));
+        let floating = format!("(* {FLOATS} *) output");
+        let way = |view: &Cell| if view.has_three_states { floating.as_str() } else { "output" };
+        let ports = buses(inputs.chain(views.iter().map(|view| (view.output.as_str(), way(view)))));
         let ports: Vec<String> =
             ports.iter().map(|(name, ways)| format!("{} [{}:0] {name}", ways[0], ways.len() - 1)).collect();
         format!("module {} ({});\nendmodule\n", escaped(&views[0].name), ports.join(", "))
@@ -50,7 +55,7 @@ pub(super) fn verilog(module: &Module, netlist: &CellNetlist) -> String {
             Direction::Output => "output",
             Direction::Inout => "inout",
         };
-        let range = if port.is_vector() {
+        let range = if port.is_vector {
             format!("[{}:{}] ", port.index(port.bits.len() - 1), port.index(0))
         } else {
             String::new()

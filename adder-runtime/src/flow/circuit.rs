@@ -4,6 +4,7 @@ use super::Spec;
 use super::carries::Carries;
 use crate::base::error::Result;
 use crate::carry::Algorithm;
+use crate::check::Proof;
 use crate::netlist::{Gate, Kind, Net, Netlist};
 use crate::prefix::{Diagram, GraphBuilder, Point, PrefixGraph};
 use crate::timing::fabric::{Cover, Fpga, TICKS_IN_A_NS};
@@ -19,6 +20,7 @@ pub struct Circuit {
     /// Of every net.
     times: Vec<Ticks>,
     making: Making,
+    proof: Proof,
 }
 
 #[derive(Clone, Debug)]
@@ -48,25 +50,33 @@ pub struct FpgaFigures {
 }
 
 impl Circuit {
-    pub(super) fn new(spec: Spec, netlist: Netlist, carries: Carries) -> Self {
-        Self::timed(spec, netlist, Making::Built(carries))
+    pub(super) fn new(spec: Spec, netlist: Netlist, carries: Carries, proof: Proof) -> Self {
+        Self::timed(spec, netlist, Making::Built(carries), proof)
     }
 
-    fn timed(spec: Spec, netlist: Netlist, making: Making) -> Self {
+    fn timed(spec: Spec, netlist: Netlist, making: Making, proof: Proof) -> Self {
         let times = netlist.times(&spec.costs(), &spec.arrival_ticks());
-        Self { spec, netlist, times, making }
+        Self { spec, netlist, times, making, proof }
     }
 
-    pub(super) fn on_fpga(spec: Spec, fpga: Fpga, netlist: Netlist, cover: Cover, is_plain: bool) -> Self {
+    pub(super) fn on_fpga(
+        spec: Spec,
+        fpga: Fpga,
+        netlist: Netlist,
+        cover: Cover,
+        is_plain: bool,
+        proof: Proof,
+    ) -> Self {
         let ns = |ticks: Ticks| ticks as f64 / TICKS_IN_A_NS as f64;
         let (delay, output_times) = (ns(cover.delay), cover.outputs.into_iter().map(ns).collect());
         let figures = FpgaFigures { fpga, delay, output_times, cells: cover.cells, is_plain };
         let making = Making::Fpga(figures.into(), cover.path, GraphBuilder::new(1).finish_tree(0));
-        Self { spec, netlist, times: cover.times.into_iter().map(|time| time.max(0)).collect(), making }
+        Self { spec, netlist, times: cover.times.into_iter().map(|time| time.max(0)).collect(), making, proof }
     }
 
-    pub(super) fn cut_into(self, pipeline: Netlist) -> Self {
-        Self::timed(self.spec.clone(), pipeline, Making::Cut(self.into()))
+    pub(super) fn cut_into(self, pipeline: Netlist, even: Proof) -> Self {
+        let proof = self.proof.and(even);
+        Self::timed(self.spec.clone(), pipeline, Making::Cut(self.into()), proof)
     }
 
     /// For a spec that differs from its own only in what was searched: not in function, times or model.
@@ -87,6 +97,12 @@ impl Circuit {
             Some(figures) => (figures.delay, figures.output_times.clone()),
             None => (self.delay() as f64, self.output_times().into_iter().map(|time| time as f64).collect()),
         }
+    }
+
+    /// For the command, which overwrites none of them: the files that its files name.
+    #[doc(hidden)]
+    pub fn files(&self) -> &[std::path::PathBuf] {
+        &self.spec.remarks.files
     }
 
     /// Likewise the arrival times and the deadlines.
@@ -227,12 +243,7 @@ impl Circuit {
 
     /// [`Netlist::verify`], together with the structural proof that every circuit has passed.
     pub fn verify(&self) -> crate::check::verdict::Verdict {
-        crate::check::verdict::verify_proved(
-            &self.netlist,
-            &self.spec.function,
-            !self.spec.is_adder,
-            self.spec.fpga.is_some(),
-        )
+        crate::check::verdict::verify_built(&self.netlist, &self.spec.function, self.proof)
     }
 
     /// What may be wrong with the times that were read, and what a file of them had that went unused.

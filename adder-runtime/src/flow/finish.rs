@@ -8,7 +8,7 @@ use super::{Plan, Stages};
 use crate::base::error::Result;
 use crate::carry::Algorithm;
 use crate::carry::and_or::PathGraph;
-use crate::check::{self, Network};
+use crate::check::{self, Network, Proof};
 use crate::datapath::Piece;
 use crate::netlist::{Builder, Netlist, Pair};
 use crate::passes::{Copies, Fanout, Rewritten, limit_fanout};
@@ -21,7 +21,7 @@ impl Plan<'_> {
 
     /// A chain that has `paths` takes those in place of its graph.
     pub(super) fn finish_with(&self, graphs: Graphs, paths: Vec<Option<PathGraph>>) -> Result<Circuit> {
-        let (draft, placed) = self.draft(graphs, paths)?;
+        let (draft, placed, proof) = self.draft(graphs, paths)?;
         let mut rewritten = draft.swept();
         if let Some(limit) = self.spec.max_fanout {
             let counts_ports = self.spec.stages != Stages::Count(1);
@@ -31,7 +31,7 @@ impl Plan<'_> {
         if netlist != draft {
             check::prove_same(&draft, &netlist)?;
         }
-        Ok(Circuit::new(self.spec.clone(), netlist, Carries { placed, origins }))
+        Ok(Circuit::new(self.spec.clone(), netlist, Carries { placed, origins }, self.proof.and(proof)))
     }
 
     /// The circuits of those named algorithms that may end by `end`.
@@ -42,7 +42,7 @@ impl Plan<'_> {
     }
 
     /// The sketch with the gates of `graphs` in place of its ripples, proved equal to it.
-    fn draft(&self, graphs: Graphs, paths: Vec<Option<PathGraph>>) -> Result<(Netlist, Vec<Placed>)> {
+    fn draft(&self, graphs: Graphs, paths: Vec<Option<PathGraph>>) -> Result<(Netlist, Vec<Placed>, Proof)> {
         let sketch = &self.sketch;
         let mut builder = Builder::new(self.spec.function.inputs());
         builder.reserve(sketch.pieces.len() + 3 * graphs.iter().map(|graph| graph.nodes().len()).sum::<usize>());
@@ -71,8 +71,8 @@ impl Plan<'_> {
             placed.push(own);
         }
         let draft = builder.finish_as(&self.spec.function, sketch.netlist.output_nets().map(|net| images[net.index()]));
-        check::prove_carries((&sketch.netlist, &sketch.ripples), (&draft, &networks), &images)?;
-        Ok((draft, placed))
+        let proof = check::prove_carries((&sketch.netlist, &sketch.ripples), (&draft, &networks), &images)?;
+        Ok((draft, placed, proof))
     }
 
     /// Bounds the fan-out in whichever way is the least late, and then the smallest.

@@ -283,13 +283,13 @@ impl<'a> Search<'a> {
     fn proved(&self, Candidate { sketch, laid, pipeline, cover }: Candidate) -> Result<Circuit> {
         let netlist = pipeline.map_or_else(|| laid.netlist.clone(), Rc::unwrap_or_clone);
         let (netlist, cover) = fenced(&netlist, &cover);
-        check::prove(&sketch.netlist, &sketch.witness)?;
-        check::prove_stand_ins(&sketch.netlist, &laid.adders, &netlist)?;
+        let proof = check::prove(&sketch.netlist, &sketch.witness)?;
+        let proof = proof.and(check::prove_stand_ins(&sketch.netlist, &laid.adders, &netlist)?);
         // A counter of one bit and a constant is only an inverter.
         let counts = |bits: [Net; 3]| bits.iter().filter(|bit| !bit.is_constant()).count() > 1;
         let has_compressor =
             sketch.counters.iter().any(|counter| counts(counter.bits)) || laid.adders.len() > sketch.finals.len();
         let is_plain = laid.is_plain && !has_compressor && netlist.clocking().latency == 0;
-        Ok(Circuit::on_fpga(self.spec.clone(), self.fpga, netlist, cover, is_plain))
+        Ok(Circuit::on_fpga(self.spec.clone(), self.fpga, netlist, cover, is_plain, proof))
     }
 }

@@ -36,16 +36,19 @@ struct Outcome {
 }
 
 pub(crate) fn map(asked: &Spec, target: &Target, naming: &Naming) -> Result<Mapped> {
+    let library =
+        target.sdc.as_ref().map(|path| surroundings::library(path, asked, target, naming)).transpose()?.flatten();
+    let target = &Target { library: library.as_ref().unwrap_or(target.library), ..target.clone() };
     let from_file = target.sdc.as_ref().map(|path| surroundings::read(path, asked, target, naming)).transpose()?;
     let left_out = from_file.as_ref().map_or(&[][..], |file| &file.dont_use);
     let clocking = Clocking { latency: usize::from(asked.stages != Stages::Count(1)), enable: asked.enable };
     let catalog = Catalog::new(target, left_out, clocking)?;
-    let (mut spec, mut boundary, target) = match from_file {
-        Some(Surroundings { spec, boundary, .. }) => (spec, boundary, target.clone()),
+    let (mut spec, mut boundary, groups, target) = match from_file {
+        Some(Surroundings { spec, boundary, groups, .. }) => (spec, boundary, groups, target.clone()),
         None => {
             let (target, drive, load) = target.completed(&catalog)?;
             let boundary = Boundary::uniform(&asked.arrivals.concat(), drive, asked.function.output_bits(), load);
-            (asked.clone(), boundary, target)
+            (asked.clone(), boundary, Vec::new(), target)
         }
     };
     // `enable` is ready at 0, and driven as the first input is.
@@ -61,9 +64,16 @@ pub(crate) fn map(asked: &Spec, target: &Target, naming: &Naming) -> Result<Mapp
         Stages::Count(stages) => in_stages(stages)?,
         Stages::Auto => in_fewest_stages(&spec, &catalog, in_stages)?,
     };
-    let mut mapped = Mapped::new(&spec, &target, &catalog, &boundary, outcome.mapping)?;
-    match spec.deadlines.hold(&spec.function, mapped.delay(), mapped.output_times(), "the least found") {
-        Ok(()) if outcome.lateness <= 0.0 => return Ok(mapped),
+    let Outcome { mapping, lateness } = outcome;
+    let is_pipeline = mapping.netlist.clocking().latency > 0;
+    let mut mapped = Mapped::new(&spec, &target, &catalog, &boundary, mapping)?;
+    mapped.take_deadlines(&groups, &catalog, &boundary);
+    let times =
+        mapped.output_times().iter().zip(mapped.spec.deadlines.each(spec.function.output_bits()).unwrap_or_default());
+    let outputs = times.map(|(time, deadline)| time - deadline).fold(0.0, f64::max);
+    let lateness = if is_pipeline { lateness } else { outputs };
+    match mapped.spec.deadlines.hold(&spec.function, mapped.delay(), mapped.output_times(), "the least found") {
+        Ok(()) if lateness <= 0.0 => return Ok(mapped),
         Err(error) if !target.allows_late => return Err(error),
         Ok(()) if !target.allows_late => {
             let message =
@@ -71,7 +81,7 @@ pub(crate) fn map(asked: &Spec, target: &Target, naming: &Naming) -> Result<Mapp
             return Err(Error::new(ErrorKind::Deadline, message).on("required"));
         }
         _ => Arc::make_mut(&mut mapped.spec.remarks)
-            .warn(format!("the deadlines are missed: the worst slack is -{:.4} ns", outcome.lateness)),
+            .warn(format!("the deadlines are missed: the worst slack is -{lateness:.4} ns")),
     }
     Ok(mapped)
 }

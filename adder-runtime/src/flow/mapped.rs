@@ -3,20 +3,23 @@
 use std::path::PathBuf;
 
 use crate::base::error::Result;
-use crate::check::verdict::{Verdict, verify_mapped};
+use crate::check::Proof;
+use crate::check::verdict::{Verdict, verify_built};
+use crate::flow::surroundings::Group;
 use crate::flow::{Spec, cell_proof};
 use crate::library::{CellNetlist, NetId};
 use crate::mapper::catalog::Catalog;
 use crate::mapper::{Mapping, Target};
 use crate::netlist::Netlist;
 use crate::prefix::Diagram;
-use crate::timing::boundary::Boundary;
+use crate::timing::boundary::{Boundary, InputBit};
 use crate::timing::cells::CellTimes;
+use crate::timing::net::NEVER;
 use crate::timing::resolution::rounded;
 
 /// A checked netlist of library cells with its timing, from [`Options::map`](crate::Options::map).
 ///
-/// Times are before layout, with the library's default wire load.
+/// Times are before layout, with the library's default wire load unless an SDC file names another.
 #[derive(Clone, Debug)]
 pub struct Mapped {
     pub(crate) spec: Spec,
@@ -35,6 +38,7 @@ pub struct Mapped {
     delay: f64,
     pub(crate) allows_late: bool,
     diagram: Diagram,
+    proof: Proof,
 }
 
 impl Mapped {
@@ -45,7 +49,7 @@ impl Mapped {
         boundary: &Boundary,
         mapping: Mapping,
     ) -> Result<Self> {
-        cell_proof::prove(&mapping, &spec.function)?;
+        let proof = cell_proof::prove(&mapping, &spec.function)?;
         let (netlist, sketch) = (&mapping.netlist, mapping.sketch()?);
         let times = CellTimes::new(netlist, catalog.net_model(), boundary);
         let output_times: Vec<f64> = times.outputs().map(rounded).collect();
@@ -73,9 +77,40 @@ impl Mapped {
             diagram: mapping.diagram(&times, &path, sketch),
             logic: netlist.logic(&spec.function, false).0,
             delay,
+            proof,
             allows_late: target.allows_late,
             cell_netlist: mapping.netlist,
         })
+    }
+
+    /// Moves each deadline of an SDC file to where it leaves the output its true slack: the least over all `groups`.
+    pub(super) fn take_deadlines(&mut self, groups: &[Group], catalog: &Catalog, boundary: &Boundary) {
+        // Behind a register all paths start alike.
+        let Some(deadlines) =
+            self.spec.deadlines.from_file.as_mut().filter(|_| self.cell_netlist.clocking().latency == 0)
+        else {
+            return;
+        };
+        deadlines.fill(f64::INFINITY);
+        for group in groups {
+            let inputs =
+                boundary.inputs.iter().zip(&group.arrivals).map(|(own, &arrival)| InputBit { arrival, ..*own });
+            let boundary =
+                Boundary { inputs: inputs.collect(), outputs: boundary.outputs.clone(), limits: boundary.limits };
+            let times = CellTimes::new(&self.cell_netlist, catalog.net_model(), &boundary);
+            for (bit, &net) in self.cell_netlist.output_nets().iter().enumerate() {
+                let edges =
+                    times.net(net).at_port().into_iter().zip(group.deadlines[bit]).filter(|own| own.0 > NEVER / 2.0);
+                let moved = edges.map(|(time, deadline)| deadline + (self.output_times[bit] - rounded(time)));
+                deadlines[bit] = moved.map(|time| (time * 1e9).round() / 1e9).fold(deadlines[bit], f64::min);
+            }
+        }
+    }
+
+    /// For the command, which overwrites none of them: the files that its files name.
+    #[doc(hidden)]
+    pub fn files(&self) -> &[PathBuf] {
+        &self.spec.remarks.files
     }
 
     /// When the last output is ready, in ns on the clock of the arrival times. For a pipeline, it is
@@ -159,7 +194,7 @@ impl Mapped {
 
     /// [`Netlist::verify`], together with the proof that every netlist of cells has passed.
     pub fn verify(&self) -> Verdict {
-        verify_mapped(&self.logic, &self.spec.function)
+        verify_built(&self.logic, &self.spec.function, self.proof)
     }
 
     /// The generate signals that the cells compute, with their times and the critical path.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::Spec;
 use crate::carry::Problem;
+use crate::check::Proof;
 use crate::datapath::{Piece, Recipe, Setting, Sketch, sketch};
 use crate::timing::{Costs, RELAXED, Ticks};
 
@@ -22,6 +23,8 @@ pub(crate) struct Plan<'a> {
     /// The inputs of the widest chain, and of all.
     pub(super) widest_chain: usize,
     pub(super) all_chains: usize,
+    /// Of the sketch.
+    pub(super) proof: Proof,
     earliest: OnceCell<Vec<Ticks>>,
     /// When it ends with its fastest graphs, their loads included.
     #[cfg(feature = "liberty")]
@@ -54,6 +57,7 @@ impl<'a> Plan<'a> {
             burdens,
             widest_chain,
             all_chains,
+            proof: Proof::default(),
             earliest: OnceCell::new(),
             #[cfg(feature = "liberty")]
             fastest_end: OnceCell::new(),

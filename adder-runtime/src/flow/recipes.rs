@@ -84,8 +84,8 @@ impl<'a> Plan<'a> {
         (recipe, trial.plan)
     }
 
-    fn proved(self) -> Result<Self> {
-        check::prove(&self.sketch.netlist, &self.sketch.witness)?;
+    fn proved(mut self) -> Result<Self> {
+        self.proof = check::prove(&self.sketch.netlist, &self.sketch.witness)?;
         Ok(self)
     }
 }

@@ -127,8 +127,8 @@ impl Pipeline<'_> {
 
     fn cut(&self, logic: &Circuit, budget: Budget) -> Result<Option<Circuit>> {
         let Some(cut) = self.cutter(logic).cut(budget, self.spec.enable) else { return Ok(None) };
-        check::prove_same(logic.netlist(), &cut)?;
-        Ok(Some(logic.clone().cut_into(cut).asked_as(self.spec)))
+        let even = check::prove_same(logic.netlist(), &cut)?;
+        Ok(Some(logic.clone().cut_into(cut, even).asked_as(self.spec)))
     }
 
     /// Says by how much the shortest stages miss. Only their times are needed, so no cut is improved.

@@ -2,13 +2,16 @@
 
 use std::path::Path;
 
-use super::Spec;
+use super::{Spec, Stages};
 use crate::base::error::{Error, Result, counted, quoted};
 use crate::base::text::{self, Fault};
-use crate::library::{Library, Limits};
+use crate::library::{CellKind, Library, Limits};
 use crate::mapper::Target;
-use crate::sdc::{self, Bus, Constraints, DrivingCell, Inside, Quantity, Site, Subject};
+use crate::sdc::{
+    self, Bus, Constraints, DrivingCell, Inside, LATE, LaunchGroup, LibraryNames, Quantity, Site, Subject,
+};
 use crate::timing::boundary::{Boundary, Drive, InputBit, PortLoad};
+use crate::timing::net::NEVER;
 
 const KEY: &str = "sdc";
 
@@ -26,6 +29,38 @@ pub(super) struct Surroundings<'a> {
     pub spec: Spec,
     pub boundary: Boundary<'a>,
     pub dont_use: Vec<String>,
+    pub groups: Vec<Group>,
+}
+
+/// Inputs whose paths have the same deadlines. Both have a time for each bit and each edge.
+pub(super) struct Group {
+    /// [`NEVER`] for those of other groups.
+    pub arrivals: Vec<[f64; 2]>,
+    pub deadlines: Vec<[f64; 2]>,
+}
+
+/// What a file is read for.
+pub(crate) struct Scope {
+    pub buses: Vec<Bus>,
+    pub inside: Option<Inside>,
+    has_stages: bool,
+    names: LibraryNames,
+}
+
+impl Scope {
+    pub fn new(library: &Library, buses: Vec<Bus>, inside: Option<Inside>, has_stages: bool) -> Self {
+        let placed = library
+            .cells
+            .iter()
+            .filter(|cell| cell.kind != CellKind::Other || cell.special.is_some() || cell.wide_truth.is_some());
+        let names = LibraryNames {
+            cells: library.names.clone(),
+            placed: placed.map(|cell| cell.name.clone()).collect(),
+            wire_loads: library.wire_loads.keys().cloned().collect(),
+            conditions: library.conditions.clone(),
+        };
+        Self { buses, inside, has_stages, names }
+    }
 }
 
 pub(crate) struct Reading<'a, 'c> {
@@ -34,19 +69,25 @@ pub(crate) struct Reading<'a, 'c> {
     /// For the bits that the file says nothing of.
     drive: Option<Drive<'a>>,
     load: f64,
+    /// The one that drivers and loads are read for.
+    pub corner: usize,
 }
 
 impl<'a, 'c> Reading<'a, 'c> {
     /// What the file does not give is as the target says, or else as a timer has it: an ideal source, and no load.
-    pub fn new(path: &Path, target: &Target<'a>, buses: &'c [Bus], inside: Option<Inside<'c>>) -> Result<Self>
-    where
-        'a: 'c,
-    {
+    pub fn new(path: &Path, target: &Target<'a>, scope: &'c Scope) -> Result<Self> {
         let (library, text) = (target.library, text::load(path).map_err(|why| located(Fault::new(why), path))?);
-        let constraints =
-            sdc::read(&text, path, Subject { buses, units: library.units, cells: Some(&library.names), inside });
-        let constraints = constraints.map_err(|fault| located(fault, path))?;
-        Ok(Self { constraints, library, drive: target.drive()?, load: target.checked_load()?.unwrap_or(0.0) })
+        let Scope { buses, inside, has_stages, names } = scope;
+        let subject = Subject {
+            buses,
+            units: library.units,
+            library: Some(names),
+            inside: inside.as_ref(),
+            has_stages: *has_stages,
+        };
+        let constraints = sdc::read(&text, path, subject).map_err(|fault| located(fault, path))?;
+        let (drive, load) = (target.drive()?, target.checked_load()?.unwrap_or(0.0));
+        Ok(Self { constraints, library, drive, load, corner: LATE })
     }
 
     pub fn input(&self, site: Site, arrival: [f64; 2]) -> std::result::Result<InputBit<'a>, Fault> {
@@ -63,7 +104,7 @@ impl<'a, 'c> Reading<'a, 'c> {
     }
 
     fn port_load(&self, site: Site, default: f64) -> std::result::Result<PortLoad, Fault> {
-        let number = |quantity: Quantity| self.constraints.number(site, quantity);
+        let number = |quantity: Quantity| self.constraints.number(site, quantity, self.corner);
         let limit = |quantity: Quantity| {
             number(quantity).map(|edges| edges.into_iter().flatten().fold(f64::INFINITY, f64::min))
         };
@@ -95,10 +136,10 @@ impl<'a, 'c> Reading<'a, 'c> {
     }
 
     fn drive(&self, site: Site, edge: usize) -> std::result::Result<Drive<'a>, Fault> {
-        if let Some((cell, place)) = self.constraints.driving_cell(site, edge)? {
+        if let Some((cell, place)) = self.constraints.driving_cell(site, self.corner, edge)? {
             return self.driving(cell).map_err(|why| self.constraints.fault(place, why));
         }
-        let number = |quantity: Quantity| self.constraints.number(site, quantity).map(|edges| edges[edge]);
+        let number = |quantity: Quantity| self.constraints.number(site, quantity, self.corner).map(|edges| edges[edge]);
         Ok(match (number(Quantity::Transition)?, number(Quantity::Resistance)?, self.drive) {
             (None, None, Some(drive)) => drive,
             (slew, resistance, _) => Drive::Ideal { slew: slew.unwrap_or(0.0), resistance },
@@ -107,7 +148,7 @@ impl<'a, 'c> Reading<'a, 'c> {
 
     /// `buses` has the bus of each port. Inputs that are no single wires are operands.
     fn surroundings(
-        mut self,
+        self,
         mut spec: Spec,
         buses: &[usize],
         naming: &Naming,
@@ -153,16 +194,25 @@ impl<'a, 'c> Reading<'a, 'c> {
             _ => {}
         }
 
-        let deadlines = self.constraints.deadlines(&operands)?;
-        if deadlines.iter().any(|time| time.is_finite()) {
-            spec.deadlines.from_file = Some(deadlines);
-        }
+        let sites: Vec<_> = inputs().flat_map(|(port, &bus)| (0..port.ty.bits).map(move |bit| (bus, bit))).collect();
+        let group = |LaunchGroup { starts, deadlines }| {
+            let arrival = |(&(bus, bit), own): (&(usize, usize), &InputBit)| {
+                let time = |edge: usize, stated: f64| if naming.keeps_arrivals { own.arrival[edge] } else { stated };
+                [0, 1].map(|edge| starts.get(&(bus, bit, edge)).map_or(NEVER, |&stated| time(edge, stated)))
+            };
+            Group { arrivals: sites.iter().zip(&bits).map(arrival).collect(), deadlines }
+        };
+        let groups: Vec<Group> = self.constraints.launch_groups(&operands)?.into_iter().map(group).collect();
+        // The search has one time for each output, so it is held to the strictest.
+        let strictest = |bit: usize| groups.iter().flat_map(|group| group.deadlines[bit]).fold(f64::INFINITY, f64::min);
+        let deadlines: Vec<f64> = (0..function.output_bits()).map(strictest).collect();
+        spec.deadlines.from_file = Some(deadlines).filter(|all| all.iter().any(|time| time.is_finite()));
         let outputs = function.outputs().iter().zip(&buses[function.inputs().len()..]);
         let outputs = outputs.flat_map(|(port, &bus)| (0..port.ty.bits).map(move |bit| Some((bus, bit))));
         let boundary = self.boundary(bits, outputs)?;
         let dont_use = self.constraints.dont_use().map(String::from).collect();
         remarks.add(self.constraints.context.remarks);
-        Ok(Surroundings { spec: Spec { remarks: remarks.into(), ..spec }, boundary, dont_use })
+        Ok(Surroundings { spec: Spec { remarks: remarks.into(), ..spec }, boundary, dont_use, groups })
     }
 }
 
@@ -170,13 +220,14 @@ pub(crate) fn located(fault: Fault, path: &Path) -> Error {
     fault.in_file(path).on(KEY)
 }
 
-pub(super) fn read<'a>(path: &Path, spec: &Spec, target: &Target<'a>, naming: &Naming) -> Result<Surroundings<'a>> {
+/// With the bus of each port.
+fn scope(spec: &Spec, library: &Library, naming: &Naming) -> Result<(Scope, Vec<usize>)> {
     let function = &spec.function;
     let (mut buses, mut own) = (Vec::<Bus>::new(), Vec::new());
     for (index, port) in function.ports().enumerate() {
         let (name, is_input) =
             (naming.names.get(index).map_or(port.name.as_str(), |name| name.trim()), index < function.inputs().len());
-        let bus = Bus { name: name.to_string(), width: Some(port.ty.bits), is_input };
+        let bus = Bus::new(name, Some(port.ty.bits), is_input);
         // Two operands may be one bus of the file.
         match buses.iter().position(|other| other.name == name) {
             Some(same) if is_input && buses[same] == bus => own.push(same),
@@ -189,6 +240,22 @@ pub(super) fn read<'a>(path: &Path, spec: &Spec, target: &Target<'a>, naming: &N
             }
         }
     }
-    let reading = Reading::new(path, target, &buses, None)?;
-    reading.surroundings(spec.clone(), &own, naming, path).map_err(|fault| located(fault, path))
+    Ok((Scope::new(library, buses, None, spec.stages != Stages::Count(1)), own))
+}
+
+/// The library with the file's wire load and derate, unless it sets neither.
+pub(super) fn library(path: &Path, spec: &Spec, target: &Target, naming: &Naming) -> Result<Option<Library>> {
+    let (scope, _) = scope(spec, target.library, naming)?;
+    let reading = Reading::new(path, target, &scope)?;
+    let settings = reading.constraints.settings();
+    let uneven = "set_timing_derate is supported here only with one late factor for all cells, nets and edges; `optimize` takes any";
+    let derate = settings.one_derate(scope.has_stages).ok_or_else(|| located(Fault::new(uneven), path))?;
+    Ok(target.library.adjusted(settings.wire_load.as_deref(), derate))
+}
+
+pub(super) fn read<'a>(path: &Path, spec: &Spec, target: &Target<'a>, naming: &Naming) -> Result<Surroundings<'a>> {
+    let (scope, buses) = scope(spec, target.library, naming)?;
+    Reading::new(path, target, &scope)?
+        .surroundings(spec.clone(), &buses, naming, path)
+        .map_err(|fault| located(fault, path))
 }

@@ -15,7 +15,7 @@ use crate::check;
 use crate::netlist::{Netlist, Port};
 use crate::options::{Options, Unit};
 
-const SEEDS: u64 = 500;
+const SEEDS: u64 = 1000;
 const VECTORS: usize = 48;
 
 /// A port with no type of its own has to hold the exact value too, so this tests the ranges.
@@ -76,7 +76,7 @@ fn random_expressions_with_any_options() {
 #[test]
 fn random_expressions_by_any_recipe() {
     let mut topics = std::collections::BTreeSet::new();
-    for seed in 0..3 * SEEDS {
+    for seed in 0..2 * SEEDS {
         let random = &mut Random::new(!seed);
         let program = Program::random(random);
         let spec = with_random_times(&program, random).resolve(Unit::Gates).unwrap();
@@ -84,7 +84,7 @@ fn random_expressions_by_any_recipe() {
         for _ in 0..3 {
             let Some(plan) = Plan::new(&spec, None, &recipe, &spec.arrival_ticks()) else { break };
             assert_eq!(
-                check::prove(&plan.sketch.netlist, &plan.sketch.witness),
+                check::prove(&plan.sketch.netlist, &plan.sketch.witness).map(drop),
                 Ok(()),
                 "{}: {recipe:?}",
                 program.text()

@@ -1,5 +1,7 @@
 //! One cell: its function, its pins and its tables.
 
+use super::Table;
+
 /// The inputs of a cell, so that its truth table fits a `u16`.
 pub(crate) const MAX_PINS: usize = 4;
 /// The truth table of each input.
@@ -63,6 +65,8 @@ pub(crate) struct Cell {
     pub own_load: [f64; 2],
     pub limits: Limits,
     pub special: Option<Special>,
+    /// The pins that alone can hold the output still: while 0, or if inverted while 1. A timer takes a clock on one for gated.
+    pub gates: Vec<Control>,
     /// Whether its output can float.
     pub has_three_states: bool,
     /// The axes of all its tables, with at least two points each.
@@ -94,21 +98,15 @@ pub(crate) struct Storage {
     pub forces: [Option<Control>; 2],
 }
 
-/// How long before an edge of an ideal clock a pin has to be ready.
+/// How long before an edge of a clock one edge of a pin has to come: a setup or a recovery time.
 #[derive(Debug)]
-pub(crate) struct Setup {
+pub(crate) struct Check {
     /// Inverted for a falling edge.
     pub clock: Control,
-    /// Two or more, and the time at each for rising and for falling data.
-    pub slews: Vec<f64>,
-    pub times: Vec<[f64; 2]>,
-}
-
-impl Setup {
-    pub fn at(&self, edge: usize, slew: f64) -> f64 {
-        let (index, along) = place(&self.slews, slew);
-        self.times[index][edge] + along * (self.times[index + 1][edge] - self.times[index][edge])
-    }
+    pub edge: usize,
+    /// As that of an [`Arc`].
+    pub when: Option<u64>,
+    pub table: Table,
 }
 
 #[derive(Clone, Debug)]
@@ -117,14 +115,18 @@ pub(crate) struct Pin {
     pub name: String,
     pub capacitance: [f64; 2],
     pub arcs: Vec<Arc>,
-    pub setup: Option<std::sync::Arc<Setup>>,
+    pub checks: std::sync::Arc<[Check]>,
+    /// The least that a clock on it may stay high, stay low, and take for a cycle.
+    pub min_pulses: [f64; 3],
     pub is_clock: bool,
     pub is_inout: bool,
 }
 
 impl Pin {
+    /// Against the first clock that it has a check for, if that is ideal.
     pub fn setup_time(&self, edge: usize, slew: f64) -> f64 {
-        self.setup.as_ref().map_or(0.0, |setup| setup.at(edge, slew))
+        let own = self.checks.iter().filter(|check| (check.clock, check.edge) == (self.checks[0].clock, edge));
+        own.map(|check| check.table.at(slew, 0.0)).reduce(f64::max).unwrap_or(0.0)
     }
 
     /// Whether a path goes on from here to the output.
@@ -138,7 +140,9 @@ pub(crate) enum Cause {
     Logic,
     /// A path starts here, at the edge of an ideal clock.
     Clock,
-    /// A set, a reset or an open latch, through which no path is timed.
+    /// From the data of a latch that is open.
+    Latch,
+    /// A set or a reset, through which no path is timed.
     Untimed,
 }
 
@@ -147,6 +151,8 @@ pub(crate) struct Arc {
     pub from: usize,
     pub to: usize,
     pub cause: Cause,
+    /// The truth table of the condition under which it holds, if it has one.
+    pub when: Option<u64>,
     /// Delay and output transition, by input transition and then load.
     pub table: Vec<[f64; 2]>,
 }
@@ -215,6 +221,12 @@ impl Cell {
             Some(Special::Storage(storage)) if self.kind == CellKind::Register => Some(storage.data.pin),
             _ => None,
         }
+    }
+
+    /// Its truth table over six pins, if it is a gate or a constant.
+    pub fn function(&self) -> Option<u64> {
+        let is_logic = matches!(self.kind, CellKind::Gate | CellKind::Half | CellKind::Tie);
+        self.wide_truth.or(is_logic.then(|| u64::from(self.truth) * 0x0001_0001_0001_0001))
     }
 
     /// The pin, and the edge of it, at which paths start from this output.

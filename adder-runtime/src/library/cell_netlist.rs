@@ -110,10 +110,12 @@ impl CellNetlist {
 
     pub fn add_instance(&mut self, instance: Instance) -> InstanceId {
         let id = self.instances.push(instance);
-        let Instance { cell, inputs, outputs } = &self.instances[id];
-        // A clock is ideal, so its pins load nothing.
-        for (pin, &net) in inputs.iter().enumerate().filter(|(pin, _)| !self.cells[*cell][0].pins[*pin].is_clock) {
-            self.nets[net].readers.push(Reader::Pin(id, pin));
+        let Instance { inputs, outputs, .. } = &self.instances[id];
+        for (pin, &net) in inputs.iter().enumerate() {
+            // A pipeline's clock is ideal, so its pins load nothing.
+            if self.nets[net].kind != NetKind::Clock {
+                self.nets[net].readers.push(Reader::Pin(id, pin));
+            }
         }
         outputs.iter().for_each(|&net| self.nets[net].driver = Some(id));
         id

@@ -6,18 +6,21 @@ mod liberty;
 mod logic;
 #[cfg(test)]
 pub(crate) mod made_up;
+mod table;
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use crate::base::error::{Error, ErrorKind, Result, counted, quoted};
 use crate::base::units::Units;
 pub(crate) use cell::{
-    Arc, Cause, Cell, CellKind, Control, DELAY, Limits, MAX_PINS, Pin, Place, SLEW, Setup, Special, Storage, VARIABLES,
+    Arc, Cause, Cell, CellKind, Check, Control, DELAY, Limits, MAX_PINS, Pin, Place, SLEW, Special, Storage, VARIABLES,
     place,
 };
 pub(crate) use cell_netlist::{
     CellNet, CellNetlist, Instance, InstanceId, NetId, NetKind, Placement, Reader, total_area,
 };
+pub(crate) use table::Table;
 
 /// The cells of a Liberty file, with their delay tables.
 #[derive(Clone, Debug)]
@@ -32,7 +35,13 @@ pub struct Library {
     pub(crate) warnings: Vec<String>,
     /// Of its first file, which a timer takes for those of constraints and reports.
     pub(crate) units: Units,
+    /// The one in use, and all by their names.
     pub(crate) wire_load: WireLoad,
+    pub(crate) wire_loads: BTreeMap<String, WireLoad>,
+    /// The name of the operating conditions that its tables are read for.
+    pub(crate) conditions: Option<String>,
+    /// Those that its files include.
+    pub(crate) files: Vec<PathBuf>,
     pub(crate) thresholds: Thresholds,
 }
 
@@ -132,6 +141,8 @@ impl Library {
         self.flaws.extend(other.flaws.into_iter().filter(|flaw| is_new(&flaw.cell)));
         self.warnings.extend(other.warnings);
         self.paths.extend(other.paths);
+        self.files.extend(other.files);
+        self.wire_loads = other.wire_loads.into_iter().chain(self.wire_loads).collect();
         self.names.extend(other.names);
         self.names.sort();
         self.names.dedup();
@@ -142,6 +153,22 @@ impl Library {
     #[doc(hidden)]
     pub fn has(&self, name: &str) -> bool {
         self.names.binary_search_by(|own| own.as_str().cmp(name)).is_ok()
+    }
+
+    /// For the command, which overwrites none of them: the files that its files include.
+    #[doc(hidden)]
+    pub fn files(&self) -> &[PathBuf] {
+        &self.files
+    }
+
+    /// With another of its wire loads, and with the delays of cells and wires so many times as long.
+    pub(crate) fn adjusted(&self, wire_load: Option<&str>, derate: f64) -> Option<Self> {
+        let mut library = (wire_load.is_some() || derate != 1.0).then(|| self.clone())?;
+        library.wire_load = wire_load.and_then(|name| self.wire_loads.get(name)).unwrap_or(&self.wire_load).clone();
+        library.wire_load.resistance *= derate;
+        let arcs = library.cells.iter_mut().flat_map(|cell| &mut cell.pins).flat_map(|pin| &mut pin.arcs);
+        arcs.flat_map(|arc| &mut arc.table).for_each(|values| values[DELAY] *= derate);
+        Some(library)
     }
 
     /// The cells, each as all its outputs see it.

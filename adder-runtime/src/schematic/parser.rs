@@ -97,7 +97,7 @@ fn holding(cells: &[CellType], instances: &[Instance], function: &Function) -> c
     }
     let outputs: Vec<usize> = function.outputs().iter().flat_map(bits).map(|wire| number(&wire)).collect();
     let enable = number(&control(Clocking::ENABLE));
-    prove_holding(&lookups, numbers.len(), enable, &outputs)
+    prove_holding(&lookups, numbers.len(), enable, &outputs).map(drop)
 }
 
 fn bits(port: &PortShape) -> impl Iterator<Item = Wire> {

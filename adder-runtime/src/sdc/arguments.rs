@@ -57,6 +57,21 @@ impl<'v> Arguments<'v> {
         (0..2).filter(move |&edge| edges[edge])
     }
 
+    /// The late corner and the early one, as `-max` and `-min` or `-late` and `-early` say.
+    pub fn corners(&self) -> impl Iterator<Item = usize> + use<> {
+        let (by_bound, by_time) = (self.either("-max", "-min"), self.either("-late", "-early"));
+        (0..2).filter(move |&corner| by_bound[corner] && by_time[corner])
+    }
+
+    pub fn corners_and_edges(&self) -> impl Iterator<Item = [usize; 2]> {
+        self.corners().flat_map(|corner| self.edges().map(move |edge| [corner, edge]))
+    }
+
+    /// Each use of any of `flags` in order, with that flag's place among them.
+    pub fn each_of<const N: usize>(&self, flags: [&'static str; N]) -> impl Iterator<Item = (usize, &'v Value)> {
+        self.flags.iter().filter_map(move |(own, value)| flags.iter().position(|flag| flag == own).zip(*value))
+    }
+
     pub fn is_for_max(&self) -> bool {
         self.either("-max", "-min")[0]
     }

@@ -1,10 +1,11 @@
-//! Ideal clocks: their edges, their latency and their uncertainty.
+//! Clocks: their sources and their edges.
 
 use std::collections::BTreeMap;
 
 use super::arguments::Arguments;
+use super::clock_network::{Network, Times};
 use super::objects::Kind;
-use super::{Stated, Timer};
+use super::{Inside, Node, Stated, Timer};
 use crate::base::error::quoted;
 use crate::base::text::Fault;
 use crate::tcl::{Context, Outcome, Stop, Value, error};
@@ -14,18 +15,15 @@ const MAX_CLOCKS: usize = 1 << 12;
 
 /// In ns.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Waveform {
+pub(crate) struct Waveform {
     pub period: f64,
     /// When it rises and when it falls.
     pub edges: [f64; 2],
 }
 
-/// The end of a path: a timer takes the latest clock for the one, and the earliest for the other.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum End {
-    Launch,
-    Capture,
-}
+/// The two corners. A setup check takes the late one for its data, and the early one for its clock.
+pub(crate) const LATE: usize = 0;
+pub(crate) const EARLY: usize = 1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Edge {
@@ -34,29 +32,34 @@ pub(crate) struct Edge {
 }
 
 #[derive(Default)]
-struct Clock {
-    name: String,
-    sources: Vec<String>,
+pub(super) struct Clock {
+    pub name: String,
+    /// By name; and those that are ours.
+    pub sources: Vec<String>,
+    pub nodes: Vec<Node>,
     /// `None` for a clock that the file uses and does not make.
-    waveform: Option<Stated<Waveform>>,
-    is_generated: bool,
-    /// At the source and in the network; for each end, and each edge.
-    latencies: [[[Option<Stated<f64>>; 2]; 2]; 2],
-    uncertainty: Option<Stated<f64>>,
+    pub waveform: Option<Stated<Waveform>>,
+    /// Of a generated one.
+    pub master: Option<usize>,
+    /// The ports and pins by which that was found, unless it was named.
+    pub master_pins: Vec<Node>,
+    /// Whether a timer has dropped it, since its pattern names nothing.
+    pub lacks_source: bool,
+    /// At the source, at the source as set on its port, and in the network.
+    pub latencies: [Times; 3],
+    pub transitions: Times,
+    pub uncertainty: Option<Stated<f64>>,
+    /// The command that has it take the time that its cells and wires do.
+    pub propagated: Option<crate::tcl::Place>,
 }
 
 #[derive(Default)]
 pub(super) struct Clocks {
-    all: Vec<Clock>,
+    pub all: Vec<Clock>,
     by_name: BTreeMap<String, usize>,
-    /// From one clock to another.
-    uncertainties: BTreeMap<(usize, usize), Stated<f64>>,
+    pub network: Network,
     /// The bytes of all names and sources.
     size: usize,
-}
-
-fn number(stated: Option<&Stated<f64>>, context: &Context) -> Result<f64, Fault> {
-    stated.map_or(Ok(0.0), |stated| stated.get(context).copied())
 }
 
 impl Clocks {
@@ -78,10 +81,10 @@ impl Clocks {
         on.map(|clock| clock.name.clone()).collect()
     }
 
-    /// The clocks that start at a port or a pin.
-    #[cfg(feature = "liberty")]
-    pub fn at(&self, source: &str) -> Vec<usize> {
-        (0..self.all.len()).filter(|&clock| self.all[clock].sources.iter().any(|own| own == source)).collect()
+    /// Those that reach a port or a pin of a whole design.
+    pub fn reaching(&self, inside: &Inside, node: Node) -> Vec<usize> {
+        let sources = inside.nearest(node, |node| self.all.iter().any(|clock| clock.nodes.contains(&node)));
+        (0..self.all.len()).filter(|&clock| self.all[clock].nodes.iter().any(|own| sources.contains(own))).collect()
     }
 
     fn index(&mut self, name: &str) -> Outcome<usize> {
@@ -104,11 +107,12 @@ impl Clocks {
 
     pub fn property(&mut self, name: &str, property: &str, ns: f64) -> Outcome {
         let clock = self.index(name).map(|clock| &self.all[clock])?;
-        let (sources, is_generated) = (clock.sources.clone(), clock.is_generated);
+        let (sources, is_generated) = (clock.sources.clone(), clock.master.is_some());
         let time = |time: f64| Value::from(super::times::rounded(time / ns));
         match property {
             "period" => Ok(time(self.known_waveform(name)?.period)),
             "waveform" => Value::list_of(&self.known_waveform(name)?.edges.map(time)),
+            "is_propagated" => Ok(self.all[self.by_name[name]].propagated.is_some().into()),
             "sources" => Value::list(sources.iter().map(|source| Kind::Port.handle(source))),
             "is_generated" => Ok(is_generated.into()),
             "is_virtual" => Ok(sources.is_empty().into()),
@@ -132,17 +136,6 @@ impl Clocks {
         }
         Ok(self.waveform(edge.clock, user, context)?.edges[usize::from(edge.falls)])
     }
-
-    /// Its latency at the source and in the network, as far as each `counts`.
-    pub fn latency(&self, edge: Edge, end: End, counts: [bool; 2], context: &Context) -> Result<f64, Fault> {
-        let parts = self.all[edge.clock].latencies.iter().zip(counts).filter(|(_, counts)| *counts);
-        parts.map(|(part, _)| number(part[end as usize][usize::from(edge.falls)].as_ref(), context)).sum()
-    }
-
-    #[cfg(feature = "liberty")]
-    pub fn uncertainty(&self, from: Option<usize>, to: usize, context: &Context) -> Result<f64, Fault> {
-        number(from.and_then(|from| self.uncertainties.get(&(from, to))).or(self.all[to].uncertainty.as_ref()), context)
-    }
 }
 
 impl Timer<'_> {
@@ -157,9 +150,13 @@ impl Timer<'_> {
 
     /// The one clock of a flag such as `-clock`, whether or not the file makes it.
     pub(super) fn clock_of(&mut self, list: &Value) -> Outcome<usize> {
+        if let Some(&clock) = self.clocks.by_name.get(list.text()?) {
+            return Ok(clock);
+        }
         match (&self.clocks_of(list, true)?[..], &self.objects(list)?[..]) {
             ([clock], _) => Ok(*clock),
             ([], [(_, name)]) => self.clocks.index(name),
+            ([], []) => self.clocks.index(list.text()?),
             _ => error("-clock takes one clock"),
         }
     }
@@ -179,14 +176,62 @@ impl Timer<'_> {
         let period =
             arguments.get("-period").map_or_else(|| error("create_clock needs -period"), Value::real)? * self.units.ns;
         let edges = arguments.get("-waveform").map_or(Ok(vec![0.0, period / 2.0]), |edges| self.times(edges))?;
-        let [rise, fall, ..] = edges[..] else { return error("a waveform needs two edges") };
+        let ([rise, fall] | [rise, fall, _, ..]) = edges[..] else { return error("a waveform needs two edges") };
+        if edges.len() > 2 && self.subject.library.is_some() {
+            return error("create_clock with a -waveform of more than two edges is not supported");
+        }
         Ok(Waveform { period, edges: [rise, fall] })
     }
 
-    fn generated_waveform(&mut self, arguments: &Arguments) -> Outcome<Waveform> {
-        let master = arguments.get("-master_clock").or(arguments.get("-source"));
-        let masters = master.map_or(Ok(Vec::new()), |master| self.clocks_of(master, true))?;
+    fn master(&mut self, arguments: &Arguments) -> Outcome<usize> {
+        let masters = match (arguments.get("-master_clock"), arguments.get("-source"), self.subject.inside) {
+            (None, Some(source), Some(inside)) => {
+                let nodes = self.pins_and_ports("-source", source)?;
+                nodes.into_iter().flat_map(|node| self.clocks.reaching(inside, node)).collect()
+            }
+            (Some(master), ..) | (_, Some(master), _) => self.clocks_of(master, true)?,
+            _ => Vec::new(),
+        };
         let [master] = masters[..] else { return error("the master of this clock is not known; give -master_clock") };
+        Ok(master)
+    }
+
+    /// Of a list in which a bare name is never a clock's.
+    fn pins_and_ports(&mut self, command: &str, list: &Value) -> Outcome<Vec<Node>> {
+        let clocks = std::mem::take(&mut self.clocks.all);
+        let nodes = self.nodes(command, list, &[Kind::Port, Kind::Pin]);
+        self.clocks.all = clocks;
+        nodes
+    }
+
+    /// Takes some sources from all clocks but one. A clock that has none left is gone, with the delays against it.
+    fn replace_clocks(&mut self, index: usize, sources: &[String], nodes: &[Node]) -> Outcome<()> {
+        crate::tcl::spend(self.clocks.work() * sources.len())?;
+        let mut changed = vec![index];
+        for (other, clock) in self.clocks.all.iter_mut().enumerate().filter(|(other, _)| *other != index) {
+            let had_sources = !clock.sources.is_empty();
+            clock.sources.retain(|source| !sources.contains(source));
+            clock.nodes.retain(|node| !nodes.contains(node));
+            if had_sources && clock.sources.is_empty() {
+                self.clocks.by_name.remove(&clock.name);
+                clock.waveform = None;
+                changed.push(other);
+                for delays in self.delays.iter_mut().chain(&mut self.output_delays).flatten() {
+                    delays.retain(|delay| delay.reference.edge.is_none_or(|edge| edge.clock != other));
+                }
+            }
+        }
+        let is_stale =
+            |clock: &&Clock| clock.waveform.is_some() && clock.master.is_some_and(|own| changed.contains(&own));
+        match self.clocks.all.iter().find(is_stale) {
+            Some(clock) => {
+                error(format!("making the master of the clock {} anew is not supported", quoted(&clock.name)))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn generated_waveform(&self, master: usize, arguments: &Arguments) -> Outcome<Waveform> {
         let Waveform { period, edges } = self.clocks.known_waveform(&self.clocks.all[master].name)?;
         let factor = |flag: &str| arguments.get(flag).map(Value::real).transpose();
         let mut waveform = match (arguments.get("-edges"), factor("-divide_by")?, factor("-multiply_by")?) {
@@ -206,29 +251,52 @@ impl Timer<'_> {
             }
             (_, divisor, multiplier) => {
                 let scale = divisor.unwrap_or(1.0) / multiplier.unwrap_or(1.0);
-                let duty = factor("-duty_cycle")?.map(|percent| [0.0, period * scale * percent / 100.0]);
+                let duty = factor("-duty_cycle")?
+                    .map(|percent| [0.0, period * percent / 100.0].map(|time| (edges[0] + time) * scale));
                 Waveform { period: period * scale, edges: duty.unwrap_or(edges.map(|edge| edge * scale)) }
             }
         };
         if arguments.has("-invert") {
-            waveform.edges = [waveform.edges[1], waveform.edges[0] + waveform.period];
+            let Waveform { period, edges: [rise, fall] } = waveform;
+            waveform.edges = [fall, rise + period].map(|time| if rise >= period { time - period } else { time });
         }
         Ok(waveform)
     }
 
-    pub(super) fn create_clock(&mut self, command: &str, words: &[Value], context: &Context) -> Outcome<()> {
+    pub(super) fn create_clock(&mut self, command: &str, words: &[Value], context: &mut Context) -> Outcome<()> {
         const FLAGS: &str = "-name= -period= -waveform= -add -comment= -source= -master_clock= -divide_by= -multiply_by= \
-            -duty_cycle= -invert -edges= -edge_shift= -combinational -preinvert";
+            -duty_cycle= -invert -edges= -edge_shift= -combinational";
         let (arguments, is_generated) = (Arguments::new(command, words, FLAGS), command != "create_clock");
-        let mut sources = Vec::new();
+        let (mut sources, mut nodes) = (Vec::new(), Vec::new());
         for list in arguments.values.iter().filter(|list| list.doubt().is_none()) {
-            self.ports.each(list, &mut |ports, found| {
-                crate::tcl::spend(1 << 10).map(|()| sources.extend(ports.names(&found).take(1)))
-            })?;
+            nodes.extend(self.pins_and_ports(command, list)?);
+            if self.subject.inside.is_none() {
+                self.ports.each(list, &mut |ports, found| {
+                    crate::tcl::spend(1 << 10).map(|()| sources.extend(ports.names(&found).take(1)))
+                })?;
+            }
+        }
+        if let Some(inside) = self.subject.inside {
+            sources.extend(nodes.iter().map(|&node| self.name_of(inside, node)));
+        } else if !nodes.is_empty() && self.subject.library.is_some() {
+            return error(format!("{command} on a port of this circuit is not supported"));
         }
         let name = arguments.get("-name").map(Value::text).or(sources.first().map(|source| Ok(source.as_str())));
-        let index = self.clocks.index(name.unwrap_or_else(|| error(format!("{command} has no known name")))?)?;
-        let waveform = if is_generated { self.generated_waveform(&arguments) } else { self.plain_waveform(&arguments) };
+        let name = name.unwrap_or_else(|| error(format!("{command} has no known name")))?;
+        let index = self.clocks.index(name)?;
+        self.clocks.all[index].lacks_source = is_generated && nodes.is_empty() && self.subject.inside.is_some();
+        if self.clocks.all[index].lacks_source {
+            context.warn(&format!(
+                "the clock {} is on no port or pin, so OpenSTA does not make it, and nor do we",
+                quoted(name)
+            ));
+            return Ok(());
+        }
+        let master = is_generated.then(|| self.master(&arguments)).transpose();
+        let kept = master.as_ref().ok().copied().flatten();
+        let waveform = master.and_then(|master| {
+            master.map_or_else(|| self.plain_waveform(&arguments), |master| self.generated_waveform(master, &arguments))
+        });
         let is_sound =
             |own: &Waveform| own.period >= 0.0 && own.edges.iter().chain([&own.period]).all(|time| time.is_finite());
         let waveform = arguments
@@ -236,59 +304,25 @@ impl Timer<'_> {
             .and(waveform)
             .and_then(|own| if is_sound(&own) { Ok(own) } else { error("this is no period") });
         self.clocks.size += sources.iter().map(|source| source.len() + 1).sum::<usize>();
+        let waveform = Some(Stated::new(context, waveform)?);
+        if !arguments.has("-add") && context.doubt().is_none() {
+            self.replace_clocks(index, &sources, &nodes)?;
+        }
+        let source =
+            arguments.get("-source").filter(|_| !arguments.has("-master_clock") && self.subject.inside.is_some());
+        self.clocks.all[index].master_pins =
+            source.map_or(Ok(Vec::new()), |list| self.pins_and_ports(command, list))?;
         let clock = &mut self.clocks.all[index];
-        (clock.waveform, clock.sources, clock.is_generated) =
-            (Some(Stated::new(context, waveform)?), sources, is_generated);
+        (clock.waveform, clock.sources, clock.nodes, clock.master) = (waveform, sources, nodes, kept);
+        self.clocks.inherit(index);
         Ok(())
     }
 
-    pub(super) fn set_latency(&mut self, command: &str, words: &[Value], context: &Context) -> Outcome<()> {
-        let arguments = Arguments::new(command, words, "-source -clock= -rise -fall -min -max -early -late");
-        let at_source = arguments.has("-source");
-        let latency = match command {
-            "set_clock_latency" => arguments.first_of(2).and_then(Value::real).map(|time| time * self.units.ns),
-            _ => Ok(0.0),
-        };
-        let (latency, [max, min], [late, early]) =
-            (Stated::new(context, latency)?, arguments.either("-max", "-min"), arguments.either("-late", "-early"));
-        // Only a latency at its source reaches a port's delay from a pin of the clock.
-        for index in self.clocks_of(arguments.objects()?, at_source)? {
-            let clock = &mut self.clocks.all[index];
-            if command == "set_propagated_clock" && clock.sources.is_empty() {
-                continue;
-            }
-            for (end, _) in
-                [(End::Launch, max && late), (End::Capture, min && early)].into_iter().filter(|(_, is_set)| *is_set)
-            {
-                arguments.edges().for_each(|edge| {
-                    clock.latencies[usize::from(!at_source)][end as usize][edge] = Some(latency.clone())
-                });
-            }
+    fn name_of(&self, inside: &Inside, node: Node) -> String {
+        match node {
+            Node::Port(bus, bit) => self.ports.bit_name(bus, bit),
+            Node::Pin(cell, pin) => format!("{}/{}", inside.cells[cell].name, inside.cells[cell].pins[pin].0),
+            _ => String::new(),
         }
-        Ok(())
-    }
-
-    pub(super) fn set_uncertainty(&mut self, command: &str, words: &[Value], context: &Context) -> Outcome<()> {
-        const FLAGS: &str = "-from= -rise_from= -fall_from= -to= -rise_to= -fall_to= -rise -fall -setup -hold";
-        let arguments = Arguments::new(command, words, FLAGS);
-        let side = |flags: [&str; 3]| flags.into_iter().find_map(|flag| arguments.get(flag));
-        let between = side(["-from", "-rise_from", "-fall_from"]).zip(side(["-to", "-rise_to", "-fall_to"]));
-        let time = arguments.first_of(if between.is_some() { 1 } else { 2 }).and_then(Value::real);
-        let time = Stated::new(context, time.map(|time| time * self.units.ns))?;
-        match between {
-            _ if !arguments.either("-setup", "-hold")[0] => {}
-            Some((from, to)) => {
-                let (from, to) = (self.clocks_of(from, false)?, self.clocks_of(to, false)?);
-                crate::tcl::spend((from.len() * to.len()) << 10)?;
-                self.clocks.uncertainties.extend(
-                    from.iter().flat_map(|&from| to.iter().map(move |&to| (from, to))).map(|pair| (pair, time.clone())),
-                );
-            }
-            None => self
-                .clocks_of(arguments.objects()?, false)?
-                .into_iter()
-                .for_each(|clock| self.clocks.all[clock].uncertainty = Some(time.clone())),
-        }
-        Ok(())
     }
 }

@@ -1,66 +1,82 @@
 //! What becomes of each command of a timer.
 
 use super::arguments::Arguments;
-use super::{Timer, queries};
+use super::{Subject, Timer, queries};
 use crate::base::error::quoted;
-use crate::tcl::{Context, Host, Outcome, Stop, Value, error};
+use crate::tcl::{Context, Host, Outcome, Stop, Tolerance, Value, error};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Treatment {
     Units,
     Clock,
     Latency,
+    Propagation,
     InputDelay,
-    /// It has no bearing on the latest times of logic between ports.
+    /// It cannot change a setup slack, in OpenSTA at least.
     Harmless,
     // Only mapping onto cells has a use for the rest.
     OutputDelay,
     Uncertainty,
+    Transition,
     Number,
     DrivingCell,
     DontUse,
     Exception,
     ClockGroups,
-    /// We cannot honour it on our ports.
-    OnPorts,
-    /// We cannot honour it at all.
-    OnDesign,
+    Derate,
+    LibraryPart,
+    Constant,
+    Disabling,
+    GatingCheck,
+    BorrowLimit,
+    /// It is refused on anything of ours, and so always in a whole design.
+    RefusedOnOurs,
+    Refused,
 }
 
-const COMMANDS: [(Treatment, &str); 14] = [
+const COMMANDS: [(Treatment, &str); 22] = [
     (Treatment::Units, "set_units set_cmd_units set_time_unit set_load_unit"),
     (Treatment::Clock, "create_clock create_generated_clock"),
-    (Treatment::Latency, "set_clock_latency unset_clock_latency remove_clock_latency set_propagated_clock"),
+    (Treatment::Latency, "set_clock_latency unset_clock_latency remove_clock_latency"),
+    (Treatment::Propagation, "set_propagated_clock unset_propagated_clock remove_propagated_clock"),
     (Treatment::InputDelay, "set_input_delay unset_input_delay remove_input_delay"),
     (Treatment::OutputDelay, "set_output_delay unset_output_delay remove_output_delay"),
     (Treatment::Uncertainty, "set_clock_uncertainty"),
+    (Treatment::Transition, "set_clock_transition unset_clock_transition"),
     (
         Treatment::Number,
         "set_load set_input_transition set_drive set_max_fanout set_max_transition set_max_capacitance",
     ),
     (Treatment::DrivingCell, "set_driving_cell"),
     (Treatment::DontUse, "set_dont_use unset_dont_use"),
-    (Treatment::Exception, "set_false_path set_multicycle_path set_max_delay"),
+    (Treatment::Exception, "set_false_path set_multicycle_path set_max_delay set_min_delay"),
     (Treatment::ClockGroups, "set_clock_groups"),
+    (Treatment::Derate, "set_timing_derate"),
+    (Treatment::LibraryPart, "set_wire_load_model set_operating_conditions"),
+    (Treatment::Constant, "set_case_analysis set_logic_zero set_logic_one"),
+    (Treatment::Disabling, "set_disable_timing"),
+    (Treatment::GatingCheck, "set_clock_gating_check"),
+    (Treatment::BorrowLimit, "set_max_time_borrow"),
     (
-        Treatment::OnPorts,
-        "set_case_analysis set_logic_zero set_logic_one set_logic_dc set_disable_timing set_ideal_network set_ideal_net \
-         set_ideal_latency set_ideal_transition set_port_fanout_number set_fanout_load set_resistance set_assigned_delay \
-         set_assigned_transition set_data_check set_min_capacitance",
+        Treatment::RefusedOnOurs,
+        "set_port_fanout_number set_resistance set_assigned_delay set_assigned_transition set_assigned_check \
+         set_data_check set_clock_sense set_sense set_disable_inferred_clock_gating set_disable_clock_gating_check \
+         set_pvt unset_case_analysis unset_disable_timing",
     ),
     (
-        Treatment::OnDesign,
-        "set_timing_derate set_operating_conditions set_wire_load_model set_wire_load_selection_group set_pvt \
-         unset_path_exceptions reset_path unset_clock_uncertainty remove_clock_uncertainty unset_clock_groups",
+        Treatment::Refused,
+        "set_wire_load_selection_group unset_path_exceptions reset_path unset_clock_uncertainty \
+         remove_clock_uncertainty unset_clock_groups unset_timing_derate delete_clock delete_generated_clock \
+         current_instance set_hierarchy_separator read_spef read_sdf",
     ),
     (
         Treatment::Harmless,
-        "current_instance set_hierarchy_separator set_clock_transition set_min_delay set_min_pulse_width set_max_area \
-         set_max_dynamic_power set_max_leakage_power set_max_time_borrow set_clock_gating_check set_clock_sense set_sense \
-         set_disable_inferred_clock_gating set_disable_clock_gating_check set_wire_load_mode set_wire_load_min_block_size \
-         set_dont_touch set_dont_touch_network set_fix_hold set_fix_multiple_port_nets set_switching_activity \
-         set_power_activity set_voltage create_voltage_area set_level_shifter_strategy set_level_shifter_threshold group_path \
-         unset_propagated_clock remove_propagated_clock check_setup check_timing read_liberty read_verilog link_design",
+        "set_min_pulse_width set_max_area set_max_dynamic_power set_max_leakage_power set_min_capacitance \
+         set_fanout_load set_logic_dc set_ideal_network set_ideal_net set_ideal_latency set_ideal_transition \
+         set_wire_load_mode set_wire_load_min_block_size set_dont_touch set_dont_touch_network set_fix_hold \
+         set_fix_multiple_port_nets set_switching_activity set_power_activity set_voltage create_voltage_area \
+         set_level_shifter_strategy set_level_shifter_threshold group_path check_setup check_timing read_liberty \
+         read_verilog link_design",
     ),
 ];
 
@@ -90,10 +106,10 @@ fn unit(text: &str, suffix: &str, base: f64) -> Option<f64> {
 }
 
 impl Timer<'_> {
-    fn set_units(&mut self, command: &str, words: &[Value]) -> Outcome<()> {
+    fn set_units(&mut self, command: &str, words: &[Value], context: &mut Context) -> Outcome<()> {
         const FLAGS: &str = "-time= -capacitance= -resistance= -voltage= -current= -power= -distance= -digits= \
             -picoseconds -nanoseconds -picofarads -femtofarads";
-        let (arguments, units) = (Arguments::new(command, words, FLAGS), &mut self.units);
+        let (arguments, mut units) = (Arguments::new(command, words, FLAGS), self.units);
         for (flag, suffix, base, own) in [
             ("-time", "s", 1e9, &mut units.ns),
             ("-capacitance", "f", 1e12, &mut units.pf),
@@ -110,18 +126,28 @@ impl Timer<'_> {
             "set_load_unit" => units.pf = factor()? * if arguments.has("-femtofarads") { 1e-3 } else { 1.0 },
             _ => {}
         }
+        match command {
+            _ if self.subject.library.is_none() || command == "set_cmd_units" => self.units = units,
+            _ if [units.ns / self.units.ns, units.pf / self.units.pf].iter().all(|ratio| (ratio - 1.0).abs() < 1e-6) => {}
+            "set_units" => context.warn(
+                "set_units has other units than the library's, and as in OpenSTA those count; set_cmd_units changes them",
+            ),
+            _ => return error(format!("OpenSTA has no {command}; write set_cmd_units")),
+        }
         Ok(())
     }
 
-    fn warn_if_ours(&mut self, command: &str, words: &[Value], context: &mut Context) -> Outcome<()> {
-        for word in words.iter().filter(|word| {
+    /// Whether a command names anything of ours.
+    fn is_on_ours(&mut self, words: &[Value]) -> Outcome<bool> {
+        let is_list = |word: &&Value| {
             !word.text().is_ok_and(|text| text.starts_with('-') || crate::tcl::number::parse(text).is_some())
-        }) {
-            if !self.bits_of(word)?.is_empty() {
-                context.warn(&format!("{command} on a port of this circuit is not honoured"));
+        };
+        for word in words.iter().filter(is_list) {
+            if self.subject.inside.is_some() || !self.bits_of(word)?.is_empty() {
+                return Ok(true);
             }
         }
-        Ok(())
+        Ok(false)
     }
 
     fn constrain(
@@ -131,54 +157,67 @@ impl Timer<'_> {
         words: &[Value],
         context: &mut Context,
     ) -> Outcome<()> {
+        let is_in_place = match command {
+            "current_instance" => words.iter().all(|word| word.is("")),
+            "set_hierarchy_separator" => words.iter().all(|word| word.is("/")),
+            _ => false,
+        };
+        if treatment >= Treatment::Derate && self.subject.library.is_some() && !is_in_place {
+            Self::refuse_doubt(context)?;
+        }
         match treatment {
-            Treatment::Harmless
-                if self.subject.inside.is_some() && ["set_clock_transition", "current_instance"].contains(&command) =>
-            {
-                context.warn(&format!("{command} is not honoured"));
-                Ok(())
-            }
-            Treatment::Harmless => Ok(()),
-            _ if treatment > Treatment::Harmless && self.subject.cells.is_none() => {
+            _ if treatment == Treatment::Harmless || is_in_place => Ok(()),
+            _ if treatment > Treatment::Harmless && self.subject.library.is_none() => {
                 self.unused.insert(command);
                 Ok(())
             }
-            Treatment::Units => context.doubt().map_or(Ok(()), error).and_then(|()| self.set_units(command, words)),
+            Treatment::Transition | Treatment::Propagation
+                if self.subject.has_stages && command.starts_with("set_") =>
+            {
+                error(format!("{command} is not supported with `stages`, whose clock is ideal"))
+            }
+            Treatment::Units => {
+                context.doubt().map_or(Ok(()), error).and_then(|()| self.set_units(command, words, context))
+            }
             Treatment::Clock => self.create_clock(command, words, context),
             Treatment::Latency => self.set_latency(command, words, context),
+            Treatment::Propagation => self.set_propagated(command, words, context),
             Treatment::InputDelay | Treatment::OutputDelay => self.set_delay(command, words, context),
             Treatment::Uncertainty => self.set_uncertainty(command, words, context),
+            Treatment::Transition => self.set_clock_transition(command, words, context),
             Treatment::Number => self.set_number(command, words, context),
             Treatment::DrivingCell => self.set_driving_cell(command, words, context),
             Treatment::DontUse => self.set_dont_use(command, words, context),
             Treatment::Exception => self.set_exception(command, words, context),
             Treatment::ClockGroups => self.set_clock_groups(command, words, context),
-            Treatment::OnPorts if self.subject.inside.is_none() => self.warn_if_ours(command, words, context),
-            // That is for the earliest times.
-            Treatment::OnDesign
-                if words.iter().any(|word| word.is("-early")) && !words.iter().any(|word| word.is("-late")) =>
-            {
-                Ok(())
-            }
-            Treatment::OnPorts | Treatment::OnDesign => {
-                context.warn(&format!("{command} is not honoured"));
-                Ok(())
+            Treatment::Derate => self.set_derate(command, words),
+            Treatment::LibraryPart => self.set_library_part(command, words),
+            Treatment::Constant => self.set_constant(command, words),
+            Treatment::Disabling => self.set_disable_timing(command, words),
+            Treatment::GatingCheck => self.set_gating_check(command, words),
+            Treatment::BorrowLimit => self.set_borrow_limit(command, words),
+            Treatment::RefusedOnOurs if !self.is_on_ours(words)? => Ok(()),
+            Treatment::Harmless | Treatment::RefusedOnOurs | Treatment::Refused => {
+                error(format!("{command} is not supported, and may change a slack"))
             }
         }
     }
-}
 
-impl Host for Timer<'_> {
-    fn knows(&self, name: &str) -> bool {
-        queries::NAMES.contains(&name) || find(name).is_some()
-    }
-
-    fn call(&mut self, name: &str, words: &[Value], context: &mut Context) -> Outcome {
-        let Some((treatment, command)) = find(name) else { return self.query(name, words) };
+    fn follow(
+        &mut self,
+        treatment: Treatment,
+        command: &'static str,
+        words: &[Value],
+        context: &mut Context,
+    ) -> Outcome<()> {
         match self.constrain(treatment, command, words, context) {
+            // It would not help to catch this: the timer that signs off may well take the command.
+            Err(Stop::Error(reason)) if self.subject.library.is_some() => {
+                Err(Stop::Fatal(if reason.contains(command) { reason } else { format!("{command}: {reason}") }))
+            }
             // It is not known what it is about, and that may be us.
             Err(Stop::Unknown(reason) | Stop::Error(reason))
-                if matches!(treatment, Treatment::InputDelay | Treatment::Units) =>
+                if matches!(treatment, Treatment::InputDelay | Treatment::Units) || self.subject.library.is_some() =>
             {
                 Err(Stop::Fatal(format!("{command} cannot be followed: {reason}")))
             }
@@ -188,7 +227,29 @@ impl Host for Timer<'_> {
             }
             outcome => outcome,
         }
-        .map(|()| Value::default())
+    }
+}
+
+impl Host for Timer<'_> {
+    fn tolerance(&self) -> Tolerance {
+        match self.subject {
+            Subject { inside: Some(_), .. } => Tolerance::Nothing,
+            Subject { library: Some(_), .. } => Tolerance::Values,
+            _ => Tolerance::Commands,
+        }
+    }
+
+    fn knows(&self, name: &str) -> bool {
+        queries::NAMES.contains(&name) || find(name).is_some()
+    }
+
+    fn call(&mut self, name: &str, words: &[Value], context: &mut Context) -> Outcome {
+        let outcome = match find(name) {
+            Some((treatment, command)) => self.follow(treatment, command, words, context).map(|()| Value::default()),
+            None => self.query(name, words),
+        };
+        self.notices.drain(..).for_each(|notice| context.warn(&notice));
+        outcome
     }
 
     fn pass_over(&self, name: &str, words: &[Value]) -> Outcome<()> {

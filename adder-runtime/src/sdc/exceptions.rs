@@ -1,131 +1,125 @@
-//! False paths, multicycle paths and limits on a path's delay.
-#![cfg_attr(not(feature = "liberty"), expect(dead_code, reason = "only mapping onto cells reads them"))]
+//! Reads false paths, multicycle paths and limits on a path's delay.
 
 use std::collections::BTreeSet;
 
 use super::arguments::Arguments;
+use super::inside::PinRole;
 use super::objects::Kind;
-use super::{Stated, Timer};
-use crate::tcl::{Context, Held, Outcome, Value};
+use super::{Node, Stated, Timer};
+use crate::tcl::{Context, Held, Outcome, Value, error};
 
-/// The weakest first.
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-pub(super) enum Rule {
+/// Each is looked at for every path that it may hold for.
+const MAX_EXCEPTIONS: usize = 1 << 12;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Rule {
     /// So many periods: of the launching clock if this holds, and otherwise of the capturing one.
     Cycles(f64, bool),
-    MaxDelay(f64),
+    /// With whether the clocks' latencies are left out.
+    MaxDelay(f64, bool),
     False,
 }
 
-/// What one end of an exception names.
-#[derive(Clone, Default)]
-pub(super) struct Ends {
-    pub bits: BTreeSet<(usize, usize)>,
+/// What a `-from`, a `-through` or a `-to` names.
+#[derive(Clone, Default, PartialEq)]
+pub(super) struct Points {
+    pub nodes: BTreeSet<Node>,
     pub clocks: BTreeSet<usize>,
-    /// The cells and pins of a whole design.
-    pub inner: BTreeSet<String>,
+    /// Whether it holds for a rising edge, and for a falling one.
+    pub edges: [bool; 2],
+    /// Whether it names anything but clocks, be that ours or not.
+    pub has_pins: bool,
 }
 
+#[derive(Clone)]
 pub(super) struct Exception {
-    pub command: &'static str,
     pub rule: Stated<Rule>,
-    /// `None` for every path.
-    pub from: Option<Ends>,
-    pub to: Option<Ends>,
-    /// Whether it holds for some of those paths only: through a pin, or for one edge.
-    pub is_partial: bool,
+    pub from: Option<Points>,
+    pub through: Vec<Points>,
+    pub to: Option<Points>,
+    /// The edges of the data at the end.
+    pub edges: [bool; 2],
+    /// Whether it is said to be for setup checks alone.
+    pub is_for_setup: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Side {
+    From,
+    Through,
+    To,
 }
 
 impl Timer<'_> {
-    fn ends(&mut self, arguments: &Arguments, flags: [&str; 3]) -> Outcome<Option<Ends>> {
-        let mut ends = None;
-        for list in flags.into_iter().flat_map(|flag| arguments.all(flag)) {
-            let Ends { bits, clocks, inner } = ends.get_or_insert_default();
-            for (kind, name) in if self.subject.inside.is_some() { self.objects(list)? } else { Vec::new() } {
-                match kind {
-                    Kind::Cell | Kind::Pin | Kind::Net => drop(inner.insert(name)),
-                    Kind::Port if self.ports.bus_of(&name).is_none() => {
-                        inner.extend(self.inner(&name).unwrap_or_default())
-                    }
-                    _ => {}
+    /// Whether a path starts or ends there, as `side` asks.
+    fn is_terminal(&self, node: Node, side: Side) -> bool {
+        match (node, self.subject.inside.and_then(|inside| inside.role(node))) {
+            (Node::Logic, _) => false,
+            (_, Some(role)) if side == Side::From => role == PinRole::Clock,
+            (_, Some(role)) => matches!(role, PinRole::Data | PinRole::Async),
+            _ => true,
+        }
+    }
+
+    fn points(&mut self, command: &str, side: Side, (flag, list): (usize, &Value)) -> Outcome<Points> {
+        let mut nodes = BTreeSet::new();
+        for (kind, node) in self.kinds_and_nodes(list)? {
+            let is_cell_of_logic = node == Node::Logic && kind == Kind::Cell;
+            match side {
+                Side::Through if node == Node::Logic => {
+                    return error(format!("{command} has a -through that fits the logic, which is built anew"));
                 }
+                Side::Through => {}
+                _ if kind == Kind::Net => return error(format!("{command} takes a net only after -through")),
+                _ if self.is_terminal(node, side) || is_cell_of_logic => {}
+                // A timer cuts all paths in two there.
+                _ if command.ends_with("_delay") => {
+                    return error(format!("{command} from or to a pin where no path starts or ends is not supported"));
+                }
+                Side::From if node != Node::Logic => self.notices.push(format!(
+                    "{command} has a -from pin at which no path starts; name the register or its clock pin"
+                )),
+                _ => {}
             }
-            clocks.extend(self.clocks_of(list, false)?);
-            bits.extend(self.bits_of(list)?);
+            nodes.insert(node);
         }
-        Ok(ends)
+        let has_pins = self.objects(list)?.iter().any(|(kind, _)| *kind != Kind::Clock);
+        let clocks = self.clocks_of(list, false)?.into_iter().filter(|_| side != Side::Through).collect();
+        Ok(Points { nodes, clocks, edges: [flag != 2, flag != 1], has_pins })
     }
 
-    fn add_exception(&mut self, exception: Exception) {
-        let size =
-            |ends: &Option<Ends>| ends.as_ref().map(|ends| ends.bits.len() + ends.clocks.len() + ends.inner.len());
-        let sizes = [size(&exception.from), size(&exception.to)];
-        if !sizes.contains(&Some(0)) {
-            // It stays for as long as the script runs.
-            std::mem::forget(Held::new(1024 + 32 * sizes.into_iter().flatten().sum::<usize>()));
-            self.exceptions.push(exception);
-        }
-    }
-
-    pub(super) fn set_exception(&mut self, command: &'static str, words: &[Value], context: &Context) -> Outcome<()> {
-        const FLAGS: &str = "-setup -hold -rise -fall -start -end -reset_path -comment= -from= -rise_from= -fall_from= \
-            -through= -rise_through= -fall_through= -to= -rise_to= -fall_to= -ignore_clock_latency -datapath_only";
-        const PARTIAL: [&str; 8] = [
-            "-rise",
-            "-fall",
-            "-rise_from",
-            "-fall_from",
-            "-rise_to",
-            "-fall_to",
-            "-ignore_clock_latency",
-            "-datapath_only",
-        ];
+    pub(super) fn set_exception(&mut self, command: &str, words: &[Value], context: &Context) -> Outcome<()> {
+        const FLAGS: &str = "-setup -hold -rise -fall -start -end -comment= -from= -rise_from= -fall_from= \
+            -through= -rise_through= -fall_through= -to= -rise_to= -fall_to= -ignore_clock_latency";
         let arguments = Arguments::new(command, words, FLAGS);
         let number = || arguments.first_of(1).and_then(Value::real);
         let rule = match command {
             "set_false_path" => arguments.check().map(|()| Rule::False),
-            "set_max_delay" => number().map(|time| Rule::MaxDelay(time * self.units.ns)),
-            _ => number().map(|cycles| Rule::Cycles(cycles, arguments.has("-start"))),
+            "set_multicycle_path" => number().map(|cycles| Rule::Cycles(cycles, arguments.has("-start"))),
+            _ => number().map(|time| Rule::MaxDelay(time * self.units.ns, arguments.has("-ignore_clock_latency"))),
         };
-        let through = self.ends(&arguments, ["-through", "-rise_through", "-fall_through"])?;
-        let is_ours = |through: &Ends| !through.bits.is_empty() || self.subject.inside.is_some();
-        if arguments.either("-setup", "-hold")[0] && through.as_ref().is_none_or(is_ours) {
-            let (from, to) = (
-                self.ends(&arguments, ["-from", "-rise_from", "-fall_from"])?,
-                self.ends(&arguments, ["-to", "-rise_to", "-fall_to"])?,
-            );
-            let is_partial = through.is_some() || PARTIAL.iter().any(|flag| arguments.has(flag));
-            self.add_exception(Exception { command, rule: Stated::new(context, rule)?, from, to, is_partial });
+        let mut all = |side: Side, flags| -> Outcome<Vec<Points>> {
+            arguments.each_of(flags).map(|own| self.points(command, side, own)).collect()
+        };
+        let from = all(Side::From, ["-from", "-rise_from", "-fall_from"])?.pop();
+        let through = all(Side::Through, ["-through", "-rise_through", "-fall_through"])?;
+        let to = all(Side::To, ["-to", "-rise_to", "-fall_to"])?.pop();
+        let sizes: Vec<usize> =
+            from.iter().chain(&through).chain(&to).map(|own| own.nodes.len() + own.clocks.len()).collect();
+        if command == "set_min_delay" || !arguments.either("-setup", "-hold")[0] || sizes.contains(&0) {
+            return Ok(());
         }
-        Ok(())
-    }
-
-    pub(super) fn set_clock_groups(
-        &mut self,
-        command: &'static str,
-        words: &[Value],
-        context: &Context,
-    ) -> Outcome<()> {
-        const FLAGS: &str =
-            "-name= -group= -asynchronous -logically_exclusive -physically_exclusive -exclusive -allow_paths -comment=";
-        let (arguments, mut groups) = (Arguments::new(command, words, FLAGS), Vec::new());
-        for group in arguments.all("-group").filter(|_| !arguments.has("-allow_paths")) {
-            groups.push(BTreeSet::from_iter(self.clocks_of(group, false)?));
+        if sizes.is_empty() {
+            return error(format!("{command} needs -from, -through or -to"));
         }
-        // One group stands against all other clocks.
-        if groups.len() == 1 {
-            groups.push(self.clocks_of(&Kind::Clock.every(self.clocks.names())?, false)?.into_iter().collect());
+        if self.exceptions.len() == MAX_EXCEPTIONS && self.subject.inside.is_some() {
+            return error(format!("there are more than {MAX_EXCEPTIONS} exceptions"));
         }
-        let all: BTreeSet<usize> = groups.iter().flatten().copied().collect();
-        for group in &groups[..if arguments.all("-group").count() == 1 { groups.len().min(1) } else { groups.len() }] {
-            let [inside, outside] =
-                [group.clone(), &all - group].map(|clocks| Some(Ends { clocks, ..Ends::default() }));
-            for (from, to) in [(inside.clone(), outside.clone()), (outside, inside)] {
-                let rule = Stated::new(context, arguments.check().map(|()| Rule::False))?;
-                self.add_exception(Exception { command, rule, from, to, is_partial: false });
-            }
-            crate::tcl::spend(0)?;
-        }
+        // It stays for as long as the script runs.
+        std::mem::forget(Held::new(1024 + 32 * sizes.iter().sum::<usize>()));
+        let (edges, is_for_setup) =
+            (arguments.either("-rise", "-fall"), arguments.has("-setup") && !arguments.has("-hold"));
+        self.exceptions.push(Exception { rule: Stated::new(context, rule)?, from, through, to, edges, is_for_setup });
         Ok(())
     }
 }

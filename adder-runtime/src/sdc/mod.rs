@@ -2,42 +2,61 @@
 //!
 //! The file may be that of a larger design, of which we know only some ports. Every other name
 //! that it uses is taken to be a port of that design too, on which constraints do no harm.
+//!
+//! On cells one rule holds: a command is honoured as OpenSTA honours it, or cannot change a setup
+//! slack, or is refused by name.
+#![cfg_attr(not(feature = "liberty"), expect(dead_code, reason = "only mapping onto cells reads most of it"))]
 
 mod arguments;
+mod clock_network;
 mod clocks;
 mod commands;
 #[cfg(feature = "liberty")]
+mod cycles;
+#[cfg(feature = "liberty")]
 mod deadlines;
+#[cfg(feature = "liberty")]
+mod design;
 mod exceptions;
+mod inside;
 mod objects;
 mod ports;
 mod queries;
+mod settings;
+#[cfg(feature = "liberty")]
+mod states;
 mod surroundings;
 #[cfg(test)]
 mod tests;
 mod times;
-#[cfg(feature = "liberty")]
-mod timetable;
 
 use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
+pub(crate) use inside::{Inside, Node};
 pub(crate) use ports::Bus;
 #[cfg(feature = "liberty")]
 pub(crate) use {
-    clocks::Edge,
+    clocks::{EARLY, Edge, LATE},
+    cycles::Cycles,
+    deadlines::LaunchGroup,
+    design::DesignConstraints,
+    exceptions::Rule,
+    inside::{InnerCell, PinRole},
+    settings::Derated,
+    states::States,
     surroundings::{DrivingCell, Quantity, Site},
-    timetable::{Allowance, Point, Timetable},
 };
 
 use crate::base::error::quoted;
 use crate::base::text::Fault;
 use crate::base::units::Units;
-use crate::tcl::{self, Context, Outcome, Place, Stop};
+use crate::tcl::{self, Context, Outcome, Place, Stop, Tolerance};
 use clocks::Clocks;
 use exceptions::Exception;
 use ports::Ports;
+use settings::Settings;
 use surroundings::Surroundings;
 use times::Delay;
 
@@ -47,17 +66,22 @@ pub(crate) struct Subject<'a> {
     pub buses: &'a [Bus],
     /// Unless the file says otherwise.
     pub units: Units,
-    /// The names of the library's cells. With none, only the input delays are kept.
-    pub cells: Option<&'a [String]>,
+    /// With none, only the input delays are kept.
+    pub library: Option<&'a LibraryNames>,
     /// Where the file is that of the whole design, whose ports are then all known.
-    pub inside: Option<Inside<'a>>,
+    pub inside: Option<&'a Inside>,
+    /// Whether a circuit has registers of its own, whose clock the file does not know.
+    pub has_stages: bool,
 }
 
-/// The names of a design's registers and other fixed cells, and of their pins.
-#[derive(Clone, Copy)]
-pub(crate) struct Inside<'a> {
-    pub cells: &'a [String],
-    pub pins: &'a [String],
+/// What a file may name of a library.
+#[derive(Default)]
+pub(crate) struct LibraryNames {
+    pub cells: Vec<String>,
+    /// Those of them that a search may place.
+    pub placed: BTreeSet<String>,
+    pub wire_loads: Vec<String>,
+    pub conditions: Option<String>,
 }
 
 /// A value that a command has given. One that is unknown is an error only where it is needed.
@@ -70,6 +94,7 @@ pub(crate) struct Stated<T> {
 impl<T> Stated<T> {
     fn new(context: &Context, value: Outcome<T>) -> Outcome<Self> {
         let value = match (context.doubt(), value) {
+            (_, Err(stop)) if context.tolerance == Tolerance::Nothing => return Err(stop),
             (_, Err(Stop::Unknown(reason) | Stop::Error(reason))) => Err(reason.into()),
             (_, Err(stop)) => return Err(stop),
             (Some(reason), _) => Err(format!("this may or may not hold: {reason}").into()),
@@ -94,12 +119,16 @@ struct Timer<'a> {
     units: Units,
     ports: Ports,
     clocks: Clocks,
-    /// For each bus and each bit, its input or output delays.
+    /// For each bus and each bit.
     delays: Vec<Vec<Vec<Delay>>>,
+    output_delays: Vec<Vec<Vec<Delay>>>,
     surroundings: Surroundings,
+    settings: Settings,
     exceptions: Vec<Exception>,
     /// The commands that only mapping onto cells has a use for.
     unused: BTreeSet<&'static str>,
+    /// What a query has to say, which has no context to say it in.
+    notices: Vec<String>,
     /// The names with brackets or wildcards that have input delays, and are not ours.
     foreign: BTreeSet<String>,
 }
@@ -111,22 +140,39 @@ pub(crate) struct Constraints<'a> {
 }
 
 fn run<'a>(text: &str, path: &Path, subject: Subject<'a>, ports: Ports) -> (Constraints<'a>, Result<(), Fault>) {
-    let (clocks, surroundings, exceptions, unused, foreign) = Default::default();
-    let delays = vec![Vec::new(); subject.buses.len()];
-    let mut timer =
-        Timer { subject, units: subject.units, ports, clocks, delays, surroundings, exceptions, unused, foreign };
+    let (clocks, surroundings, settings, exceptions, unused, notices, foreign) = Default::default();
+    let (delays, output_delays) = (vec![Vec::new(); subject.buses.len()], vec![Vec::new(); subject.buses.len()]);
+    let units = subject.units;
+    let mut timer = Timer {
+        subject,
+        units,
+        ports,
+        clocks,
+        delays,
+        output_delays,
+        surroundings,
+        settings,
+        exceptions,
+        unused,
+        notices,
+        foreign,
+    };
     let (context, outcome) = tcl::run(text, path, &mut timer);
     let outcome = outcome.map_err(|message| fault_at(&context, context.place, message));
+    // OpenSTA's switches are variables, and all but these bear on its slacks.
+    let is_switch = |name: &&String| {
+        name.starts_with("sta_") && !["sta_report_default_digits", "sta_continue_on_error"].contains(&name.as_str())
+    };
+    let switch = context.globals.iter().filter(|_| subject.library.is_some()).find(is_switch);
+    let outcome =
+        outcome.and(switch.map_or(Ok(()), |name| Err(Fault::new(format!("sets {name}, which is not supported")))));
     (Constraints { timer, context }, outcome)
 }
 
 /// A first run finds the design's other ports and our widths, and a second has them from the start.
 pub(crate) fn read<'a>(text: &str, path: &Path, subject: Subject<'a>) -> Result<Constraints<'a>, Fault> {
-    let (mut first, outcome) = run(text, path, subject, Ports::new(subject.buses));
+    let (first, outcome) = run(text, path, subject, Ports::new(subject.buses));
     if subject.inside.is_some() {
-        for name in first.timer.ports.strangers().filter(|name| first.timer.inner(name).is_none()) {
-            first.context.remarks.warn(format!("{}: {} names no port and no register", path.display(), quoted(name)));
-        }
         return outcome.map(|()| first);
     }
     let widths = first.timer.delays.iter().map(Vec::len);

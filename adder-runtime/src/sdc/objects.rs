@@ -28,8 +28,8 @@ const KINDS: [(Kind, &str); 7] = [
 ];
 
 impl Kind {
-    pub fn every<'n>(self, names: impl Iterator<Item = &'n str>) -> Outcome {
-        Value::list(names.map(|name| self.handle(name)))
+    pub fn noun(self) -> String {
+        KINDS[self as usize].1.trim_end_matches('@').replace('_', " ")
     }
 
     pub fn handle(self, name: &str) -> String {

@@ -21,7 +21,22 @@ pub(crate) struct Bus {
     pub name: String,
     /// `None` where the file is to tell.
     pub width: Option<usize>,
+    /// An inout is both.
     pub is_input: bool,
+    pub is_output: bool,
+    /// The index of bit 0; `None` for a single wire that has none.
+    pub first: Option<i64>,
+}
+
+impl Bus {
+    /// An input or else an output, with indices from 0.
+    pub fn new(name: &str, width: Option<usize>, is_input: bool) -> Self {
+        Self { name: name.into(), width, is_input, is_output: !is_input, first: (width != Some(1)).then_some(0) }
+    }
+
+    pub fn faces(&self, is_input: bool) -> bool {
+        if is_input { self.is_input } else { self.is_output }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -86,12 +101,7 @@ impl Ports {
         (buses != self.buses || self.has_listed && !ports.others.is_empty()).then_some(ports)
     }
 
-    /// The names and patterns that have found nothing.
-    pub fn strangers(&self) -> impl Iterator<Item = &str> {
-        self.met.keys().map(String::as_str)
-    }
-
-    pub fn add_stranger(&mut self, pattern: &str) {
+    fn add_stranger(&mut self, pattern: &str) {
         if self.met.len() < MAX_OTHERS && pattern.len() <= crate::base::identifiers::MAX_NAME {
             let order = self.met.len();
             self.met.entry(pattern.to_string()).or_insert(order);
@@ -119,9 +129,9 @@ impl Ports {
         [name, split(name).0].into_iter().chain(name.split('[').next()).find_map(|name| self.by_name.get(name).copied())
     }
 
-    fn bit_name(&self, bus: usize, bit: usize) -> String {
-        let Bus { name, width, .. } = &self.buses[bus];
-        if *width == Some(1) { name.clone() } else { format!("{name}[{bit}]") }
+    pub fn bit_name(&self, bus: usize, bit: usize) -> String {
+        let Bus { name, first, .. } = &self.buses[bus];
+        first.map_or(name.clone(), |first| format!("{name}[{}]", first + bit as i64))
     }
 
     pub fn names(&self, found: &Found) -> impl Iterator<Item = String> + use<'_> {
@@ -142,19 +152,22 @@ impl Ports {
     pub fn all(&mut self, is_input: bool) -> Vec<Found> {
         self.has_listed = true;
         let others: Vec<Found> = self.others.iter().filter(|_| is_input).cloned().map(Found::Other).collect();
-        let ours: Vec<usize> = (0..self.buses.len()).filter(|&bus| self.buses[bus].is_input == is_input).collect();
+        let ours: Vec<usize> = (0..self.buses.len()).filter(|&bus| self.buses[bus].faces(is_input)).collect();
         others.into_iter().chain(ours.into_iter().map(|bus| self.whole(bus))).collect()
     }
 
     /// `a`, `a[3]`, `a[7:0]` or `a[*]`.
-    fn exactly(&mut self, name: &str) -> Option<(usize, Found)> {
+    pub fn exactly(&mut self, name: &str) -> Option<(usize, Found)> {
         let whole = self.by_name.get(name).map(|&bus| (bus, "*"));
         let (bus, index) = whole.or_else(|| Some((*self.by_name.get(split(name).0)?, split(name).1?)))?;
         if index == "*" {
             return Some((bus, self.whole(bus)));
         }
         let (first, last) = index.split_once(':').unwrap_or((index, index));
-        let (first, last): (usize, usize) = (first.parse().ok()?, last.parse().ok()?);
+        let place = |index: &str| {
+            usize::try_from(index.parse::<i64>().ok()?.checked_sub(self.buses[bus].first.unwrap_or(0))?).ok()
+        };
+        let (first, last) = (place(first)?, place(last)?);
         let fits = first.max(last) < self.buses[bus].width.unwrap_or(MAX_LIST);
         fits.then(|| (bus, Found::Bits(bus, first.min(last)..first.max(last) + 1)))
     }
@@ -169,7 +182,7 @@ impl Ports {
             found.extend((matches(name)? || matches(split(name).0)?).then(|| Found::Other(name.clone())));
         }
         for bus in 0..self.buses.len() {
-            let Bus { name, width, .. } = self.buses[bus].clone();
+            let Bus { name, width, first, .. } = self.buses[bus].clone();
             if matches(&name)? {
                 found.push(self.whole(bus));
                 continue;
@@ -177,7 +190,7 @@ impl Ports {
             // Where the width is open, any of these bits stands for all.
             const SAMPLED: usize = 1 << 10;
             for bit in (0..width.unwrap_or(SAMPLED)).rev().take_while(|_| could_match(&name)) {
-                match (matches(&format!("{name}[{bit}]"))?, width) {
+                match (matches(&format!("{name}[{}]", first.unwrap_or(0) + bit as i64))?, width) {
                     (false, _) => {}
                     (true, Some(_)) => found.push(Found::Bits(bus, bit..bit + 1)),
                     (true, None) => {

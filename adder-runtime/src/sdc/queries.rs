@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::Timer;
 use super::arguments::Arguments;
+use super::inside::{Inside, Node, PinRole};
 use super::objects::{self, Kind};
 use super::ports::Found;
 use crate::base::error::quoted;
@@ -45,7 +46,7 @@ pub(super) const NAMES: &[&str] = &[
 const FLAGS: &str = "-quiet -nocase -regexp -exact -filter= -of_objects= -hierarchical -hsc= -leaf -no_clocks -unique";
 
 /// Some hundred queries that go through all pins.
-const WORK_PER_PIN: usize = 1 << 18;
+const WORK_PER_CELL: usize = 1 << 20;
 
 type Object = (Kind, String);
 
@@ -58,14 +59,6 @@ fn handles(objects: impl IntoIterator<Item = Object>) -> Outcome {
 }
 
 impl Timer<'_> {
-    /// The cells, or else the pins, of a whole design that a bare name stands for.
-    pub(super) fn inner(&self, pattern: &str) -> Option<Vec<String>> {
-        let inside = self.subject.inside?;
-        let among =
-            |names: &[String]| names.iter().filter(|name| glob::matches(pattern, name)).cloned().collect::<Vec<_>>();
-        [inside.cells, inside.pins].into_iter().map(among).find(|found| !found.is_empty())
-    }
-
     /// What a pattern finds among the objects of one kind.
     fn find(&mut self, kind: Kind, pattern: &str, arguments: &Arguments) -> Outcome<Vec<String>> {
         let (is_regular, is_caseless) = (arguments.has("-regexp"), arguments.has("-nocase"));
@@ -81,33 +74,99 @@ impl Timer<'_> {
             }
             Ok(found)
         };
-        match (kind, self.subject.cells) {
+        match (kind, self.subject.library) {
             (Kind::Port, _) => {
                 let found =
                     self.ports.find(pattern, if is_regular { Style::Regular } else { Style::Glob }, is_caseless)?;
-                Ok(found.iter().flat_map(|found| self.ports.names(found)).collect())
+                let is_there = |found: &&Found| self.subject.inside.is_none() || !matches!(found, Found::Other(_));
+                Ok(found.iter().filter(is_there).flat_map(|found| self.ports.names(found)).collect())
             }
             // The flow may have made a clock that the file does not.
             (Kind::Clock, _) if !is_regular && !pattern.contains(['*', '?']) && !arguments.has("-quiet") => {
                 Ok(vec![pattern.to_string()])
             }
             (Kind::Clock, _) => among(&mut self.clocks.names(), pattern),
-            (Kind::LibraryCell, Some(cells)) => {
-                among(&mut cells.iter().map(String::as_str), pattern.rsplit('/').next().unwrap_or(pattern))
+            (Kind::LibraryCell, Some(library)) => {
+                among(&mut library.cells.iter().map(String::as_str), pattern.rsplit('/').next().unwrap_or(pattern))
             }
-            (Kind::Cell | Kind::Pin, _) if let Some(inside) = self.subject.inside => {
-                let names = || if kind == Kind::Cell { inside.cells } else { inside.pins }.iter().map(String::as_str);
-                let mut found = among(&mut names(), pattern)?;
-                if arguments.has("-hierarchical") && !is_regular && !pattern.starts_with('*') {
-                    found.extend(among(&mut names(), &format!("*/{pattern}"))?);
-                }
-                if found.is_empty() && !arguments.has("-quiet") {
-                    self.ports.add_stranger(pattern);
+            (Kind::Cell | Kind::Pin | Kind::Net, _) if let Some(inside) = self.subject.inside => {
+                let mut found = match is_regular {
+                    true => among(&mut inside.names(kind).iter().map(String::as_str), pattern)?,
+                    false => inside.find(kind, pattern, arguments.has("-hierarchical"))?,
+                };
+                if kind == Kind::Net {
+                    // The name of a bus is that of no net.
+                    let is_bus = |name: &String| !pattern.contains(['*', '?']) && !is_regular && name != pattern;
+                    found.extend(self.find(Kind::Port, pattern, arguments)?.into_iter().filter(|name| !is_bus(name)));
                 }
                 Ok(found)
             }
             _ => Ok(vec![pattern.to_string()]),
         }
+    }
+
+    /// A timer goes on without it, and so do we.
+    fn notice_nothing(&mut self, kind: Option<Kind>, pattern: &str) {
+        let hint = match kind {
+            Some(Kind::Net) => "; nets inside keep no name without the attribute `keep`, so name a register's pin",
+            Some(Kind::Pin) if pattern.matches('/').count() > 1 => "; OpenSTA needs -hierarchical for such a pattern",
+            _ => "",
+        };
+        let noun = kind.map_or("port and no register".to_string(), Kind::noun);
+        self.notices.extend(self.subject.inside.map(|_| format!("{} names no {noun}{hint}", quoted(pattern))));
+    }
+
+    /// A bare name in a whole design is a port's, or else a cell's, or else a pin's.
+    fn named(&mut self, name: &str) -> Outcome<(Kind, Vec<String>)> {
+        for kind in [Kind::Port, Kind::Cell, Kind::Pin] {
+            let names = self.find(kind, name, &Arguments::new("", &[], ""))?;
+            if !names.is_empty() {
+                return Ok((kind, names));
+            }
+        }
+        self.notice_nothing(None, name);
+        Ok((Kind::Port, Vec::new()))
+    }
+
+    fn all_registers(&mut self, inside: &Inside, words: &[Value]) -> Outcome {
+        const FLAGS: &str =
+            "-cells -clock= -clock_pins -data_pins -async_pins -output_pins -edge_triggered -level_sensitive";
+        const PINS: [(&str, PinRole); 4] = [
+            ("-clock_pins", PinRole::Clock),
+            ("-data_pins", PinRole::Data),
+            ("-async_pins", PinRole::Async),
+            ("-output_pins", PinRole::Output),
+        ];
+        let arguments = Arguments::new("all_registers", words, FLAGS);
+        arguments.check()?;
+        let clocks = arguments.get("-clock").map(|clocks| self.clocks_of(clocks, false)).transpose()?;
+        let (kinds, mut found) = (arguments.either("-edge_triggered", "-level_sensitive"), Vec::new());
+        let roles: Vec<PinRole> = PINS.into_iter().filter(|(flag, _)| arguments.has(flag)).map(|own| own.1).collect();
+        for (number, cell) in inside.cells.iter().enumerate().filter(|(_, cell)| cell.is_register()) {
+            let mut on = (0..cell.pins.len()).flat_map(|pin| self.clocks.reaching(inside, Node::Pin(number, pin)));
+            if !kinds[usize::from(cell.is_latch)]
+                || clocks.as_ref().is_some_and(|own| !on.any(|clock| own.contains(&clock)))
+            {
+                continue;
+            }
+            let pins = cell.pins.iter().filter(|(_, role)| roles.contains(role));
+            found.extend(pins.map(|(pin, _)| (Kind::Pin, format!("{}/{pin}", cell.name))));
+            found.extend((roles.is_empty() || arguments.has("-cells")).then(|| (Kind::Cell, cell.name.clone())));
+        }
+        handles(found)
+    }
+
+    /// The pins of some cells of a whole design, or the cells of some pins.
+    fn of_objects(inside: &Inside, kind: Kind, owners: Vec<Object>) -> Outcome<Vec<String>> {
+        let names = |(own, name): Object| match (kind, inside.node(own, &name)) {
+            (Kind::Pin, Some(Node::Cell(cell))) => {
+                Ok(inside.cells[cell].pins.iter().map(|(pin, _)| format!("{name}/{pin}")).collect())
+            }
+            (Kind::Cell, Some(Node::Pin(cell, _))) if own == Kind::Pin => Ok(vec![inside.cells[cell].name.clone()]),
+            (_, Some(Node::Logic)) => Ok(vec![name]),
+            _ => unknown(&format!("-of_objects with a {}", own.noun())),
+        };
+        owners.into_iter().map(names).collect::<Outcome<Vec<_>>>().map(|names| names.concat())
     }
 
     fn get(&mut self, kind: Kind, arguments: &Arguments) -> Outcome {
@@ -121,8 +180,15 @@ impl Timer<'_> {
             let owners = self.objects(owners)?;
             let names = match kind {
                 Kind::Clock => self.clocks.on_sources(owners.iter().map(|(_, name)| name.as_str())),
+                Kind::Pin | Kind::Cell if let Some(inside) = self.subject.inside => {
+                    Self::of_objects(inside, kind, owners)?
+                }
+                Kind::Port | Kind::Net
+                    if self.subject.inside.is_some() && owners.iter().any(|own| own.0 != Kind::Port) =>
+                {
+                    return unknown("-of_objects");
+                }
                 Kind::Port | Kind::Net => owners.into_iter().map(|(_, name)| name).collect(),
-                Kind::Pin | Kind::Cell if self.subject.inside.is_some() => return unknown("-of_objects"),
                 Kind::Pin | Kind::Cell => owners.into_iter().map(|(_, name)| format!("{name}/*")).collect(),
                 _ => return error("the library cells of other objects are not known"),
             };
@@ -134,6 +200,9 @@ impl Timer<'_> {
             let mut visit = |own: Option<Kind>, pattern: &str| {
                 let names =
                     if own == Some(kind) { vec![pattern.to_string()] } else { self.find(kind, pattern, arguments)? };
+                if names.is_empty() && !arguments.has("-quiet") {
+                    self.notice_nothing(Some(kind), pattern);
+                }
                 add(self, names)
             };
             match arguments.has("-regexp") {
@@ -154,9 +223,7 @@ impl Timer<'_> {
             let (kind, names) = match kind {
                 Some(kind) => (kind, vec![name.to_string()]),
                 None => match spend(name.len() * self.clocks.work()).map(|()| clocks())? {
-                    clocks if clocks.is_empty() => {
-                        (Kind::Port, self.find(Kind::Port, name, &Arguments::new("", &[], ""))?)
-                    }
+                    clocks if clocks.is_empty() => self.named(name)?,
                     clocks => (Kind::Clock, clocks),
                 },
             };
@@ -169,13 +236,24 @@ impl Timer<'_> {
 
     /// `None` for an object of which we know only the name.
     fn property(&mut self, (kind, name): &Object, property: &str) -> Outcome<Option<Value>> {
-        let bus = self.ports.bus_of(name).map(|bus| self.ports.bus(bus).is_input);
+        let bus = self
+            .ports
+            .bus_of(name)
+            .map(|bus| self.ports.bus(bus))
+            .map(|bus| usize::from(bus.is_output) << usize::from(bus.is_input));
+        let role = self.subject.inside.and_then(|inside| inside.role(inside.node(*kind, name)?));
         Ok(Some(match (kind, property.trim_start_matches('@'), bus) {
             (Kind::Pin | Kind::Net | Kind::Cell, ..) if self.subject.inside.is_none() => return Ok(None),
+            (Kind::Pin, "name" | "lib_pin_name" | "ref_pin_name", _) if role.is_some() => {
+                name.rsplit('/').next().unwrap_or(name).into()
+            }
+            (Kind::Pin, "direction", _) if role.is_some() => {
+                if role == Some(PinRole::Output) { "output" } else { "input" }.into()
+            }
             (_, "name" | "full_name" | "object_name", _) => name.as_str().into(),
             (Kind::Pin | Kind::Net | Kind::Cell, property, _) => return unknown(&quoted(property)),
-            (Kind::Port, "direction", Some(is_input)) => if is_input { "input" } else { "output" }.into(),
-            (Kind::Port, "port_direction", Some(is_input)) => if is_input { "in" } else { "out" }.into(),
+            (Kind::Port, "direction", Some(way)) => ["input", "output", "bidirect"][way].into(),
+            (Kind::Port, "port_direction", Some(way)) => ["in", "out", "inout"][way].into(),
             (Kind::Port, "is_clock" | "is_clock_used_as_clock", _) => {
                 (!self.clocks.on_sources([name.as_str()]).is_empty()).into()
             }
@@ -256,7 +334,7 @@ impl Timer<'_> {
 
     pub(super) fn query(&mut self, command: &str, words: &[Value]) -> Outcome {
         self.ports.allow_work();
-        allow(self.subject.inside.map_or(0, |inside| inside.pins.len()).saturating_mul(WORK_PER_PIN));
+        allow(self.subject.inside.map_or(0, |inside| inside.cells.len()).saturating_mul(WORK_PER_CELL));
         let arguments = Arguments::new(command, words, FLAGS);
         if command != "all_registers" {
             arguments.check()?;
@@ -268,17 +346,12 @@ impl Timer<'_> {
             ("get_net", _) => self.get(Kind::Net, &arguments),
             ("get_cell", _) => self.get(Kind::Cell, &arguments),
             ("get_lib_cell", _) => self.get(Kind::LibraryCell, &arguments),
-            ("all_register", _) if let Some(inside) = self.subject.inside => {
-                let plain = ["-cells", "-clock_pins", "-data_pins", "-output_pins"];
-                match words.iter().find(|word| !plain.iter().any(|flag| word.is(flag))) {
-                    Some(flag) => unknown(&format!("all_registers with {}", quoted(flag.text()?))),
-                    None => Kind::Cell.every(inside.cells.iter().map(String::as_str)),
-                }
-            }
+            ("all_register", _) if let Some(inside) = self.subject.inside => self.all_registers(inside, words),
             ("all_register", _) => Ok(Kind::Cell.handle("*").into()),
             ("current_design" | "get_design", _) => Ok(Kind::Design.handle("top").into()),
             ("all_input" | "all_output", []) => self.all_ports(command == "all_inputs", &arguments),
-            ("get_name" | "get_full_name" | "get_object_name", [list]) => self.properties(list, "name"),
+            ("get_name", [list]) => self.properties(list, "name"),
+            ("get_full_name" | "get_object_name", [list]) => self.properties(list, "full_name"),
             ("get_property" | "get_attribute", [list, property]) => {
                 self.properties(list, &property.text()?.to_lowercase())
             }

@@ -1,5 +1,4 @@
 //! Drivers, loads and limits.
-#![cfg_attr(not(feature = "liberty"), expect(dead_code, reason = "only mapping onto cells reads them"))]
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -38,11 +37,11 @@ pub(crate) struct DrivingCell {
 /// A bus and a bit; `None` for the whole design.
 pub(crate) type Site = Option<(usize, usize)>;
 
-/// The last of each key is an edge.
+/// The last of each key is a corner and an edge.
 #[derive(Default)]
 pub(super) struct Surroundings {
-    numbers: BTreeMap<(Site, Quantity, usize), Stated<f64>>,
-    drivers: BTreeMap<(Site, usize), Stated<Arc<DrivingCell>>>,
+    numbers: BTreeMap<(Site, Quantity, [usize; 2]), Stated<f64>>,
+    drivers: BTreeMap<(Site, [usize; 2]), Stated<Arc<DrivingCell>>>,
     dont_use: BTreeSet<String>,
 }
 
@@ -60,16 +59,19 @@ impl Timer<'_> {
         const FLAGS: &str =
             "-rise -fall -min -max -pin_load -wire_load -subtract_pin_load -clock= -clock_fall -clock_path -data_path";
         let (arguments, units) = (Arguments::new(command, words, FLAGS), self.units);
+        if arguments.has("-subtract_pin_load") && arguments.has("-wire_load") {
+            return error("set_load with -subtract_pin_load is not supported");
+        }
         let (quantity, unit) = match command {
             "set_input_transition" => (Quantity::Transition, units.ns),
             "set_drive" => (Quantity::Resistance, units.kohm),
-            "set_load" if arguments.has("-wire_load") => (Quantity::WireLoad, units.pf),
+            "set_load" if arguments.has("-wire_load") && !arguments.has("-pin_load") => (Quantity::WireLoad, units.pf),
             "set_load" => (Quantity::PinLoad, units.pf),
             "set_max_fanout" => (Quantity::MaxFanout, 1.0),
             "set_max_transition" => (Quantity::MaxTransition, units.ns),
             _ => (Quantity::MaxCapacitance, units.pf),
         };
-        if !arguments.is_for_max() || !arguments.either("-data_path", "-clock_path")[0] {
+        if !arguments.either("-data_path", "-clock_path")[0] {
             return Ok(());
         }
         let number = arguments.first_of(2).and_then(Value::real).and_then(|number| match number * unit {
@@ -77,6 +79,9 @@ impl Timer<'_> {
             _ => error(format!("{command} is {number}, which is out of range")),
         });
         let (number, list) = (Stated::new(context, number)?, arguments.objects()?);
+        if self.subject.inside.is_some() && quantity < Quantity::MaxFanout {
+            self.nodes(command, list, &[Kind::Port])?;
+        }
         let mut sites: Vec<Site> = self.bits_of(list)?.into_iter().map(Some).collect();
         if quantity >= Quantity::MaxFanout {
             // Each path of ours is on some clock, or close enough to take its limit.
@@ -86,7 +91,9 @@ impl Timer<'_> {
             sites.extend(self.objects(list)?.iter().any(is_design).then_some(None));
         }
         for site in sites {
-            self.surroundings.numbers.extend(arguments.edges().map(|edge| ((site, quantity, edge), number.clone())));
+            self.surroundings
+                .numbers
+                .extend(arguments.corners_and_edges().map(|own| ((site, quantity, own), number.clone())));
         }
         Ok(())
     }
@@ -120,8 +127,8 @@ impl Timer<'_> {
             -input_transition_fall= -multiply_by= -dont_scale -no_design_rule -clock= -clock_fall";
         let arguments = Arguments::new(command, words, FLAGS);
         let cell = Stated::new(context, self.driving_cell(&arguments))?;
-        for bit in self.bits_of(arguments.objects()?)?.into_iter().filter(|_| arguments.is_for_max()) {
-            self.surroundings.drivers.extend(arguments.edges().map(|edge| ((Some(bit), edge), cell.clone())));
+        for bit in self.bits_of(arguments.objects()?)? {
+            self.surroundings.drivers.extend(arguments.corners_and_edges().map(|own| ((Some(bit), own), cell.clone())));
         }
         Ok(())
     }
@@ -131,7 +138,8 @@ impl Timer<'_> {
         let (list, rest) =
             arguments.values.split_first().map_or_else(|| error(format!("{command} names nothing")), Ok)?;
         let is_set = command == "set_dont_use" && !rest.iter().any(|word| word.is("false") || word.is("0"));
-        let (cells, is_doubtful) = (self.subject.cells.unwrap_or_default(), context.doubt().is_some());
+        let (cells, is_doubtful) =
+            (self.subject.library.map_or(&[][..], |library| &library.cells), context.doubt().is_some());
         objects::each(list, &mut |_, pattern| {
             let pattern = pattern.rsplit('/').next().unwrap_or(pattern);
             spend(cells.len() * pattern.len())?;
@@ -150,20 +158,25 @@ impl Timer<'_> {
 
 impl Constraints<'_> {
     /// For a rising and a falling edge.
-    pub fn number(&self, site: Site, quantity: Quantity) -> Result<[Option<f64>; 2], Fault> {
+    pub fn number(&self, site: Site, quantity: Quantity, corner: usize) -> Result<[Option<f64>; 2], Fault> {
         let on = |edge| {
             self.timer
                 .surroundings
                 .numbers
-                .get(&(site, quantity, edge))
+                .get(&(site, quantity, [corner, edge]))
                 .map(|number| number.get(&self.context).copied())
         };
         Ok([on(0).transpose()?, on(1).transpose()?])
     }
 
     /// With the command that gives it.
-    pub fn driving_cell(&self, site: Site, edge: usize) -> Result<Option<(&DrivingCell, crate::tcl::Place)>, Fault> {
-        let stated = self.timer.surroundings.drivers.get(&(site, edge));
+    pub fn driving_cell(
+        &self,
+        site: Site,
+        corner: usize,
+        edge: usize,
+    ) -> Result<Option<(&DrivingCell, crate::tcl::Place)>, Fault> {
+        let stated = self.timer.surroundings.drivers.get(&(site, [corner, edge]));
         stated.map(|stated| Ok((&**stated.get(&self.context)?, stated.place))).transpose()
     }
 

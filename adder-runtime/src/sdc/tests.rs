@@ -2,17 +2,24 @@ use super::*;
 
 const CLOCKS: &str = "create_clock -name c -period 10 clk\ncreate_clock -name v -period 4 -waveform {1 3}\n";
 
-fn with<T>(text: &str, read: impl FnOnce(&mut Constraints) -> Result<T, Fault>) -> Result<T, String> {
-    let bus = |name: &str, width, is_input| Bus { name: name.into(), width: Some(width), is_input };
-    let (buses, cells) =
-        ([bus("a", 2, true), bus("b", 1, true), bus("y", 2, false)], ["BUF1", "BUF2"].map(String::from));
-    let subject = Subject { buses: &buses, units: Units::default(), cells: Some(&cells), inside: None };
+/// With or without the names of a library.
+fn read_for<T>(
+    library: Option<&LibraryNames>,
+    text: &str,
+    read: impl FnOnce(&mut Constraints) -> Result<T, Fault>,
+) -> Result<T, String> {
+    let buses = [Bus::new("a", Some(2), true), Bus::new("b", Some(1), true), Bus::new("y", Some(2), false)];
+    let subject = Subject { buses: &buses, units: Units::default(), library, inside: None, has_stages: false };
     let constraints = super::read(&format!("{CLOCKS}{text}"), Path::new("test.sdc"), subject);
     constraints.and_then(|mut constraints| read(&mut constraints)).map_err(|fault| fault.message)
 }
 
+fn on_cells<T>(text: &str, read: impl FnOnce(&mut Constraints) -> Result<T, Fault>) -> Result<T, String> {
+    read_for(Some(&LibraryNames { cells: vec!["BUF1".into()], ..LibraryNames::default() }), text, read)
+}
+
 fn arrivals(text: &str) -> Result<Vec<f64>, String> {
-    with(&format!("set_input_delay -clock c 1 {{a b}}\n{text}"), |constraints| {
+    read_for(None, &format!("set_input_delay -clock c 1 {{a b}}\n{text}"), |constraints| {
         Ok(constraints
             .arrivals(&[0, 1])?
             .concat()
@@ -22,8 +29,8 @@ fn arrivals(text: &str) -> Result<Vec<f64>, String> {
     })
 }
 
-fn warnings(text: &str) -> String {
-    with(text, |constraints| Ok(constraints.context.remarks.warnings.join("\n"))).unwrap()
+fn warnings(constraints: &mut Constraints) -> Result<String, Fault> {
+    Ok(constraints.context.remarks.warnings.join("\n"))
 }
 
 #[test]
@@ -85,21 +92,37 @@ fn doubt_is_an_error_on_our_ports_alone() {
 }
 
 #[test]
-fn what_is_not_honoured_is_named() {
+fn what_a_file_of_arrivals_passes_over_is_named() {
     for (text, words) in [
         ("set_colour red", "test.sdc, line 3: the command \"set_colour\" is unknown"),
         ("source no/such.tcl", "source finds no file"),
-        ("set_case_analysis 0 b", "set_case_analysis on a port"),
-        ("set_timing_derate -late 1.1", "set_timing_derate is not honoured"),
-        ("set_load 1 $nothing", "set_load is passed over"),
         ("set_input_delay 1 [lrange [all_inputs] 1 end]", "on their order"),
     ] {
-        assert!(warnings(text).contains(words), "{text}: {}", warnings(text));
+        let warnings = read_for(None, text, warnings).unwrap();
+        assert!(warnings.contains(words), "{text}: {warnings}");
     }
-    assert_eq!(
-        warnings("set_case_analysis 0 test; set_false_path -to [get_pins r/D]; set_max_area 0; report_checks"),
-        ""
-    );
+}
+
+#[test]
+fn on_cells_what_may_change_a_slack_is_honoured_or_refused_by_name() {
+    for (text, name) in [
+        ("set_colour red", "set_colour"),
+        ("source no/such.tcl", "no/such.tcl"),
+        ("set_case_analysis 0 b", "set_case_analysis"),
+        ("set_disable_timing b", "set_disable_timing"),
+        ("set_load 1 $nothing", "set_load"),
+        ("set_resistance 2 b", "set_resistance"),
+        ("catch {unset_path_exceptions -to y}", "unset_path_exceptions"),
+        ("set_wire_load_model -name absent", "absent"),
+        ("set_operating_conditions hot", "set_operating_conditions"),
+        ("read_spef wires.spef", "read_spef"),
+        ("set sta_crpr_enabled 0", "sta_crpr_enabled"),
+    ] {
+        let complaint = on_cells(text, warnings).expect_err(text);
+        assert!(complaint.contains(name), "{text}: {complaint}");
+    }
+    let elsewhere = "set_case_analysis 0 test; set_false_path -to [get_pins r/D]; set_max_area 0; report_checks";
+    assert_eq!(on_cells(elsewhere, warnings), Ok(String::new()));
 }
 
 #[test]
@@ -115,8 +138,20 @@ fn deadlines_are_those_of_a_setup_check() {
         ("set_multicycle_path 3 -to {y[1]}; set_multicycle_path -hold 2 -to y", [8.0, 28.0]),
         ("set_max_delay 5 -from [all_inputs]; set_false_path -from c -to {y[1]}", [3.0, NONE]),
         ("set_false_path -from b; set_max_delay 6 -from {a[0]} -to {y[0]}", [4.0, 8.0]),
+        ("set_false_path -through {y[1]}", [8.0, NONE]),
+        ("set_max_delay 9 -to y; set_max_delay 5 -from c", [7.0, 7.0]),
+        ("set_max_delay 5 -to y; set_multicycle_path 3 -from {a b} -to y", [3.0, 3.0]),
+        ("set_clock_uncertainty 1 c; set_clock_uncertainty 0.25 -rise_from c -rise_to c", [7.75, 7.75]),
+        ("set_clock_uncertainty 1 -fall_from c -to c", [8.0, 8.0]),
+        (
+            "create_generated_clock -name g -source clk -multiply_by 2 out; set_output_delay -clock g 1 {y[0]}",
+            [4.0, 8.0],
+        ),
+        ("set_units -time ps; set_max_delay 5 -to {y[0]}", [3.0, 8.0]),
     ] {
         let text = format!("set_input_delay -clock c 1 {{a b}}; set_output_delay -clock c 2 [all_outputs]\n{text}");
-        assert_eq!(with(&text, |constraints| constraints.deadlines(&[0, 1])), Ok(deadlines.to_vec()), "{text}");
+        let groups = on_cells(&text, |constraints| constraints.launch_groups(&[0, 1])).expect(&text);
+        let earliest = |bit: usize| groups.iter().flat_map(|group| group.deadlines[bit]).fold(NONE, f64::min);
+        assert_eq!([0, 1].map(earliest), deadlines, "{text}");
     }
 }

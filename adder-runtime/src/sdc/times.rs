@@ -1,9 +1,10 @@
 //! Input and output delays, and the arrival times that follow from them.
 
 use super::arguments::Arguments;
-use super::clocks::{Edge, End};
+use super::clocks::{Edge, LATE};
+use super::objects::Kind;
 use super::ports::{Found, split};
-use super::{Constraints, Stated, Timer};
+use super::{Constraints, Node, Stated, Timer};
 use crate::base::error::quoted;
 use crate::base::text::Fault;
 use crate::tcl::{Context, Outcome, Place, Stop, Value, spend};
@@ -42,17 +43,26 @@ pub(super) fn rounded(ns: f64) -> f64 {
 
 impl Timer<'_> {
     /// Calls `change` on the delays of each of our bits in `list`.
-    fn change_delays(&mut self, list: &Value, is_input: bool, change: &dyn Fn(&mut Vec<Delay>)) -> Outcome<()> {
+    fn change_delays(
+        &mut self,
+        list: &Value,
+        is_input: bool,
+        clock: Option<usize>,
+        change: &dyn Fn(&mut Vec<Delay>),
+    ) -> Outcome<()> {
+        let sources = clock.map_or(Vec::new(), |clock| self.clocks.all[clock].nodes.clone());
         let mut lacks_width = false;
         let outcome = self.ports.each(list, &mut |ports, found| {
             let refuse = |name: &str, why: String| Err(Stop::Fatal(format!("{} {why}", quoted(name))));
             match found {
-                Found::Bits(bus, bits) if ports.bus(bus).is_input == is_input => {
-                    let delays = &mut self.delays[bus];
+                Found::Bits(bus, bits) if ports.bus(bus).faces(is_input) => {
+                    let delays = if is_input { &mut self.delays[bus] } else { &mut self.output_delays[bus] };
                     delays.resize_with(delays.len().max(bits.end), Vec::new);
-                    delays[bits]
-                        .iter_mut()
-                        .try_for_each(|own| spend(size_of::<Delay>() * (1 + own.len())).map(|()| change(own)))
+                    // A timer takes no delay against a clock on that clock's own port.
+                    let bits = bits.filter(|&bit| !sources.contains(&Node::Port(bus, bit)));
+                    bits.into_iter().try_for_each(|bit| {
+                        spend(size_of::<Delay>() * (1 + delays[bit].len())).map(|()| change(&mut delays[bit]))
+                    })
                 }
                 Found::Unsized(bus) => {
                     lacks_width = true;
@@ -95,15 +105,18 @@ impl Timer<'_> {
             // All clocks that are not known are taken as one, which is right where it is the only one.
             Some(Err(Stop::Unknown(reason))) => (time, Some(self.unknown_clock(reason, context)?)),
             Some(Err(stop)) => (Err(stop), None),
-            clock => (time, clock.transpose()?),
+            clock => (time, clock.transpose()?.filter(|&clock| !self.clocks.all[clock].lacks_source)),
         };
+        if self.subject.inside.is_some() {
+            self.nodes(command, arguments.objects()?, &[Kind::Port])?;
+        }
         let time = Stated::new(context, time.map(|time| time * self.units.ns))?;
         let edge = clock.map(|clock| Edge { clock, falls: arguments.has("-clock_fall") });
         let latencies = ["-source_latency_included", "-network_latency_included"].map(|flag| !arguments.has(flag));
         let (adds, edges) =
             (arguments.has("-add_delay"), arguments.edges().filter(|_| arguments.is_for_max()).collect::<Vec<_>>());
         let is_doubtful = context.doubt().is_some();
-        self.change_delays(arguments.objects()?, command.contains("input"), &|delays| {
+        self.change_delays(arguments.objects()?, command.contains("input"), clock, &|delays| {
             // Without -add_delay, a command replaces its own edges, and all of other clocks.
             delays.retain(|delay| adds || !is_set || is_doubtful || delay.reference.edge == edge);
             let place = delays.iter().position(|delay| delay.reference.edge == edge).unwrap_or_else(|| {
@@ -142,17 +155,15 @@ impl Constraints<'_> {
         delays.filter_map(|delay| Some((delay.reference, delay.place()?))).collect()
     }
 
-    pub(super) fn offset(&self, reference: Reference, end: End, user: Place) -> Result<f64, Fault> {
+    pub(super) fn offset(&self, reference: Reference, user: Place) -> Result<f64, Fault> {
         let (Some(edge), clocks) = (reference.edge, &self.timer.clocks) else { return Ok(0.0) };
-        Ok(clocks.time(edge, user, &self.context)? + clocks.latency(edge, end, reference.latencies, &self.context)?)
+        Ok(clocks.time(edge, user, &self.context)? + clocks.latency(edge, LATE, reference.latencies, &self.context)?)
     }
 
     /// The least offset of a clock among the delays of `operands`. Our times count from there.
     pub(super) fn origin(&self, operands: &[usize]) -> Result<f64, Fault> {
-        let offsets = self
-            .references(operands.iter().copied())
-            .into_iter()
-            .map(|(reference, user)| self.offset(reference, End::Launch, user));
+        let offsets =
+            self.references(operands.iter().copied()).into_iter().map(|(reference, user)| self.offset(reference, user));
         Ok(offsets.collect::<Result<Vec<_>, _>>()?.into_iter().reduce(f64::min).unwrap_or(0.0))
     }
 
@@ -165,7 +176,7 @@ impl Constraints<'_> {
         if offsets.len() > 1 {
             let origin = self.origin(operands)?;
             for (reference, user, offset) in &mut offsets {
-                *offset = self.offset(*reference, End::Launch, *user)? - origin;
+                *offset = self.offset(*reference, *user)? - origin;
             }
         }
         let arrival = |bus: usize, (bit, delays): (usize, &Vec<Delay>)| {

@@ -71,6 +71,16 @@ pub(crate) struct Place {
     pub line: u32,
 }
 
+/// What may be passed over with a warning, where Tcl would stop.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Tolerance {
+    Nothing,
+    /// They become unknown, but every command is run.
+    Values,
+    #[default]
+    Commands,
+}
+
 /// What the interpreter and its host share.
 #[derive(Default)]
 pub(crate) struct Context {
@@ -81,11 +91,19 @@ pub(crate) struct Context {
     /// Why that command may as well not run, and the depth of calls at which the doubt arose.
     doubt: Option<(String, usize)>,
     pub remarks: Remarks,
+    pub tolerance: Tolerance,
+    /// The names of the global variables when the script has ended.
+    pub globals: Vec<String>,
 }
 
 impl Context {
     pub fn doubt(&self) -> Option<&str> {
         self.doubt.as_ref().map(|(reason, _)| reason.as_str())
+    }
+
+    /// Why a command is not run.
+    pub fn not_run<T>(&self, why: String) -> Outcome<T> {
+        Err(if self.tolerance == Tolerance::Commands { Stop::Error(why) } else { Stop::Fatal(why) })
     }
 
     /// `line 3`, with the file unless that is the first.
@@ -106,6 +124,9 @@ impl Context {
 
 /// The commands that are not Tcl's own.
 pub(crate) trait Host {
+    fn tolerance(&self) -> Tolerance {
+        Tolerance::default()
+    }
     fn knows(&self, name: &str) -> bool;
     fn call(&mut self, name: &str, arguments: &[Value], context: &mut Context) -> Outcome;
     /// Sees an unknown command, and may refuse to go on without it.
@@ -139,7 +160,8 @@ struct Interpreter<'h> {
 
 /// Runs the script `text` of the file `path`. An error is at the context's place.
 pub(crate) fn run(text: &str, path: &Path, host: &mut (dyn Host + Send)) -> (Context, Result<(), String>) {
-    let context = || Context { files: vec![path.to_path_buf()], ..Context::default() };
+    let tolerance = host.tolerance();
+    let context = || Context { files: vec![path.to_path_buf()], tolerance, ..Context::default() };
     let work = || {
         let (frames, procedures) = (vec![Frame::default()], BTreeMap::new());
         let mut interpreter = Interpreter {
@@ -157,6 +179,7 @@ pub(crate) fn run(text: &str, path: &Path, host: &mut (dyn Host + Send)) -> (Con
             Err(Stop::Fatal(message)) => Err(message),
             Err(_) => Err("break or continue stands outside of a loop".to_string()),
         };
+        interpreter.context.globals = interpreter.frames[0].names();
         (interpreter.context, outcome)
     };
     // A thread of its own has a stack of known size, and a meter that starts at 0.
@@ -201,7 +224,7 @@ impl Interpreter<'_> {
 
     fn evaluate(&mut self, script: &Value) -> Outcome {
         if let Some(reason) = script.doubt() {
-            return error(format!("a script is not run, since {reason}"));
+            return self.context.not_run(format!("a script is not run, since {reason}"));
         }
         let commands = script.script(self.context.place).map_err(|fault| self.syntax_error(fault))?;
         self.run_commands(commands)
@@ -230,14 +253,17 @@ impl Interpreter<'_> {
             }
         }
         let Some((name, arguments)) = words.split_first() else { return Ok(Value::default()) };
-        let name =
-            name.text().or_else(|_| error(format!("a command is not run, since {}", name.doubt().unwrap_or(""))));
+        let why = || format!("a command is not run, since {}", name.doubt().unwrap_or(""));
+        let name = name.text().or_else(|_| self.context.not_run(why()));
         name.and_then(|name| self.call(name, arguments)).or_else(|stop| self.recover(stop))
     }
 
     /// The unknown value that stands for a failure, unless that has to go on up.
     fn recover(&mut self, stop: Stop) -> Outcome {
+        let is_strict = self.context.tolerance == Tolerance::Nothing;
         match stop {
+            Stop::Unknown(reason) if is_strict => Err(Stop::Fatal(reason)),
+            Stop::Error(message) if is_strict && self.catches == 0 => Err(Stop::Fatal(message)),
             Stop::Unknown(reason) => Ok(Value::unknown(reason)),
             Stop::Error(message) if self.catches == 0 => {
                 self.context.warn(&format!("{message}; passed over"));
@@ -288,18 +314,24 @@ impl Interpreter<'_> {
             None => {
                 self.host.pass_over(&name, arguments)?;
                 let message = format!("the command {} is unknown", quoted(spelled));
-                if self.catches > 0 {
-                    self.context.warn(&format!("{message}, and catch takes it as an error"));
+                if self.catches == 0 {
+                    return self.context.not_run(message).or_else(|stop| self.failed(&name, arguments, stop));
                 }
+                self.context.warn(&format!("{message}, and catch takes it as an error"));
                 error(message)
             }
         };
-        match &outcome {
-            Err(Stop::Error(reason)) if self.catches == 0 => self.forget(&name, arguments, reason)?,
-            Err(Stop::Unknown(reason)) => self.forget(&name, arguments, reason)?,
+        outcome.or_else(|stop| self.failed(&name, arguments, stop))
+    }
+
+    /// What the command would have set is unknown from now on.
+    fn failed(&mut self, name: &str, arguments: &[Value], stop: Stop) -> Outcome {
+        match &stop {
+            Stop::Error(reason) if self.catches == 0 => self.forget(name, arguments, reason)?,
+            Stop::Unknown(reason) => self.forget(name, arguments, reason)?,
             _ => {}
         }
-        outcome
+        Err(stop)
     }
 
     fn is_built_in(&self, name: &str) -> bool {

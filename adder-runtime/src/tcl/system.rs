@@ -24,13 +24,17 @@ impl Interpreter<'_> {
         Ok(beside.filter(|beside| !Path::new(name).exists() && beside.exists()).unwrap_or_else(|| name.into()))
     }
 
+    fn unread<T>(&self, why: String) -> Outcome<T> {
+        if self.catches > 0 { error(why) } else { self.context.not_run(why) }
+    }
+
     fn source(&mut self, name: &Value) -> Outcome {
-        let name =
-            name.text().or_else(|_| error(format!("source has no file, since {}", name.doubt().unwrap_or(""))))?;
+        let why = || format!("source has no file, since {}", name.doubt().unwrap_or(""));
+        let name = name.text().or_else(|_| self.unread(why()))?;
         let path = self.locate(name)?;
         // A pipe or a device might never end.
         if !path.is_file() {
-            return error(format!("source finds no file {}", quoted(name)));
+            return self.unread(format!("source finds no file {}", quoted(name)));
         }
         let text = text::load(&path).map_err(|why| Stop::Fatal(format!("{} {why}", path.display())))?;
         let (_held, place, files) = (meter::Held::new(text.len()), self.context.place, &mut self.context.files);

@@ -49,6 +49,12 @@ impl Frame {
     pub fn new(namespace: String, is_procedure: bool) -> Self {
         Self { variables: BTreeMap::new(), namespace, is_procedure }
     }
+
+    /// Of those that are set.
+    pub fn names(&self) -> Vec<String> {
+        let set = self.variables.iter().filter(|(_, own)| !matches!(*own.content.borrow(), Content::Unset));
+        set.filter_map(|(name, _)| Some(name.text().ok()?.to_string())).collect()
+    }
 }
 
 fn split<'a>(name: &'a str, index: Option<&'a str>) -> (&'a str, Option<&'a str>) {

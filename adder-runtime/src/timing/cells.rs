@@ -5,21 +5,12 @@ use super::net::{NEVER, NetModel, NetTiming};
 use super::resolution::rounded;
 use crate::base::error::counted;
 use crate::base::index::IdVec;
-use crate::library::{Cause, CellNet, CellNetlist, Limits, NetId, NetKind, Pin, Reader};
+use crate::library::{CellNet, CellNetlist, Limits, NetId, NetKind, Pin, Reader};
 
 /// The timing of every net, in ns and not rounded. A constant is ready at [`NEVER`].
 pub(crate) struct CellTimes<'a> {
     netlist: &'a CellNetlist,
     nets: IdVec<NetId, NetTiming>,
-}
-
-/// From one edge of a net at its driver to one of the next net.
-#[derive(Clone, Copy)]
-pub(crate) struct Hop {
-    /// `None` from outside, or from a clock.
-    pub from: Option<(NetId, usize)>,
-    pub to: (NetId, usize),
-    pub delay: f64,
 }
 
 impl<'a> CellTimes<'a> {
@@ -48,26 +39,9 @@ impl<'a> CellTimes<'a> {
         &self.nets[net]
     }
 
-    /// Each after those that lead to it, for timing some paths apart from the others.
-    pub fn hops(&self) -> Vec<Hop> {
-        let (netlist, mut hops) = (self.netlist, Vec::new());
-        for net in netlist.order() {
-            let Some((instance, view)) = netlist.nets()[net].driver.zip(netlist.driver_of(net)) else {
-                hops.extend((0..2).map(|edge| Hop {
-                    from: None,
-                    to: (net, edge),
-                    delay: self.nets[net].arrival[edge],
-                }));
-                continue;
-            };
-            let inputs = &netlist.instances()[instance].inputs;
-            self.nets[net].each_arc(view, inputs.iter().map(|&net| &self.nets[net]), |point| {
-                let from = (point.arc.cause == Cause::Logic).then_some((inputs[point.pin], point.arc.from));
-                let start = from.map_or(0.0, |(net, edge)| self.nets[net].arrival[edge]);
-                hops.push(Hop { from, to: (net, point.arc.to), delay: point.end() - start });
-            });
-        }
-        hops
+    /// With the timing that another timer has found.
+    pub fn of(netlist: &'a CellNetlist, nets: IdVec<NetId, NetTiming>) -> Self {
+        Self { netlist, nets }
     }
 
     /// A sentence for each kind of limit that some net passes.
@@ -75,12 +49,14 @@ impl<'a> CellTimes<'a> {
         /// Its name, its unit and its field.
         type Kind = (&'static str, &'static str, fn(Limits) -> f64);
         let netlist = self.netlist;
+        let is_clock_pin = |reader: &Reader| matches!(*reader, Reader::Pin(instance, pin) if netlist.cell_of(instance).pins[pin].is_clock);
         let figures = |net: NetId| {
             let CellNet { kind, readers, .. } = &netlist.nets()[net];
             let port = match *kind {
                 NetKind::Constant(_) | NetKind::Clock => return None,
                 NetKind::Enable => boundary.inputs[boundary.inputs.len() - 1].limits(),
-                _ if readers.is_empty() => return None,
+                // A clock gets its tree in layout.
+                _ if readers.is_empty() || readers.iter().any(is_clock_pin) => return None,
                 NetKind::Input(bit) => boundary.inputs[bit].limits(),
                 NetKind::Output(bit) => boundary.outputs[bit].limits,
                 NetKind::Inner(_) => Limits::default(),

@@ -55,6 +55,19 @@ impl NetTiming {
         (self.arrival[edge] + adds[DELAY] * elmore, self.slew[edge] + adds[SLEW] * elmore)
     }
 
+    /// The delay from the driver to a pin, and the slew there.
+    pub fn to_pin(self, edge: usize, capacitance: f64) -> (f64, f64) {
+        Self { arrival: [0.0; 2], ..self }.at(edge, capacitance)
+    }
+
+    /// With the slew that `other` has at an edge, if that is less.
+    pub fn with_least_slew(mut self, other: Self, edge: usize) -> Self {
+        if other.slew[edge] < self.slew[edge] {
+            (self.slew[edge], self.for_elmore[edge]) = (other.slew[edge], other.for_elmore[edge]);
+        }
+        self
+    }
+
     /// Each edge's arrival at an output port, whose load is not part of its Elmore delay.
     #[inline]
     pub fn at_port(&self) -> [f64; 2] {
@@ -98,7 +111,7 @@ fn each_arc<'a, 's>(
             let (row, arrival) = match arc.cause {
                 Cause::Logic => (rows[arc.from], inputs[arc.from].0),
                 Cause::Clock => (place(&cell.slews, 0.0), 0.0),
-                Cause::Untimed => continue,
+                Cause::Latch | Cause::Untimed => continue,
             };
             let values = cell.look_up(arc, row, columns[arc.to]).0;
             visit(ArcPoint { arc, row, pin: index, arrival, values });
@@ -165,6 +178,26 @@ impl<'a> NetModel<'a> {
         each_arc(cell, sources, net.timing.load, |point| net.take(point));
         (0..2).for_each(|edge| self.through_wire(cell, &mut net, edge));
         net.timing
+    }
+
+    /// The same by some of its arcs, each with the arrival and the slew at its pin. Gives the delay of each too.
+    pub fn time_arcs(
+        &self,
+        cell: &Cell,
+        arcs: &[(&Arc, (f64, f64))],
+        loads: impl ExactSizeIterator<Item = [f64; 2]>,
+    ) -> (NetTiming, Vec<f64>) {
+        let mut net = self.loaded(loads, cell.own_load);
+        let columns = net.timing.load.map(|load| place(&cell.loads, load));
+        let mut delays = Vec::with_capacity(arcs.len());
+        for &(arc, (arrival, slew)) in arcs {
+            let row = place(&cell.slews, slew);
+            let values = cell.look_up(arc, row, columns[arc.to]).0;
+            net.take(ArcPoint { arc, row, pin: 0, arrival, values });
+            delays.push(values[DELAY]);
+        }
+        (0..2).for_each(|edge| self.through_wire(cell, &mut net, edge));
+        (net.timing, delays)
     }
 
     /// The pF of the wire to so many pins; and the Elmore delay to one: so much, so much for each pF

@@ -89,7 +89,7 @@ fn a_later_deadline_never_gives_more_area() {
         let map = |options: Options| options.map(&Target::new(&library)).unwrap();
         let mut last = map(options.clone());
         let (first, area) = (last.delay(), last.area());
-        for step in (0..16).step_by(3) {
+        for step in 0..16 {
             let next = map(options.clone().max_delay(first + 0.002 * f64::from(step * step)));
             let again = map(options.clone().max_delay(next.delay()));
             assert!(next.area() <= last.area() && again.area() <= next.area(), "{options:?} at step {step}");

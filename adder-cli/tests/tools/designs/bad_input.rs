@@ -16,6 +16,7 @@ const SOUND: &str =
 fn each_mistake_is_named_and_the_old_output_stays() {
     let desk = desk_with_library();
     desk.write("empty.sdc", "set_load 0.01 [all_outputs]\n");
+    desk.write("outer.sdc", "create_clock -period 2 clk\nsource netlist.v\n");
     let with = |body: &str| format!("module top (input clk, input [3:0] a, b, output [3:0] y);\n{body}\nendmodule\n");
     let cases = [
         (with("assign y = a +;"), "--top top", "top.v:2: syntax error"),
@@ -44,15 +45,24 @@ fn each_mistake_is_named_and_the_old_output_stays() {
             "at most 1000000",
         ),
         (with("assign y = ({300{a}} + {300{b}}) >> 1196;"), "--top top", "top.v:2: arithmetic on 1200 bits"),
+        (with("assign y = ({17500{a}} + {17500{b}}) >> 69996;"), "--top top", "top.v:2: arithmetic on 70000 bits"),
+        (
+            "module top (input [2000000001:2000000000] a, output y); assign y = ^a; endmodule".into(),
+            "--top top",
+            "top.v:1: the port \"a\" has the bit index 2000000001",
+        ),
+        (format!("`include \"netlist.v\"\n{SOUND}"), "--top top", "netlist.v: it is also an input"),
+        (SOUND.into(), "--top top --sdc outer.sdc", "netlist.v: it is also an input"),
         ("module top (input a); endmodule".into(), "--top top", "has no outputs"),
     ];
     for (source, flags, complaint) in cases {
         desk.write("top.v", &source);
-        desk.write("netlist.v", "old");
+        // An empty line is both Verilog and Tcl.
+        desk.write("netlist.v", "\n");
         let arguments = format!("optimize top.v --liberty cells.lib --effort low -o netlist.v {flags}");
         let (succeeded, printed) = desk.attempt(OURS, &arguments.split(' ').collect::<Vec<_>>());
         assert!(!succeeded && printed.starts_with("error: ") && printed.contains(complaint), "{complaint}: {printed}");
-        assert_eq!(desk.read("netlist.v"), "old");
+        assert_eq!(desk.read("netlist.v"), "\n");
     }
     for variable in ["YOSYS=absent", "PATH=/nowhere"] {
         let (succeeded, printed) = desk.attempt(
@@ -102,12 +112,17 @@ fn paths_stay_paths() {
 #[test]
 #[ignore = "needs yosys and qflow-tech-osu018"]
 fn a_signal_ends_the_children_and_removes_their_files() {
+    [1, 2, 15].into_iter().for_each(assert_clean_end);
+}
+
+fn assert_clean_end(signal: i32) {
     let (desk, temporary) = (desk_with_library(), tempfile::tempdir().unwrap());
     desk.write("top.v", SOUND);
     desk.write("slow", "#!/bin/sh\necho $$ > starting; mv starting pid; exec sleep 600\n");
     let (root, arguments) = (desk.0.path(), "optimize top.v --top top --liberty cells.lib -o netlist.v".split(' '));
     std::fs::set_permissions(root.join("slow"), std::fs::Permissions::from_mode(0o755)).unwrap();
-    let mut ours = Command::new(OURS)
+    let mut ours = Command::new("env")
+        .args(["--default-signal", OURS])
         .args(arguments)
         .env("YOSYS", "./slow")
         .env("TMPDIR", temporary.path())
@@ -118,8 +133,8 @@ fn a_signal_ends_the_children_and_removes_their_files() {
         assert!(ours.try_wait().unwrap().is_none());
         std::thread::sleep(Duration::from_millis(10));
     }
-    assert!(desk.attempt("sh", &["-c", &format!("kill -INT {}", ours.id())]).0);
-    assert_eq!(ours.wait().unwrap().signal(), Some(2));
+    assert!(desk.attempt("sh", &["-c", &format!("kill -{signal} {}", ours.id())]).0);
+    assert_eq!(ours.wait().unwrap().signal(), Some(signal));
     assert!(!desk.attempt("sh", &["-c", "kill -0 $(cat pid)"]).0);
     assert!(temporary.path().read_dir().unwrap().next().is_none() && !root.join("netlist.v").exists());
 }

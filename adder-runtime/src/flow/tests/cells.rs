@@ -5,7 +5,7 @@ use crate::library::made_up;
 use crate::mapper::Target;
 use crate::schematic;
 
-const SEEDS: u64 = 50;
+const SEEDS: u64 = 150;
 /// A column that is made of another chain's carry.
 const RARE_SEEDS: [u64; 1] = [349];
 

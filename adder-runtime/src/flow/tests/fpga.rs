@@ -7,7 +7,7 @@ use crate::timing::fabric::Fpga;
 
 #[test]
 fn random_expressions_in_any_stages() {
-    for seed in 0..SEEDS {
+    for seed in 0..SEEDS / 2 {
         let random = &mut Random::new(seed);
         let program = Program::random(random);
         let options =
@@ -25,7 +25,7 @@ fn random_expressions_in_any_stages() {
 
 #[test]
 fn random_expressions_by_any_recipe_and_manner() {
-    for seed in 0..SEEDS {
+    for seed in 0..SEEDS / 2 {
         let random = &mut Random::new(!seed);
         let (program, fpga) = (Program::random(random), Fpga::ALL[random.below(2)]);
         let spec = with_random_times(&program, random).fpga(fpga).resolve(Unit::Gates).unwrap();
@@ -34,12 +34,17 @@ fn random_expressions_by_any_recipe_and_manner() {
             Setting { costs: spec.costs(), algorithm: Algorithm::Auto, arrivals: &arrivals, has_slots: false, family };
         for _ in 0..3 {
             let Some(sketch) = sketch(&spec.function, setting, &recipe) else { break };
-            assert_eq!(check::prove(&sketch.netlist, &sketch.witness), Ok(()), "{}: {recipe:?}", program.text());
+            assert_eq!(
+                check::prove(&sketch.netlist, &sketch.witness).map(drop),
+                Ok(()),
+                "{}: {recipe:?}",
+                program.text()
+            );
             let hurry = Hurry::new(&sketch.netlist, &sketch.finals, fpga.family(), &arrivals);
             let manners = hurry.manners();
             let laid = hurry.laid(&vec![0; spec.function.output_bits()], manners[random.below(manners.len())]);
             assert_eq!(
-                check::prove_stand_ins(&sketch.netlist, &laid.adders, &laid.netlist),
+                check::prove_stand_ins(&sketch.netlist, &laid.adders, &laid.netlist).map(drop),
                 Ok(()),
                 "{}",
                 program.text()

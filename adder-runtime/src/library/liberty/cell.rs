@@ -1,11 +1,11 @@
 //! One cell of a library.
 
 use super::syntax::{Fault, Statement};
-use super::tables::{MAX_AXIS, Table};
+use super::tables::MAX_AXIS;
 use super::terminals::Terminal;
 use super::{Reader, formula, state};
 use crate::base::identifiers::is_verilog_identifier;
-use crate::library::{Arc, Cause, Cell, CellKind, Control, Limits, MAX_PINS, Pin, Special, Storage, VARIABLES};
+use crate::library::{Arc, Cause, Cell, CellKind, Control, Limits, MAX_PINS, Pin, Special, Storage, Table, VARIABLES};
 
 /// A cell with more is a block, such as a memory.
 const MAX_CELL_PINS: usize = 64;
@@ -20,6 +20,7 @@ struct RawArc {
     from: usize,
     to: usize,
     cause: Cause,
+    when: Option<u64>,
     tables: [Table; 2],
 }
 
@@ -62,6 +63,7 @@ impl Reader<'_> {
             let are_timed = view.pins.iter().all(is_timed);
             view.wide_truth = truth
                 .filter(|_| are_timed && outputs.len() == 1 && (1..=u64::BITS.ilog2() as usize).contains(&names.len()));
+            view.gates = truth.and(output.text("function")).map_or(Vec::new(), |own| formula::gates(own, &names));
             view.special = state::special(cell, &names, output).filter(|special| match special {
                 Special::Storage(storage) => is_plain && is_timed(&view.pins[storage.clock.pin]),
                 Special::Tristate { .. } => is_plain,
@@ -92,13 +94,14 @@ impl Reader<'_> {
                 name: input.name.clone(),
                 capacitance: self.capacitance(cell, input.holder("capacitance"), "default_input_pin_cap")?,
                 arcs: Vec::new(),
-                setup: self.setup(cell, inputs, input)?.map(Into::into),
+                checks: self.checks(cell, inputs, input)?.into(),
+                min_pulses: self.min_pulses(input)?,
                 is_clock: false,
                 is_inout: input.text("direction") == Some("inout"),
             })
         };
         let mut pins: Vec<Pin> = inputs.iter().map(pin).collect::<Result<_, Fault>>()?;
-        let clocks: Vec<usize> = pins.iter().filter_map(|pin| Some(pin.setup.as_ref()?.clock.pin)).collect();
+        let clocks: Vec<usize> = pins.iter().filter_map(|pin| Some(pin.checks.first()?.clock.pin)).collect();
         clocks.into_iter().for_each(|clock| pins[clock].is_clock = true);
         Ok(pins)
     }
@@ -132,7 +135,7 @@ impl Reader<'_> {
         for timing in output.timings() {
             self.spend(timing, inputs.len())?;
             for pin in (0..inputs.len()).filter(|&pin| inputs[pin].is_related(timing)) {
-                self.arcs(cell, timing, pin, truth, &mut arcs)?;
+                self.arcs(cell, timing, pin, truth, state::when(timing, inputs), &mut arcs)?;
             }
         }
         let axis = |points: fn(&Table) -> &[f64]| {
@@ -150,11 +153,11 @@ impl Reader<'_> {
         }
         self.spend(group, arcs.len() * slews.len() * loads.len() + VALUES_PER_PIN * inputs.len())?;
 
-        for RawArc { pin, from, to, cause, tables } in arcs {
+        for RawArc { pin, from, to, cause, when, tables } in arcs {
             // Every corner of every table is on the common axes, so nothing is lost by moving to them.
             let corners = slews.iter().flat_map(|&slew| loads.iter().map(move |&load| (slew, load)));
             let table = corners.map(|(slew, load)| tables.each_ref().map(|table| table.at(slew, load))).collect();
-            pins[pin].arcs.push(Arc { from, to, cause, table });
+            pins[pin].arcs.push(Arc { from, to, cause, when, table });
         }
         Ok(Cell {
             name: cell.value().to_string(),
@@ -173,6 +176,7 @@ impl Reader<'_> {
                 load: self.limit(output, "max_capacitance", self.units.pf)?,
             },
             special: None,
+            gates: Vec::new(),
             has_three_states: output.text("three_state").is_some(),
             slews,
             loads,
@@ -185,6 +189,7 @@ impl Reader<'_> {
         timing: &Statement,
         pin: usize,
         truth: Option<u16>,
+        when: Option<u64>,
         arcs: &mut Vec<RawArc>,
     ) -> Result<(), Fault> {
         let sensed = |truth: u16| {
@@ -201,7 +206,8 @@ impl Reader<'_> {
         let is_through_latch = cell.child("latch").is_some() && cell.child("clock_gating_integrated_cell").is_none();
         let cause = match kind {
             "rising_edge" | "falling_edge" => Cause::Clock,
-            _ if is_through_latch || ["clear", "preset"].contains(&kind) => Cause::Untimed,
+            "clear" | "preset" => Cause::Untimed,
+            _ if is_through_latch => Cause::Latch,
             _ => Cause::Logic,
         };
         for (to, names) in [["cell_rise", "rise_transition"], ["cell_fall", "fall_transition"]].into_iter().enumerate()
@@ -225,6 +231,7 @@ impl Reader<'_> {
                 from,
                 to,
                 cause,
+                when,
                 tables: tables.clone(),
             }));
         }

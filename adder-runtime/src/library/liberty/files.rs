@@ -54,6 +54,10 @@ fn load(path: &Path) -> Result<String, String> {
 }
 
 impl Text {
+    pub(super) fn files(&self) -> Vec<PathBuf> {
+        self.sizes.keys().filter(|path| path.is_file()).cloned().collect()
+    }
+
     pub fn read(path: &Path) -> Result<Self, String> {
         Self::of(load(path)?, Some(path))
     }

@@ -102,6 +102,15 @@ pub(super) fn read(text: &Text) -> Result<Library, Fault> {
             }),
         }
     }
+    let mut wire_loads = BTreeMap::new();
+    for (name, model) in groups(&library, "wire_load") {
+        match reader.wire_load(model, conditions) {
+            Ok(model) => drop(wire_loads.insert(name.to_string(), model)),
+            Err(fault) if library.text("default_wire_load") == Some(name) => return Err(fault),
+            // As a cell with a flaw is.
+            Err(_) => {}
+        }
+    }
     Ok(Library {
         name: library.value().to_string(),
         paths: Vec::new(),
@@ -110,7 +119,10 @@ pub(super) fn read(text: &Text) -> Result<Library, Fault> {
         flaws,
         warnings: Vec::new(),
         units,
-        wire_load: reader.wire_load(&library, conditions)?,
+        wire_load: library.text("default_wire_load").and_then(|name| wire_loads.get(name)).cloned().unwrap_or_default(),
+        wire_loads,
+        conditions: conditions.map(|group| group.value().to_string()),
+        files: text.files(),
         thresholds: reader.thresholds()?,
     })
 }
@@ -160,11 +172,7 @@ impl Reader<'_> {
         })
     }
 
-    fn wire_load(&self, library: &Statement, conditions: Option<&Statement>) -> Result<WireLoad, Fault> {
-        let name = library.text("default_wire_load");
-        let Some(model) = library.all("wire_load").filter(|model| Some(model.value()) == name).last() else {
-            return Ok(WireLoad::default());
-        };
+    fn wire_load(&self, model: &Statement, conditions: Option<&Statement>) -> Result<WireLoad, Fault> {
         let mut lengths = Vec::new();
         for entry in model.all("fanout_length") {
             let [fanout, length, ..] = self.variables.numbers(entry)?[..] else {

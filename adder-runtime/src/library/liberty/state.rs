@@ -1,11 +1,11 @@
-//! Flip-flops, latches and tristate drivers, and setup times.
+//! Flip-flops, latches and tristate drivers, and what they ask of their pins.
 
 use super::Reader;
-use super::formula::control;
+use super::formula::{control, truth_table};
 use super::syntax::{Fault, Statement};
-use super::tables::{MAX_AXIS, Table};
+use super::tables::MAX_AXIS;
 use super::terminals::Terminal;
-use crate::library::{Control, Setup, Special, Storage};
+use crate::library::{Check, Control, Special, Storage};
 
 /// What an output does, if each of its inputs has one plain job.
 pub(super) fn special(cell: &Statement, inputs: &[&str], output: &Terminal) -> Option<Special> {
@@ -32,10 +32,15 @@ pub(super) fn special(cell: &Statement, inputs: &[&str], output: &Terminal) -> O
         .then_some(Special::Storage(Storage { is_latch, clock, data, forces }))
 }
 
+/// The truth table of a `timing` group's condition, unless it reads more than the first six inputs.
+pub(super) fn when(timing: &Statement, inputs: &[&Terminal]) -> Option<u64> {
+    let formula = timing.text("when")?;
+    truth_table(formula, &inputs.iter().take(6).map(|pin| pin.name.as_str()).collect::<Vec<_>>())
+}
+
 impl Reader<'_> {
-    /// The worst of a pin's setup and recovery checks against the first clock that it has any for.
-    pub(super) fn setup(&self, cell: &Statement, inputs: &[&Terminal], pin: &Terminal) -> Result<Option<Setup>, Fault> {
-        let (mut tables, mut first) = ([Vec::new(), Vec::new()], None);
+    pub(super) fn checks(&self, cell: &Statement, inputs: &[&Terminal], pin: &Terminal) -> Result<Vec<Check>, Fault> {
+        let mut checks = Vec::new();
         for timing in pin.timings() {
             let inverted = match timing.text("timing_type") {
                 Some("setup_rising" | "recovery_rising") => false,
@@ -43,22 +48,34 @@ impl Reader<'_> {
                 _ => continue,
             };
             self.spend(timing, inputs.len())?;
-            let clock = inputs.iter().position(|input| input.is_related(timing)).map(|pin| Control { pin, inverted });
-            first = first.or(clock);
+            let Some(pin) = inputs.iter().position(|input| input.is_related(timing)) else { continue };
             let kinds = [("rise_constraint", "setup_rise"), ("fall_constraint", "setup_fall")];
-            for (own, (name, quantity)) in tables.iter_mut().zip(kinds).filter(|_| clock == first) {
-                let table = timing.child(name).map(|table| self.table(table, self.factor(Some(cell), quantity)?));
-                own.extend(table.transpose()?);
-                self.spend(timing, own.len() * MAX_AXIS)?;
+            for (edge, (name, quantity)) in kinds.into_iter().enumerate() {
+                let Some(table) = timing.child(name) else { continue };
+                let table = self.table(table, self.factor(Some(cell), quantity)?)?;
+                self.spend(timing, table.len() + MAX_AXIS / 8)?;
+                checks.push(Check { clock: Control { pin, inverted }, edge, when: when(timing, inputs), table });
             }
         }
-        let mut slews: Vec<f64> = tables.iter().flatten().flat_map(|table| table.slews.clone()).chain([0.0]).collect();
-        slews.sort_by(f64::total_cmp);
-        slews.dedup();
-        slews.extend((slews.len() == 1).then_some(1.0));
-        let worst = |slew: f64, tables: &Vec<Table>| tables.iter().map(|table| table.at(slew, 0.0)).reduce(f64::max);
-        let times =
-            slews.iter().map(|&slew| tables.each_ref().map(|tables| worst(slew, tables).unwrap_or(0.0))).collect();
-        Ok(first.map(|clock| Setup { clock, slews, times }))
+        Ok(checks)
+    }
+
+    /// As attributes, or else as tables, which are read for an ideal clock.
+    pub(super) fn min_pulses(&self, pin: &Terminal) -> Result<[f64; 3], Fault> {
+        let kinds = [
+            ("min_pulse_width_high", "min_pulse_width", "rise_constraint"),
+            ("min_pulse_width_low", "min_pulse_width", "fall_constraint"),
+            ("min_period", "minimum_period", "rise_constraint"),
+        ];
+        let mut least = [0.0; 3];
+        for (least, (attribute, kind, name)) in least.iter_mut().zip(kinds) {
+            let timings = pin.timings().filter(|timing| timing.text("timing_type") == Some(kind));
+            let mut tabled = 0f64;
+            for table in timings.filter_map(|timing| timing.child(name)) {
+                tabled = tabled.max(self.table(table, 1.0)?.at(0.0, 0.0));
+            }
+            *least = self.variables.number(pin.holder(attribute), attribute)?.map_or(tabled, |own| own * self.units.ns);
+        }
+        Ok(least)
     }
 }

@@ -107,7 +107,7 @@ fn every_fault_in_the_cells_is_refused() {
     with_each_chain(|mut chain, spec, _| {
         chain.run(Leg { edits: 100.0, cooling: [0.0, 0.5], target: Some([2.0; 2]) }, &mut |_, _| ());
         let (order, random, mut refused) = (chain.network.order(), &mut Random::new(0), 0);
-        assert_eq!(cell_proof::prove(&mapping(&chain.network, spec), &spec.function), Ok(()));
+        assert_eq!(cell_proof::prove(&mapping(&chain.network, spec), &spec.function).map(drop), Ok(()));
         let drives = |gate: &GateId| !matches!(chain.network.gates[*gate].wiring.kind, Kind::Output(_));
         let order: Vec<GateId> = order.into_iter().filter(drives).collect();
         for (place, &gate) in order.iter().enumerate().flat_map(|gate| [gate; 3]) {

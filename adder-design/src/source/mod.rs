@@ -1,0 +1,192 @@
+//! The design as it is read, before any optimisation, with all that Yosys would lose or change made plain.
+
+mod drivers;
+mod keep;
+mod nets;
+mod power;
+mod priority;
+mod tristate;
+
+use std::collections::BTreeSet;
+use std::io::{BufRead, BufReader};
+
+use adder_runtime::__private::design::{Direction, Port};
+
+use crate::json::{File, Netlist, STATE, Signal, is_set, refusal};
+use crate::yosys::Yosys;
+use crate::{Result, initial, limits};
+
+/// Each connection becomes a buffer first, so that it keeps its direction and its own driver.
+const PROCESSES: &str = "
+hierarchy -check
+insbuf
+proc_clean
+proc_rmdead
+proc_prune
+proc_init
+proc_arst
+";
+/// Marks the wires that registers drive before they get other names. A kept instance stays for now.
+const CELLS: &str = "
+proc_mux
+proc_dlatch
+proc_dff
+proc_memwr
+proc_clean
+insbuf
+setattr -set STATE 1 t:$*dff* t:$*latch* %u %co:+[Q] w:* %i
+chformal -remove
+delete t:$print t:$specify* t:$specrule
+setattr -set keep_hierarchy 1 a:keep a:dont_touch %u t:* %i
+flatten
+";
+const FLATTEN: &str = "
+setattr -mod -unset keep_hierarchy
+setattr -unset keep_hierarchy
+flatten
+";
+/// Leaves registers of one bit, no memory, and no cell that has no plain meaning.
+const PLAIN: &str = "
+opt_clean
+opt_expr -keepdc t:$meminit* %ci*
+opt_clean
+memory_collect
+memory_map
+aigmap t:$_NAND_ t:$_NOR_ t:$_ANDNOT_ t:$_ORNOT_ t:$_NMUX_ t:$_AOI?_ t:$_OAI?_
+dffunmap
+techmap KNOWN %% %n
+opt_clean
+";
+
+pub struct Source {
+    pub netlist: Netlist,
+    pub ports: Vec<Port>,
+    /// The commands that load it, as JSON.
+    pub loading: String,
+    /// Those that read the user's own files, unless it has had to be edited.
+    pub reading: Option<String>,
+}
+
+/// The ports of `top` that have a range, by Yosys's dump of the syntax. Older ones keep no other trace of `[0:0]`.
+fn ranged_ports(dump: &str, top: &str) -> BTreeSet<String> {
+    let lines = std::fs::File::open(dump)
+        .into_iter()
+        .flat_map(|file| BufReader::new(file).split(b'\n').map_while(|line| line.ok()));
+    let (mut found, mut is_top, mut wire) = (BTreeSet::new(), false, None);
+    for line in lines {
+        let line = String::from_utf8_lossy(&line);
+        let name = || {
+            Some(
+                line.split_once(" str='")?
+                    .1
+                    .rsplit_once('\'')?
+                    .0
+                    .trim_start_matches("$abstract")
+                    .strip_prefix('\\')?
+                    .to_string(),
+            )
+        };
+        if line.starts_with("    AST_MODULE ") {
+            is_top = name().is_some_and(|name| name == top);
+        }
+        found.extend(
+            wire.take()
+                .filter(|_| line.starts_with("        AST_RANGE ") || line.starts_with("        AST_MULTIRANGE ")),
+        );
+        wire = (is_top && line.starts_with("      AST_WIRE ")).then(name).flatten();
+    }
+    found
+}
+
+/// Gives the flat design but for its kept instances, and whether the priority of resets had to be spelled out.
+fn elaborate(yosys: &mut Yosys, reading: &str) -> Result<(File, bool)> {
+    let (dump, cells) = (yosys.path("processes.il"), CELLS.replace("STATE", STATE));
+    let first = yosys.json(&format!("{reading}{PROCESSES}write_rtlil {dump}\n{cells}"))?;
+    let Some(modules) = priority::spelled_out(&yosys.read("processes.il")) else { return Ok((first, false)) };
+    let modules = yosys.write("priority.il", &modules)?;
+    let second = yosys.json(&format!("{reading}{PROCESSES}read_rtlil -overwrite {modules}\n{cells}"))?;
+    let floating = |file: &File| {
+        let cells = file.modules.values().flat_map(|netlist| netlist.cells.values());
+        cells
+            .filter(|cell| cell.connections.values().flatten().any(|&own| own == Signal::FLOATING))
+            .map(|cell| cell.attributes.clone())
+            .collect::<Vec<_>>()
+    };
+    match floating(&first) {
+        all if all.len() > floating(&second).len() => Err(refusal(
+            &all[0],
+            "this Yosys loses a z in a module that has a register with two asynchronous controls; part the two, or use a newer Yosys",
+        )),
+        _ => Ok((second, true)),
+    }
+}
+
+pub fn read(yosys: &mut Yosys) -> Result<Source> {
+    let (design, syntax) = (yosys.design, yosys.path("syntax.txt"));
+    let dumping = |reading: &str| {
+        let line = |line: &str| match line.strip_prefix("read_verilog -defer") {
+            Some(rest) => format!("tee -q -a {syntax} read_verilog -dump_ast1 -defer{rest}\n"),
+            None => format!("{line}\n"),
+        };
+        reading.lines().map(line).collect::<String>()
+    };
+    let (mut flags, mut reading) = ("-sv", yosys.reading("-sv")?);
+    let mut elaborated = elaborate(yosys, &dumping(&reading));
+    // Plain Verilog may have SystemVerilog's keywords for names.
+    if yosys.has_syntax_error() {
+        (flags, reading) = ("", yosys.reading("")?);
+        elaborated = elaborate(yosys, &dumping(&reading)).or(elaborated);
+    }
+    let (mut file, mut is_edited) = elaborated?;
+    if power::may_be_misread(&file) {
+        let literal = yosys.reading(&format!("{flags} -noopt"))?;
+        let (literal, _) = elaborate(yosys, &literal)?;
+        (file, is_edited) = if power::is_misread(&literal) { (literal, true) } else { (file, is_edited) };
+    }
+    let mut netlist = file.take(&design.top)?;
+    limits::check_source(&netlist)?;
+    if keep::mark_hierarchy(&mut file, &mut netlist) {
+        let loading = yosys.loading(&file, &netlist)?;
+        (file, is_edited) = (yosys.json(&format!("{loading}{FLATTEN}"))?, true);
+        netlist = file.take(&design.top)?;
+        limits::check_source(&netlist)?;
+    }
+
+    let resolved = drivers::resolve(&mut netlist, &file)?;
+    is_edited |= resolved.is_edited | power::expand(&mut netlist) | keep::fence(&mut netlist);
+    let known: String = crate::reference::KNOWN.split(' ').map(|kind| format!("t:{kind} ")).collect();
+    let loading = yosys.loading(&file, &netlist)?;
+    let mut file = yosys.json(&format!("{loading}{}", PLAIN.replace("KNOWN", &known)))?;
+    let mut plain = file.take(&design.top)?;
+    if let Some(port) = &design.reset {
+        initial::add_reset(&mut plain, port)?;
+    }
+
+    let ranged = ranged_ports(&syntax, &design.top);
+    let mut ports = Vec::new();
+    for (name, wire) in plain.ports.iter().filter(|(_, wire)| !wire.bits.is_empty()) {
+        let attributes = plain.netnames.get(name).map_or(&wire.attributes, |own| &own.attributes);
+        if name.contains(char::REPLACEMENT_CHARACTER) {
+            return Err(refusal(attributes, &format!("the name of the port {name:?} is not in UTF-8")));
+        }
+        ports.push(Port {
+            name: name.clone(),
+            direction: match wire.direction.as_str() {
+                "input" => Direction::Input,
+                "output" => Direction::Output,
+                _ => Direction::Inout,
+            },
+            offset: wire.offset,
+            is_ascending: wire.upto == 1,
+            is_vector: wire.bits.len() > 1
+                || wire.offset != 0
+                || ranged.contains(name)
+                || is_set(attributes, "single_bit_vector"),
+            bits: wire.bits.iter().map(|signal| signal.bit()).collect(),
+            open: resolved.open.get(name).cloned().unwrap_or_default(),
+        });
+    }
+    let (loading, reading) =
+        (yosys.loading(&file, &plain)?, Some(reading).filter(|_| !is_edited && design.reset.is_none()));
+    Ok(Source { netlist: plain, ports, loading, reading })
+}
