@@ -82,15 +82,36 @@ impl Machine {
         Self { registers: registers.map(|(pins, own)| (own, pins)).collect(), aig, leaves }
     }
 
-    /// Whether each register's value comes back to it, by Kosaraju's two searches.
-    fn loops(&self) -> Vec<bool> {
+    /// For each node, those that it reads and those that read it. A register reads its data.
+    fn edges(&self) -> [Vec<Vec<usize>>; 2] {
         let mut sources: Vec<Vec<usize>> =
             self.aig.nodes().iter().map(|own| own.iter().flatten().map(|lit| lit.node()).collect()).collect();
-        self.registers
-            .iter()
-            .for_each(|(own, pins)| sources[self.leaves[&own.output].node()] = vec![pins.data.value.node()]);
+        for (own, pins) in &self.registers {
+            sources[self.leaves[&own.output].node()] = vec![pins.data.value.node()];
+        }
         let mut readers = vec![Vec::new(); sources.len()];
         sources.iter().enumerate().for_each(|(node, all)| all.iter().for_each(|&source| readers[source].push(node)));
+        [sources, readers]
+    }
+
+    /// Whether each register takes anything but constants, be it by way of others.
+    fn fed(&self) -> Vec<bool> {
+        let [sources, readers] = self.edges();
+        let in_loops =
+            self.registers.iter().zip(self.loops()).filter(|own| own.1).map(|own| self.leaves[&own.0.0.output]);
+        let outer = self.leaves.values().copied().filter(|own| sources[own.node()].is_empty());
+        let (mut open, mut is_fed) = (Vec::from_iter(outer.chain(in_loops).map(Lit::node)), vec![false; sources.len()]);
+        while let Some(node) = open.pop() {
+            if !std::mem::replace(&mut is_fed[node], true) {
+                open.extend(&readers[node]);
+            }
+        }
+        self.registers.iter().map(|(own, _)| is_fed[self.leaves[&own.output].node()]).collect()
+    }
+
+    /// Whether each register's value comes back to it, by Kosaraju's two searches.
+    fn loops(&self) -> Vec<bool> {
+        let [sources, readers] = self.edges();
         let mut groups = vec![None; sources.len()];
         for root in
             Order::of(sources.len(), 0..sources.len(), |node| sources[node].iter().copied()).nodes.into_iter().rev()
@@ -187,12 +208,16 @@ pub fn check(netlist: &Netlist, fates: &BTreeMap<Bit, Fate>) -> Result<()> {
     let machine = Machine::new(netlist);
     let clocks: BTreeSet<usize> =
         machine.registers.iter().filter(|own| !own.0.is_latch).map(|own| own.1.clock.value.node()).collect();
+    let (names, registers) = (netlist.names(), &machine.registers);
+    let wire_of = |own: &Register| names.get(&own.output).map(|all| all[0].0);
+    // A register of constants alone tells the first cycle from the others, and is there for no other reason.
+    let fed: BTreeSet<_> =
+        registers.iter().zip(machine.fed()).filter(|own| own.1).map(|own| wire_of(&own.0.0)).collect();
     // A latch on no clock holds its value as a loop does.
     let only_delays = |(own, pins): &(Register, Pins), is_in_loop: bool| {
-        !is_in_loop && pins.data.value.node() != 0 && (!own.is_latch || clocks.contains(&pins.clock.value.node()))
+        !is_in_loop && fed.contains(&wire_of(own)) && (!own.is_latch || clocks.contains(&pins.clock.value.node()))
     };
-    let registers = machine.registers.iter().zip(machine.loops()).enumerate();
-    let mut lost: Vec<usize> = registers
+    let mut lost: Vec<usize> = (registers.iter().zip(machine.loops()).enumerate())
         .filter(|(_, own)| initial.contains_key(&own.0.0.output) && !only_delays(own.0, own.1))
         .map(|own| own.0)
         .collect();
@@ -204,7 +229,6 @@ pub fn check(netlist: &Netlist, fates: &BTreeMap<Bit, Fate>) -> Result<()> {
         let lanes = u64::MAX >> (u64::BITS as usize - batch.len());
         lost.retain(|&own| states[own][usize::from(initial[&machine.registers[own].0.output])] & lanes == 0);
     }
-    let names = netlist.names();
     let wires: BTreeMap<String, &Wire> = lost
         .iter()
         .filter_map(|&own| {

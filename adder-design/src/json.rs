@@ -91,7 +91,7 @@ pub fn text<'v>(attributes: &'v Attributes, name: &str) -> Option<&'v str> {
 
 pub fn number(attributes: &Attributes, name: &str) -> u64 {
     let binary = |digits: &str| u64::from_str_radix(digits, 2).ok();
-    attributes.get(name).and_then(|value| value.as_u64().or(binary(value.as_str()?))).unwrap_or(0)
+    attributes.get(name).and_then(|value| value.as_u64().or_else(|| binary(value.as_str()?))).unwrap_or(0)
 }
 
 /// Whether an attribute is there, and is no way to say no.

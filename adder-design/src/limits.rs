@@ -62,7 +62,7 @@ fn refuse_past(netlist: &Netlist, slack: u64) -> Result<()> {
     });
     let logic = netlist.cells.values().map(gates).fold(0, u64::saturating_add);
     let memories = memories.fold(0, u64::saturating_add);
-    if (logic / slack).saturating_add(memories / slack.isqrt()) > MAX_GATES {
+    if (logic / slack).saturating_add(memories) > MAX_GATES {
         return Err(failure(format!(
             "the design has about {} gates, but at most {MAX_GATES} are taken; make its memories black boxes, or optimize its parts",
             logic.saturating_add(memories)

@@ -38,7 +38,7 @@ const SURROUNDINGS: &str = "set_input_delay -clock c@e -add_delay @t @i|set_load
     |set_output_delay -clock @c @t @o|set_clock_uncertainty @n [get_clocks c]|set_clock_latency -source@e @n [get_clocks v]\
     |set_multicycle_path 2 -to @o|set_max_delay 7@b -from [all_inputs] -to @o\
     |set_timing_derate -late [expr 1 + @n]|set_false_path -through {a[@b]} -to @o|set_max_delay 8 -through {b[@b]}\
-    |set_clock_uncertainty @n -rise_from c -to v|set_multicycle_path 2 -from {a[@b]}|set_clock_transition @n [get_clocks c]";
+    |set_clock_uncertainty @n -rise_from c -to v|set_multicycle_path 2 -from {a[@b]}";
 
 /// Runs `commands` on `mapped.v` under `test.sdc`.
 fn opensta(desk: &Desk, commands: &str) -> String {
@@ -130,4 +130,23 @@ fn whole_paths_are_read_as_their_endpoints_are() {
     ] {
         assert_eq!(read(format), endpoints, "{format}");
     }
+}
+
+#[test]
+#[ignore = "needs opensta and qflow-tech-osu018"]
+fn a_pipeline_has_the_clock_transition_and_the_derate_of_its_file() {
+    let desk = desk_with_library();
+    let file = |period: f64| {
+        format!(
+            "create_clock -name c -period {period} clock; set_clock_transition 0.5 [get_clocks c]; set_timing_derate -late 1.2
+             set_input_delay -clock c 0 {{a b}}; set_output_delay -clock c 0 [all_outputs]; set_load 0.02 [all_outputs]\n"
+        )
+    };
+    desk.write("test.sdc", &file(9.0));
+    let options = "--stages 3 --liberty cells.lib --sdc test.sdc";
+    desk.ours(&format!("generate --width {WIDTH} --effort low {options} -o mapped.v"));
+    desk.write("test.sdc", &file(report(&desk, options)["delay"].as_f64().unwrap()));
+    let printed = opensta(&desk, "report_worst_slack");
+    let slack: f64 = printed.lines().find_map(|line| line.strip_prefix("worst slack ")?.parse().ok()).expect(&printed);
+    assert!(slack.abs() < 0.005, "{slack}");
 }

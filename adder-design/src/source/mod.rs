@@ -158,6 +158,12 @@ pub fn read(yosys: &mut Yosys) -> Result<Source> {
     let loading = yosys.loading(&file, &netlist)?;
     let mut file = yosys.json(&format!("{loading}{}", PLAIN.replace("KNOWN", &known)))?;
     let mut plain = file.take(&design.top)?;
+    // The words of a memory have lost its line.
+    for (name, wire) in &mut plain.netnames {
+        let memory =
+            name.rsplit_once('[').and_then(|(stem, _)| netlist.memories.get(stem)?.get("attributes")?.get("src"));
+        wire.attributes.extend(memory.map(|place| ("src".to_string(), place.clone())));
+    }
     if let Some(port) = &design.reset {
         initial::add_reset(&mut plain, port)?;
     }

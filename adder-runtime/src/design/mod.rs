@@ -52,6 +52,7 @@ use self::search::{Finished, Search};
 use self::stage::Stage;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::carry::Effort;
+use crate::library::Adjustment;
 use crate::mapper::Target;
 use crate::mapper::catalog::Catalog;
 use crate::netlist::Clocking;
@@ -99,7 +100,7 @@ pub fn optimize(
     vet: &dyn Fn(&[PathBuf]) -> Result<()>,
 ) -> Result<Optimized> {
     let (left_out, wire_load) = Stage::library_settings(&words.module, target)?;
-    let library = target.library.adjusted(wire_load.as_deref(), 1.0);
+    let library = target.library.adjusted(Adjustment { wire_load: wire_load.as_deref(), ..Adjustment::NONE });
     let target = &Target { library: library.as_ref().unwrap_or(target.library), ..target.clone() };
     let catalog = Catalog::new(target, &left_out, Clocking::default())?;
     let (stage, plain_stage) = (Stage::new(words, &catalog, target, goal)?, Stage::new(gates, &catalog, target, goal)?);

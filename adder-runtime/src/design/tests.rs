@@ -147,7 +147,9 @@ fn a_register_on_the_wrong_cell_is_caught() {
 /// With the last pin of the last instance but `from_last` on the other of the first two operand bits.
 fn rewired(netlist: &CellNetlist, from_last: usize) -> CellNetlist {
     let mut wrong = CellNetlist::new(netlist.inputs().into(), netlist.outputs().into(), netlist.clocking());
-    netlist.nets().iter().for_each(|net| drop(wrong.add_net(net.kind)));
+    for net in netlist.nets().iter() {
+        wrong.add_net(net.kind);
+    }
     let operand = |bit| netlist.nets().ids().find(|&net| netlist.nets()[net].kind == NetKind::Input(bit)).unwrap();
     for id in netlist.instances().ids() {
         let mut instance = netlist.instances()[id].clone();

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::{Spec, Stages};
 use crate::base::error::{Error, Result, counted, quoted};
 use crate::base::text::{self, Fault};
-use crate::library::{CellKind, Library, Limits};
+use crate::library::{Adjustment, CellKind, Library, Limits};
 use crate::mapper::Target;
 use crate::sdc::{
     self, Bus, Constraints, DrivingCell, Inside, LATE, LaunchGroup, LibraryNames, Quantity, Site, Subject,
@@ -243,14 +243,16 @@ fn scope(spec: &Spec, library: &Library, naming: &Naming) -> Result<(Scope, Vec<
     Ok((Scope::new(library, buses, None, spec.stages != Stages::Count(1)), own))
 }
 
-/// The library with the file's wire load and derate, unless it sets neither.
+/// The library with the file's wire load, derate and clock transition, unless it sets none.
 pub(super) fn library(path: &Path, spec: &Spec, target: &Target, naming: &Naming) -> Result<Option<Library>> {
     let (scope, _) = scope(spec, target.library, naming)?;
     let reading = Reading::new(path, target, &scope)?;
     let settings = reading.constraints.settings();
     let uneven = "set_timing_derate is supported here only with one late factor for all cells, nets and edges; `optimize` takes any";
     let derate = settings.one_derate(scope.has_stages).ok_or_else(|| located(Fault::new(uneven), path))?;
-    Ok(target.library.adjusted(settings.wire_load.as_deref(), derate))
+    let stated = scope.has_stages.then(|| reading.constraints.clock_transition()).transpose();
+    let clock_slews = stated.map_err(|fault| located(fault, path))?.unwrap_or_default();
+    Ok(target.library.adjusted(Adjustment { wire_load: settings.wire_load.as_deref(), derate, clock_slews }))
 }
 
 pub(super) fn read<'a>(path: &Path, spec: &Spec, target: &Target<'a>, naming: &Naming) -> Result<Surroundings<'a>> {

@@ -1,5 +1,6 @@
 //! A cell library, in ns, pF and kΩ.
 
+mod adjustment;
 mod cell;
 mod cell_netlist;
 mod liberty;
@@ -13,6 +14,7 @@ use std::path::{Path, PathBuf};
 
 use crate::base::error::{Error, ErrorKind, Result, counted, quoted};
 use crate::base::units::Units;
+pub(crate) use adjustment::Adjustment;
 pub(crate) use cell::{
     Arc, Cause, Cell, CellKind, Check, Control, DELAY, Limits, MAX_PINS, Pin, Place, SLEW, Special, Storage, VARIABLES,
     place,
@@ -159,16 +161,6 @@ impl Library {
     #[doc(hidden)]
     pub fn files(&self) -> &[PathBuf] {
         &self.files
-    }
-
-    /// With another of its wire loads, and with the delays of cells and wires so many times as long.
-    pub(crate) fn adjusted(&self, wire_load: Option<&str>, derate: f64) -> Option<Self> {
-        let mut library = (wire_load.is_some() || derate != 1.0).then(|| self.clone())?;
-        library.wire_load = wire_load.and_then(|name| self.wire_loads.get(name)).unwrap_or(&self.wire_load).clone();
-        library.wire_load.resistance *= derate;
-        let arcs = library.cells.iter_mut().flat_map(|cell| &mut cell.pins).flat_map(|pin| &mut pin.arcs);
-        arcs.flat_map(|arc| &mut arc.table).for_each(|values| values[DELAY] *= derate);
-        Some(library)
     }
 
     /// The cells, each as all its outputs see it.

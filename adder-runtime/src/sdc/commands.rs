@@ -171,9 +171,7 @@ impl Timer<'_> {
                 self.unused.insert(command);
                 Ok(())
             }
-            Treatment::Transition | Treatment::Propagation
-                if self.subject.has_stages && command.starts_with("set_") =>
-            {
+            Treatment::Propagation if self.subject.has_stages && command.starts_with("set_") => {
                 error(format!("{command} is not supported with `stages`, whose clock is ideal"))
             }
             Treatment::Units => {

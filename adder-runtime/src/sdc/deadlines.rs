@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Constraints;
 use super::clock_network::number;
-use super::clocks::{EARLY, Edge, Waveform};
+use super::clocks::{EARLY, Edge, LATE, Waveform};
 use super::cycles::Cycles;
 use super::exceptions::Rule;
 use super::inside::Node;
@@ -35,6 +35,22 @@ impl Constraints<'_> {
         Ok((0..clocks.all.len())
             .map(|clock| known(clock).unwrap_or(Waveform { period: 0.0, edges: [0.0; 2] }))
             .collect())
+    }
+
+    /// Of the rising edge that a pipeline's registers get, in each corner: the worst of any clock.
+    pub fn clock_transition(&self) -> Result<[f64; 2], Fault> {
+        let of = |corner: usize| -> Result<Vec<f64>, Fault> {
+            let stated = self
+                .timer
+                .clocks
+                .all
+                .iter()
+                .map(|own| &own.transitions)
+                .filter(|own| own.iter().any(|own| own[0].is_some()));
+            stated.map(|own| number(&own[corner][0], &self.context)).collect()
+        };
+        let (late, early) = (of(LATE)?.into_iter().reduce(f64::max), of(EARLY)?.into_iter().reduce(f64::min));
+        Ok([late, early].map(Option::unwrap_or_default))
     }
 
     /// After the launching edge, and with no output delay taken off.

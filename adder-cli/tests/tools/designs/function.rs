@@ -70,7 +70,7 @@ fn what_floats_in_the_source_floats_in_the_netlist() {
         ("assign y[3:0] = x[0] ? x[7:4] : 4'bz; assign y[3:0] = x[1:0] == 2 ? x[11:8] : 4'bz;", 4),
         ("wire [3:0] bus = x[0] ? x[7:4] : 4'bz; assign bus = x[0] ? 4'bz : x[11:8]; assign y = bus + 1;", 0),
         ("bufif0 (pad[0], x[0], x[1]); notif1 (y[0], x[2], x[3]); assign y[7:1] = pad;", 2),
-        ("assign y = {x[3:0], 4'bz} >> x[5:4];", 4),
+        ("assign y = {4'bz, x[3:0]} >> x[6:4];", 8),
         ("assign pad = x[1:0]; assign y[1:0] = pad;", 0),
         (
             "io cells [1:0] (pad, x[1:0], x[3:2], y[1:0]); module io (inout p, input o, e, output i); assign p = e ? o : 1'bz, i = p; endmodule",

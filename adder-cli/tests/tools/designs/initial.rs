@@ -19,6 +19,7 @@ fn a_design_that_needs_them_is_refused_with_the_ways_out() {
         (RING, "ring"),
         ("reg [3:0] n = 5; always @(posedge clk) n <= rst ? 0 : n + 1; assign y = n;", "n"),
         ("reg started = 0; always @(posedge clk) started <= 1; assign y = started;", "started"),
+        ("reg [2:0] awake = 0; always @(posedge clk) awake <= {awake, 1'b1}; assign y = awake[2];", "awake"),
         ("reg seen = 0; always @(posedge clk) if (x[0]) seen <= 1; assign y = seen;", "seen"),
         (
             "reg [1:0] m [0:1]; initial begin m[0] = 1; m[1] = 2; end always @(posedge clk) m[x[0]] <= ~m[x[0]]; assign y = m[x[1]];",

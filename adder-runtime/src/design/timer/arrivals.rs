@@ -204,7 +204,9 @@ impl<'a> Arrivals<'a> {
             Cause::Latch => {
                 let through = |own: &Borrowed| {
                     let gate = timer.graph.nodes(instance, own.gate);
-                    Arrival { time: own.time, ..self.launched(instance, gate.all(), own.clock.sense, Some(&own.clock)) }
+                    // OpenSTA takes no pessimism out of data that has borrowed.
+                    let clock = own.clock.with_no_past();
+                    Arrival { time: own.time, ..self.launched(instance, gate.all(), clock.sense, Some(&clock)) }
                 };
                 borrowings.get(&(instance, hop.pin, from)).into_iter().flatten().map(through).collect()
             }

@@ -34,6 +34,10 @@ impl ClockPath {
         self.source_latency[LATE]
     }
 
+    pub fn with_no_past(self) -> Self {
+        Self { before: None, ..self }
+    }
+
     /// How much later it is in one corner than in the other.
     fn spread(&self) -> f64 {
         (self.times[LATE] - self.times[EARLY]).abs()
