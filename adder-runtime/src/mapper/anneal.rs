@@ -113,6 +113,13 @@ impl<'a> Chain<'a> {
         chain
     }
 
+    /// A copy that goes its own way.
+    pub fn fork(&self, seed: u64) -> Self {
+        let mut copy = self.clone();
+        copy.random = Random::new(copy.random.word() ^ seed);
+        copy
+    }
+
     /// In proportion to the circuit's ports and not its cells.
     pub fn full_price(&self) -> f64 {
         let catalog = self.network.catalog;

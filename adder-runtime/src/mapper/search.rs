@@ -30,6 +30,10 @@ pub(super) const MIN_EDITS: f64 = 100.0;
 /// Below so many gates a circuit gets more edits for each, up to twice as many: it takes little time,
 /// and a larger share of its result is luck.
 const SMALL_CIRCUIT: f64 = 700.0;
+/// Below so many gates, one choice of structure in the heat is worth some percent of delay, and more edits do
+/// not undo it. So the best of several whole runs is taken.
+const TINY_CIRCUIT: usize = 300;
+const RUNS_FOR_TINY: u64 = 4;
 /// With fewer gates of slack than these, a start with Ling's carries, or else with ORs as propagates, may win.
 const SLACK_FOR_LING: u32 = 2;
 const SLACK_FOR_ORS: u32 = 5;
@@ -179,25 +183,49 @@ impl Task<'_> {
         setting: &'s Setting,
         progress: &dyn Fn(f64),
     ) -> Result<(Found, Vec<Chain<'s>>, f64)> {
-        let mut chains = self.chains(setting, None)?;
-        let all = edits(self.effort, chains[0].network.gates.len());
+        let chains = self.chains(setting, None)?;
+        let gates = chains[0].network.gates.len();
+        let (all, is_fixed, bin) = (edits(self.effort, gates), self.is_fixed, FINE_BIN * self.catalog.unit_delay);
+        let count = if gates < TINY_CIRCUIT && self.effort != Effort::Low { RUNS_FOR_TINY } else { 1 };
         let edits = all / work(chains.len());
-        let cooled = race(&mut chains, edits, None);
-        chains.iter_mut().for_each(|chain| chain.network.signals.fixed = self.is_fixed);
-        let chain = &mut chains[0];
-        let leg = |number: usize| {
-            let cooling = [number, number + 1].map(|end| cooled + (1.0 - cooled) * end as f64 / LEGS as f64);
-            progress(cooling[0]);
-            Leg { edits, cooling, target: None }
-        };
-        (0..LEGS - 1).for_each(|number| chain.run(leg(number), &mut |_, _| ()));
-        let bin = FINE_BIN * self.catalog.unit_delay;
-        let finalists = collect(chain, leg(LEGS - 1), 0.0, |delay| (delay / bin) as i64);
-        let ranked = finalists.into_iter().take(FINALISTS).map(|found| {
-            let figures = self.figures(&found);
-            ((figures.violations, figures.area + chain.price * figures.end), found)
+        let mut runs: Vec<_> = (1..count).map(|run| chains.iter().map(|chain| chain.fork(run)).collect()).collect();
+        runs.insert(0, chains);
+        let mut runs: Vec<_> =
+            runs.into_iter().map(|chains| Run { chains, cooled: 0.0, finalists: Vec::new() }).collect();
+        side_by_side(&mut runs, |run| {
+            run.cooled = race(&mut run.chains, edits, None);
+            run.chains.iter_mut().for_each(|chain| chain.network.signals.fixed = is_fixed);
         });
-        let best = ranked.reduce(|x, y| if y.0 < x.0 { y } else { x });
-        Ok((best.ok_or_else(|| Error::defect("no circuit is kept"))?.1, chains, all))
+        for number in 0..LEGS {
+            let cooling =
+                |run: &Run| [number, number + 1].map(|end| run.cooled + (1.0 - run.cooled) * end as f64 / LEGS as f64);
+            progress(cooling(&runs[0])[0]);
+            side_by_side(&mut runs, |run| {
+                let (leg, chain) = (Leg { edits, cooling: cooling(run), target: None }, &mut run.chains[0]);
+                match number + 1 {
+                    LEGS => run.finalists = collect(chain, leg, 0.0, |delay| (delay / bin) as i64),
+                    _ => chain.run(leg, &mut |_, _| ()),
+                }
+            });
+        }
+        let price = runs[0].chains[0].price;
+        let finalists = runs
+            .iter_mut()
+            .enumerate()
+            .flat_map(|(place, run)| run.finalists.drain(..).take(FINALISTS).map(move |found| (place, found)));
+        let ranked = finalists.map(|(place, found)| {
+            let figures = self.figures(&found);
+            ((figures.violations, figures.area + price * figures.end), place, found)
+        });
+        let (_, place, best) =
+            ranked.reduce(|x, y| if y.0 < x.0 { y } else { x }).ok_or_else(|| Error::defect("no circuit is kept"))?;
+        Ok((best, runs.swap_remove(place).chains, all))
     }
+}
+
+/// A race, and then the rest of its winner's cooling.
+struct Run<'s> {
+    chains: Vec<Chain<'s>>,
+    cooled: f64,
+    finalists: Vec<Found>,
 }
