@@ -242,7 +242,7 @@ pub fn check(netlist: &Netlist, fates: &BTreeMap<Bit, Fate>) -> Result<()> {
         &first.attributes,
         &format!(
             "cells start in any state, and no input that is held brings these registers to their initial values: {}. Give them \
-             a reset in the source; or name an input for that with `reset`; or, if any start will do, give `ignore_initial`",
+             a reset in the source; or name an input for that with `reset`, during which their clock has to run; or, if any start will do, give `ignore_initial`",
             shown.join(", ")
         ),
     ))

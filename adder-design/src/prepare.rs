@@ -11,9 +11,10 @@ use crate::source::Source;
 use crate::yosys::Yosys;
 use crate::{Result, limits, module};
 
-/// Marks the wires that registers drive before they get other names.
+/// Marks the wires that registers drive before they get other names. Each `hierarchy` would resolve a `wand` anew.
 const FLAT: &str = "
 hierarchy -check
+setattr -unset wand -unset wor
 proc
 setattr -set STATE 1 t:$*dff* t:$*latch* %u %co:+[Q] w:* %i
 flatten

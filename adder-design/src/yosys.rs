@@ -2,16 +2,22 @@
 
 use std::path::PathBuf;
 
-use crate::json::{File, Netlist};
+use crate::json::{File, Netlist, refusal};
 use crate::process::{Folder, Tools, failure};
 use crate::sources::Paths;
 use crate::{Design, Result};
 
 /// More would hide our own.
 const MAX_WARNINGS: usize = 10;
-/// The start of what Yosys warns of though nothing is wrong. We build tristate drivers and asynchronous controls ourselves.
-const HARMLESS: [&str; 4] =
-    ["Replacing memory", "Yosys has only limited support for tri-state", "Complex async reset", "Selection"];
+/// The start of what Yosys warns of though nothing is wrong. We build tristate drivers and asynchronous controls
+/// ourselves, and look for loops bit by bit.
+const HARMLESS: [&str; 5] = [
+    "Replacing memory",
+    "Yosys has only limited support for tri-state",
+    "Complex async reset",
+    "Selection",
+    "found logic loop",
+];
 
 /// Yosys numbers the names that it makes, and JSON does not say how far it has come. So each run starts past the last.
 const NAMES_PER_RUN: u32 = 100_000_000;
@@ -60,6 +66,11 @@ impl<'a> Yosys<'a> {
         let counter = self.write(&format!("{number}.il"), &format!("autoidx {}\n", number * NAMES_PER_RUN))?;
         let json = self.write(&format!("{number}.json"), &file.text(top, netlist))?;
         Ok(format!("read_rtlil {counter}\nread_json {json}\nhierarchy -top {top}\n"))
+    }
+
+    /// At a place as Yosys has it.
+    pub fn refusal(&self, place: &str, message: &str) -> adder_runtime::Error {
+        refusal(&[("src".into(), self.paths.restored(place).into())].into(), message)
     }
 
     /// Whether that is what has ended the last script.

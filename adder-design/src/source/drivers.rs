@@ -6,6 +6,7 @@ use adder_runtime::__private::design::{Bit, FLOATS};
 
 use super::nets::{CONNECTION, Nets};
 use super::tristate::{self, Floating};
+use super::unknowns;
 use crate::json::{Cell, File, Netlist, STATE, Signal, TRISTATE, WIRE, is_set, refusal};
 use crate::{Result, names};
 
@@ -98,6 +99,7 @@ pub fn resolve(netlist: &mut Netlist, file: &File) -> Result<Resolved> {
             return refuse(netlist, bit, "joins two inout ports, which no cell can do");
         }
     }
+    unknowns::unmask(netlist);
     // A variable that is never written has its initial value for good.
     let nets = Nets::new(netlist);
     for (bit, value) in netlist
@@ -137,6 +139,8 @@ pub fn resolve(netlist: &mut Netlist, file: &File) -> Result<Resolved> {
         return refuse(netlist, bit, "floats when a library cell behind other logic does; put that cell on the port");
     }
 
+    unknowns::refuse_blocked(netlist, &floating, &buses, &pads)?;
+    is_edited |= unknowns::decide_comparisons(netlist, &floating)?;
     is_edited |= floating.add_shadows(netlist);
     for (&bit, parts) in &buses {
         let (value, floats) = floating.join(netlist, parts);

@@ -5,20 +5,20 @@ mod keep;
 mod nets;
 mod power;
 mod priority;
+mod syntax;
 mod tristate;
-
-use std::collections::BTreeSet;
-use std::io::{BufRead, BufReader};
+mod unknowns;
 
 use adder_runtime::__private::design::{Direction, Port};
 
-use crate::json::{File, Netlist, STATE, Signal, is_set, refusal};
+use crate::json::{File, Netlist, STATE, is_set, refusal};
 use crate::yosys::Yosys;
 use crate::{Result, initial, limits};
 
 /// Each connection becomes a buffer first, so that it keeps its direction and its own driver.
 const PROCESSES: &str = "
 hierarchy -check
+setattr -unset wand -unset wor
 insbuf
 proc_clean
 proc_rmdead
@@ -67,65 +67,28 @@ pub struct Source {
     pub reading: Option<String>,
 }
 
-/// The ports of `top` that have a range, by Yosys's dump of the syntax. Older ones keep no other trace of `[0:0]`.
-fn ranged_ports(dump: &str, top: &str) -> BTreeSet<String> {
-    let lines = std::fs::File::open(dump)
-        .into_iter()
-        .flat_map(|file| BufReader::new(file).split(b'\n').map_while(|line| line.ok()));
-    let (mut found, mut is_top, mut wire) = (BTreeSet::new(), false, None);
-    for line in lines {
-        let line = String::from_utf8_lossy(&line);
-        let name = || {
-            Some(
-                line.split_once(" str='")?
-                    .1
-                    .rsplit_once('\'')?
-                    .0
-                    .trim_start_matches("$abstract")
-                    .strip_prefix('\\')?
-                    .to_string(),
-            )
-        };
-        if line.starts_with("    AST_MODULE ") {
-            is_top = name().is_some_and(|name| name == top);
-        }
-        found.extend(
-            wire.take()
-                .filter(|_| line.starts_with("        AST_RANGE ") || line.starts_with("        AST_MULTIRANGE ")),
-        );
-        wire = (is_top && line.starts_with("      AST_WIRE ")).then(name).flatten();
-    }
-    found
-}
-
 /// Gives the flat design but for its kept instances, and whether the priority of resets had to be spelled out.
 fn elaborate(yosys: &mut Yosys, reading: &str) -> Result<(File, bool)> {
     let (dump, cells) = (yosys.path("processes.il"), CELLS.replace("STATE", STATE));
     let first = yosys.json(&format!("{reading}{PROCESSES}write_rtlil {dump}\n{cells}"))?;
+    if first.modules.values().flat_map(|netlist| netlist.cells.values()).any(|cell| cell.kind == "$dlatch") {
+        let bare = yosys.json(&format!("{reading}{PROCESSES}{}", cells.replace("proc_dlatch", "delete p:*")))?;
+        let complaint =
+            "Yosys loses a z that goes into a latch; latch the data and the enable, and choose z behind them";
+        unknowns::refuse_lost_z(&bare, &first, complaint)?;
+    }
     let Some(modules) = priority::spelled_out(&yosys.read("processes.il")) else { return Ok((first, false)) };
     let modules = yosys.write("priority.il", &modules)?;
     let second = yosys.json(&format!("{reading}{PROCESSES}read_rtlil -overwrite {modules}\n{cells}"))?;
-    let floating = |file: &File| {
-        let cells = file.modules.values().flat_map(|netlist| netlist.cells.values());
-        cells
-            .filter(|cell| cell.connections.values().flatten().any(|&own| own == Signal::FLOATING))
-            .map(|cell| cell.attributes.clone())
-            .collect::<Vec<_>>()
-    };
-    match floating(&first) {
-        all if all.len() > floating(&second).len() => Err(refusal(
-            &all[0],
-            "this Yosys loses a z in a module that has a register with two asynchronous controls; part the two, or use a newer Yosys",
-        )),
-        _ => Ok((second, true)),
-    }
+    let complaint = "this Yosys loses a z in a module that has a register with two asynchronous controls; part the two, or use a newer Yosys";
+    unknowns::refuse_lost_z(&first, &second, complaint).map(|()| (second, true))
 }
 
 pub fn read(yosys: &mut Yosys) -> Result<Source> {
     let (design, syntax) = (yosys.design, yosys.path("syntax.txt"));
     let dumping = |reading: &str| {
         let line = |line: &str| match line.strip_prefix("read_verilog -defer") {
-            Some(rest) => format!("tee -q -a {syntax} read_verilog -dump_ast1 -defer{rest}\n"),
+            Some(rest) => format!("tee -a {syntax} read_verilog -dump_ast1 -defer{rest}\n"),
             None => format!("{line}\n"),
         };
         reading.lines().map(line).collect::<String>()
@@ -138,6 +101,8 @@ pub fn read(yosys: &mut Yosys) -> Result<Source> {
         elaborated = elaborate(yosys, &dumping(&reading)).or(elaborated);
     }
     let (mut file, mut is_edited) = elaborated?;
+    let dump = syntax::Syntax::read(&syntax, &design.top);
+    dump.refuse_misreadings(yosys, &yosys.read("processes.il"))?;
     if power::may_be_misread(&file) {
         let literal = yosys.reading(&format!("{flags} -noopt"))?;
         let (literal, _) = elaborate(yosys, &literal)?;
@@ -168,7 +133,6 @@ pub fn read(yosys: &mut Yosys) -> Result<Source> {
         initial::add_reset(&mut plain, port)?;
     }
 
-    let ranged = ranged_ports(&syntax, &design.top);
     let mut ports = Vec::new();
     for (name, wire) in plain.ports.iter().filter(|(_, wire)| !wire.bits.is_empty()) {
         let attributes = plain.netnames.get(name).map_or(&wire.attributes, |own| &own.attributes);
@@ -186,7 +150,7 @@ pub fn read(yosys: &mut Yosys) -> Result<Source> {
             is_ascending: wire.upto == 1,
             is_vector: wire.bits.len() > 1
                 || wire.offset != 0
-                || ranged.contains(name)
+                || dump.ranged_ports.contains(name)
                 || is_set(attributes, "single_bit_vector"),
             bits: wire.bits.iter().map(|signal| signal.bit()).collect(),
             open: resolved.open.get(name).cloned().unwrap_or_default(),

@@ -71,6 +71,8 @@ fn what_floats_in_the_source_floats_in_the_netlist() {
         ("wire [3:0] bus = x[0] ? x[7:4] : 4'bz; assign bus = x[0] ? 4'bz : x[11:8]; assign y = bus + 1;", 0),
         ("bufif0 (pad[0], x[0], x[1]); notif1 (y[0], x[2], x[3]); assign y[7:1] = pad;", 2),
         ("assign y = {4'bz, x[3:0]} >> x[6:4];", 8),
+        ("reg [3:0] r; always @* begin r = 4'bz; r[x[1:0]] = x[2] ? x[3] : 1'bz; end assign y = r;", 4),
+        ("reg [3:0] r; always @* if (clk) r = x[0] ? x[7:4] : 0; assign y[3:0] = x[1] ? r : 4'bz;", 4),
         ("assign pad = x[1:0]; assign y[1:0] = pad;", 0),
         (
             "io cells [1:0] (pad, x[1:0], x[3:2], y[1:0]); module io (inout p, input o, e, output i); assign p = e ? o : 1'bz, i = p; endmodule",
@@ -88,6 +90,16 @@ fn what_no_cell_can_do_is_refused_at_its_line() {
     for (body, complaint) in [
         ("wire n = x[0];\nassign n = 1'b0; assign y = n;", "top.v:2: \"n\" has more than one driver"),
         ("wire n = x[0] ? x[1] : 1'bz;\nassign n = x[2]; assign y = n;", "top.v:2: \"n\" has more than one driver"),
+        (
+            "reg r; always @* if (clk) r = x[0] ? x[1] : 1'bz; assign y = r;",
+            "top.v:2: Yosys loses a z that goes into a latch",
+        ),
+        ("wand w; assign w = x[0] ? x[1] : 1'bz; assign w = x[2]; assign y = w;", "top.v:2: Yosys loses a z on a wand"),
+        (
+            "reg m [0:1]; always @(posedge clk) m[x[0]] <= x[1] ? x[2] : 1'bz; assign y = m[x[3]];",
+            "top.v:2: a memory cannot",
+        ),
+        ("wire w = x[0] ? x[1] : 1'bz; assign y = w === 1'bz;", "top.v:2: no cell can tell"),
         ("assign x[0] = 1; assign y = x;", "top.v:1: \"x[0]\" is an input"),
         ("assign y = x; joint j (pad[0], pad[1]); module joint (.a(w), .b(w)); inout w; endmodule", "top.v:"),
         ("assign y = x; assign pad[0] = pad[1]; assign pad[1] = pad[0];", "pad"),
@@ -132,6 +144,8 @@ fn arithmetic_that_yosys_or_a_check_may_get_wrong_is_right() {
         "wire signed [7:0] p = $signed(x[2:0]) ** $signed(x[5:3]), q = 8'sd2 ** $signed(x[8:6]), r = -8'sd1 ** $signed(x[11:9]); assign y = x[15] ? p : q ^ r;",
         "assign y = {x[3:0] >= 0, x[3:0] < 16, $signed(x[7:4]) > 7, x[7:0] + 9'd1 > 0, x[3:0] <= x[3:0]};",
         "wire [11:0] p = {x[1:0], 2'd0} * x[5:2] + 12'd960; assign y = p[11:6] * x[9:8] + (x[15] ? p[9:4] : p[5:0]);",
+        "assign y = {x[0] === 1'bx, ^x !== 1'bx, x[2:1] === 2'b1z} ^ x[7:0];",
+        "wand all; wor [1:0] any; assign all = x[0], all = x[1], any = x[3:2], any = x[5:4], any = x[7:6]; assign y = {all, any};",
         "wire [3:0] n; INVX1 row [3:0] (.A(x[3:0] + x[7:4]), .Y(n)); assign y = n;",
     ] {
         same(&desk, body);
@@ -156,4 +170,23 @@ fn the_first_of_two_asynchronous_controls_wins() {
     );
     desk.run("iverilog", &format!("-s bench -o bench bench.v netlist.v {}", LIBRARY.replace(".lib", ".v")));
     assert_eq!(desk.run("vvp", "-n bench"), "10\n00\n");
+}
+
+#[test]
+#[ignore = "needs yosys, iverilog and qflow-tech-osu018"]
+fn what_some_yosys_misreads_is_right_or_refused_at_its_line() {
+    let desk = desk_with_library();
+    for body in [
+        "notif0 (y[0], x[0], x[1]);",
+        "reg [7:0] r; task up (inout [7:0] v); v = v + 1; endtask always @* begin r = x; up(r); end assign y = r;",
+        "reg r; always @* case (x[1:0]) 2'bxx: r = 0; 0: r = x[2]; default: r = 1; endcase assign y = r;",
+    ] {
+        write_top(&desk, body);
+        let arguments = format!("optimize {FLAGS} -o netlist.v");
+        match desk.attempt(env!("CARGO_BIN_EXE_timing-adder"), &Vec::from_iter(arguments.split(' '))) {
+            (true, _) => drop(simulated(&desk)),
+            (false, printed) => assert!(printed.contains("top.v:2: this Yosys"), "{printed}"),
+        }
+    }
+    same(&desk, "assign y = x; module unused (input a, output y); notif0 (y, a, a); endmodule");
 }
