@@ -68,15 +68,15 @@ pub fn unmask(netlist: &mut Netlist) {
         if words.iter().all(|own| own.len() == words[0].len()) {
             writes.push((name.clone(), words.map(<[Signal]>::to_vec)));
             // An older one trims the data with a mask of ones.
-            let is_trim = |own: &Cell| {
-                own.pin("A").iter().all(|&own| own == Signal::ONE)
-                    && ["A", "B"].iter().all(|pin| own.pin(pin).len() == own.pin("Y").len())
-            };
+            let is_trim = |own: &Cell| own.pin("A").iter().all(|&own| own == Signal::ONE) && !own.is_signed();
             trims.extend(behind(data, "A", &["$and"]).filter(|own| is_trim(own.1)).map(|own| own.0.clone()));
         }
     }
     for cell in Vec::from_iter(trims.iter().filter_map(|name| netlist.cells.remove(name))) {
-        cell.pin("B").iter().zip(cell.pin("Y")).for_each(|(&from, &to)| drop(netlist.connect(CONNECTION, from, to)));
+        for (place, &output) in cell.pin("Y").iter().enumerate() {
+            let data = cell.pin("B").get(place).filter(|_| place < cell.pin("A").len());
+            netlist.connect(CONNECTION, data.copied().unwrap_or(Signal::ZERO), output);
+        }
     }
     for (name, [old, mask, data, outputs]) in writes {
         netlist.cells.remove(&name);
