@@ -6,7 +6,7 @@ use adder_runtime::__private::design::{Aig, Bit, Lit, Order, error};
 use adder_runtime::ErrorKind;
 
 use crate::Result;
-use crate::json::{Netlist, Signal, Wire, refusal};
+use crate::json::{Netlist, Wire, refusal};
 use crate::names::path;
 use crate::reference::{Fate, Pins, Ternary, Values};
 use crate::registers::Register;
@@ -39,13 +39,8 @@ pub fn add_reset(netlist: &mut Netlist, port: &str) -> Result<()> {
     for (name, register) in registers.filter(|(_, own)| initial.contains_key(&own.output)).collect::<Vec<_>>() {
         let latch = register.is_latch.then_some(("E", register.clock.0, !register.clock.1));
         for (pin, before, value) in [("D", register.data, initial[&register.output])].into_iter().chain(latch) {
-            let chosen = netlist.gate("$_MUX_", &[before, if value { Signal::ONE } else { Signal::ZERO }, acts]);
-            netlist
-                .cells
-                .get_mut(&name)
-                .and_then(|cell| cell.connections.get_mut(pin))
-                .into_iter()
-                .for_each(|bits| bits[0] = chosen);
+            let chosen = netlist.gate("$_MUX_", &[before, value.into(), acts]);
+            netlist.rewire(&name, pin, 0, chosen);
         }
     }
     Ok(())
@@ -53,6 +48,9 @@ pub fn add_reset(netlist: &mut Netlist, port: &str) -> Result<()> {
 
 /// In each of 64 trials: whether a bit is known to be 0, and to be 1.
 type Known = [u64; 2];
+
+/// For each node, those that it reads and those that read it. A register reads its data.
+type Edges = [Vec<Vec<usize>>; 2];
 
 /// The source as a machine of variables.
 struct Machine {
@@ -82,8 +80,7 @@ impl Machine {
         Self { registers: registers.map(|(pins, own)| (own, pins)).collect(), aig, leaves }
     }
 
-    /// For each node, those that it reads and those that read it. A register reads its data.
-    fn edges(&self) -> [Vec<Vec<usize>>; 2] {
+    fn edges(&self) -> Edges {
         let mut sources: Vec<Vec<usize>> =
             self.aig.nodes().iter().map(|own| own.iter().flatten().map(|lit| lit.node()).collect()).collect();
         for (own, pins) in &self.registers {
@@ -95,10 +92,8 @@ impl Machine {
     }
 
     /// Whether each register takes anything but constants, be it by way of others.
-    fn fed(&self) -> Vec<bool> {
-        let [sources, readers] = self.edges();
-        let in_loops =
-            self.registers.iter().zip(self.loops()).filter(|own| own.1).map(|own| self.leaves[&own.0.0.output]);
+    fn fed(&self, [sources, readers]: &Edges, loops: &[bool]) -> Vec<bool> {
+        let in_loops = self.registers.iter().zip(loops).filter(|own| *own.1).map(|own| self.leaves[&own.0.0.output]);
         let outer = self.leaves.values().copied().filter(|own| sources[own.node()].is_empty());
         let (mut open, mut is_fed) = (Vec::from_iter(outer.chain(in_loops).map(Lit::node)), vec![false; sources.len()]);
         while let Some(node) = open.pop() {
@@ -110,8 +105,7 @@ impl Machine {
     }
 
     /// Whether each register's value comes back to it, by Kosaraju's two searches.
-    fn loops(&self) -> Vec<bool> {
-        let [sources, readers] = self.edges();
+    fn loops(&self, [sources, readers]: &Edges) -> Vec<bool> {
         let mut groups = vec![None; sources.len()];
         for root in
             Order::of(sources.len(), 0..sources.len(), |node| sources[node].iter().copied()).nodes.into_iter().rev()
@@ -206,18 +200,23 @@ pub fn check(netlist: &Netlist, fates: &BTreeMap<Bit, Fate>) -> Result<()> {
         return Ok(());
     }
     let machine = Machine::new(netlist);
+    let edges = machine.edges();
+    let loops = machine.loops(&edges);
     let clocks: BTreeSet<usize> =
         machine.registers.iter().filter(|own| !own.0.is_latch).map(|own| own.1.clock.value.node()).collect();
     let (names, registers) = (netlist.names(), &machine.registers);
     let wire_of = |own: &Register| names.get(&own.output).map(|all| all[0].0);
     // A register of constants alone tells the first cycle from the others, and is there for no other reason.
     let fed: BTreeSet<_> =
-        registers.iter().zip(machine.fed()).filter(|own| own.1).map(|own| wire_of(&own.0.0)).collect();
+        registers.iter().zip(machine.fed(&edges, &loops)).filter(|own| own.1).map(|own| wire_of(&own.0.0)).collect();
     // A latch on no clock holds its value as a loop does.
     let only_delays = |(own, pins): &(Register, Pins), is_in_loop: bool| {
         !is_in_loop && fed.contains(&wire_of(own)) && (!own.is_latch || clocks.contains(&pins.clock.value.node()))
     };
-    let mut lost: Vec<usize> = (registers.iter().zip(machine.loops()).enumerate())
+    let mut lost: Vec<usize> = registers
+        .iter()
+        .zip(loops)
+        .enumerate()
         .filter(|(_, own)| initial.contains_key(&own.0.0.output) && !only_delays(own.0, own.1))
         .map(|own| own.0)
         .collect();

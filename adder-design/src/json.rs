@@ -69,6 +69,12 @@ pub struct Cell {
     pub connections: BTreeMap<String, Vec<Signal>>,
 }
 
+impl From<bool> for Signal {
+    fn from(value: bool) -> Self {
+        if value { Self::ONE } else { Self::ZERO }
+    }
+}
+
 impl Signal {
     pub const ZERO: Self = Self::Constant('0');
     pub const ONE: Self = Self::Constant('1');
@@ -219,12 +225,15 @@ impl Netlist {
         Signal::Wire(self.bits - 1)
     }
 
-    /// Gives its name.
-    pub fn insert(&mut self, cell: Cell) -> String {
+    /// Puts a place of a cell's pin on `signal`, and gives what it was on.
+    pub fn rewire(&mut self, cell: &str, pin: &str, place: usize, signal: Signal) -> Option<Signal> {
+        Some(std::mem::replace(&mut self.cells.get_mut(cell)?.connections.get_mut(pin)?[place], signal))
+    }
+
+    pub fn insert(&mut self, cell: Cell) {
         let mut names = (self.cells.len()..).map(|number| format!("$timing_adder${number}"));
         let name = names.find(|name| !self.cells.contains_key(name)).unwrap_or_default();
-        self.cells.insert(name.clone(), cell);
-        name
+        self.cells.insert(name, cell);
     }
 
     /// A cell with pins of one bit each, in the order `A`, `B`, `S`.

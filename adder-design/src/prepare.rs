@@ -55,7 +55,8 @@ fn checked(yosys: &Yosys, source: &Source, abc: &dyn Abc, scripts: [String; 2]) 
     for script in scripts {
         let made = yosys.netlist(&format!("{script}{LEGAL}"))?;
         let (module, places) = module::module(&yosys.design.top, &source.ports, &made)?;
-        let (reference, fates) = (reference(source, &made, &module, &places), fates(&source.netlist, &made, &module));
+        let fates = fates(&source.netlist, &made, &module);
+        let reference = reference(source, &made, &module, &places, &fates);
         match reference.compare(&module, abc)? {
             Comparison::Agrees(unproved) => {
                 let warning = at.map(|at| {

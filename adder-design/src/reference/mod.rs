@@ -126,9 +126,15 @@ pub fn fates(source: &Netlist, made: &Netlist, module: &Module) -> BTreeMap<Bit,
 }
 
 /// `places` has those of the cells of `made` among the elements of `module`.
-pub fn reference(source: &Source, made: &Netlist, module: &Module, places: &BTreeMap<String, usize>) -> Reference {
+pub fn reference(
+    source: &Source,
+    made: &Netlist,
+    module: &Module,
+    places: &BTreeMap<String, usize>,
+    fates: &BTreeMap<Bit, Fate>,
+) -> Reference {
     let (netlist, Reference { mut functions, mut claims }) = (&source.netlist, Reference::default());
-    let (fates, mut leaves) = (fates(netlist, made, module), BTreeMap::new());
+    let mut leaves = BTreeMap::new();
     for (own, port) in
         source.ports.iter().zip(&module.ports).filter(|own| netlist.ports[&own.0.name].direction != "output")
     {

@@ -107,7 +107,7 @@ pub fn resolve(netlist: &mut Netlist, file: &File) -> Result<Resolved> {
         .into_iter()
         .filter(|(bit, _)| nets.drivers[*bit].is_empty() && !nets.outer.contains(bit))
     {
-        netlist.connect(CONNECTION, if value { Signal::ONE } else { Signal::ZERO }, Signal::Wire(bit));
+        netlist.connect(CONNECTION, value.into(), Signal::Wire(bit));
     }
     let mut buses = part(netlist, &pads, &mut is_edited)?;
     for (bit, parts) in buses.extract_if(.., |bit, parts| parts.len() < 2 && !pads.contains(bit)) {
@@ -147,9 +147,9 @@ pub fn resolve(netlist: &mut Netlist, file: &File) -> Result<Resolved> {
         match floats {
             Some(floats) if pads.contains(&bit) => drive_port(netlist, value, floats, Signal::Wire(bit)),
             None if pads.contains(&bit) && !of_cells.contains(&nets.root(value)) => {
-                drop(netlist.connect(WIRE, value, Signal::Wire(bit)))
+                netlist.connect(WIRE, value, Signal::Wire(bit))
             }
-            _ => drop(netlist.connect(CONNECTION, value, Signal::Wire(bit))),
+            _ => netlist.connect(CONNECTION, value, Signal::Wire(bit)),
         }
         if let Some((floats, shadow)) = floats.zip(floating.shadow(Signal::Wire(bit))) {
             netlist.connect(CONNECTION, floats, shadow);

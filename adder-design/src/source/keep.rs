@@ -30,12 +30,7 @@ fn add_borders(netlist: &mut Netlist, kept: &BTreeSet<String>) {
             attributes: [(BORDER.into(), 1.into())].into(),
             ..Cell::new(BUFFER, &[("A", &[own])], &[fresh])
         });
-        netlist
-            .cells
-            .get_mut(&name)
-            .and_then(|cell| cell.connections.get_mut(&pin))
-            .into_iter()
-            .for_each(|bits| bits[place] = fresh);
+        netlist.rewire(&name, &pin, place, fresh);
     }
 }
 
@@ -107,8 +102,7 @@ pub fn fence(netlist: &mut Netlist) -> bool {
     }
     for (bit, driver) in states.into_iter().map(|bit| (bit, &nets.drivers[bit][0])) {
         let [data, unread] = [(); 2].map(|()| netlist.fresh());
-        let pin = netlist.cells.get_mut(&driver.cell).and_then(|cell| cell.connections.get_mut("D"));
-        if let Some(before) = pin.map(|bits| std::mem::replace(&mut bits[driver.place], data)) {
+        if let Some(before) = netlist.rewire(&driver.cell, "D", driver.place, data) {
             netlist.insert(opaque(WIRE, before, data));
         }
         netlist.insert(opaque(WIRE, Signal::Wire(bit), unread));

@@ -94,12 +94,11 @@ impl Netlist {
     /// Has a driver drive a new bit in place of its own, and gives that.
     pub fn detach(&mut self, driver: &Driver) -> Signal {
         let fresh = self.fresh();
-        let pin = self.cells.get_mut(&driver.cell).and_then(|cell| cell.connections.get_mut(&driver.pin));
-        pin.into_iter().for_each(|bits| bits[driver.place] = fresh);
+        self.rewire(&driver.cell, &driver.pin, driver.place, fresh);
         fresh
     }
 
-    pub fn connect(&mut self, kind: &str, from: Signal, to: Signal) -> String {
-        self.insert(Cell::new(kind, &[("A", &[from])], &[to]))
+    pub fn connect(&mut self, kind: &str, from: Signal, to: Signal) {
+        self.insert(Cell::new(kind, &[("A", &[from])], &[to]));
     }
 }

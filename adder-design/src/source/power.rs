@@ -12,7 +12,7 @@ fn cells<'f>(file: &'f File, kind: &'f str) -> impl Iterator<Item = &'f Cell> {
 
 /// Whether the low bits of a constant are all 0 but the one at `place`.
 fn is_power_of_two(bits: &[Signal], place: usize) -> bool {
-    let is_right = |(own, &signal): (usize, &Signal)| signal == if own == place { Signal::ONE } else { Signal::ZERO };
+    let is_right = |(own, &signal): (usize, &Signal)| signal == Signal::from(own == place);
     bits.len() > place && bits.iter().enumerate().all(is_right)
 }
 

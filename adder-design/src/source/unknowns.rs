@@ -40,7 +40,7 @@ pub fn decide_comparisons(netlist: &mut Netlist, floating: &Floating) -> Result<
     for (name, differs, outputs) in &decided {
         netlist.cells.remove(name);
         for (place, &output) in outputs.iter().enumerate() {
-            netlist.connect(CONNECTION, if *differs && place == 0 { Signal::ONE } else { Signal::ZERO }, output);
+            netlist.connect(CONNECTION, (*differs && place == 0).into(), output);
         }
     }
     Ok(!decided.is_empty())

@@ -10,7 +10,7 @@ use crate::base::error::{Result, counted, quoted};
 use crate::base::remarks::Remarks;
 use crate::base::text::Fault;
 use crate::flow::surroundings::{Reading, Scope, located};
-use crate::library::{Cause, Cell, Pin, Special};
+use crate::library::{Cell, Pin, Special};
 use crate::mapper::Target;
 use crate::mapper::catalog::Catalog;
 use crate::netlist::Gate;
@@ -115,7 +115,7 @@ pub(super) fn scope(gates: &Logic, frame: &Frame, target: &Target) -> Scope {
         InnerCell {
             name: fixture.name.clone(),
             kind: matches!(element, Element::Instance { .. }).then(|| cell.name.clone()),
-            is_latch: cell.pins.iter().flat_map(|pin| &pin.arcs).any(|arc| arc.cause == Cause::Latch),
+            is_latch: cell.pins.iter().any(Pin::is_latch_data),
             pins: inputs.chain(views.iter().map(|view| (view.output.clone(), PinRole::Output))).collect(),
         }
     });

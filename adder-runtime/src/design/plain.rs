@@ -129,12 +129,8 @@ impl<'a> Plain<'a> {
             let analysis = Analysis::new(stage, Assembly::new(stage, &logic, &[]));
             PlainResult { stage, analysis, logic, answer: answer.text.clone() }
         };
-        let all = self.buffered(&bare).into_iter().map(|own| finish(&own));
-        Ok(all.fold(finish(&bare), |best, own| {
-            std::cmp::min_by(best, own, |x, y| {
-                x.analysis.rank(stage).partial_cmp(&y.analysis.rank(stage)).unwrap_or(std::cmp::Ordering::Equal)
-            })
-        }))
+        let (unbuffered, buffered) = (finish(&bare), self.buffered(&bare).as_ref().map(finish));
+        Ok(buffered.filter(|own| own.analysis.rank(stage) < unbuffered.analysis.rank(stage)).unwrap_or(unbuffered))
     }
 
     /// ABC sees one load for all the registers' pins on a net, as of a reset or an enable. So they get a tree of buffers.

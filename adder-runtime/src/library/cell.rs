@@ -129,6 +129,10 @@ impl Pin {
         own.map(|check| check.table.at(slew, 0.0)).reduce(f64::max).unwrap_or(0.0)
     }
 
+    pub fn is_latch_data(&self) -> bool {
+        self.arcs.iter().any(|arc| arc.cause == Cause::Latch)
+    }
+
     /// Whether a path goes on from here to the output.
     pub fn passes(&self) -> bool {
         self.arcs.iter().any(|arc| arc.cause == Cause::Logic)

@@ -204,6 +204,13 @@ impl CellNetlist {
         names.zip(inputs.iter().chain(outputs).copied())
     }
 
+    /// Whether a net leads straight to a clock pin.
+    pub fn clocks_a_cell(&self, net: NetId) -> bool {
+        let is_clock_pin =
+            |reader: &Reader| matches!(*reader, Reader::Pin(id, pin) if self.cell_of(id).pins[pin].is_clock);
+        self.nets[net].readers.iter().any(is_clock_pin)
+    }
+
     pub fn area(&self) -> f64 {
         total_area(self.cells().map(|cell| cell.area))
     }

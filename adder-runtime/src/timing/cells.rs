@@ -49,14 +49,13 @@ impl<'a> CellTimes<'a> {
         /// Its name, its unit and its field.
         type Kind = (&'static str, &'static str, fn(Limits) -> f64);
         let netlist = self.netlist;
-        let is_clock_pin = |reader: &Reader| matches!(*reader, Reader::Pin(instance, pin) if netlist.cell_of(instance).pins[pin].is_clock);
         let figures = |net: NetId| {
             let CellNet { kind, readers, .. } = &netlist.nets()[net];
             let port = match *kind {
                 NetKind::Constant(_) | NetKind::Clock => return None,
                 NetKind::Enable => boundary.inputs[boundary.inputs.len() - 1].limits(),
                 // A clock gets its tree in layout.
-                _ if readers.is_empty() || readers.iter().any(is_clock_pin) => return None,
+                _ if readers.is_empty() || netlist.clocks_a_cell(net) => return None,
                 NetKind::Input(bit) => boundary.inputs[bit].limits(),
                 NetKind::Output(bit) => boundary.outputs[bit].limits,
                 NetKind::Inner(_) => Limits::default(),

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::clocks::{ClockOnNet, ClockPath};
 use super::delays::Hop;
-use super::{Tag, Timer};
+use super::{Tag, Timer, raise};
 use crate::base::index::IdVec;
 use crate::library::{Cause, InstanceId, NetId};
 use crate::sdc::{Derated, Edge, LATE, Node, States};
@@ -110,12 +110,7 @@ impl<'a> Arrivals<'a> {
     }
 
     fn tag(&mut self, net: NetId, kind: usize, edge: usize, delay: f64) {
-        let (class, tags) = (self.kinds[kind].class, self.tags.entry(net).or_default());
-        let place = tags.iter().position(|tag| tag.class == class).unwrap_or_else(|| {
-            tags.push(Tag { class, delay: [f64::NEG_INFINITY; 2] });
-            tags.len() - 1
-        });
-        tags[place].delay[edge] = tags[place].delay[edge].max(delay);
+        raise(self.tags.entry(net).or_default(), self.kinds[kind].class, edge, delay);
     }
 
     fn derate(&self, kind: usize, instance: Option<InstanceId>, what: Derated, edge: usize) -> f64 {

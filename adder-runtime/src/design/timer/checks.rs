@@ -6,10 +6,10 @@ use std::collections::BTreeMap;
 
 use super::arrivals::{Arrival, Arrivals, Borrowings};
 use super::clocks::ClockPath;
-use super::{Tag, Timer};
+use super::{Tag, Timer, raise};
 use crate::base::index::IdVec;
 use crate::design::frame::Feed;
-use crate::library::{Cause, Check, InstanceId, NetId, Reader};
+use crate::library::{Cause, Check, InstanceId, NetId};
 use crate::sdc::{Cycles, Derated, EARLY, Edge, LATE, Node, Rule};
 
 /// Around a loop of latches each round borrows more. What is left after so many is a hundredth of a pulse.
@@ -153,11 +153,9 @@ impl Timer<'_> {
     /// For each net that carries a clock to a register, the end of the frame that it comes to, if any.
     fn clock_nets(&self) -> BTreeMap<NetId, Option<usize>> {
         let (graph, mut found) = (&self.graph, BTreeMap::new());
-        let is_clock_pin =
-            |reader: &Reader| matches!(*reader, Reader::Pin(id, pin) if graph.netlist.cell_of(id).pins[pin].is_clock);
         for &net in graph.order.iter().rev().filter(|&&net| !self.clocks.on(net).is_empty()) {
             let own_ends = graph.stage.frame.output_ports..graph.stage.frame.own_ends;
-            if graph.netlist.nets()[net].readers.iter().any(is_clock_pin) {
+            if graph.netlist.clocks_a_cell(net) {
                 found.insert(net, own_ends.into_iter().find(|&end| graph.assembly.ends[end] == net));
             }
             if let Some(&end) = found.get(&net) {
@@ -250,7 +248,7 @@ impl Checker<'_> {
     fn check_pin(&mut self, instance: InstanceId, pin: usize) {
         let (timer, graph) = (self.timer, &self.timer.graph);
         let (views, nodes) = (graph.netlist.views_of(instance), graph.nodes(instance, pin));
-        let is_latch = views.iter().flat_map(|view| &view.pins[pin].arcs).any(|arc| arc.cause == Cause::Latch);
+        let is_latch = views.iter().any(|view| view.pins[pin].is_latch_data());
         let (net, index) = (graph.netlist.instances()[instance].inputs[pin], self.end_of(instance, pin));
         for edge in 0..2 {
             let (mut clocked, mut unclocked) = (Vec::new(), Vec::new());
@@ -309,12 +307,7 @@ impl Checker<'_> {
         let class =
             *self.classes.entry((capture.taker, capture.edge, capture.uncertainty.to_bits(), named)).or_insert(next);
         if let Some(tags) = end.index.map(|index| &mut self.ends[index]) {
-            let place = tags.iter().position(|tag| tag.class == class).unwrap_or_else(|| {
-                tags.push(Tag { class, delay: [f64::NEG_INFINITY; 2] });
-                tags.len() - 1
-            });
-            tags[place].delay[edge] =
-                tags[place].delay[edge].max(capture.margin - capture.known_margin - capture.latency);
+            raise(tags, class, edge, capture.margin - capture.known_margin - capture.latency);
         }
         class
     }

@@ -4,7 +4,7 @@ use super::delays::Delays;
 use super::{Graph, Timer};
 use crate::base::error::quoted;
 use crate::base::index::IdVec;
-use crate::library::{Cause, InstanceId, NetId, Special};
+use crate::library::{Cause, InstanceId, NetId, Pin, Special};
 use crate::sdc::{Cycles, Derated, EARLY, Edge, LATE, Node};
 
 /// A net, and a place among the clocks on it.
@@ -214,8 +214,7 @@ impl Timer<'_> {
     /// A latch that several clocks reach.
     pub fn shared_latch(&self) -> Option<String> {
         let netlist = self.graph.netlist;
-        let is_latch =
-            |id| netlist.cell_of(id).pins.iter().flat_map(|pin| &pin.arcs).any(|arc| arc.cause == Cause::Latch);
+        let is_latch = |id| netlist.cell_of(id).pins.iter().any(Pin::is_latch_data);
         let is_shared =
             |id, pin| self.clocks_at(id, pin).windows(2).any(|pair| pair[0].edge.clock != pair[1].edge.clock);
         self.clock_pins().find(|&(id, pin)| is_latch(id) && is_shared(id, pin)).map(|(id, _)| netlist.instance_name(id))
@@ -228,7 +227,8 @@ impl Timer<'_> {
                 let clock = &self.graph.constraints.clocks[path.edge.clock];
                 clock.latency.is_some() && clock.transition == [[0.0; 2]; 2]
             };
-            Some(self.clocks_at(instance, pin)).is_some_and(|paths| !paths.is_empty() && paths.iter().all(is_sharp))
+            let paths = self.clocks_at(instance, pin);
+            !paths.is_empty() && paths.iter().all(is_sharp)
         })
     }
 

@@ -33,6 +33,15 @@ pub(super) struct Tag {
     pub delay: [f64; 2],
 }
 
+/// Gives the tag of `class` among `tags` at least this delay for an edge.
+fn raise(tags: &mut Vec<Tag>, class: usize, edge: usize, delay: f64) {
+    let place = tags.iter().position(|tag| tag.class == class).unwrap_or_else(|| {
+        tags.push(Tag { class, delay: [f64::NEG_INFINITY; 2] });
+        tags.len() - 1
+    });
+    tags[place].delay[edge] = tags[place].delay[edge].max(delay);
+}
+
 /// A netlist, with the names that constraints have for its parts.
 struct Graph<'a> {
     stage: &'a Stage<'a>,
