@@ -21,9 +21,16 @@
 //!
 //! The feature `liberty` adds mapping onto a cell library, and `design` the same for a whole design.
 
+#![warn(missing_docs)]
+
 #[cfg(feature = "design")]
 pub use adder_design as design;
-pub use adder_runtime::*;
+#[cfg(feature = "liberty")]
+pub use adder_runtime::cells;
+pub use adder_runtime::{
+    Algorithm, Circuit, Counterexample, Diagram, Effort, Error, ErrorKind, Format, Fpga, FpgaFigures, Gate, Model, Net,
+    Netlist, Op, Options, Point, Port, Stages, Time, Verdict, hdl, paper, prefix,
+};
 /// The version of RustHDL that the blocks are for, so that this crate can be the only dependency.
 pub use rust_hdl;
 
@@ -31,7 +38,7 @@ pub use rust_hdl;
 pub mod __private {
     pub use adder_macros::generate;
     pub use adder_runtime::__block as block;
-    pub use adder_runtime::__private::*;
+    pub use adder_runtime::hdl::private::*;
 }
 
 /// Builds an adder, a subtractor or a carry at compile time: by default the fastest prefix adder

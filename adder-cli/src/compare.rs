@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use adder_runtime::__private::Key;
+use adder_runtime::front::Key;
 use adder_runtime::{Algorithm, Error, ErrorKind, Options};
 use serde_json::json;
 
@@ -28,8 +28,14 @@ pub struct Comparison {
 }
 
 fn entry(name: &str, design: &Design) -> Entry {
-    let (delay, size) = (design.delay(), design.size());
-    Entry { name: name.replace('_', "-"), delay, size, shown_delay: time(design, delay), fanout: design.max_fanout() }
+    let (delay, size) = (design.report.delay, design.report.size);
+    Entry {
+        name: name.replace('_', "-"),
+        delay,
+        size,
+        shown_delay: time(design, delay),
+        fanout: design.report.max_fanout,
+    }
 }
 
 pub fn run(workshop: &Workshop, options: &Options) -> Result<Comparison, Error> {
@@ -37,7 +43,7 @@ pub fn run(workshop: &Workshop, options: &Options) -> Result<Comparison, Error> 
     workshop.progress.part("your deadline");
     let own = (free != *options).then(|| workshop.build(options)).transpose()?;
     // With `stages = auto` the deadline has picked the stages, and all are compared in those.
-    match own.as_ref().map(|design| design.netlist().clocking().latency) {
+    match own.as_ref().map(|design| design.report.latency) {
         Some(0) => free = free.without(Key::Stages).without(Key::Enable),
         Some(latency) => free = free.stages(latency + 1),
         None => {}
@@ -66,11 +72,11 @@ pub fn run(workshop: &Workshop, options: &Options) -> Result<Comparison, Error> 
 
 fn cell_front(workshop: &Workshop, options: &Options) -> Result<Vec<Design>, Error> {
     let mut front = vec![workshop.build(options)?];
-    let (fastest, start) = (front[0].delay(), front[0].arrivals().concat().into_iter().fold(0.0, f64::max));
+    let (fastest, start) = (front[0].report.delay, front[0].report.arrivals.concat().into_iter().fold(0.0, f64::max));
     for slack in CELL_SLACKS {
         workshop.progress.part(&format!("auto, {slack} times later"));
         let design = workshop.build(&options.clone().max_delay(start + (fastest - start) * slack))?;
-        if front.iter().all(|faster| design.size() < faster.size()) {
+        if front.iter().all(|faster| design.report.size < faster.report.size) {
             front.push(design);
         }
     }

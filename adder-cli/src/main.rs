@@ -21,8 +21,8 @@ use anyhow::{Result, bail};
 use clap::ArgMatches;
 use clap_complete::Shell;
 
-use design::{Design, Workshop};
-use progress::Progress;
+use self::design::{Made, Workshop};
+use self::progress::Progress;
 
 fn main() -> ExitCode {
     let words: Vec<OsString> = std::env::args_os().collect();
@@ -79,7 +79,7 @@ fn run(matches: &ArgMatches) -> Result<()> {
     match name {
         "generate" => generate(matches, &workshop, &options, &|text| write(path, text)),
         "report" if wants_json() => write(path, &report::json(&workshop.build(&options)?)),
-        "report" => write(path, &report::text(&workshop.build(&options)?)),
+        "report" => write(path, &report::text(&workshop.build(&options)?, matches.contains_id("sdc"))),
         "draw" => write(path, &picture::graph(&workshop.build(&options)?)?),
         "compare" => {
             let comparison = compare::run(&workshop, &options)?;
@@ -132,8 +132,8 @@ fn generate(
         workshop.progress.finish();
         refuse(format!("the name {name:?} is taken by a cell of the library"));
     }
-    match workshop.build(options)? {
-        Design::Gates(circuit) => write(&circuit.export(format, name)?),
-        Design::Cells(mapped) => write(&mapped.export(format, name)?),
+    match workshop.build(options)?.made {
+        Made::Gates(circuit) => write(&circuit.export(format, name)?),
+        Made::Cells(mapped) => write(&mapped.export(format, name)?),
     }
 }

@@ -1,11 +1,12 @@
 //! The circuit's options as flags, made from the runtime crate's one table of them.
 
+use adder_constraints::Source;
 use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use adder_runtime::__private::{Form, Key, Source, Value};
-use adder_runtime::Options;
+use adder_runtime::front::Key;
+use adder_runtime::{Form, Options, Value};
 use clap::builder::{PossibleValue, PossibleValuesParser};
 use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, ArgMatches, ValueHint, value_parser};

@@ -1,9 +1,10 @@
 //! The figures of one design, for people and for programs.
 
 use adder_runtime::Port;
+use adder_runtime::front::Report;
 use serde_json::{Map, Value, json};
 
-use crate::design::Design;
+use crate::design::{Design, Made};
 
 /// Rises only where a key changes its meaning or goes away.
 pub const SCHEMA: u32 = 1;
@@ -27,14 +28,14 @@ pub fn aligned(rows: &[Vec<String>], left: usize) -> String {
 
 /// With the same decimals as other times of its kind.
 pub fn time(design: &Design, time: f64) -> String {
-    match design {
-        Design::Cells(_) => format!("{time:.4}"),
-        Design::Gates(_) if design.is_on_fpga() => format!("{time:.3}"),
-        Design::Gates(_) => time.to_string(),
+    match &design.made {
+        Made::Cells(_) => format!("{time:.4}"),
+        Made::Gates(_) if design.is_on_fpga() => format!("{time:.3}"),
+        Made::Gates(_) => time.to_string(),
     }
 }
 
-pub fn text(design: &Design) -> String {
+pub fn text(design: &Design, has_sdc: bool) -> String {
     let (time_unit, size_unit) = design.units();
     let input = |(port, times): (&Port, Vec<f64>)| {
         let (first, last) =
@@ -46,16 +47,16 @@ pub fn text(design: &Design) -> String {
             if times.len() > 1 { format!("[{}:0]", times.len() - 1) } else { String::new() }
         )
     };
-    let inputs: Vec<String> = design.netlist().inputs().iter().zip(design.arrivals()).map(input).collect();
-    let stages = |latency: usize, registers: usize| {
-        (latency > 0).then(|| row(&["stages", &format!("{}: latency {latency}, {registers} registers", latency + 1)]))
-    };
+    let inputs: Vec<String> = design.netlist().inputs().iter().zip(design.report.arrivals.clone()).map(input).collect();
+    let Report { latency, registers, .. } = design.report;
+    let stages =
+        (latency > 0).then(|| row(&["stages", &format!("{}: latency {latency}, {registers} registers", latency + 1)]));
     let mut figures = vec![
         row(&["inputs", &inputs.join(", ")]),
-        row(&["delay", &format!("{} {time_unit}", time(design, design.delay()))]),
+        row(&["delay", &format!("{} {time_unit}", time(design, design.report.delay))]),
     ];
-    match design {
-        Design::Gates(circuit) => {
+    match &design.made {
+        Made::Gates(circuit) => {
             if let Some(bound) = circuit.lower_bound() {
                 let verdict = match circuit.delay() as i64 - bound as i64 {
                     0 => "met".to_string(),
@@ -67,7 +68,7 @@ pub fn text(design: &Design) -> String {
                     .extend(circuit.any_circuit_bound().map(|bound| row(&["", &format!("{bound} for any circuit")])));
             }
             figures.push(row(&["size", &format!("{} {size_unit}", circuit.size())]));
-            figures.extend(stages(circuit.latency(), circuit.registers()));
+            figures.extend(stages);
             let built_by = match circuit.fpga_figures() {
                 Some(own) if own.is_plain => format!("{}, for {}: the plain form", circuit.algorithm(), own.fpga),
                 Some(own) => format!("{}, for {}", circuit.algorithm(), own.fpga),
@@ -75,26 +76,26 @@ pub fn text(design: &Design) -> String {
             };
             figures.push(row(&["built by", &built_by]));
         }
-        Design::Cells(mapped) => {
+        Made::Cells(mapped) => {
             figures.push(row(&["area", &format!("{} in {} cells", mapped.area(), mapped.cells())]));
-            figures.extend(stages(mapped.latency(), mapped.registers()));
+            figures.extend(stages);
             figures.push(row(&[
                 "timed",
-                &match mapped.has_sdc() {
+                &match has_sdc {
                     true => "before layout, with the drivers and loads of the SDC file".to_string(),
                     false => format!("before layout, driven by {} into {} pF", mapped.driver(), mapped.load()),
                 },
             ]));
         }
     }
-    figures.push(row(&["fan-out", &design.max_fanout().to_string()]));
+    figures.push(row(&["fan-out", &design.report.max_fanout.to_string()]));
 
     let mut outputs = vec![row(&["output", "time", "slack"])];
-    outputs.extend(
-        design.outputs().into_iter().map(|(name, at, slack)| vec![name, time(design, at), time(design, slack)]),
-    );
+    outputs.extend(design.outputs().map(|(name, at, slack)| vec![name, time(design, at), time(design, slack)]));
     let mut path = vec![row(&["critical path", "", "time"])];
-    path.extend(design.critical_path().into_iter().map(|step| vec![step.net, step.driver, time(design, step.time)]));
+    path.extend(
+        design.report.critical_path.iter().map(|step| row(&[&step.net, &step.driver, &time(design, step.time)])),
+    );
     [aligned(&figures, 2), aligned(&outputs, 1), aligned(&path, 2)].join("\n")
 }
 
@@ -107,28 +108,24 @@ pub fn json(design: &Design) -> String {
     let mut object = Map::new();
     let mut put = |key: &str, value: Value| object.insert(key.to_string(), value);
     put("schema", json!(SCHEMA));
-    put("delay", number(design.delay()));
-    put("size", number(design.size()));
-    put("max_fanout", json!(design.max_fanout()));
-    let (bound, any_circuit_bound) = match design {
-        Design::Gates(circuit) => {
-            put("gates", json!(circuit.gates()));
-            put("latency", json!(circuit.latency()));
-            put("registers", json!(circuit.registers()));
+    put("delay", number(design.report.delay));
+    put("size", number(design.report.size));
+    put("max_fanout", json!(design.report.max_fanout));
+    put("gates", json!(design.report.gates));
+    put("latency", json!(design.report.latency));
+    put("registers", json!(design.report.registers));
+    let (bound, any_circuit_bound) = match &design.made {
+        Made::Gates(circuit) => {
             put("model", json!(circuit.model().to_string()));
             put("algorithm", json!(circuit.algorithm().to_string()));
             if let Some(figures) = circuit.fpga_figures() {
-                put("gates", json!(figures.cells));
                 put("model", json!("fpga"));
                 put("fpga", json!(figures.fpga.to_string()));
                 put("plain", json!(figures.is_plain));
             }
             (circuit.lower_bound(), circuit.any_circuit_bound())
         }
-        Design::Cells(mapped) => {
-            put("gates", json!(mapped.cells()));
-            put("latency", json!(mapped.latency()));
-            put("registers", json!(mapped.registers()));
+        Made::Cells(mapped) => {
             put("model", json!("liberty"));
             put("area", number(mapped.area()));
             put("driver", json!(mapped.driver()));
@@ -137,9 +134,9 @@ pub fn json(design: &Design) -> String {
         }
     };
     put("lower_bound", json!(bound));
-    put("meets_lower_bound", json!(bound.map(|bound| design.delay() <= bound as f64)));
+    put("meets_lower_bound", json!(bound.map(|bound| design.report.delay <= bound as f64)));
     put("any_circuit_bound", json!(any_circuit_bound));
-    for (port, times) in design.netlist().inputs().iter().zip(design.arrivals()) {
+    for (port, times) in design.netlist().inputs().iter().zip(design.report.arrivals.clone()) {
         if let (name @ ("cin" | "sub"), [time]) = (port.name(), &times[..]) {
             put(&format!("{name}_arrival"), number(*time));
         }
@@ -147,12 +144,12 @@ pub fn json(design: &Design) -> String {
     }
     let outputs = design
         .outputs()
-        .into_iter()
         .map(|(name, time, slack)| json!({ "name": name, "time": number(time), "slack": number(slack) }));
     put("outputs", outputs.collect());
     let path = design
-        .critical_path()
-        .into_iter()
+        .report
+        .critical_path
+        .iter()
         .map(|step| json!({ "net": step.net, "driver": step.driver, "time": number(step.time) }));
     put("critical_path", path.collect());
     format!("{}\n", Value::Object(object))

@@ -1,9 +1,9 @@
-//! A block as Rust: a constant table of its gates, or a request for them, in a block type.
+//! A block as Rust: its netlist as text, or a request for them, in a block type.
 
-use std::fmt::Write;
-
-use adder_runtime::__private::{Clocking, Key, Operation, Remarks, Subject};
-use adder_runtime::{Circuit, Netlist, Op};
+use adder_base::Remarks;
+use adder_lang::{Operation, Subject};
+use adder_runtime::front::Key;
+use adder_runtime::{Circuit, Op, Report};
 use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 
@@ -15,31 +15,41 @@ use crate::validate::Content;
 
 pub fn block(call: &Call, shape: &Shape, content: &Content) -> TokenStream {
     let order = order(call);
-    let block = match content {
-        Content::Gates(circuit, subject) => from_table(call, circuit, subject),
-        _ => quote!(#order.block()),
-    };
-    let block = match content {
-        Content::Gates(circuit, _) => with_remarks(call, circuit.remarks(), block),
-        Content::Cells(loaded, _) => with_remarks(call, loaded.remarks(), block),
-        Content::Deferred => block,
-    };
-    let Some(item) = &call.item else { return expression(call, shape, &block) };
-    let (note, figures) = match content {
-        Content::Gates(circuit, _) => {
-            let ports = circuit.netlist().outputs().iter().map(|port| port.width());
-            let figures = match circuit.fpga_figures() {
-                Some(own) => constants(own.delay, own.cells, circuit.latency(), &own.output_times, ports),
-                None => constants(circuit.delay(), circuit.gates(), circuit.latency(), &circuit.output_times(), ports),
-            };
-            (circuit.figures(), figures)
+    let (report, note, block) = match content {
+        Content::Gates(circuit, subject) => {
+            let report = Report::from(&**circuit);
+            let (note, block) = (report.summary.clone(), from_text(call, circuit, subject, &report));
+            (report, note, block)
         }
         Content::Cells(loaded, verdict) => {
-            let ports = loaded.function().outputs().iter().map(|port| port.ty.bits);
-            let note = format!("Delay {} ns before layout, {} cells; {verdict}.", loaded.delay(), loaded.cells());
-            (note, constants(loaded.delay(), loaded.cells(), loaded.clocking().latency, loaded.output_times(), ports))
+            let Report { delay, gates, .. } = loaded.report;
+            (
+                loaded.report.clone(),
+                format!("Delay {delay} ns before layout, {gates} cells; {verdict}."),
+                quote!(#order.block()),
+            )
         }
-        Content::Deferred => return deferred_item(call, item, shape, &order),
+        Content::Deferred => {
+            let as_expression = || expression(call, shape, &quote!(#order.block()));
+            return call.item.as_ref().map_or_else(as_expression, |item| deferred_item(call, item, shape, &order));
+        }
+    };
+    let block = with_remarks(call, &report.remarks, block);
+    let Some(item) = &call.item else { return expression(call, shape, &block) };
+    let time = |&time: &f64| {
+        if call.counts_cells() { Literal::f64_suffixed(time) } else { Literal::u64_suffixed(time as u64) }
+    };
+    let (Report { gates, latency, .. }, mut times) = (&report, report.output_times.iter().map(time));
+    let of_port = |port: &adder_ir::Port| {
+        let own = times.by_ref().take(port.width());
+        quote!([#(#own),*])
+    };
+    let times = content.outputs().iter().map(of_port).collect();
+    let figures = Figures {
+        delay: time(&report.delay).into_token_stream(),
+        gates: quote!(#gates),
+        latency: quote!(#latency),
+        times,
     };
     definition::item(call, item, shape, &note, &figures.items(call, shape, Access::Constants), &block)
 }
@@ -63,17 +73,6 @@ fn with_remarks(call: &Call, remarks: &Remarks, block: TokenStream) -> TokenStre
         #(const _: ::core::option::Option<&str> = ::core::option_env!(#variables);)*
         #block
     }}
-}
-
-fn constants<T: ToTokens>(
-    delay: T,
-    gates: usize,
-    latency: usize,
-    mut times: &[T],
-    ports: impl Iterator<Item = usize>,
-) -> Figures {
-    let times = ports.filter_map(|bits| times.split_off(..bits)).map(|times| quote!([#(#times),*])).collect();
-    Figures { delay: quote!(#delay), gates: quote!(#gates), latency: quote!(#latency), times }
 }
 
 fn deferred_item(call: &Call, item: &Item, shape: &Shape, order: &TokenStream) -> TokenStream {
@@ -153,25 +152,14 @@ fn type_name(operation: &Operation) -> String {
     }
 }
 
-fn from_table(call: &Call, circuit: &Circuit, subject: &Subject) -> TokenStream {
-    let (facade, netlist, header) = (&call.facade, circuit.netlist(), circuit.header());
-    let (subject, gates, Clocking { latency, enable }) =
-        (self::subject(call, subject), table(netlist), netlist.clocking());
-    let outputs =
-        netlist.outputs().iter().flat_map(|port| port.nets()).map(|net| Literal::usize_unsuffixed(net.index()));
-    let operators = netlist.operator_table().into_iter().map(Literal::u32_unsuffixed);
-    let tracked = call.find(Key::ArrivalsFile).map(included).into_iter();
+/// One string compiles far quicker than a token for each gate.
+fn from_text(call: &Call, circuit: &Circuit, subject: &Subject, report: &Report) -> TokenStream {
+    let (facade, subject, header) = (&call.facade, self::subject(call, subject), report.header(""));
+    let (text, tracked) =
+        (circuit.netlist().as_ref().to_string(), call.find(Key::ArrivalsFile).map(included).into_iter());
     quote! {{
-        use #facade::Gate as G;
         #(const _: &[u8] = #tracked;)*
-        const GATES: &[G<u32>] = &[#gates];
-        const OPERATORS: &[u32] = &[#(#operators),*];
-        const OUTPUTS: &[u32] = &[#(#outputs),*];
-        let function = #subject.function().expect("the macro has read it");
-        let clocking = #facade::__private::Clocking { latency: #latency, enable: #enable };
-        let netlist = #facade::Netlist::from_table(function, clocking, GATES, OPERATORS, OUTPUTS);
-        let design = #facade::__private::Design::new(netlist, &[#(#header),*]);
-        #facade::__private::Ports::holding(#facade::__private::Engine::new(design))
+        #facade::__private::expanded(&#subject, #text, &[#(#header),*])
     }}
 }
 
@@ -194,16 +182,4 @@ fn subject(call: &Call, subject: &Subject) -> TokenStream {
             }
         }
     }
-}
-
-/// Written as text and parsed once, which is far quicker than a token at a time.
-fn table(netlist: &Netlist) -> TokenStream {
-    let mut text = String::new();
-    for gate in netlist.gates() {
-        let (initial, rest) = gate.name().split_at(1);
-        let inputs: Vec<String> = gate.inputs().map(|net| net.index().to_string()).collect();
-        // Writing to a string cannot fail.
-        let _ = write!(text, "G::{}{rest}({}),", initial.to_uppercase(), inputs.join(","));
-    }
-    text.parse().expect("names and numbers are valid tokens")
 }

@@ -1,6 +1,9 @@
 //! An option's value as the user wrote it: literals that the macro can read, and constants that it cannot.
 
-use adder_runtime::__private::{Form, Key, Source, Value, nearest};
+use adder_base::nearest;
+use adder_constraints::Source;
+use adder_runtime::front::Key;
+use adder_runtime::{Form, Value};
 use proc_macro2::{Delimiter, Group, Spacing, TokenStream, TokenTree};
 use syn::ext::IdentExt;
 use syn::parse::Parser;

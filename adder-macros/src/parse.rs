@@ -1,6 +1,8 @@
 //! Tokens to a call: its item, its datapath and its settings.
 
-use adder_runtime::__private::{Form, Key, nearest};
+use adder_base::nearest;
+use adder_runtime::Form;
+use adder_runtime::front::Key;
 use proc_macro2::{TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::ext::IdentExt;

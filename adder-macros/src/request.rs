@@ -1,6 +1,6 @@
 //! A call as the Rust that makes the same request of the runtime crate.
 
-use adder_runtime::__private::Form;
+use adder_runtime::Form;
 use proc_macro2::{Delimiter, Literal, TokenStream, TokenTree};
 use quote::{format_ident, quote};
 

@@ -1,7 +1,9 @@
 //! The ports of a block's type, whose widths may be constants that only the compiler can see.
 
-use adder_runtime::__private::{Clocking, Function, Key, Operation, PortShape, Subject, Value, outline};
-use adder_runtime::{Algorithm, Op};
+use adder_ir::{Clocking, Function, PortShape};
+use adder_lang::{Operation, Subject, outline};
+use adder_runtime::front::Key;
+use adder_runtime::{Algorithm, Op, Value};
 use proc_macro2::{Delimiter, Literal, Span, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::{Error, Result};
@@ -260,7 +262,7 @@ fn nearest_operation(call: &Call) -> Option<(Subject, Function)> {
     }
     // Leave out what the runtime objects to, and make up what it misses.
     for _ in 0..SHAPING.len() {
-        let fault = match options.subject(MAX_WIDTH) {
+        let fault = match adder_runtime::front::subject(&options, MAX_WIDTH) {
             Ok(found) => return Some(found),
             Err(error) => Key::named(error.option()?)?,
         };

@@ -1,7 +1,10 @@
 //! Hands the options to the runtime crate, and puts its errors on the tokens at fault.
 
-use adder_runtime::__private::{Clocking, Function, Key, Loaded, Subject, Value};
-use adder_runtime::{Circuit, Op, Options, Verdict};
+use adder_ir::Port;
+use adder_ir::{Clocking, Function};
+use adder_lang::Subject;
+use adder_runtime::front::Key;
+use adder_runtime::{Circuit, Loaded, Op, Options, Value, Verdict, check_keys, front};
 use proc_macro2::Span;
 use syn::{Error, Result};
 
@@ -21,6 +24,16 @@ pub enum Content {
     Cells(Box<Loaded>, Verdict),
     /// Not known until the program runs.
     Deferred,
+}
+
+impl Content {
+    pub fn outputs(&self) -> &[Port] {
+        match self {
+            Content::Gates(circuit, _) => circuit.netlist().outputs(),
+            Content::Cells(loaded, _) => loaded.schematic.netlist.outputs(),
+            Content::Deferred => &[],
+        }
+    }
 }
 
 /// The operations that the called macro offers, the one that it takes by default first.
@@ -58,25 +71,25 @@ pub fn validate(call: &Call) -> Result<(Shape, Content)> {
     }
     check_op(call)?;
     let (options, located) = (options(call), |error| located(call, &error));
-    if call.netlist.is_some() {
-        options.check_for_netlist().map_err(located)?;
-    }
-    options.check_keys().map_err(located)?;
+    check_keys(&options, call.netlist.is_some()).map_err(located)?;
     if !call.is_literal() {
         let shape = shape::deferred(call)?;
         return shape.check_form(call).map(|()| (shape, Content::Deferred));
     }
     if let Some(netlist) = &call.netlist {
-        let loaded = options.load(netlist.file()).map_err(located)?;
-        let shape = checked_shape(call, loaded.subject(), loaded.function())?;
+        let loaded = Loaded::new(&options, netlist.file()).map_err(located)?;
+        let shape = checked_shape(call, &loaded.subject, &loaded.function)?;
         let verdict = loaded.check().map_err(located)?;
-        return Ok((Shape { clocking: loaded.clocking(), ..shape }, Content::Cells(loaded.into(), verdict)));
+        return Ok((
+            Shape { clocking: loaded.schematic.netlist.clocking(), ..shape },
+            Content::Cells(loaded.into(), verdict),
+        ));
     }
-    let (subject, function) = options.subject(MAX_WIDTH).map_err(located)?;
+    let (subject, function) = front::subject(&options, MAX_WIDTH).map_err(located)?;
     let shape = checked_shape(call, &subject, &function)?;
     let circuit = options.build().map_err(located)?;
     check_size(&circuit)?;
-    Ok((Shape { clocking: circuit.netlist().clocking(), ..shape }, Content::Gates(circuit.into(), subject)))
+    Ok((Shape { clocking: circuit.netlist().as_ref().clocking(), ..shape }, Content::Gates(circuit.into(), subject)))
 }
 
 fn checked_shape(call: &Call, subject: &Subject, function: &Function) -> Result<Shape> {

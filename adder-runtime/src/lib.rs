@@ -19,61 +19,49 @@
 //! | `rust-hdl` | `hdl`: RustHDL blocks and their testbench |
 //! | `liberty` | `cells`: mapping onto a cell library |
 
-mod arith;
-mod arrivals;
-mod base;
-mod carry;
+#![warn(missing_docs)]
+
 #[cfg(feature = "liberty")]
 pub mod cells;
-mod check;
-mod datapath;
-#[cfg(feature = "liberty")]
-mod design;
-mod emit;
-mod flow;
-mod fpga;
+mod circuit;
+mod export;
 #[cfg(feature = "rust-hdl")]
 pub mod hdl;
-#[cfg(feature = "liberty")]
-mod library;
-#[cfg(feature = "liberty")]
-mod mapper;
+mod loading;
 mod netlist;
 mod options;
-mod passes;
+pub mod paper;
 pub mod prefix;
-mod schematic;
-mod sdc;
-mod tcl;
-mod timing;
+mod report;
+mod spread;
+#[cfg(test)]
+mod tests;
 
-pub use base::error::{Error, ErrorKind};
-pub use carry::{Algorithm, Effort, paper};
-pub use check::vectors::Counterexample;
-pub use check::verdict::Verdict;
-pub use emit::Format;
-pub use flow::Stages;
-pub use flow::circuit::{Circuit, FpgaFigures};
-pub use netlist::{Gate, Net, Netlist, Port};
-pub use options::{Op, Options, Time};
-pub use prefix::diagram::{Diagram, Point};
-pub use timing::Model;
-pub use timing::fabric::Fpga;
+pub use options::check_keys;
+pub use report::Report;
 
-/// What the macros and the command share with this crate. It may change in any release.
-#[doc(hidden)]
-pub mod __private {
-    pub use crate::arith::{Function, PortShape, Type};
-    pub use crate::arrivals::Source;
-    pub use crate::base::remarks::Remarks;
-    pub use crate::base::spelling::nearest;
-    #[cfg(feature = "rust-hdl")]
-    pub use crate::hdl::private::*;
-    /// For `adder-design`.
-    #[cfg(feature = "liberty")]
-    pub mod design {
-        pub use crate::design::*;
-    }
-    pub use crate::netlist::Clocking;
-    pub use crate::options::{Form, Key, Loaded, Operation, Subject, Value, full_width, outline, time, times};
+pub use loading::Loaded;
+pub use options::{Form, Value};
+
+/// ```
+/// # use adder_runtime::Options;
+/// let error = Options::new().arrivals([0, -1]).build().unwrap_err();
+/// assert_eq!((error.option(), error.bit()), (Some("arrivals"), Some(1)));
+/// ```
+pub use adder_base::Error;
+pub use adder_base::{Effort, ErrorKind};
+pub use adder_check::{Counterexample, Verdict};
+pub use adder_gen::{Algorithm, Diagram, Fpga, FpgaFigures, Model, Point, Stages};
+pub use adder_ir::{Format, Gate, Net, Port};
+pub use adder_lang::Op;
+pub use circuit::Circuit;
+pub use netlist::Netlist;
+pub use options::{Options, Time};
+
+/// For a front end, such as the macros or the command: options by their keys, and figures whatever the target.
+/// It may change in any release.
+pub mod front {
+    pub use crate::loading::Loaded;
+    pub use crate::options::{Form, Key, Value, check_keys, subject, time, times};
+    pub use crate::report::{Report, Step};
 }

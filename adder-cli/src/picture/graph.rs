@@ -1,8 +1,9 @@
 //! The prefix graph, with the arrival profile above it and time running down the page.
 
+use adder_runtime::Point;
 use std::collections::BTreeMap;
 
-use adder_runtime::{Diagram, Point};
+use adder_runtime::Diagram;
 use anyhow::{Result, ensure};
 
 use super::{Canvas, Spot, ticks};
@@ -29,19 +30,22 @@ pub fn graph(design: &Design) -> Result<String> {
     let (radius, right) = ((pitch * 0.28).min(7.0), (LEFT + pitch * *columns as f64).max(540.0));
     let x = |column: usize| (LEFT + right) / 2.0 + pitch * (*columns as f64 / 2.0 - column as f64 - 0.5);
     let start = points.iter().map(|point| point.time).fold(f64::INFINITY, f64::min);
-    let end = design.delay().max(start + finest);
+    let end = design.report.delay.max(start + finest);
     let height =
         if finest < 1.0 { 560.0 } else { ((end - start) * (pitch * 1.2).clamp(34.0, 40.0)).clamp(120.0, 1100.0) };
     let y = |time: f64| GRAPH_TOP + height * (time - start) / (end - start);
     let spot = |point: &Point| (x(point.top), y(point.time));
 
     let size = if size_unit == "area" {
-        format!("area {}", design.size().round())
+        format!("area {}", design.report.size.round())
     } else {
-        format!("{} {size_unit}", design.size())
+        format!("{} {size_unit}", design.report.size)
     };
-    let delay =
-        if time_unit == "gates" { design.delay().to_string() } else { format!("{} {time_unit}", design.delay()) };
+    let delay = if time_unit == "gates" {
+        design.report.delay.to_string()
+    } else {
+        format!("{} {time_unit}", design.report.delay)
+    };
     let mut canvas = Canvas::new(right + 24.0, GRAPH_TOP + height + 24.0, &format!("Delay {delay}, {size}"));
     legend(&mut canvas);
     profile(&mut canvas, design, &diagram, &x, pitch);
@@ -104,7 +108,7 @@ fn legend(canvas: &mut Canvas) {
 }
 
 fn profile(canvas: &mut Canvas, design: &Design, diagram: &Diagram, x: &dyn Fn(usize) -> f64, pitch: f64) {
-    let arrivals = design.arrivals();
+    let arrivals = design.report.arrivals.clone();
     let is_adder = design.netlist().outputs().iter().any(|port| port.name() == "cout");
     let arrival = |column: usize| match column.checked_add_signed(diagram.first_bit) {
         _ if !is_adder => diagram.points[column].time,

@@ -1,7 +1,9 @@
 //! A block type for each set of ports.
 
-use super::Request;
-use crate::options::{Op, Options};
+use adder_lang::Op;
+
+use super::order::Request;
+use crate::options::Options;
 
 macro_rules! blocks {
     ($(#[$doc:meta] $name:ident<$($width:ident),+> $inputs:tt -> $outputs:tt = $op:ident $(+ $flag:ident)*;)*) => {$(

@@ -1,22 +1,12 @@
-//! A block of library cells as RustHDL's Verilog.
+//! Verilog models of a block's library cells.
 
-use rust_hdl_core::ast::Wrapper;
-
-use crate::schematic::{CellType, Schematic};
+use adder_ir::CellType;
 
 /// Defined by a user who reads the library's own Verilog models.
 const OWN_MODELS: &str = "TIMING_ADDER_NO_CELL_MODELS";
 
-pub(super) fn wrapper(schematic: &Schematic) -> Wrapper {
-    let mut code: String = schematic.wires.iter().map(|(name, _)| format!("  wire {name};\n")).collect();
-    for instance in &schematic.instances {
-        let cell = &schematic.cells[instance.cell];
-        let pins: Vec<String> = cell.pins().zip(&instance.wires).map(|(pin, wire)| format!(".{pin}({wire})")).collect();
-        // Without `keep`, Yosys merges the copies of a cell that share a load between them.
-        code += &format!("  (* keep *) {} {} ({});\n", cell.name, instance.name, pins.join(", "));
-    }
-    let models: String = schematic.cells.iter().map(model).collect();
-    Wrapper { code, cores: format!("`ifndef {OWN_MODELS}\n{models}`endif\n") }
+pub(super) fn models(cells: &[CellType]) -> String {
+    format!("`ifndef {OWN_MODELS}\n{}`endif\n", cells.iter().map(model).collect::<String>())
 }
 
 /// A simulator runs its body, and synthesis takes it for the library's cell. RustHDL writes it once

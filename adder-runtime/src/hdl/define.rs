@@ -5,39 +5,39 @@
 #[macro_export]
 macro_rules! __block_traits {
     (impl [$($generics:tt)*] $type:ty) => {
-        impl $($generics)* $crate::__private::Logic for $type {
+        impl $($generics)* $crate::hdl::private::Logic for $type {
             fn update(&mut self) {
-                $crate::__private::update(self);
+                $crate::hdl::private::update(self);
             }
 
             fn connect(&mut self) {
-                $crate::__private::connect(self);
+                $crate::hdl::private::connect(self);
             }
 
-            fn hdl(&self) -> $crate::__private::Verilog {
-                $crate::__private::Ports::engine(self).hdl()
+            fn hdl(&self) -> $crate::hdl::private::Verilog {
+                $crate::hdl::private::Ports::engine(self).hdl()
             }
 
-            fn timing(&self) -> ::std::vec::Vec<$crate::__private::TimingInfo> {
-                $crate::__private::Ports::engine(self).timing()
+            fn timing(&self) -> ::std::vec::Vec<$crate::hdl::private::TimingInfo> {
+                $crate::hdl::private::Ports::engine(self).timing()
             }
         }
 
-        impl $($generics)* $crate::__private::Block for $type {
+        impl $($generics)* $crate::hdl::private::Block for $type {
             fn connect_all(&mut self) {
-                $crate::__private::connect(self);
+                $crate::hdl::private::connect(self);
             }
 
             fn update_all(&mut self) {
-                $crate::__private::update_all(self);
+                $crate::hdl::private::update_all(self);
             }
 
             fn has_changed(&self) -> bool {
-                $crate::__private::Ports::have_pins_changed(self)
+                $crate::hdl::private::Ports::have_pins_changed(self)
             }
 
-            fn accept(&self, name: &str, probe: &mut dyn $crate::__private::Probe) {
-                $crate::__private::accept(self, name, probe);
+            fn accept(&self, name: &str, probe: &mut dyn $crate::hdl::private::Probe) {
+                $crate::hdl::private::accept(self, name, probe);
             }
         }
     };
@@ -49,10 +49,10 @@ macro_rules! __block_traits {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __block {
-    (@value) => { $crate::__private::Bit };
-    (@value clock) => { $crate::__private::Clock };
-    (@value signed $bits:tt) => { $crate::__private::Signed<$bits> };
-    (@value $bits:tt) => { $crate::__private::Bits<$bits> };
+    (@value) => { $crate::hdl::private::Bit };
+    (@value clock) => { $crate::hdl::private::Clock };
+    (@value signed $bits:tt) => { $crate::hdl::private::Signed<$bits> };
+    (@value $bits:tt) => { $crate::hdl::private::Bits<$bits> };
     (
         $(#[$meta:meta])* $vis:vis struct $name:ident [$($declared:tt)*] impl [$($generics:tt)*] $type:ty,
         ($($input:ident $([$($input_type:tt)+])?),+) -> ($($output:ident $([$($output_type:tt)+])?),+)
@@ -61,41 +61,41 @@ macro_rules! __block {
         $vis struct $name $($declared)* {
             $(
                 #[doc = ::core::concat!("The input `", ::core::stringify!($input), "`.")]
-                pub $input: $crate::__private::Signal<$crate::__private::In, $crate::__block!(@value $($($input_type)+)?)>,
+                pub $input: $crate::hdl::private::Signal<$crate::hdl::private::In, $crate::__block!(@value $($($input_type)+)?)>,
             )+
             $(
                 #[doc = ::core::concat!("The output `", ::core::stringify!($output), "`.")]
-                pub $output: $crate::__private::Signal<$crate::__private::Out, $crate::__block!(@value $($($output_type)+)?)>,
+                pub $output: $crate::hdl::private::Signal<$crate::hdl::private::Out, $crate::__block!(@value $($($output_type)+)?)>,
             )+
-            __engine: $crate::__private::Engine,
+            __engine: $crate::hdl::private::Engine,
         }
 
-        impl $($generics)* $crate::__private::Ports for $type {
-            fn holding(engine: $crate::__private::Engine) -> Self {
+        impl $($generics)* $crate::hdl::private::Ports for $type {
+            fn holding(engine: $crate::hdl::private::Engine) -> Self {
                 Self { $($input: ::core::default::Default::default(),)+ $($output: ::core::default::Default::default(),)+ __engine: engine }
             }
 
-            fn engine(&self) -> &$crate::__private::Engine {
+            fn engine(&self) -> &$crate::hdl::private::Engine {
                 &self.__engine
             }
 
-            fn pins(&self) -> ::std::vec::Vec<(&str, &dyn $crate::__private::Pin)> {
+            fn pins(&self) -> ::std::vec::Vec<(&str, &dyn $crate::hdl::private::Pin)> {
                 ::std::vec![$((::core::stringify!($input), &self.$input),)+ $((::core::stringify!($output), &self.$output),)+]
             }
 
-            fn parts(&mut self) -> (&mut $crate::__private::Engine, ::std::vec::Vec<&mut dyn $crate::__private::Pin>) {
+            fn parts(&mut self) -> (&mut $crate::hdl::private::Engine, ::std::vec::Vec<&mut dyn $crate::hdl::private::Pin>) {
                 (&mut self.__engine, ::std::vec![$(&mut self.$input,)+ $(&mut self.$output,)+])
             }
 
             // Statements, since a chain of `||` over thousands of ports overflows the compiler's stack.
             fn is_pending(&self) -> bool {
-                $(if $crate::__private::is_moving(&self.$input) { return true; })+
+                $(if $crate::hdl::private::is_moving(&self.$input) { return true; })+
                 self.__engine.is_stale()
             }
 
             fn update_pins(&mut self) {
-                $($crate::__private::Block::update_all(&mut self.$input);)+
-                $($crate::__private::Block::update_all(&mut self.$output);)+
+                $($crate::hdl::private::Block::update_all(&mut self.$input);)+
+                $($crate::hdl::private::Block::update_all(&mut self.$output);)+
             }
 
             fn have_pins_changed(&self) -> bool {
@@ -108,7 +108,7 @@ macro_rules! __block {
         /// A copy has signals of its own, as a second instance needs.
         impl $($generics)* ::core::clone::Clone for $type {
             fn clone(&self) -> Self {
-                <Self as $crate::__private::Ports>::holding(self.__engine.another())
+                <Self as $crate::hdl::private::Ports>::holding(self.__engine.another())
             }
         }
 

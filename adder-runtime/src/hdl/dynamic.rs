@@ -1,13 +1,14 @@
 //! A block whose ports are not in its type.
 
+use adder_base::{Error, Result, counted, quoted};
+use adder_ir::PortShape;
 use rust_hdl_core::ast::VerilogLiteral;
 use rust_hdl_core::atom::{Atom, AtomKind};
 use rust_hdl_core::prelude::{Block, Logic, PinConstraint, Probe, TypeDescriptor, TypeKind, VCDValue};
 use rust_hdl_core::signal::get_signal_id;
 
-use super::{Engine, Pin, Ports};
-use crate::arith::PortShape;
-use crate::base::error::{Error, Result, counted, quoted};
+use super::engine::{Engine, Ports};
+use super::pin::Pin;
 
 /// A block for any circuit, where even the widths are known only at run time.
 ///

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
+use adder_ir::{Net, Netlist};
 use rust_hdl_core::prelude::{Block, Probe};
 
+use super::design::Design;
 use super::inside::Inside;
-use super::{Design, Pin};
-use crate::netlist::{Net, Netlist};
+use super::pin::Pin;
 
 /// How the shared code reaches a block's fields.
 pub trait Ports {
@@ -34,6 +35,8 @@ pub struct Engine {
     values: Vec<bool>,
     /// Room for the bits of one port.
     port_bits: Vec<bool>,
+    /// And for the next values of the registers.
+    taken: Vec<bool>,
     is_enabled: bool,
     /// Whether `values` may be for other inputs than those that the ports hold.
     is_stale: bool,
@@ -42,11 +45,19 @@ pub struct Engine {
 impl Engine {
     /// An instance of `design`, with every register at 0.
     pub fn new(design: Arc<Design>) -> Self {
-        let mut values = vec![false; design.netlist.net_count()];
+        let mut values = vec![false; design.logic.0.net_count()];
         values[Net::ONE.index()] = true;
-        let widest = design.netlist.outputs().iter().chain(design.netlist.inputs()).map(|port| port.width()).max();
+        let widest = design.logic.0.outputs().iter().chain(design.logic.0.inputs()).map(|port| port.width()).max();
         let port_bits = vec![false; widest.unwrap_or(1)];
-        Self { design, inside: Inside::hidden(), values, port_bits, is_enabled: true, is_stale: true }
+        Self {
+            design,
+            inside: Inside::hidden(),
+            values,
+            port_bits,
+            taken: Vec::new(),
+            is_enabled: true,
+            is_stale: true,
+        }
     }
 
     /// The same gates on new signals.
@@ -62,7 +73,7 @@ impl Engine {
     }
 
     pub(super) fn netlist(&self) -> &Netlist {
-        &self.design.netlist
+        &self.design.logic.0
     }
 
     pub(super) fn trace_gates(&mut self) {
@@ -83,7 +94,7 @@ impl Engine {
     /// Returns whether any bit has changed.
     fn read(&mut self, inputs: &[&mut dyn Pin]) -> bool {
         let mut has_changed = false;
-        for (pin, port) in inputs.iter().zip(self.design.netlist.inputs()) {
+        for (pin, port) in inputs.iter().zip(self.design.logic.0.inputs()) {
             let bits = &mut self.port_bits[..port.width()];
             let held = &mut self.values[port.nets()[0].index()..][..bits.len()];
             pin.read(bits);
@@ -94,7 +105,7 @@ impl Engine {
     }
 
     fn write(&mut self, outputs: &mut [&mut dyn Pin]) {
-        for (pin, port) in outputs.iter_mut().zip(self.design.netlist.outputs()) {
+        for (pin, port) in outputs.iter_mut().zip(self.design.logic.0.outputs()) {
             let (nets, values, bits) = (port.nets(), self.values.as_slice(), &mut self.port_bits[..port.width()]);
             let mut bit = 0;
             while bit < bits.len() {
@@ -114,7 +125,7 @@ fn evaluate(block: &mut impl Ports) -> &mut Engine {
     let (controls, inputs) = inputs.split_at(first_input);
     let ticks = engine.is_enabled && controls.first().is_some_and(|clock| clock.has_risen());
     if ticks {
-        engine.design.tick(&mut engine.values);
+        engine.design.tick(&mut engine.values, &mut engine.taken);
     }
     if let Some(enable) = controls.get(1) {
         enable.read(std::slice::from_mut(&mut engine.is_enabled));

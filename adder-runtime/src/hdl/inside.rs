@@ -3,13 +3,13 @@
 //! RustHDL declares in Verilog, and traces in a waveform, the same signals. To be declared and not
 //! traced, the nets pass as one signal whose name lists them all, and whose type has no fields.
 
+use adder_ir::Net;
 use rust_hdl_core::ast::VerilogLiteral;
 use rust_hdl_core::atom::{Atom, AtomKind};
 use rust_hdl_core::prelude::{PinConstraint, Probe, Synth, TypeDescriptor, TypeKind, VCDValue};
 use rust_hdl_core::signal::get_signal_id;
 
-use super::Design;
-use crate::netlist::Net;
+use super::design::Design;
 
 /// Each number is RustHDL's for a signal.
 pub(super) enum Inside {

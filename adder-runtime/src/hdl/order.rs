@@ -3,12 +3,16 @@
 use std::panic::Location;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use adder_base::{Error, Remarks, Result};
+use adder_constraints::Source;
 use num_bigint::BigInt;
 
-use super::{Design, Engine, Ports, check_ports};
-use crate::arrivals::Source;
-use crate::base::error::{Error, Result};
+use super::design::Design;
+use super::engine::{Engine, Ports};
+use super::instance::check_ports;
+use crate::loading::Loaded;
 use crate::options::Options;
+use crate::report::Report;
 
 /// What a block is made from.
 #[derive(Clone, PartialEq)]
@@ -21,12 +25,9 @@ pub enum Request {
     LoadChecked(Options, Source),
 }
 
-/// A design with its figures. Times count gates, or ns on cells and on an FPGA.
 struct Made {
     design: Arc<Design>,
-    delay: f64,
-    size: usize,
-    output_times: Vec<f64>,
+    report: Report,
 }
 
 /// A request that has been met.
@@ -45,20 +46,21 @@ impl Request {
         let (options, source) = match self {
             Request::Build(options) => {
                 let circuit = options.build()?;
-                warn(circuit.remarks());
-                let (design, (delay, output_times)) = (Design::of_circuit(&circuit), circuit.real_times());
-                let size = circuit.fpga_figures().map_or(circuit.gates(), |figures| figures.cells);
-                return Ok(Made { design, delay, size, output_times });
+                let report = Report::from(&circuit);
+                warn(&report.remarks);
+                return Ok(Made { design: Design::new(circuit.built.netlist, &report.header("")), report });
             }
             Request::Load(options, source) | Request::LoadChecked(options, source) => (options, source),
         };
-        let loaded = options.load(source.clone())?;
+        let loaded = Loaded::new(options, source.clone())?;
         if matches!(self, Request::Load(..)) {
-            warn(loaded.remarks());
+            warn(&loaded.report.remarks);
             loaded.check().map(drop)?;
         }
-        let (delay, size, output_times) = (loaded.delay(), loaded.cells(), loaded.output_times().to_vec());
-        Ok(Made { design: Design::of_cells(loaded.schematic.into()), delay, size, output_times })
+        Ok(Made {
+            design: Design::new(loaded.schematic.netlist.into(), &loaded.schematic.header),
+            report: loaded.report,
+        })
     }
 
     fn outcome(&self) -> Outcome {
@@ -86,7 +88,7 @@ impl Request {
 }
 
 /// What a macro with literals has the compiler show.
-fn warn(remarks: &crate::base::remarks::Remarks) {
+fn warn(remarks: &Remarks) {
     remarks.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
 }
 
@@ -115,17 +117,17 @@ impl Order {
 
     /// The delay.
     pub fn delay(&self) -> f64 {
-        self.made.delay
+        self.made.report.delay
     }
 
     /// The gates, or the cells.
     pub fn size(&self) -> usize {
-        self.made.size
+        self.made.report.gates
     }
 
     /// The registers on every path.
     pub fn latency(&self) -> usize {
-        self.made.design.netlist.clocking().latency
+        self.made.report.latency
     }
 
     /// The times of the output port at `index`.
@@ -134,10 +136,10 @@ impl Order {
     /// As [`block`](Self::block) does.
     #[track_caller]
     pub fn times<const N: usize>(&self, index: usize) -> [f64; N] {
-        let ports = self.made.design.netlist.outputs();
+        let ports = self.made.design.logic.outputs();
         let (first, port) = (ports[..index].iter().map(|port| port.width()).sum::<usize>(), &ports[index]);
         let message = || format!("the circuit has {}[{}], but the block type has [{N}]", port.name(), port.width());
-        match self.made.output_times[first..][..port.width()].try_into() {
+        match self.made.report.output_times[first..][..port.width()].try_into() {
             Ok(times) => times,
             Err(_) => refuse(self.caller, &Error::usage(message())),
         }

@@ -5,11 +5,12 @@ use std::fmt;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use adder_base::{Error, ErrorKind, Result};
+use adder_check::{Counterexample, Vector, all_vectors, from_bits, sample_vectors, to_bits};
 use rust_hdl_core::prelude::{Sim, SimError, Simulation};
 
-use super::CircuitBlock;
-use crate::base::error::{Error, ErrorKind, Result};
-use crate::check::vectors::{self, Counterexample, Vector, from_bits, to_bits};
+use super::instance::CircuitBlock;
+use super::pin::Pin;
 
 const EXHAUSTIVE_BITS: usize = 16;
 /// Picoseconds between vectors in a trace.
@@ -74,7 +75,7 @@ impl Testbench {
         if self.vcd.is_some() {
             block.trace_gates();
         }
-        let function = block.netlist().function().cloned();
+        let function = block.engine().netlist().function().cloned();
         let function = function.ok_or_else(|| Error::usage("a bare prefix circuit states no arithmetic to test"))?;
         let (count, seed) = (self.random_vectors, self.seed);
         let finished = Arc::new(Mutex::new(None));
@@ -82,13 +83,13 @@ impl Testbench {
         simulation.add_testbench({
             let finished = Arc::clone(&finished);
             move |mut sim: Sim<B>| {
-                let all = vectors::all(&function, EXHAUSTIVE_BITS);
+                let all = all_vectors(&function, EXHAUSTIVE_BITS);
                 let mut report = TestbenchReport { exhaustive: all.is_some(), ..TestbenchReport::default() };
-                let sample = all.is_none().then(|| vectors::sample(&function, count, seed));
+                let sample = all.is_none().then(|| sample_vectors(&function, count, seed));
                 let mut vectors = all.into_iter().flatten().chain(sample.into_iter().flatten()).fuse();
                 let (mut block, mut on_their_way) = (sim.init()?, VecDeque::new());
                 let (clocking, first_input) =
-                    (block.netlist().clocking(), block.engine().first_input(block.pins().len()));
+                    (block.engine().netlist().clocking(), block.engine().first_input(block.pins().len()));
                 for step in 0.. {
                     if let Some(inputs) = vectors.next() {
                         for (pin, value) in block.parts().1.into_iter().skip(first_input).zip(&inputs) {
@@ -145,7 +146,7 @@ fn tick<B: CircuitBlock>(
     mut block: Box<B>,
     clocked: Clocked,
 ) -> std::result::Result<Box<B>, SimError> {
-    let controls = block.netlist().clocking().ports().len();
+    let controls = block.engine().netlist().clocking().ports().len();
     for clock in [false, true] {
         let levels = [clock, clocked == Clocked::Enabled];
         block.parts().1.into_iter().zip(&levels[..controls]).for_each(|(pin, &level)| pin.write(&[level]));
@@ -155,7 +156,7 @@ fn tick<B: CircuitBlock>(
 }
 
 fn outputs(block: &impl CircuitBlock) -> Vector {
-    let value = |(_, pin): (&str, &dyn super::Pin)| {
+    let value = |(_, pin): (&str, &dyn Pin)| {
         let mut bits = vec![false; pin.width()];
         pin.read(&mut bits);
         from_bits(bits)

@@ -1,11 +1,11 @@
 //! What RustHDL is told of a block, to write its Verilog and to check it.
 
+use adder_ir::{Dialect, Gate, Net, Port, repeater_module, write_body};
 use rust_hdl_core::ast::{VerilogExpression, VerilogOp, VerilogOpUnary, VerilogStatement, Wrapper};
 use rust_hdl_core::prelude::{TimingInfo, Verilog};
 
-use super::{Engine, cells};
-use crate::emit::{Dialect, repeater_module, write_verilog_gates};
-use crate::netlist::{Gate, Net, Port};
+use super::cells;
+use super::engine::Engine;
 
 impl Engine {
     /// The description, then an assignment for each gate or an instance for each cell.
@@ -14,11 +14,12 @@ impl Engine {
         let is_constant = self.netlist().output_nets().all(Net::is_constant);
         let is_clocked = self.netlist().clocking().latency > 0;
         let has_operators = !self.netlist().operators().is_empty();
-        let Wrapper { code, cores } = match &self.design.cells {
-            Some(schematic) => cells::wrapper(schematic),
-            None if self.netlist().has_repeaters() || is_clocked || is_constant || has_operators => self.wrapper(),
-            None => return self.always_block(),
-        };
+        if !(self.netlist().has_repeaters() || is_clocked || is_constant || has_operators)
+            && self.design.written.instances().is_empty()
+        {
+            return self.always_block();
+        }
+        let Wrapper { code, cores } = self.wrapper();
         let comment: String = self.design.description.iter().map(|line| format!("  // {line}\n")).collect();
         Verilog::Wrapper(Wrapper { code: comment + &code, cores })
     }
@@ -35,7 +36,7 @@ impl Engine {
             ports.iter().flat_map(|port| (0..port.width()).map(|bit| bit_of(port, bit))).collect::<Vec<_>>()
         };
         let leaves = [vec![Literal(false.into()), Literal(true.into())], bits(self.netlist().inputs())].concat();
-        let prefix = self.netlist().net_prefix();
+        let prefix = self.netlist().prefix('n');
         let inner = |net: Net| VerilogExpression::Signal(format!("{prefix}{}", net.index()));
         let name = |net: Net| leaves.get(net.index()).cloned().unwrap_or_else(|| inner(net));
         let gates = self.netlist().driven().map(|(net, gate)| {
@@ -60,9 +61,14 @@ impl Engine {
         let bit_name =
             |port: &Port, bit: usize| if port.width() == 1 { port.name().to_string() } else { port.bit_name(bit) };
         // Registers start at 0, as they do in a simulation and as RustHDL's own do.
-        let (dialect, mut code) = (Dialect { repeater: REPEATER, bit_name, initial_value: " = 1'b0" }, String::new());
+        // Without `keep`, Yosys merges the copies of a cell that share a load between them.
+        let dialect = Dialect { repeater: REPEATER, bit_name, initial_value: " = 1'b0", attribute: "(* keep *) " };
+        let (netlist, mut code) = (&self.design.written, String::new());
         // Writing to a string cannot fail.
-        let _ = write_verilog_gates(&mut code, self.netlist(), &dialect);
+        let _ = write_body(&mut code, netlist, &dialect);
+        if !netlist.instances().is_empty() {
+            return Wrapper { code, cores: cells::models(netlist.cell_types()) };
+        }
         // RustHDL writes `cores` once for each instance of the block.
         let guard = REPEATER.to_uppercase();
         let cores = format!("`ifndef {guard}\n`define {guard}\n{}`endif\n", repeater_module(REPEATER));

@@ -2,12 +2,21 @@
 
 use std::cell::{Cell, RefCell};
 
-use super::{Key, Model, Options, Unit};
-use crate::arith::Function;
-use crate::arrivals::{self, Ratio, Scale, Source, Wanted};
-use crate::base::error::{Error, Result};
-use crate::base::remarks::Remarks;
-use crate::timing::spread::Spread;
+use adder_base::{Error, Remarks, Result};
+use adder_constraints::{Ratio, Scale, Source, Wanted, read_arrivals};
+use adder_gen::Model;
+use adder_ir::Function;
+
+use super::table::{Key, Options};
+use crate::spread::Spread;
+
+/// What the times of a spec count.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Unit {
+    Gates,
+    /// With the ns that the numbers of SDC and of reports count, unless they say otherwise.
+    Nanoseconds(f64),
+}
 
 pub(super) type Checked = std::result::Result<f64, String>;
 
@@ -61,7 +70,7 @@ impl Clock {
             (_, Model::Levels) => Scale::Levels,
             _ => Scale::Gates,
         };
-        let read = arrivals::read(source, wanted, scale, &|time| self.exact_arrival(time));
+        let read = read_arrivals(source, wanted, scale, &|time| self.exact_arrival(time));
         let (times, remarks) = read.map_err(|error| error.on(Key::ArrivalsFile))?;
         self.remarks.borrow_mut().add(remarks);
         Ok(times)

@@ -1,7 +1,11 @@
 //! Refuses options that do not go together.
 
-use super::{Algorithm, Key, Model, Op, Options, Unit};
-use crate::base::error::{Error, Result};
+use adder_base::{Error, Result};
+use adder_gen::{Algorithm, Model};
+use adder_lang::Op;
+
+use super::clock::Unit;
+use super::table::{Key, Options};
 
 impl Options {
     fn check_suited(&self, model: Model) -> Result<()> {
@@ -46,12 +50,6 @@ impl Options {
         Ok(())
     }
 
-    /// For the macros: refuses what no number could mend.
-    #[doc(hidden)]
-    pub fn check_keys(&self) -> Result<()> {
-        self.check_combinations(Unit::Gates)
-    }
-
     pub(super) fn check_combinations(&self, unit: Unit) -> Result<()> {
         self.check_suited(self.word(Key::Model, Model::from_word))?;
         for (key, needed) in [(Key::CinArrival, Key::CarryIn), (Key::Ports, Key::ArrivalsFile)] {
@@ -85,5 +83,17 @@ impl Options {
             _ => return Ok(()),
         };
         Err(Error::about(key, why))
+    }
+}
+
+/// Refuses what no number could mend. With `has_netlist`, that is each option that only a search reads too.
+///
+/// # Errors
+/// For keys that do not go together.
+pub fn check_keys(options: &Options, has_netlist: bool) -> Result<()> {
+    let searching = [Key::Algorithm, Key::Model, Key::Fpga, Key::MaxFanout, Key::Effort, Key::GateDelay];
+    match searching.into_iter().find(|&key| has_netlist && options.has(key)) {
+        Some(key) => Err(Error::about(key, "does not go with `netlist`, whose cells are chosen and timed in ns")),
+        None => options.check_combinations(Unit::Gates),
     }
 }

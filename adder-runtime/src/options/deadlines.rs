@@ -1,10 +1,11 @@
 //! Checks the deadlines.
 
-use super::clock::{Checked, each_bit, in_range};
-use super::{Deadlines, Key, Options, Unit};
-use crate::arith::{Function, PortShape};
-use crate::base::error::{Error, Result, counted};
-use crate::flow::MAX_DEADLINE;
+use adder_base::{Error, Result, counted};
+use adder_gen::{Deadlines, MAX_DEADLINE};
+use adder_ir::{Function, PortShape};
+
+use super::clock::{Checked, Unit, each_bit, in_range};
+use super::table::{Key, Options};
 
 impl Options {
     pub(super) fn deadlines(&self, function: &Function, unit: Unit) -> Result<Deadlines> {

@@ -1,8 +1,22 @@
-//! A spec as the flags that give it again, with every time written out.
+//! Checked options, and the flags that give them again, with every time written out.
 
-use super::operation::{Operation, full_width};
-use super::{Algorithm, Deadlines, Effort, Key, Model, Op, Spec, Stages, Subject};
-use crate::arith::{Function, one_line};
+use adder_base::{Effort, Remarks};
+use adder_gen::{Algorithm, Deadlines, Model, Spec, Stages};
+use adder_ir::Function;
+use adder_lang::{Op, Operation, Subject, full_width, one_line};
+
+use super::table::Key;
+use super::value::Form;
+
+/// Options that have been checked.
+#[derive(Clone, Debug)]
+pub(crate) struct Resolved {
+    pub subject: Subject,
+    pub spec: Spec,
+    /// The command's flags for the function and the arrival times.
+    pub spelling: Vec<String>,
+    pub remarks: Remarks,
+}
 
 #[derive(Default)]
 struct Flags(Vec<String>);
@@ -76,31 +90,31 @@ pub(super) fn spelling(subject: &Subject, function: &Function, arrivals: &[Vec<f
     flags.0
 }
 
-impl Spec {
+impl Resolved {
     pub fn flags(&self) -> Vec<String> {
-        let mut flags = Flags(self.spelling.to_vec());
-        flags.add_word(Key::Algorithm, self.asked_algorithm() != Algorithm::Auto, self.asked_algorithm().word());
-        flags.add_word(Key::Model, self.model != Model::Gates, self.model.word());
-        flags.add(Key::Fpga, self.fpga.is_some(), || joined(self.fpga.as_slice()));
-        let Deadlines { max_delay, required, .. } = &self.deadlines;
+        let (spec, mut flags) = (&self.spec, Flags(self.spelling.clone()));
+        flags.add_word(Key::Algorithm, spec.asked_algorithm() != Algorithm::Auto, spec.asked_algorithm().word());
+        flags.add_word(Key::Model, spec.model != Model::Gates, spec.model.word());
+        flags.add(Key::Fpga, spec.fpga.is_some(), || joined(spec.fpga.as_slice()));
+        let Deadlines { max_delay, required, .. } = &spec.deadlines;
         flags.add(Key::MaxDelay, max_delay.is_some(), || joined(max_delay.as_slice()));
         let mut rest = required.as_deref().unwrap_or_default();
         if rest.iter().all(|time| time.is_finite()) {
             flags.add(Key::Required, !rest.is_empty(), || joined(rest));
         } else {
-            for port in self.function.outputs() {
+            for port in spec.function.outputs() {
                 if let Some(times) = rest.split_off(..port.ty.bits).filter(|times| times[0].is_finite()) {
                     flags.add_for_port(Key::Required, &port.name, times);
                 }
             }
         }
-        flags.add(Key::MaxFanout, self.max_fanout.is_some(), || joined(self.max_fanout.as_slice()));
-        flags.add_word(Key::Effort, self.effort != Effort::Normal, self.effort.word());
-        flags.add(Key::Stages, self.stages != Stages::Count(1), || match self.stages {
+        flags.add(Key::MaxFanout, spec.max_fanout.is_some(), || joined(spec.max_fanout.as_slice()));
+        flags.add_word(Key::Effort, spec.effort != Effort::Normal, spec.effort.word());
+        flags.add(Key::Stages, spec.stages != Stages::Count(1), || match spec.stages {
             Stages::Count(count) => count.to_string(),
-            Stages::Auto => super::Form::AUTO.to_string(),
+            Stages::Auto => Form::AUTO.to_string(),
         });
-        flags.add(Key::Enable, self.enable, String::new);
+        flags.add(Key::Enable, spec.enable, String::new);
         flags.0
     }
 }

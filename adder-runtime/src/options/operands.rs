@@ -1,14 +1,15 @@
 //! Settles the width and the arrival times of each operand.
 
+use adder_base::{Error, MAX_LIST, Result, counted};
+use adder_constraints::{Role, Wanted};
+use adder_lang::{MAX_ADDEND_WIDTH, Op, Operation, operand_name};
+
 use super::clock::{Clock, each_bit};
-use super::operation::operand_name;
-use super::{Key, MAX_LIST, Op, Operation, Options, Value};
-use crate::arrivals::{Role, Wanted};
-use crate::base::error::{Error, Result, counted};
+use super::table::{Key, Options};
+use super::value::Value;
 
 const MAX_OPERANDS: usize = Operation::MAX_OPERANDS;
 const MAX_FACTOR_WIDTH: usize = 128;
-pub(super) const MAX_ADDEND_WIDTH: usize = 512;
 
 pub(super) struct Operands {
     pub widths: Vec<usize>,

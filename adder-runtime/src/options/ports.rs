@@ -1,16 +1,13 @@
 //! Settles the times that are given for ports by their names.
 
+use adder_base::{Error, MAX_LIST, Result, counted, is_word, nearest, quoted};
+use adder_constraints::{Role, Wanted};
+use adder_ir::{Function, PortShape};
+
 use super::clock::{Checked, Clock, each_bit};
 use super::operands::file_names;
-use super::{Key, MAX_LIST, Options, Value};
-use crate::arith::{Function, PortShape};
-use crate::arrivals::{Role, Wanted};
-use crate::base::error::{Error, Result, counted, quoted};
-use crate::base::identifiers::is_word;
-use crate::base::spelling::nearest;
-
-/// The inputs whose lists have keys of their own.
-pub(super) const LETTERED: [(&str, Key); 3] = [("a", Key::ArrivalsA), ("b", Key::ArrivalsB), ("c", Key::ArrivalsC)];
+use super::table::{Key, LETTERED, Options};
+use super::value::Value;
 
 /// A list of times for each port, where there is one.
 type Lists = Vec<Option<Vec<f64>>>;

@@ -1,70 +1,33 @@
 //! Checks options and settles what they leave out.
 
-use super::clock::Clock;
-use super::flags::spelling;
+use std::sync::Arc;
+
+use adder_base::{Effort, Error, MAX_SEARCHED_WIDTH, MAX_STAGES, Result};
+use adder_gen::{Algorithm, Model, Spec, Stages};
+use adder_ir::{Clocking, Function};
+use adder_lang::{Numbers, Op, Operation, Subject, full_width, parse};
+
+use super::clock::{Clock, Unit};
+use super::flags::{Resolved, spelling};
 use super::operands::{Operands, resolve_operands};
-use super::operation::full_width;
-use super::{Algorithm, Effort, Key, Model, Op, Operation, Options, Spec, Stages, Value};
-use crate::arith::{Function, Numbers, parse};
-use crate::base::error::{Error, Result};
-use crate::base::limits::{MAX_SEARCHED_WIDTH, MAX_STAGES};
-use crate::netlist::Clocking;
+use super::table::{Key, Options};
+use super::value::Value;
 
 /// On cells a search takes minutes at this size, as the limits of a datapath count it.
 const MAX_MAPPED_BITS: usize = 1 << 16;
 
-/// What a circuit computes, as the user spells it.
-#[derive(Clone, Debug)]
-pub enum Subject {
-    /// With `op` and its widths.
-    Operation(Operation),
-    /// In the datapath language.
-    Datapath(String),
-}
-
-impl Subject {
-    /// Its ports, and the expression between them.
-    ///
-    /// # Errors
-    /// For a mistake in a datapath's text.
-    pub fn function(&self) -> Result<Function> {
-        match self {
-            Subject::Operation(operation) => Ok(operation.function()),
-            Subject::Datapath(text) => parse(text, Numbers::Real),
-        }
-    }
-}
-
-/// The ports of a datapath whose numbers stand in for constants that a macro cannot see.
+/// Checks the options, with a macro's own limit on an adder's width.
 ///
 /// # Errors
-/// For a mistake in the text.
-pub fn outline(text: &str) -> Result<Function> {
-    parse(text, Numbers::StandIns)
-}
-
-/// What the times of a [`Spec`] count.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Unit {
-    Gates,
-    /// With the ns that the numbers of SDC and of reports count, unless they say otherwise.
-    Nanoseconds(f64),
+/// As for [`Options::build`], before any search.
+pub fn subject(options: &Options, max_width: usize) -> Result<(Subject, Function)> {
+    let Resolved { subject, spec, .. } = options.resolve(Unit::Gates, Some((max_width, "the macro")))?;
+    Ok((subject, Arc::unwrap_or_clone(spec.function)))
 }
 
 impl Options {
-    /// Checks the options, with a macro's own limit on an adder's width.
-    #[doc(hidden)]
-    pub fn subject(&self, max_width: usize) -> Result<(Subject, Function)> {
-        let (subject, spec) = self.resolve_within(Unit::Gates, Some((max_width, "the macro")))?;
-        Ok((subject, std::sync::Arc::unwrap_or_clone(spec.function)))
-    }
-
-    pub(crate) fn resolve(&self, unit: Unit) -> Result<Spec> {
-        Ok(self.resolve_within(unit, None)?.1)
-    }
-
     /// `limit` is an adder's width, and who sets it.
-    pub(crate) fn resolve_within(&self, unit: Unit, limit: Option<(usize, &str)>) -> Result<(Subject, Spec)> {
+    pub(crate) fn resolve(&self, unit: Unit, limit: Option<(usize, &str)>) -> Result<Resolved> {
         let algorithm = self.word(Key::Algorithm, Algorithm::from_word);
         let model = self.word(Key::Model, Model::from_word);
         self.check_combinations(unit)?;
@@ -82,15 +45,14 @@ impl Options {
             Some(Value::Text(text)) => self.resolve_datapath(text, is_mapped, &clock)?,
             _ => self.resolve_operation(limit, &clock)?,
         };
+        let (spelling, remarks) = (spelling(&subject, &function, &arrivals), clock.finish(&function));
         let spec = Spec {
             is_adder: matches!(&subject, Subject::Operation(operation) if !operation.op.compresses()),
-            spelling: spelling(&subject, &function, &arrivals).into(),
             deadlines: self.deadlines(&function, unit)?,
             stages: self.resolve_stages(&function)?,
             enable: self.has(Key::Enable),
             effort: self.word(Key::Effort, Effort::from_word),
             has_slots: false,
-            remarks: clock.finish(&function).into(),
             function: function.into(),
             arrivals,
             algorithm: if algorithm == Algorithm::AndOr { Algorithm::Auto } else { algorithm },
@@ -99,7 +61,7 @@ impl Options {
             fpga: self.family(),
             max_fanout,
         };
-        Ok((subject, spec))
+        Ok(Resolved { subject, spec, spelling, remarks })
     }
 
     fn resolve_datapath(

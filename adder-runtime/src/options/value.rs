@@ -1,6 +1,6 @@
 //! The values that options take.
 
-use crate::arrivals::Source;
+use adder_constraints::Source;
 
 /// A time: whole gates, or nanoseconds with `gate_delay` or a cell library.
 ///

@@ -174,7 +174,7 @@ fn the_cells_are_pinned() {
         quick().op(Op::AddSub).width(5).overflow(true),
         quick().op(Op::Multiply).width(3),
     ];
-    assert_eq!(all.map(digest), [2430126854, 1158617233, 2409745573, 2827814682]);
+    assert_eq!(all.map(digest), [2014285262, 3297158765, 660614061, 2760200876]);
 }
 
 #[test]

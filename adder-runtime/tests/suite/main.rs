@@ -8,9 +8,9 @@ mod cells;
 mod errors;
 mod fpga;
 mod language;
-mod layers;
 #[cfg(feature = "liberty")]
 mod liberty;
+mod loading;
 mod operations;
 mod paper;
 mod pipeline;

@@ -1,0 +1,205 @@
+//! A finished netlist of cells, and the figures measured on it.
+
+use std::fmt::{self, Display};
+use std::sync::Arc;
+
+use adder_base::{Error, Result, quoted};
+use adder_cells::{Boundary, Catalog, CellTimes, Mapping, Target, rounded};
+use adder_check::{Proof, Verdict, prove_sketch, verify_built};
+use adder_gen::Diagram;
+use adder_ir::{Format, Function, Net, NetNames, Schematic, module_name, write_testbench};
+
+use crate::export::write_header;
+use crate::netlist::Netlist;
+use crate::options::Resolved;
+use crate::report::{Report, Step};
+
+/// A checked netlist of library cells with its timing, from [`Options::map`](crate::Options::map).
+///
+/// Times are before layout, with the library's default wire load unless an SDC file names another.
+#[derive(Clone, Debug)]
+pub struct Mapped {
+    function: Arc<Function>,
+    pub(crate) schematic: Schematic,
+    pub(crate) report: Report,
+    /// Of all cells of the library, sorted.
+    cell_names: Vec<String>,
+    driver: Option<String>,
+    load: Option<f64>,
+    violations: Vec<String>,
+    logic: Netlist,
+    diagram: Diagram,
+    proof: Proof,
+}
+
+impl From<&Mapped> for Report {
+    fn from(mapped: &Mapped) -> Self {
+        mapped.report.clone()
+    }
+}
+
+impl Mapped {
+    pub(super) fn new(
+        request: &Resolved,
+        target: &Target,
+        catalog: &Catalog,
+        boundary: &Boundary,
+        mapping: Mapping,
+    ) -> Result<Self> {
+        let (rewired, proof) = mapping.prove()?;
+        let (graph, proof) = (&mapping.graph, prove_sketch(&rewired.netlist, &rewired.witness)?.and(proof));
+        let (times, logic) = (CellTimes::new(graph, catalog.net_model(), boundary), graph.netlist.lowered(false).0);
+        let output_times: Vec<f64> = times.outputs().map(rounded).collect();
+        let last = graph.netlist.output_nets().zip(output_times.iter().copied()).max_by(|x, y| x.1.total_cmp(&y.1));
+        let (last, latest) = last.unwrap_or((Net::ZERO, 0.0));
+        let (end, port, delay) = match times.last_register().filter(|&(_, time)| rounded(time) > latest) {
+            Some((end, time)) => (end, "setup", rounded(time)),
+            None => (times.output_end(last), "output", latest),
+        };
+        let (path, names) = (times.path_to(end), NetNames::in_verilog(&graph.netlist));
+        let step = |net: Net, driver: &str, time: f64| Step {
+            net: names.of(net).to_string(),
+            driver: driver.to_string(),
+            time,
+        };
+        let steps = path
+            .iter()
+            .map(|&(net, ns)| step(net, graph.driver_of(net).map_or("input", |cell| &cell.name), rounded(ns)));
+        let (size, gates) = (graph.area(), graph.instances().len());
+        let mut report = Report {
+            summary: format!("Delay {delay} ns before layout, area {size}, {gates} cells."),
+            size,
+            gates,
+            max_fanout: graph.max_fanout(),
+            critical_path: steps.chain([step(end.0, port, delay)]).collect(),
+            ..Report::new(request, &logic, delay, output_times.clone())
+        };
+        report.flags.extend(target.flags());
+        let (header, arrivals) = (report.header(""), report.arrivals.clone());
+        Ok(Self {
+            function: Arc::clone(&request.spec.function),
+            schematic: Schematic { header, netlist: graph.netlist.clone(), arrivals, output_times, delay },
+            report,
+            cell_names: target.library.names.clone(),
+            driver: target.driver.clone(),
+            load: target.load,
+            violations: times.violations(boundary),
+            logic: logic.into(),
+            diagram: mapping.diagram(&times, &path),
+            proof,
+        })
+    }
+
+    /// Structural Verilog that OpenSTA and Yosys read, named as by [`Circuit::verilog`](crate::Circuit::verilog).
+    pub fn verilog(&self) -> String {
+        self.text(Format::Verilog, self.function.title.into()).to_string()
+    }
+
+    /// The netlist or its testbench, under `name` or else the default one.
+    ///
+    /// # Errors
+    /// For a bad name, and for a format other than those two.
+    pub fn export(&self, format: Format, name: Option<&str>) -> Result<impl Display + use<'_>> {
+        if !matches!(format, Format::Verilog | Format::Testbench) {
+            return Err(Error::usage("a netlist of cells is written as Verilog alone"));
+        }
+        let name = module_name(&self.function, self.schematic.netlist.clocking(), format, name)?;
+        if self.cell_names.binary_search(&name).is_ok() {
+            return Err(Error::usage(format!("the name {} is taken by a cell", quoted(&name))));
+        }
+        Ok(self.text(format, name))
+    }
+
+    fn text(&self, format: Format, name: String) -> impl Display + use<'_> {
+        fmt::from_fn(move |f| {
+            write_header(f, &self.report, format, &name)?;
+            match format {
+                Format::Testbench => write_testbench(f, &self.function, self.schematic.netlist.clocking(), &name),
+                _ => self.schematic.write(f, &name),
+            }
+        })
+    }
+
+    /// When the last output is ready, in ns on the clock of the arrival times. For a pipeline, it is
+    /// the shortest period of an ideal clock.
+    pub fn delay(&self) -> f64 {
+        self.report.delay
+    }
+
+    /// The rising edges of the clock that a result takes: one less than the stages.
+    pub fn latency(&self) -> usize {
+        self.report.latency
+    }
+
+    /// The number of one-bit registers.
+    pub fn registers(&self) -> usize {
+        self.report.registers
+    }
+
+    /// The area of the cells, in the library's unit.
+    pub fn area(&self) -> f64 {
+        self.report.size
+    }
+
+    /// The number of cells.
+    pub fn cells(&self) -> usize {
+        self.report.gates
+    }
+
+    /// The most cell inputs on any one net.
+    pub fn max_fanout(&self) -> usize {
+        self.report.max_fanout
+    }
+
+    /// The cell that was taken to drive each input. With an SDC file it is only for those that the file
+    /// gives none, and empty for an ideal source.
+    pub fn driver(&self) -> &str {
+        self.driver.as_deref().unwrap_or_default()
+    }
+
+    /// The pF that were taken to load each output; with an SDC file, each that the file gives no load.
+    pub fn load(&self) -> f64 {
+        self.load.unwrap_or(0.0)
+    }
+
+    /// What may be wrong with the files that were read, what went unused of them, and each kind of
+    /// limit on fan-out, transition or capacitance that is not met.
+    pub fn warnings(&self) -> impl Iterator<Item = &str> {
+        self.report.remarks.all().chain(self.violations.iter().map(String::as_str))
+    }
+
+    /// The arrival times of each input port.
+    pub fn arrivals(&self) -> &[Vec<f64>] {
+        &self.report.arrivals
+    }
+
+    /// When each output bit is ready, in the order of `required`.
+    pub fn output_times(&self) -> &[f64] {
+        &self.report.output_times
+    }
+
+    /// The deadline of each output bit; the delay where none was set.
+    pub fn output_deadlines(&self) -> Vec<f64> {
+        self.report.required.clone()
+    }
+
+    /// From an input to the last output: each net, the cell that drives it, and its time.
+    pub fn critical_path(&self) -> impl Iterator<Item = (&str, &str, f64)> {
+        self.report.critical_path.iter().map(|step| (step.net.as_str(), step.driver.as_str(), step.time))
+    }
+
+    /// The logic of the cells as plain gates, to evaluate or simulate. It says nothing of timing.
+    pub fn netlist(&self) -> &Netlist {
+        &self.logic
+    }
+
+    /// [`Netlist::verify`], together with the proof that every netlist of cells has passed.
+    pub fn verify(&self) -> Verdict {
+        verify_built(&self.logic.0, &self.function, self.proof)
+    }
+
+    /// The generate signals that the cells compute, with their times and the critical path.
+    pub fn diagram(&self) -> Diagram {
+        self.diagram.clone()
+    }
+}

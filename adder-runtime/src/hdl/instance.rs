@@ -1,0 +1,89 @@
+//! A netlist as a block of some type.
+
+use std::sync::Arc;
+
+use adder_base::{Error, Result};
+use adder_ir::Clocking;
+use adder_lang::Subject;
+use rust_hdl_core::block::Block;
+
+use super::design::Design;
+use super::engine::{Engine, Ports};
+use crate::circuit::Circuit;
+use crate::netlist::Netlist;
+use crate::report::Report;
+
+/// A RustHDL block that holds generated gates. Only this crate and its macros implement it.
+pub trait CircuitBlock: Block + Ports + Send + 'static {
+    /// Its gates.
+    fn netlist(&self) -> &Netlist {
+        &self.engine().design.logic
+    }
+
+    /// Puts the nets inside this instance into waveforms, which otherwise show its ports alone.
+    fn trace_gates(&mut self) {
+        self.parts().0.trace_gates();
+    }
+}
+
+impl<B: Block + Ports + Send + 'static> CircuitBlock for B {}
+
+impl Netlist {
+    /// The gates as a RustHDL block of type `B`, such as [`Adder<32>`](crate::hdl::Adder) or [`DynamicBlock`](crate::hdl::DynamicBlock).
+    ///
+    /// # Errors
+    /// Where `B` has other ports or widths than the netlist.
+    pub fn block<B: CircuitBlock>(&self) -> Result<B> {
+        instance(Design::new(Arc::clone(&self.0), &[""; 0]))
+    }
+}
+
+impl Circuit {
+    /// The circuit as a RustHDL block; see [`Netlist::block`].
+    ///
+    /// # Errors
+    /// Where `B` has other ports or widths than the circuit.
+    pub fn block<B: CircuitBlock>(&self) -> Result<B> {
+        instance(Design::new(Arc::clone(&self.built.netlist), &Report::from(self).header("")))
+    }
+}
+
+#[cfg(feature = "liberty")]
+impl crate::cells::Mapped {
+    /// The cells as a RustHDL block, whose Verilog has exactly these instances; see [`Netlist::block`].
+    ///
+    /// # Errors
+    /// Where `B` has other ports or widths than the circuit.
+    pub fn block<B: CircuitBlock>(&self) -> Result<B> {
+        instance(Design::new(self.schematic.netlist.clone().into(), &self.schematic.header))
+    }
+}
+
+fn instance<B: Ports>(design: Arc<Design>) -> Result<B> {
+    let controls = design.logic.0.clocking().ports().len();
+    let block = B::holding(Engine::new(design));
+    check_ports(&block, controls).map(|()| block)
+}
+
+/// Whether the block has the ports of its netlist, after so many of `clock` and `enable`.
+pub(super) fn check_ports(block: &impl Ports, controls: usize) -> Result<()> {
+    let theirs: Vec<String> = block.pins().iter().map(|(name, pin)| format!("{name}[{}]", pin.width())).collect();
+    let ports = block.engine().netlist().inputs().iter().chain(block.engine().netlist().outputs());
+    let clocks = [Clocking::CLOCK, Clocking::ENABLE].into_iter().take(controls).map(|name| format!("{name}[1]"));
+    let ours: Vec<String> = clocks.chain(ports.map(|port| format!("{}[{}]", port.name(), port.width()))).collect();
+    if theirs != ours {
+        let (ours, theirs) = (ours.join(", "), theirs.join(", "));
+        return Err(Error::usage(format!("the circuit has the ports {ours}, but the block type has {theirs}")));
+    }
+    Ok(())
+}
+
+/// The block of a macro's expansion, from the text of its netlist.
+///
+/// # Panics
+/// Only for text that no macro has written.
+pub fn expanded<B: Ports>(subject: &Subject, netlist: &str, header: &[&str]) -> B {
+    let netlist =
+        subject.function().and_then(|function| Ok(netlist.parse::<adder_ir::Netlist>()?.computing(&function.into())));
+    B::holding(Engine::new(Design::new(netlist.expect("the macro has written it").into(), header)))
+}

@@ -1,0 +1,115 @@
+//! What a circuit is mapped onto.
+
+use std::path::PathBuf;
+
+use adder_base::{Error, Result, shell};
+
+use super::catalog::Catalog;
+use crate::library::Library;
+use crate::timing::Drive;
+
+/// In pF. Far past any load on a chip, so more is a mistake of units.
+const MAX_LOAD: f64 = 100.0;
+
+/// A library, and what surrounds the circuit.
+#[derive(Clone)]
+#[must_use]
+pub struct Target<'a> {
+    pub library: &'a Library,
+    pub driver: Option<String>,
+    pub load: Option<f64>,
+    pub dont_use: Vec<String>,
+    pub sdc: Option<PathBuf>,
+    pub allows_late: bool,
+    pub progress: Option<&'a dyn Fn(f64)>,
+}
+
+impl<'a> Target<'a> {
+    /// All usable cells of `library`, with the default driver and load.
+    pub fn new(library: &'a Library) -> Self {
+        Self { library, driver: None, load: None, dont_use: Vec::new(), sdc: None, allows_late: false, progress: None }
+    }
+
+    /// The cell that drives each input. By default, the plain buffer nearest to twice the drive of the
+    /// smallest inverter.
+    pub fn driver(self, cell: impl Into<String>) -> Self {
+        Self { driver: Some(cell.into()), ..self }
+    }
+
+    /// The pF on each output. By default, that of two of the smallest inverters.
+    pub fn load(self, pf: f64) -> Self {
+        Self { load: Some(pf), ..self }
+    }
+
+    /// Leave out these cells too, beside those that the library marks. `*` and `?` are wildcards,
+    /// and spaces or commas part the names.
+    pub fn dont_use(mut self, pattern: impl Into<String>) -> Self {
+        let patterns = pattern.into();
+        let patterns =
+            patterns.split(|c: char| c.is_whitespace() || ",{}".contains(c)).filter(|pattern| !pattern.is_empty());
+        self.dont_use.extend(patterns.map(String::from));
+        self
+    }
+
+    /// Takes arrival times, deadlines, drivers, loads and limits from an SDC file, for each port bit.
+    /// Where it gives no driver or load, nor this target, there is none, as in a timer.
+    pub fn sdc(self, path: impl Into<PathBuf>) -> Self {
+        Self { sdc: Some(path.into()), ..self }
+    }
+
+    /// Where the deadlines cannot be met, give the circuit of the best worst slack, with a warning.
+    pub fn allow_late(self, on: bool) -> Self {
+        Self { allows_late: on, ..self }
+    }
+
+    pub fn drive(&self) -> Result<Option<Drive<'a>>> {
+        let cell = self.driver.as_ref().map(|name| self.library.driver(name, None)).transpose();
+        Ok(cell.map_err(|why| Error::usage(format!("`driver` is {why}")))?.and_then(Drive::of))
+    }
+
+    /// With the default driver and load where it has none, and those two.
+    pub fn completed(&self, catalog: &Catalog) -> Result<(Self, Drive<'a>, f64)> {
+        let (driver, load) =
+            (self.driver.as_ref().unwrap_or(&catalog.driver.name), self.checked_load()?.unwrap_or(catalog.load));
+        let target = self.clone().driver(driver).load(load);
+        let drive = target.drive()?.ok_or_else(|| Error::defect("the driver has no arc"))?;
+        Ok((target, drive, load))
+    }
+
+    pub fn checked_load(&self) -> Result<Option<f64>> {
+        match self.load.filter(|load| !(0.0..=MAX_LOAD).contains(load)) {
+            Some(load) => Err(Error::usage(format!("`load` is {load}, but has to be from 0 to {MAX_LOAD} pF"))),
+            None => Ok(self.load),
+        }
+    }
+
+    /// The command's flags that give it again.
+    pub fn flags(&self) -> Vec<String> {
+        let mut flags = Vec::from_iter(self.library.paths.iter().map(|path| shell::flag("liberty", path.as_ref())));
+        flags.extend(self.sdc.iter().map(|path| shell::flag("sdc", path.as_ref())));
+        flags.extend(self.driver.iter().map(|cell| shell::flag("driver", cell.as_ref())));
+        flags.extend(self.load.iter().map(|pf| format!("--load {pf}")));
+        flags.extend(self.dont_use.iter().map(|pattern| shell::flag("dont-use", pattern.as_ref())));
+        flags.extend(self.allows_late.then(|| "--allow-late".to_string()));
+        flags
+    }
+
+    /// Told now and then what fraction of a search is done. `stages = auto` may start several.
+    pub fn progress(self, report: &'a dyn Fn(f64)) -> Self {
+        Self { progress: Some(report), ..self }
+    }
+}
+
+impl std::fmt::Debug for Target<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Self { library, driver, load, dont_use, sdc, .. } = self;
+        let mut fields = f.debug_struct("Target");
+        fields
+            .field("library", &library.name())
+            .field("driver", driver)
+            .field("load", load)
+            .field("dont_use", dont_use)
+            .field("sdc", sdc)
+            .finish_non_exhaustive()
+    }
+}

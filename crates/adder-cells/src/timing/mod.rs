@@ -1,0 +1,15 @@
+//! Static timing of a netlist of cells.
+
+mod boundary;
+mod graph;
+mod net;
+mod resolution;
+mod times;
+mod waveform;
+
+pub use boundary::{Boundary, Drive, InputBit, PortLoad};
+pub use graph::{Instantiator, Reader, TimingGraph, total_area};
+pub(crate) use net::NetModel;
+pub use net::{NEVER, NetTiming};
+pub use resolution::rounded;
+pub use times::CellTimes;

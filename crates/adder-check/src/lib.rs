@@ -1,0 +1,52 @@
+//! Proves that a netlist computes its function. Nothing here imports a generator.
+//!
+//! A generator hands over a witness, which says where to look and is never believed. Every step is
+//! local, so a proof takes linear time at any width. There are three links:
+//!
+//! 1. [`prove_sketch`]: the *sketch*, a netlist whose carries ripple, computes the function. Value by value,
+//!    some nets are shown to be its low bits, given those of the values before it.
+//! 2. [`prove_carries`]: the same netlist with prefix networks or AND-OR paths in place of the ripples is equal to it.
+//! 3. [`prove_same`]: later passes add and drop only repeaters, copies, dead gates and registers,
+//!    and every path has the same number of those.
+//!
+//! On cells, `prove_mapping` stands for the second and the third, and on an FPGA [`prove_stand_ins`].
+//!
+//! What is trusted is this module, the parser and the ranges of `arith`, and the gates that define an operator.
+
+mod algebra;
+mod bdd;
+mod carries;
+mod claims;
+mod diagrams;
+mod finding;
+mod holding;
+mod ledger;
+mod mapping;
+mod meanings;
+mod operand;
+mod paths;
+mod proof;
+mod same;
+mod stand_ins;
+pub mod vectors;
+mod verdict;
+mod window;
+mod witness;
+mod words;
+
+pub use carries::{Join, Network, Ripple, prove_carries};
+pub use claims::prove_sketch;
+pub use finding::Finding;
+pub use holding::prove_holding;
+pub use mapping::{Claimed, prove_mapping};
+pub use meanings::{Column, Literal, Meanings, Signal};
+pub use operand::{Operand, Term, prove_operand};
+pub use paths::{Knot, prove_paths};
+pub use proof::Proof;
+pub use same::{prove_even, prove_same};
+pub use stand_ins::prove_stand_ins;
+pub use vectors::{Counterexample, Vector, all_vectors, from_bits, sample_vectors, to_bits};
+pub use verdict::{Verdict, verify, verify_built};
+pub use window::{Table, VARIABLES};
+pub use witness::{Claim, Heap, Reading, Reason, Rows, Step, Witness};
+pub use words::{Weighted, Words};

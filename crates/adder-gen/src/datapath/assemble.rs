@@ -1,0 +1,188 @@
+//! Builds the gates of each task, and notes why they are right.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use adder_check::{Claim, Heap, Reading, Reason, Rows, Witness, Words};
+use adder_ir::{Digit, Expression, Function, Net, Node, Type, Value, digits};
+use num_bigint::BigInt;
+
+use super::Setting;
+use super::chains::{CHAINED_HEIGHTS, MIN_BLOCK_BITS};
+use super::compressor::{CarryIn, Column, Style};
+use super::gates::Gates;
+use super::heap::BitHeap;
+use super::jobs::{Job, Task, plan};
+use super::order::{in_order, orient};
+use super::products::Encoding;
+use super::recipe::{Interview, Recipe, Topic};
+use super::sketch::{Sketch, live_parts};
+
+/// All but the gates, which a heap borrows.
+struct Values<'a> {
+    expression: Expression,
+    interview: Interview<'a>,
+    words: Words,
+    rows: BTreeMap<Value, Rows>,
+}
+
+/// `None` where the recipe's helpers would read each other. The default recipe has none.
+pub fn sketch(function: &Arc<Function>, setting: Setting, recipe: &Recipe) -> Option<Sketch> {
+    let mut interview = Interview::new(recipe);
+    let (expression, mut tasks) = plan(function, &mut interview);
+    orient(&expression, &mut tasks, &mut interview);
+    let order = in_order(&tasks, &function.results)?;
+
+    let mut gates = Gates::new(function.inputs(), setting);
+    let mut values = Values { words: Words::new(&expression), expression, interview, rows: BTreeMap::new() };
+    let mut claims = Vec::with_capacity(order.len());
+    for job in order {
+        let (task, _) = tasks.remove(&job)?;
+        let is_resolved_too = tasks.contains_key(&(job.0, Reading::Word));
+        claims.push(Claim { value: job.0, reason: values.build(&mut gates, job, task, is_resolved_too)? });
+    }
+    let ports = function.outputs.iter().zip(&function.results);
+    let outputs = ports.flat_map(|(port, &value)| (0..port.ty.bits).map(move |place| (value, place)));
+    let outputs: Vec<Net> = outputs.map(|(value, place)| values.words.bit(value, place)).collect::<Option<_>>()?;
+
+    let witness = Witness { helpers: values.expression.nodes()[function.expression.nodes().len()..].to_vec(), claims };
+    let Gates { builder, ripples, adders, counters, slots, finals, .. } = gates;
+    let netlist = builder.finish_as(function, outputs);
+    let (pieces, chains) = live_parts(&netlist, &ripples, adders);
+    Some(Sketch {
+        netlist,
+        ripples,
+        witness,
+        counters,
+        slots: slots.unwrap_or_default(),
+        finals,
+        asked: values.interview.asked,
+        pieces,
+        chains,
+    })
+}
+
+impl Values<'_> {
+    fn build(&mut self, gates: &mut Gates, (value, form): Job, task: Task, is_resolved_too: bool) -> Option<Reason> {
+        let node = self.expression.node(value);
+        let (bits, reason) = match (task, node) {
+            (Task::Wiring(count), _) => (self.words.wiring(gates.netlist(), node, count)?, Reason::Wiring(count)),
+            (Task::Lifted { floor, rest, opened, lifted, bits }, _) => {
+                let word = (0..bits).map(|place| self.words.bit(lifted, place)).collect::<Option<_>>()?;
+                (word, Reason::Lifted { floor, rest, opened, lifted, bits })
+            }
+            (Task::Choice(count), &Node::Choice { condition, yes, no }) => {
+                let words = &self.words;
+                let bit =
+                    |place| Some(gates.choose(words.bit(condition, 0)?, words.bit(yes, place)?, words.bit(no, place)?));
+                let bits: Vec<Net> = (0..count).map(bit).collect::<Option<_>>()?;
+                (bits.clone(), Reason::Choice(bits))
+            }
+            (Task::Choice(_), _) => return None,
+            (Task::Heap { heap, .. }, _) if form == Reading::Rows => {
+                return self.build_rows(gates, value, heap, is_resolved_too);
+            }
+            (Task::Heap { mut heap, inverted: negated }, Node::IsZero(_)) => {
+                let mut bits = self.fill(gates, value, &heap)?;
+                let rows = self.compress(&mut bits, value, CarryIn::Never);
+                heap.steps = bits.steps;
+                let columns: Vec<[Net; 2]> = rows.iter().map(|column| column.bits).collect();
+                let differs: Vec<(Net, bool)> = columns.iter().map(|&bits| gates.difference(bits)).collect();
+                let bit = gates.all(&differs);
+                (vec![bit], Reason::IsZero { heap, negated, columns, differs, bit })
+            }
+            (Task::Heap { mut heap, inverted }, _) => {
+                let mut bits = self.fill(gates, value, &heap)?;
+                let rows = self.compress(&mut bits, value, CarryIn::Allowed);
+                let sum = match bits.gates.family() {
+                    Some(family) => bits.add_on_chain(&rows, inverted, family),
+                    None => bits.add_up(&rows, inverted),
+                };
+                heap.steps = bits.steps;
+                (sum.clone(), Reason::Sum { heap, inverted, bits: sum })
+            }
+        };
+        self.words.set(value, bits);
+        Some(reason)
+    }
+
+    /// Each reader has a constant of its own to add, so this one's waits for them, unless an adder does.
+    fn build_rows(&mut self, gates: &mut Gates, value: Value, mut heap: Heap, is_resolved_too: bool) -> Option<Reason> {
+        let mut bits = self.fill(gates, value, &heap)?;
+        bits.settle_constant();
+        let kept =
+            if is_resolved_too { Vec::new() } else { std::mem::replace(&mut bits.constant, vec![0; heap.columns]) };
+        let mut rows = Rows { bits: Vec::new(), constant: BigInt::ZERO };
+        kept.iter().zip(0..).filter(|(bit, _)| **bit == 1).for_each(|(_, place)| rows.constant.set_bit(place, true));
+        for (place, Column { bits: [x, y], carry_in }) in
+            self.compress(&mut bits, value, CarryIn::Allowed).into_iter().enumerate()
+        {
+            for bit in [x, y, carry_in] {
+                match bit {
+                    Net::ZERO => {}
+                    Net::ONE => rows.constant += BigInt::from(1) << place,
+                    _ => rows.bits.push((place, bit)),
+                }
+            }
+        }
+        heap.steps = bits.steps;
+        self.rows.insert(value, rows.clone());
+        Some(Reason::Rows { heap, rows })
+    }
+
+    fn compress(&mut self, heap: &mut BitHeap, site: Value, carry_in: CarryIn) -> Vec<Column> {
+        if let Some(family) = heap.gates.family().filter(|_| heap.columns.iter().skip(1).any(|bits| bits.len() > 2)) {
+            heap.chain_down_to(self.interview.ask(Topic::Chains, site, &CHAINED_HEIGHTS), family);
+        }
+        heap.compress(carry_in, || self.interview.ask(Topic::Style, site, &Style::ALL))
+    }
+
+    fn fill<'g>(&mut self, gates: &'g mut Gates, site: Value, heap: &Heap) -> Option<BitHeap<'g>> {
+        let rows: usize = heap.sum.terms.values().map(|multiple| digits(multiple).len()).sum();
+        let is_tall = rows + usize::from(heap.sum.constant != BigInt::ZERO) > 2
+            || heap.sum.terms.keys().any(|&term| self.expression.type_of(term).signed)
+            || heap.readings.iter().any(|&reading| reading != Reading::Word);
+        let mut bits = BitHeap::new(gates, heap.columns, is_tall && self.interview.confirms(Topic::Plainness, site));
+        bits.add_constant(&heap.sum.constant);
+        for ((&term, multiple), &reading) in heap.sum.terms.iter().zip(&heap.readings) {
+            for weight in digits(multiple).into_iter().filter(|digit| digit.place < heap.columns) {
+                self.add_term(&mut bits, term, reading, weight)?;
+            }
+        }
+        Some(bits)
+    }
+
+    fn add_term(&mut self, heap: &mut BitHeap, term: Value, reading: Reading, weight: Digit) -> Option<()> {
+        let columns = heap.width() - weight.place;
+        let has_multipliers = heap.gates.family().is_some_and(|family| family.multiplier.is_some());
+        let is_wide = |factor: Value| self.expression.type_of(factor).bits.min(columns) >= MIN_BLOCK_BITS;
+        match (reading, self.expression.node(term)) {
+            (Reading::Factors, &Node::Product(x, y)) if has_multipliers && is_wide(x) && is_wide(y) => {
+                heap.add_tiles(weight, &self.words.weighted(x, columns)?, &self.words.weighted(y, columns)?)
+            }
+            (Reading::Factors, &Node::Product(x, y)) if x == y => {
+                heap.add_square(weight, &self.words.weighted(x, columns)?)
+            }
+            (Reading::Factors, &Node::Product(x, y)) => {
+                let (x, y) = (self.words.weighted(x, columns)?, self.words.weighted(y, columns)?);
+                let encoding = match x.len().min(y.len()) {
+                    ..Encoding::MIN_BOOTH_BITS => Encoding::Plain,
+                    _ => self.interview.ask(Topic::Encoding, term, &Encoding::ALL),
+                };
+                heap.add_product(weight, &x, &y, encoding);
+            }
+            (Reading::Rows, _) => {
+                let rows = self.rows.get(&term)?;
+                rows.bits.iter().for_each(|&(place, net)| heap.add(weight.place + place, net, weight.negative));
+                heap.add_constant(&(&rows.constant * weight.worth()));
+            }
+            _ => {
+                for bit in self.words.weighted(term, columns)? {
+                    heap.add(weight.place + bit.place, bit.net, weight.negative != bit.negative);
+                    heap.lone_bits.extend((self.expression.type_of(term) == Type::unsigned(1)).then_some(bit.net));
+                }
+            }
+        }
+        Some(())
+    }
+}

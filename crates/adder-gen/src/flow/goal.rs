@@ -1,0 +1,132 @@
+//! A spec's deadlines, and the single searches that may meet them under load.
+
+use adder_base::{Error, Result};
+
+use super::built::Built;
+use super::choose::{fastest_of, nearest};
+use super::ladder::Ladders;
+use super::plan::{Plan, lateness};
+use super::spec::Spec;
+use crate::carry::{Algorithm, Price};
+use crate::timing::Ticks;
+
+/// Searches for a deadline under load. Each aims earlier by what the one before it missed.
+const AIMS: usize = 2;
+/// In gates. Copied gates can beat the repeaters that a plan counts on by this much.
+const ESTIMATE_ERROR: Ticks = 3;
+/// About a product of 12 x 12. A named algorithm may take another recipe than `auto`, but past this
+/// size it would keep a macro waiting to try each anew, so that is done only before a refusal.
+const MAX_BITS_FOR_NAMED_RECIPES: usize = 192;
+
+#[derive(Clone)]
+pub(super) struct Goal<'a> {
+    pub spec: &'a Spec,
+    /// Of each output bit.
+    pub deadlines: Vec<Ticks>,
+}
+
+impl<'a> Goal<'a> {
+    pub fn of(spec: &'a Spec) -> Option<Self> {
+        Some(Self { spec, deadlines: spec.deadline_ticks()? })
+    }
+
+    pub fn end(&self) -> Ticks {
+        self.deadlines.iter().copied().max().unwrap_or(0)
+    }
+
+    /// With all deadlines moved, so that the last is `end`.
+    pub fn ending_at(&self, end: Ticks) -> Self {
+        let shift = end - self.end();
+        Self { spec: self.spec, deadlines: self.deadlines.iter().map(|time| time + shift).collect() }
+    }
+
+    pub fn lateness(&self, circuit: &Built) -> Ticks {
+        lateness(circuit.output_ticks(), &self.deadlines)
+    }
+
+    pub fn is_missed_by(&self, circuit: &Built) -> bool {
+        self.lateness(circuit) > 0
+    }
+
+    /// The first of the smallest that are on time, or else of the least late.
+    pub fn best(&self, candidates: impl IntoIterator<Item = Result<Built>>) -> Result<Built> {
+        let rank = |circuit: &Built| (self.lateness(circuit).max(0), circuit.size());
+        let best = candidates.into_iter().reduce(|x, y| Ok(std::cmp::min_by_key(x?, y?, rank)));
+        best.unwrap_or_else(|| Err(Error::defect("there is no circuit to choose")))
+    }
+
+    pub fn plan(&self) -> Result<Plan<'a>> {
+        Plan::best(self.spec, Some(&self.deadlines))
+    }
+
+    /// Under load, where the search's times are only estimates. A miss is not kept: an error must give a
+    /// delay that can be had by asking for it.
+    pub fn attempt(&self) -> Result<Option<Built>> {
+        let (mut plan, mut aim) = (self.plan()?, self.clone());
+        let serial = plan.finish(plan.named(Algorithm::Ripple))?;
+        if !self.is_missed_by(&serial) {
+            return Ok(Some(serial));
+        }
+        for round in 0..AIMS {
+            if round > 0 {
+                plan = self.aiming(&aim)?;
+            }
+            let known = plan.is_chained().then(|| plan.fastest(Price::Modest));
+            let circuit = plan.finish(plan.smallest(&aim.deadlines, plan.work(), known.as_ref()))?;
+            match self.lateness(&circuit) {
+                ..=0 => return Ok(Some(circuit)),
+                late => aim = aim.ending_at(aim.end() - late),
+            }
+        }
+        Ok(None)
+    }
+
+    /// The best plan for `aim`, to be finished for these deadlines.
+    fn aiming(&self, aim: &Self) -> Result<Plan<'a>> {
+        let mut plan = Plan::best(self.spec, Some(&aim.deadlines))?;
+        plan.deadlines = Some(self.deadlines.clone());
+        Ok(plan)
+    }
+
+    /// `best`, unless a plan that seemed the worse is on time and does better.
+    pub fn with_second_look(&self, mut best: Built) -> Result<Built> {
+        let spec = self.spec;
+        if spec.is_adder {
+            return Ok(best);
+        }
+        let better = |best: Built, other: Built| match self.is_missed_by(&other) {
+            true => Ok(best),
+            false => self.best([Ok(best), Ok(other)]),
+        };
+        for plan in Plan::others(spec, Some(&self.deadlines)).take_while(|_| !spec.ignores_load()) {
+            if !self.is_missed_by(&best) {
+                break;
+            }
+            best = self.circuits_of(plan?)?.into_iter().try_fold(best, better)?;
+        }
+        let is_tiny = spec.function.size() <= MAX_BITS_FOR_NAMED_RECIPES;
+        if spec.algorithm == Algorithm::Auto && (is_tiny || self.is_missed_by(&best) && !spec.ignores_load()) {
+            for algorithm in Algorithm::NAMED {
+                let named = Goal { spec: &Spec { algorithm, ..spec.clone() }, ..self.clone() };
+                best = better(best, nearest(&named, &mut Ladders::default())?)?;
+            }
+        }
+        Ok(best)
+    }
+
+    fn circuits_of(&self, mut plan: Plan) -> Result<Vec<Built>> {
+        if plan.least_end() - ESTIMATE_ERROR * plan.costs.unit > self.end() {
+            return Ok(Vec::new());
+        }
+        let mut circuits = match self.spec.algorithm {
+            Algorithm::Auto => vec![
+                plan.finish(plan.smallest(&self.deadlines, plan.work(), None))?,
+                plan.finish(plan.fastest(Price::Any))?,
+            ],
+            _ => vec![fastest_of(&plan)?],
+        };
+        plan.deadlines = None;
+        circuits.push(fastest_of(&plan)?);
+        Ok(circuits)
+    }
+}

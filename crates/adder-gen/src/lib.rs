@@ -1,0 +1,22 @@
+//! Generates gates for words: compressor trees, carry networks, their static timing in gates and on FPGAs, and retiming.
+
+mod carry;
+mod datapath;
+mod flow;
+mod fpga;
+mod passes;
+mod prefix;
+#[cfg(test)]
+mod tests;
+mod timing;
+
+pub use carry::{
+    Algorithm, Price, binary_lower, golden_above, golden_lower, held_spirkl_graph, held_spirkl_tree,
+    least_fibonacci_order, reduction_window, rounding_window, within,
+};
+pub use datapath::{Chain, Composite, Piece, Recipe, Rewired, Setting, Sketch, Slot, sketch};
+pub use flow::{Built, Deadlines, FpgaFigures, MAX_DEADLINE, Plan, Spec, Stages, build, front, least_delay};
+pub use fpga::Hurry;
+pub use passes::{Copies, Fanout, limit_fanout};
+pub use prefix::{Diagram, GraphBuilder, Node, NodeCosts, Optimum, Point, PrefixGraph, Textbook, lower};
+pub use timing::{Costs, Fpga, Model, Ticks, last_end};

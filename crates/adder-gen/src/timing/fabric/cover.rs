@@ -1,0 +1,125 @@
+//! The cells that a finished netlist is likely to take, and its times with their loads.
+
+use adder_ir::{Gate, Kind, Net, Netlist, Part};
+
+use super::Family;
+use super::timer::{Cut, Timer, operands, result_times};
+use crate::timing::{RELAXED, Ticks};
+
+/// One table, in the unit in which its readers share it.
+const WHOLE: usize = 1 << 10;
+
+#[derive(Clone)]
+pub struct Cover {
+    /// Without multiplier blocks.
+    pub cells: usize,
+    /// When each net that a cell drives is ready.
+    pub times: Vec<Ticks>,
+    /// The cell inputs on each net, and the ports.
+    pub loads: Vec<usize>,
+    /// The edge at which a register can take each output bit.
+    pub outputs: Vec<Ticks>,
+    /// The shortest period of the clock.
+    pub delay: Ticks,
+    /// The nets that set it.
+    pub path: Vec<Net>,
+    tables: Vec<Option<Cut>>,
+}
+
+impl Cover {
+    pub fn new(netlist: &Netlist, family: &'static Family, arrivals: &[Ticks]) -> Self {
+        let (mut timer, parts) = (Timer::new(family, arrivals), netlist.parts().collect::<Vec<_>>());
+        timer.catch_up(netlist);
+        let mut times: Vec<Ticks> = (0..netlist.net_count() as u32).map(|net| timer.known(Net(net))).collect();
+        let ends: Vec<Net> = netlist.output_nets().chain(netlist.registers().map(|(_, taken)| taken)).collect();
+        let (tables, loads) = choose_tables(netlist, &timer, &times, &parts, &ends);
+
+        let (mut cells, mut causes, mut has_flip_flop) = (0, vec![None; times.len()], vec![false; times.len()]);
+        for part in parts {
+            let loaded = |net: Net| times[net.index()] + family.burden(loads[net.index()]);
+            match part {
+                Part::Gate(net, _) => {
+                    let Some(leaves) = tables[net.index()].map(Cut::leaves) else { continue };
+                    let latest = leaves.iter().copied().max_by_key(|&leaf| loaded(leaf));
+                    (times[net.index()], causes[net.index()]) = (latest.map_or(0, loaded) + family.hop(), latest);
+                    (cells, has_flip_flop[net.index()]) = (cells + 1, true);
+                }
+                Part::Operator(operator) => {
+                    let results = result_times(family, netlist, operator, loaded);
+                    let is_chain = matches!(operator.kind, Kind::Sum(_));
+                    for (place, net) in operator.driven() {
+                        (times[net.index()], causes[net.index()]) = (results[place].0, Some(results[place].1));
+                        let is_lone = || family.has_lone_carries && operator.x[place] == operator.y[place];
+                        has_flip_flop[net.index()] = is_chain && !is_lone();
+                    }
+                    cells += if is_chain { results.len() + family.chain_ends } else { 0 };
+                }
+            }
+        }
+        // The flip-flop beside a table takes its output only where nothing else does.
+        let is_beside = |net: Net| has_flip_flop[net.index()] && loads[net.index()] == 1;
+        cells += family.lone_register * netlist.registers().filter(|&(_, taken)| !is_beside(taken)).count();
+        let taken = |net: Net| {
+            let way = if is_beside(net) { 0 } else { family.hop() + family.burden(loads[net.index()]) };
+            (times[net.index()] + way + family.setup).max(0)
+        };
+        let last = ends.iter().copied().max_by_key(|&net| taken(net));
+        let mut path: Vec<Net> = std::iter::successors(last, |net| causes[net.index()]).collect();
+        path.reverse();
+        let (outputs, delay) = (netlist.output_nets().map(taken).collect(), last.map_or(0, taken));
+        Self { cells, times, loads, outputs, delay, path, tables: tables.into_iter().map(|cut| cut.copied()).collect() }
+    }
+
+    /// The inputs of the table that drives `net`, if one does.
+    pub fn table(&self, net: Net) -> Option<&[Net]> {
+        self.tables[net.index()].as_ref().map(Cut::leaves)
+    }
+
+    /// Its figures, for a netlist of `count` nets that has `images` for those that cells drive.
+    pub fn renamed(&self, images: &[Net], count: usize) -> Self {
+        let (mut times, path) = (vec![0; count], self.path.iter().map(|net| images[net.index()]).collect());
+        images.iter().zip(&self.times).for_each(|(image, &time)| times[image.index()] = time);
+        Self { times, path, loads: Vec::new(), tables: Vec::new(), ..self.clone() }
+    }
+}
+
+/// From the ends backwards, of the cuts that delay nothing, the one that calls for the fewest more
+/// tables. Gives the loads on each net too.
+fn choose_tables<'t>(
+    netlist: &Netlist,
+    timer: &'t Timer,
+    times: &[Ticks],
+    parts: &[Part],
+    ends: &[Net],
+) -> (Vec<Option<&'t Cut>>, Vec<usize>) {
+    let (readers, mut shares) = (netlist.loads(), vec![0; times.len()]);
+    for (net, _) in netlist.driven() {
+        let cost = |cut: &Cut| WHOLE + cut.leaves().iter().map(|leaf| shares[leaf.index()]).sum::<usize>();
+        let least = timer.cuts(net).iter().map(cost).min().unwrap_or(0);
+        shares[net.index()] = (least / readers[net.index()].max(1) as usize).min(WHOLE * WHOLE);
+    }
+    let (mut tables, mut loads, mut due) = (vec![None; times.len()], vec![0; times.len()], vec![RELAXED; times.len()]);
+    let mut read = |net: Net, by: Ticks, due: &mut [Ticks]| {
+        loads[net.index()] += 1;
+        due[net.index()] = due[net.index()].min(by);
+    };
+    ends.iter().for_each(|&net| read(net, times[net.index()], &mut due));
+    for &part in parts.iter().rev() {
+        match part {
+            Part::Gate(net, gate) if due[net.index()] == RELAXED || matches!(gate, Gate::Register(_)) => {}
+            Part::Gate(net, _) => {
+                let start = due[net.index()] - timer.family.hop();
+                let is_on_time = |cut: &&Cut| cut.leaves().iter().all(|leaf| times[leaf.index()] <= start);
+                let new = |leaf: &Net| if due[leaf.index()] == RELAXED { shares[leaf.index()] } else { 0 };
+                let cuts = timer.cuts(net).iter().filter(is_on_time);
+                tables[net.index()] = cuts.min_by_key(|cut| cut.leaves().iter().map(new).sum::<usize>());
+                tables[net.index()].iter().flat_map(|cut| cut.leaves()).for_each(|&leaf| read(leaf, start, &mut due));
+            }
+            Part::Operator(operator) => {
+                let inputs = operands(timer.family, netlist, operator).concat();
+                inputs.into_iter().chain([operator.carry_in()]).for_each(|net| read(net, times[net.index()], &mut due));
+            }
+        }
+    }
+    (tables, loads)
+}

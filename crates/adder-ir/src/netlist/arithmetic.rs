@@ -1,0 +1,133 @@
+//! The gates that define a sum and a product.
+
+use super::builder::Builder;
+use super::gate::{Gate, Net};
+use super::operator::{Added, Kind, Operator};
+
+impl Builder {
+    /// Adds the gates that define an operator. Of a product, `carries` is empty.
+    pub fn operator(&mut self, kind: Kind, x: &[Net], y: &[Net], width: usize) -> Added {
+        let start = self.next_net().0;
+        let added = self.apart(|this| match kind {
+            Kind::Sum(carry) => this.ripple(x, y, carry),
+            Kind::Product(signed) => Added { sums: this.product([x, y], signed, width), carries: Vec::new() },
+        });
+        // Others look through an inverter, and would then read a net that only the operator's inside has.
+        for gate in &mut self.netlist.gates[start as usize - self.netlist.first_gate..] {
+            if let Gate::Not(source) = *gate {
+                *gate = Gate::Xor(source, Net::ONE);
+            }
+        }
+        let (x, y, results, gates) = (x.to_vec(), y.to_vec(), added.sums.clone(), start..self.next_net().0);
+        self.netlist.operators.extend((!gates.is_empty()).then_some(Operator { kind, x, y, results, gates }));
+        added
+    }
+
+    pub fn ripple(&mut self, x: &[Net], y: &[Net], mut carry: Net) -> Added {
+        let mut added = Added { sums: Vec::with_capacity(x.len()), carries: Vec::with_capacity(x.len()) };
+        for column in 0..x.len() {
+            let half = self.xor(x[column], y[column]);
+            added.sums.push(self.xor(half, carry));
+            added.carries.push(carry);
+            if column + 1 < x.len() {
+                let (both, passed) = (self.and(x[column], y[column]), self.and(half, carry));
+                carry = self.or(both, passed);
+            }
+        }
+        added
+    }
+
+    /// Long multiplication. A sign bit's row is subtracted.
+    pub fn product(&mut self, [x, y]: [&[Net]; 2], signed: [bool; 2], width: usize) -> Vec<Net> {
+        let above = if signed[0] { x[x.len() - 1] } else { Net::ZERO };
+        let mut total = vec![Net::ZERO; width];
+        for (place, &factor) in y.iter().enumerate().take(width) {
+            let subtracts = signed[1] && place + 1 == y.len();
+            let bit = |column: usize| {
+                let partial = self.and(x.get(column).copied().unwrap_or(above), factor);
+                if subtracts { self.not(partial) } else { partial }
+            };
+            let row: Vec<Net> = (0..width - place).map(bit).collect();
+            let sums = self.ripple(&total[place..], &row, Net(subtracts.into())).sums;
+            total[place..].copy_from_slice(&sums);
+        }
+        total
+    }
+
+    /// `x + y + carry`, with an operator for each run of at least `shortest` columns that a carry travels along.
+    pub fn add(&mut self, x: &[Net], y: &[Net], mut carry: Net, shortest: usize) -> Added {
+        let mut added = Added { sums: Vec::with_capacity(x.len()), carries: Vec::with_capacity(x.len()) };
+        while let start = added.sums.len()
+            && start < x.len()
+        {
+            if carry.is_constant() && [x[start], y[start]].contains(&carry) {
+                added.sums.push(if x[start] == carry { y[start] } else { x[start] });
+                added.carries.push(carry);
+                continue;
+            }
+            // Two equal bits are the carry out of their column, and the carry into it is its sum.
+            let equal = (start..x.len()).find(|&column| x[column] == y[column]);
+            let [xs, ys] =
+                [x, y].map(|row| [&row[start..equal.unwrap_or(x.len())], equal.map(|_| Net::ZERO).as_slice()].concat());
+            let run = match xs.len() < shortest {
+                true => self.apart(|this| this.ripple(&xs, &ys, carry)),
+                false => self.operator(Kind::Sum(carry), &xs, &ys, xs.len()),
+            };
+            added.sums.extend(run.sums);
+            added.carries.extend(run.carries);
+            carry = equal.map_or(carry, |column| x[column]);
+        }
+        added
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use adder_base::Random;
+
+    use super::*;
+    use crate::words::PortShape;
+
+    /// What `nets` hold where the input bits are those of `inputs`.
+    fn number(builder: &Builder, inputs: u64, nets: &[Net], signed: bool) -> i64 {
+        let values = builder
+            .netlist
+            .simulate(&(0..builder.netlist.first_gate - 2).map(|bit| inputs >> bit & 1).collect::<Vec<_>>());
+        let worth = |(place, net): (usize, &Net)| {
+            (values[net.index()] as i64 & 1) * if signed && place + 1 == nets.len() { -1 << place } else { 1 << place }
+        };
+        nets.iter().enumerate().map(worth).sum()
+    }
+
+    #[test]
+    fn a_product_has_the_gates_of_its_operator() {
+        for (signed, width) in
+            [[false, false], [false, true], [true, false], [true, true]].into_iter().zip([7, 7, 5, 7])
+        {
+            let mut builder = Builder::new(&[PortShape::vector("x", 3), PortShape::vector("y", 4)]);
+            let (x, y) = (builder.input(0), builder.input(1));
+            let results = builder.operator(Kind::Product(signed), &x, &y, width).sums;
+            for inputs in 0..128 {
+                let product = number(&builder, inputs, &x, signed[0]) * number(&builder, inputs, &y, signed[1]);
+                assert_eq!(number(&builder, inputs, &results, false), product.rem_euclid(1 << width));
+            }
+        }
+    }
+
+    #[test]
+    fn rows_with_constants_and_repeated_bits_add_up() {
+        let mut random = Random::new(3);
+        for _ in 0..300 {
+            let mut builder = Builder::new(&[PortShape::vector("bits", 4)]);
+            let [x, y, carry] =
+                [9, 9, 1].map(|bits| (0..bits).map(|_| Net(random.below(6) as u32)).collect::<Vec<_>>());
+            let sums = builder.add(&x, &y, carry[0], 3).sums;
+            for inputs in 0..16 {
+                let total: i64 = [&x, &y, &carry].map(|nets| number(&builder, inputs, nets, false)).iter().sum();
+                assert_eq!(number(&builder, inputs, &sums, false), total % 512);
+            }
+            let mut columns = builder.netlist.operators.iter().flat_map(|operator| operator.x.iter().zip(&operator.y));
+            assert!(columns.all(|(x, y)| x != y || x.is_constant()), "a router may fail on one net at both pins");
+        }
+    }
+}

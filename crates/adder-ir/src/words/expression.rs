@@ -1,0 +1,246 @@
+//! A graph of exact integer operations, in which equal ones are one.
+
+use num_bigint::BigInt;
+use rustc_hash::FxHashMap;
+
+use super::linear::{Linear, digits};
+use super::number::{Type, power_of_two};
+use super::range::Range;
+
+/// The integer that a node gives. A node comes after the values that it reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Value(u32);
+
+impl Value {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Bit {
+    Constant(bool),
+    /// With its place.
+    Of(Value, usize),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Node {
+    /// The port with this number.
+    Input(usize, Type),
+    Sum(Linear),
+    Product(Value, Value),
+    /// `value >> places`.
+    Floor(Value, usize),
+    /// The low bits of a value, read as a type.
+    Wrap(Value, Type),
+    /// 1 or 0.
+    IsZero(Value),
+    /// `condition` is 1 or 0.
+    Choice {
+        condition: Value,
+        yes: Value,
+        no: Value,
+    },
+}
+
+impl Node {
+    pub fn operands(&self) -> Vec<Value> {
+        match *self {
+            Node::Input(..) => Vec::new(),
+            Node::Sum(ref sum) => sum.terms.keys().copied().collect(),
+            Node::Product(x, y) => vec![x, y],
+            Node::Floor(x, _) | Node::Wrap(x, _) | Node::IsZero(x) => vec![x],
+            Node::Choice { condition, yes, no } => vec![condition, yes, no],
+        }
+    }
+}
+
+/// Its operations take and give [`Linear`] sums, so that a sum becomes a node only where it must.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Expression {
+    nodes: Vec<Node>,
+    ranges: Vec<Range>,
+    types: Vec<Type>,
+    known: FxHashMap<Node, Value>,
+    size: usize,
+}
+
+impl Expression {
+    pub fn nodes(&self) -> &[Node] {
+        &self.nodes
+    }
+
+    pub fn values(&self) -> impl DoubleEndedIterator<Item = Value> + use<> {
+        (0..self.nodes.len() as u32).map(Value)
+    }
+
+    pub fn node(&self, value: Value) -> &Node {
+        &self.nodes[value.index()]
+    }
+
+    pub(super) fn range(&self, value: Value) -> &Range {
+        &self.ranges[value.index()]
+    }
+
+    /// The narrowest type that holds its range.
+    pub fn type_of(&self, value: Value) -> Type {
+        self.types[value.index()]
+    }
+
+    /// Where a bit of a value comes from, behind any wiring and at any place.
+    pub fn bit(&self, mut value: Value, mut place: usize) -> Bit {
+        loop {
+            let (Range { least, most }, ty) = (self.range(value), self.type_of(value));
+            if least == most || place >= ty.bits && !ty.signed {
+                return Bit::Constant(least.bit(place as u64));
+            }
+            place = place.min(ty.bits - 1);
+            match *self.node(value) {
+                Node::Floor(operand, places) => (value, place) = (operand, place + places),
+                Node::Wrap(operand, _) => value = operand,
+                _ => return Bit::Of(value, place),
+            }
+        }
+    }
+
+    /// The same by the wiring alone. The range of a slice may fix a bit that the range of the whole leaves open.
+    pub fn wired_bit(&self, value: Value, place: usize) -> Bit {
+        match *self.node(value) {
+            Node::Floor(operand, places) => self.wired_bit(operand, place + places),
+            Node::Wrap(_, ty) if place >= ty.bits && !ty.signed => Bit::Constant(false),
+            Node::Wrap(operand, ty) => self.wired_bit(operand, place.min(ty.bits - 1)),
+            _ => self.bit(value, place),
+        }
+    }
+
+    pub fn fits(&self, value: Value, ty: Type) -> bool {
+        self.range(value).fits(ty)
+    }
+
+    /// The fewest low bits of `value` that are all 0 only where it is.
+    pub fn bits_to_tell_zero(&self, value: Value) -> usize {
+        let Range { least, most } = self.range(value);
+        least.bits().max(most.bits()) as usize
+    }
+
+    pub(super) fn size(&self) -> usize {
+        self.size
+    }
+
+    pub fn push(&mut self, node: Node) -> Value {
+        if let Some(&value) = self.known.get(&node) {
+            return value;
+        }
+        let (value, range) = (Value(self.nodes.len() as u32), self.range_of(&node));
+        let (ty, bits) = (range.narrowest_type(), |value: Value| self.type_of(value).bits);
+        self.size += match node {
+            Node::Sum(ref sum) => sum.terms.iter().map(|(&term, multiple)| bits(term) * digits(multiple).len()).sum(),
+            Node::Product(x, y) => bits(x) * bits(y),
+            Node::Input(..) | Node::Choice { .. } => ty.bits,
+            Node::Floor(..) | Node::Wrap(..) | Node::IsZero(_) => 0,
+        };
+        self.ranges.push(range);
+        self.types.push(ty);
+        self.nodes.push(node.clone());
+        self.known.insert(node, value);
+        value
+    }
+
+    pub fn value(&mut self, number: Linear) -> Value {
+        number.as_value().unwrap_or_else(|| self.push(Node::Sum(number)))
+    }
+
+    /// The value, or the constant if its range holds no other.
+    pub fn read(&self, value: Value) -> Linear {
+        match (self.range(value), self.node(value)) {
+            (Range { least, most }, _) if least == most => Linear::constant(least.clone()),
+            // A mere multiple is no value of its own.
+            (_, Node::Sum(sum)) if sum.terms.len() == 1 && sum.constant == BigInt::ZERO => sum.clone(),
+            _ => Linear::of(value),
+        }
+    }
+
+    fn result(&mut self, node: Node) -> Linear {
+        let value = self.push(node);
+        self.read(value)
+    }
+
+    pub fn multiply(&mut self, x: Linear, y: Linear) -> Linear {
+        match (x.as_constant(), y.as_constant()) {
+            (Some(factor), _) => return y.times(factor),
+            (_, Some(factor)) => return x.times(factor),
+            _ => {}
+        }
+        let [(x, x_multiple), (y, y_multiple)] = [x, y].map(|factor| match factor.only_term() {
+            Some((value, multiple)) if factor.constant == BigInt::ZERO => (value, multiple.clone()),
+            _ => (self.value(factor), 1.into()),
+        });
+        self.result(Node::Product(x.min(y), x.max(y))).times(&(x_multiple * y_multiple))
+    }
+
+    pub fn floor(&mut self, number: Linear, places: usize) -> Linear {
+        if places == 0 {
+            return number;
+        }
+        let value = self.value(number);
+        // Past its top, a value has only copies of its sign.
+        self.result(Node::Floor(value, places.min(self.type_of(value).bits)))
+    }
+
+    pub fn wrap(&mut self, number: Linear, ty: Type) -> Linear {
+        let value = self.value(number);
+        if self.range(value).fits(ty) { self.read(value) } else { self.result(Node::Wrap(value, ty)) }
+    }
+
+    /// 1 or 0. With an offset that makes every value positive, this is the top bit of a sum.
+    pub fn is_not_negative(&mut self, number: Linear) -> Linear {
+        let range = self.range_of_sum(&number);
+        if range.least >= BigInt::ZERO || range.most < BigInt::ZERO {
+            return Linear::constant(range.least >= BigInt::ZERO);
+        }
+        let top = range.narrowest_type().bits - 1;
+        self.floor(number + Linear::constant(power_of_two(top)), top)
+    }
+
+    pub fn is_zero(&mut self, number: Linear) -> Linear {
+        let value = self.value(number);
+        self.result(Node::IsZero(value))
+    }
+
+    /// `None` where `condition` can be other than 1 or 0.
+    pub fn condition(&mut self, condition: Linear) -> Option<Value> {
+        Some(self.value(condition)).filter(|&value| self.type_of(value) == Type::unsigned(1))
+    }
+
+    pub fn choose(&mut self, condition: Value, yes: Linear, no: Linear) -> Linear {
+        if let Some(decided) = self.read(condition).as_constant() {
+            return if *decided == BigInt::ZERO { no } else { yes };
+        }
+        if yes == no {
+            return yes;
+        }
+        let (yes, no) = (self.value(yes), self.value(no));
+        self.result(Node::Choice { condition, yes, no })
+    }
+
+    /// Every value, given the bits of each input port.
+    pub fn evaluate(&self, inputs: &[num_bigint::BigUint]) -> Vec<BigInt> {
+        let mut numbers: Vec<BigInt> = Vec::with_capacity(self.nodes.len());
+        for node in &self.nodes {
+            let of = |value: Value| &numbers[value.index()];
+            numbers.push(match *node {
+                Node::Input(port, ty) => ty.wrap(&inputs[port].clone().into()),
+                Node::Sum(ref sum) => {
+                    sum.terms.iter().map(|(&term, multiple)| of(term) * multiple).sum::<BigInt>() + &sum.constant
+                }
+                Node::Product(x, y) => of(x) * of(y),
+                Node::Floor(x, places) => of(x) >> places,
+                Node::Wrap(x, ty) => ty.wrap(of(x)),
+                Node::IsZero(x) => (*of(x) == BigInt::ZERO).into(),
+                Node::Choice { condition, yes, no } => of(if of(condition).bit(0) { yes } else { no }).clone(),
+            });
+        }
+        numbers
+    }
+}

@@ -1,0 +1,134 @@
+//! Named, typed ports, and the expression between them.
+
+use adder_base::{Error, Place};
+use num_bigint::BigInt;
+
+use super::expression::{Expression, Node, Value};
+use super::linear::{Linear, digits};
+use super::number::Type;
+
+/// A port, apart from its nets.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct PortShape {
+    /// The same in every language.
+    pub name: String,
+    /// How its bits are read.
+    pub ty: Type,
+    /// False for a single wire such as `cout`; an adder's operand is a vector even at one bit.
+    pub is_vector: bool,
+    /// Whether a comparison gives it, so that it is one bit whatever the numbers are.
+    pub is_condition: bool,
+    /// Where a datapath's text names it.
+    pub place: Option<Place>,
+}
+
+impl PortShape {
+    pub fn vector(name: &str, bits: usize) -> Self {
+        Self { name: name.to_string(), ty: Type::unsigned(bits), is_vector: true, is_condition: false, place: None }
+    }
+
+    pub fn wire(name: &str) -> Self {
+        Self { is_vector: false, ..Self::vector(name, 1) }
+    }
+
+    /// An error on its name in a datapath's text; `complaint` continues a sentence that starts with that.
+    pub fn refusal(&self, complaint: &str) -> Error {
+        self.error(&format!("`{}` {complaint}; rename this port", self.name))
+    }
+
+    /// Any error on its name.
+    pub fn error(&self, message: &str) -> Error {
+        self.place.map_or_else(|| Error::usage(message), |place| Error::at_token(place, message))
+    }
+
+    /// `a[3]`, or `cin` for a single wire.
+    pub fn bit_name(&self, bit: usize) -> String {
+        if self.is_vector { format!("{}[{bit}]", self.name) } else { self.name.clone() }
+    }
+}
+
+/// The arithmetic of a circuit, apart from how it is built.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Function {
+    /// The name of its module, unless the user gives one.
+    pub title: &'static str,
+    /// What it is, in a sentence.
+    pub summary: String,
+    pub expression: Expression,
+    pub inputs: Vec<PortShape>,
+    pub outputs: Vec<PortShape>,
+    /// For each output, the value whose low bits it has.
+    pub results: Vec<Value>,
+}
+
+impl Function {
+    pub fn new(title: &'static str, summary: String) -> Self {
+        Self {
+            title,
+            summary,
+            expression: Expression::default(),
+            inputs: Vec::new(),
+            outputs: Vec::new(),
+            results: Vec::new(),
+        }
+    }
+
+    pub fn add_input(&mut self, port: PortShape) -> Linear {
+        let value = self.expression.push(Node::Input(self.inputs.len(), port.ty));
+        self.inputs.push(port);
+        Linear::of(value)
+    }
+
+    /// Returns the number that the port holds.
+    pub fn add_output(&mut self, port: PortShape, number: Linear) -> Linear {
+        let held = self.expression.wrap(number, port.ty);
+        self.results.push(self.expression.value(held.clone()));
+        self.outputs.push(port);
+        held
+    }
+
+    /// The input ports, in order.
+    pub fn inputs(&self) -> &[PortShape] {
+        &self.inputs
+    }
+
+    /// The output ports, in order.
+    pub fn outputs(&self) -> &[PortShape] {
+        &self.outputs
+    }
+
+    /// The bits that it reads, multiplies and adds, as the limits count them.
+    pub fn size(&self) -> usize {
+        self.expression.size()
+    }
+
+    /// The bits that enter its sums, were each product one of plain partial products.
+    pub fn summands(&self) -> usize {
+        let bits = |value: Value| self.expression.type_of(value).bits;
+        let own = |value: Value| match *self.expression.node(value) {
+            Node::Product(x, y) => bits(x) * bits(y),
+            Node::Sum(ref sum) => {
+                let rows = |(&term, multiple): (&Value, &BigInt)| match self.expression.node(term) {
+                    Node::Sum(_) | Node::Product(..) => bits(term) * (digits(multiple).len() - 1),
+                    _ => bits(term) * digits(multiple).len(),
+                };
+                sum.terms.iter().map(rows).sum()
+            }
+            _ => 0,
+        };
+        self.expression.values().map(own).sum::<usize>().max(self.inputs.iter().map(|port| port.ty.bits).sum())
+    }
+
+    pub fn ports(&self) -> impl Iterator<Item = &PortShape> + Clone {
+        self.inputs.iter().chain(&self.outputs)
+    }
+
+    pub fn output_bits(&self) -> usize {
+        self.outputs.iter().map(|port| port.ty.bits).sum()
+    }
+
+    /// The port and the bit that `index` is, counted over all output ports.
+    pub fn output_bit(&self, index: usize) -> Option<(&PortShape, usize)> {
+        self.outputs.iter().flat_map(|port| (0..port.ty.bits).map(move |bit| (port, bit))).nth(index)
+    }
+}

@@ -1,0 +1,122 @@
+//! A Verilog testbench that holds a module against the simulator's own arithmetic.
+//!
+//! The ports are slices of `stimulus` and `response`, so no name of the user's can clash with one here.
+
+use std::fmt::{Formatter, Result};
+
+use num_bigint::{BigInt, Sign};
+
+use crate::netlist::Clocking;
+use crate::words::{Function, Node, PortShape, Type, Value};
+
+const EXHAUSTIVE_BITS: usize = 16;
+const RANDOM_VECTORS: usize = 2000;
+/// With `enable`, one vector in this many waits for a clock.
+const STALL_EVERY: usize = 3;
+
+/// Each port's part of `bundle`, the first in the low bits.
+fn slices(bundle: &str, ports: &[PortShape]) -> Vec<String> {
+    let slice = |low: &mut usize, port: &PortShape| {
+        *low += port.ty.bits;
+        Some(format!("{bundle}[{}:{}]", *low - 1, *low - port.ty.bits))
+    };
+    ports.iter().scan(0, slice).collect()
+}
+
+pub fn write_testbench(f: &mut Formatter<'_>, function: &Function, clocking: Clocking, name: &str) -> Result {
+    let (input_bits, latency) = (function.inputs().iter().map(|port| port.ty.bits).sum::<usize>(), clocking.latency);
+    let (input_top, output_top) = (input_bits - 1, function.output_bits() - 1);
+    writeln!(f, "module {name}_tb;\n  reg [{input_top}:0] stimulus;\n  wire [{output_top}:0] response, expected;")?;
+    let (stimuli, responses) = (slices("stimulus", function.inputs()), slices("response", function.outputs()));
+    let mut pins = Vec::new();
+    for (port, start) in clocking.ports().iter().zip([0, 1]) {
+        writeln!(f, "  reg {port} = {start};")?;
+        pins.push(format!("    .{port}({port})"));
+    }
+    let ports = function.ports().zip(stimuli.iter().chain(&responses));
+    pins.extend(ports.map(|(port, slice)| format!("    .{}({slice})", port.name)));
+    writeln!(f, "  {name} dut (\n{}\n  );\n", pins.join(",\n"))?;
+    write_reference(f, function, &stimuli)?;
+
+    writeln!(f, "\n  // The vectors that are on their way through the registers, the newest first.")?;
+    writeln!(f, "  reg [{input_top}:0] given [0:{latency}];\n  reg [{output_top}:0] wanted [0:{latency}];")?;
+    writeln!(f, "  reg [{}:0] noise;\n  integer applied = 0, step, part, stage, seed = 1;", input_bits + 31)?;
+    write_check(f, function, clocking)?;
+    writeln!(f, "\n  initial begin")?;
+    if input_bits <= EXHAUSTIVE_BITS {
+        writeln!(f, "    for (step = 0; step < {}; step = step + 1) begin", 1 << input_bits)?;
+        writeln!(f, "      stimulus = step[{input_top}:0]; check;\n    end")?;
+    } else {
+        // From all ones and from all zeros, every bit of each input starts or stops a carry.
+        writeln!(
+            f,
+            "    for (step = 0; step < {input_bits}; step = step + 1) begin\n      noise = 0; noise[step] = 1;"
+        )?;
+        for pattern in ["noise", "~noise"] {
+            writeln!(f, "      stimulus = {pattern}[{input_top}:0]; check;\n      {0} = ~{0}; check;", stimuli[0])?;
+        }
+        writeln!(f, "    end\n    for (step = 0; step < {RANDOM_VECTORS}; step = step + 1) begin")?;
+        writeln!(f, "      for (part = 0; part < {input_bits}; part = part + 32) noise[part +: 32] = $random(seed);")?;
+        writeln!(f, "      stimulus = noise[{input_top}:0]; check;\n    end")?;
+    }
+    if latency > 0 {
+        writeln!(f, "    repeat ({latency}) check;")?;
+    }
+    writeln!(f, "    $display(\"PASS: %0d vectors\", applied - {latency});\n    $finish;\n  end\nendmodule")
+}
+
+fn write_check(f: &mut Formatter<'_>, function: &Function, Clocking { latency, enable }: Clocking) -> Result {
+    writeln!(f, "  task check;\n    begin")?;
+    if enable {
+        writeln!(
+            f,
+            "      if (applied % {STALL_EVERY} == 0) begin enable = 0; #1 clock = 1; #1 clock = 0; enable = 1; end"
+        )?;
+    }
+    writeln!(f, "      #1 given[0] = stimulus; wanted[0] = expected;")?;
+    writeln!(f, "      if (applied >= {latency} && response !== wanted[{latency}]) begin\n        $write(\"FAIL:\");")?;
+    for (port, slice) in function.inputs().iter().zip(slices(&format!("given[{latency}]"), function.inputs())) {
+        writeln!(f, "        $write(\" {}=%h\", {slice});", port.name)?;
+    }
+    writeln!(f, "        $display(\" gave %h, not %h\", response, wanted[{latency}]);\n        $fatal(1);\n      end")?;
+    if latency > 0 {
+        writeln!(f, "      for (stage = {latency}; stage > 0; stage = stage - 1) begin")?;
+        writeln!(f, "        given[stage] = given[stage - 1]; wanted[stage] = wanted[stage - 1];\n      end")?;
+        writeln!(f, "      clock = 1; #1 clock = 0;")?;
+    }
+    writeln!(f, "      applied = applied + 1;\n    end\n  endtask")
+}
+
+/// Drives `expected`. Each value is a signed wire with a bit to spare, so the arithmetic is exact.
+fn write_reference(f: &mut Formatter<'_>, function: &Function, stimuli: &[String]) -> Result {
+    let (expression, name) = (&function.expression, |value: Value| format!("value{}", value.index()));
+    let read = |bits: &str, ty: Type| if ty.signed { format!("$signed({bits})") } else { format!("{{1'b0, {bits}}}") };
+    for value in expression.values() {
+        let definition = match *expression.node(value) {
+            Node::Input(port, ty) => read(&stimuli[port], ty),
+            Node::Sum(ref sum) => {
+                let terms =
+                    sum.terms.iter().map(|(&term, multiple)| format!("\n    {} * {}", signed(multiple), name(term)));
+                [signed(&sum.constant)].into_iter().chain(terms).collect()
+            }
+            Node::Product(x, y) => format!("{} * {}", name(x), name(y)),
+            Node::Floor(x, places) => format!("{} >>> {places}", name(x)),
+            Node::Wrap(x, ty) => {
+                writeln!(f, "  wire [{}:0] {}_low = {};", ty.bits - 1, name(value), name(x))?;
+                read(&format!("{}_low", name(value)), ty)
+            }
+            Node::IsZero(x) => format!("{} == 0", name(x)),
+            Node::Choice { condition, yes, no } => format!("{}[0] ? {} : {}", name(condition), name(yes), name(no)),
+        };
+        writeln!(f, "  wire signed [{}:0] {} = {definition};", expression.type_of(value).bits, name(value))?;
+    }
+    for (slice, &value) in slices("expected", function.outputs()).iter().zip(&function.results) {
+        writeln!(f, "  assign {slice} = {};", name(value))?;
+    }
+    Ok(())
+}
+
+/// A sign, and a signed literal of any size.
+fn signed(number: &BigInt) -> String {
+    format!("{} {}'sh{:x}", if number.sign() == Sign::Minus { '-' } else { '+' }, number.bits() + 1, number.magnitude())
+}

@@ -1,0 +1,101 @@
+//! Structural VHDL-93.
+
+use std::fmt::{Formatter, Result};
+
+use super::names::WORD_ENDING;
+use super::operators::{Piece, Written, pieces, written};
+use crate::netlist::{Clocking, Gate, NetNames, Netlist, Part, Port};
+
+const CONTEXT: &str = "library ieee;\nuse ieee.std_logic_1164.all;\n";
+
+pub fn write_vhdl(f: &mut Formatter<'_>, netlist: &Netlist, name: &str) -> Result {
+    if netlist.has_repeaters() {
+        writeln!(
+            f,
+            "{CONTEXT}\nentity {name}_repeater is\n  port (x : in std_logic; y : out std_logic);\nend entity;\n"
+        )?;
+        writeln!(f, "architecture kept of {name}_repeater is\n  attribute keep_hierarchy : string;")?;
+        writeln!(
+            f,
+            "  attribute keep_hierarchy of kept : architecture is \"yes\";\nbegin\n  y <= x;\nend architecture;\n"
+        )?;
+    }
+    let declare = |direction: &str, port: &Port| match port.shape().is_vector {
+        true => format!("    {} : {direction} std_logic_vector({} downto 0)", port.name(), port.width() - 1),
+        false => format!("    {} : {direction} std_logic", port.name()),
+    };
+    let clocks = netlist.clocking().ports().iter().map(|port| format!("    {port} : in std_logic"));
+    let inputs = clocks.chain(netlist.inputs().iter().map(|port| declare("in", port)));
+    let ports: Vec<String> = inputs.chain(netlist.outputs().iter().map(|port| declare("out", port))).collect();
+    let (parts, wires) = written(netlist);
+    let numbers = if netlist.operators().is_empty() { "" } else { "use ieee.numeric_std.all;\n" };
+    writeln!(f, "{CONTEXT}{numbers}\nentity {name} is\n  port (\n{}\n  );\nend entity;\n", ports.join(";\n"))?;
+
+    let bit_name = |port: &Port, bit: usize| port.bit_name(bit).replace('[', "(").replace(']', ")");
+    let names = NetNames::new(netlist, ["'0'", "'1'"], bit_name);
+    writeln!(f, "architecture gates of {name} is")?;
+    wires.iter().try_for_each(|&net| writeln!(f, "  signal {} : std_logic;", names.of(net)))?;
+    let operator = |part: &Part| {
+        if let Part::Operator(operator) = part { Some(Written::new(netlist, operator, &wires)) } else { None }
+    };
+    let operators: Vec<Written> = parts.iter().filter_map(operator).collect();
+    declare_operators(f, &names, &operators)?;
+    writeln!(f, "begin")?;
+    operators.iter().try_for_each(|written| write_operator(f, netlist, &names, written))?;
+    let enable = if netlist.clocking().enable { format!(" and {} = '1'", Clocking::ENABLE) } else { String::new() };
+    for part in parts {
+        let Part::Gate(net, gate) = part else { continue };
+        let net = names.of(net);
+        match gate.map(|input| names.of(input)) {
+            Gate::And(x, y) | Gate::Or(x, y) | Gate::Xor(x, y) => writeln!(f, "  {net} <= {x} {} {y};", gate.name()),
+            Gate::Not(x) => writeln!(f, "  {net} <= not {x};"),
+            Gate::Register(x) => writeln!(f, "  {net} <= {x} when rising_edge({}){enable};", Clocking::CLOCK),
+            Gate::Repeater(x) => {
+                writeln!(f, "  {net}_repeater : entity work.{name}_repeater port map (x => {x}, y => {net});")
+            }
+        }?;
+    }
+    for port in netlist.outputs() {
+        for (bit, &net) in port.nets().iter().enumerate() {
+            writeln!(f, "  {} <= {};", bit_name(port, bit), names.of(net))?;
+        }
+    }
+    writeln!(f, "end architecture;")
+}
+
+fn type_of(written: &Written) -> &'static str {
+    if written.is_signed { "signed" } else { "unsigned" }
+}
+
+fn declare_operators(f: &mut Formatter<'_>, names: &NetNames, operators: &[Written]) -> Result {
+    if !operators.is_empty() {
+        writeln!(f, "  attribute keep : boolean;")?;
+    }
+    for written in operators {
+        let word = format!("{}{WORD_ENDING}", names.of(written.first));
+        // VHDL gives a product all its bits.
+        let width = if written.sign == '*' { written.rows[0].len() + written.rows[1].len() } else { written.width };
+        writeln!(f, "  signal {word} : {}({} downto 0);", type_of(written), width - 1)?;
+        writeln!(f, "  attribute keep of {word} : signal is true;")?;
+    }
+    Ok(())
+}
+
+fn write_operator(f: &mut Formatter<'_>, netlist: &Netlist, names: &NetNames, written: &Written) -> Result {
+    let ty = type_of(written);
+    let piece = |piece: Piece| match piece {
+        Piece::Bits(digits) => format!("\"{digits}\""),
+        Piece::Port(port) => format!("{ty}({})", port.name()),
+        Piece::Slice(port, high, low) => format!("{ty}({}({high} downto {low}))", port.name()),
+        Piece::Net(net) => names.of(net).to_string(),
+        Piece::Inverse(net) => format!("(not {})", names.of(net)),
+    };
+    let [x, y] = [0, 1].map(|side| {
+        let all: Vec<String> =
+            pieces(netlist, &written.rows[side]).into_iter().chain(written.below(side)).map(piece).collect();
+        all.chunks(Written::PIECES_ON_A_LINE).map(|line| line.join(" & ")).collect::<Vec<_>>().join(" &\n    ")
+    });
+    let word = format!("{}{WORD_ENDING}", names.of(written.first));
+    writeln!(f, "  {word} <= {ty}'({x}) {} {ty}'({y});", written.sign)?;
+    written.results.iter().try_for_each(|&(bit, net)| writeln!(f, "  {} <= {word}({bit});", names.of(net)))
+}

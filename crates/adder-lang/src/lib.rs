@@ -1,0 +1,11 @@
+//! From what a user writes to words: the datapath language, and the operations that have keys of their own.
+
+mod lexer;
+mod operation;
+mod parser;
+mod subject;
+
+pub use lexer::one_line;
+pub use operation::{MAX_ADDEND_WIDTH, Op, Operation, full_width, operand_name};
+pub use parser::{Numbers, parse};
+pub use subject::{Subject, outline};
