@@ -6,8 +6,8 @@ use std::collections::BTreeMap;
 
 use serde_json::Value;
 
-/// In ps. No table is as slow as this, and every multiplier is slower.
-const LONGEST_TABLE: f64 = 2000.0;
+/// In ps. No LUT is as slow as this, and every multiplier is slower.
+const LONGEST_LUT: f64 = 2000.0;
 
 /// Every time in ps that was seen of each kind.
 #[derive(Default)]
@@ -37,7 +37,7 @@ impl Samples {
         for path in
             list(&report["critical_paths"]).iter().filter(|path| is_clocked(&path["from"]) && is_clocked(&path["to"]))
         {
-            // The time since the last cell of a chain, and that since the last route to a table.
+            // The time since the last cell of a chain, and that since the last route to a LUT.
             let (mut carried, mut tail) = (None, None);
             for part in list(&path["path"]) {
                 let time = 1000.0 * part["delay"].as_f64().unwrap_or(0.0);
@@ -47,7 +47,7 @@ impl Samples {
                         carried = Some(time);
                         continue;
                     }
-                    // On an ECP5, from a table to the flip-flop beside it.
+                    // On an ECP5, from a LUT to the flip-flop beside it.
                     "routing" if part["to"]["port"] == "DI" => continue,
                     "routing" => {
                         self.doublings.push((loads(design, &part["net"]) as f64).log2());
@@ -56,8 +56,8 @@ impl Samples {
                     }
                     "clk-to-q" => "launch",
                     "logic" => match (carried.is_some(), is_carry(&part["to"])) {
-                        (false, false) if time > LONGEST_TABLE => "multiplier",
-                        (false, false) => "table",
+                        (false, false) if time > LONGEST_LUT => "multiplier",
+                        (false, false) => "lut",
                         (false, true) => "entry",
                         (true, true) => "step",
                         (true, false) => "exit",
@@ -78,9 +78,9 @@ impl Samples {
         let moment = |values: &[f64]| self.doublings.iter().zip(values).map(|(x, y)| (x - middle) * y).sum::<f64>();
         let spread = moment(routes) / moment(&self.doublings);
         figures.extend([("spread", spread), ("route", mean(routes) - spread * middle)]);
-        // What was seen as setup has the last table in it.
-        let table = figures.get("table").copied().unwrap_or(0.0);
-        figures.entry("setup").and_modify(|setup| *setup -= table);
+        // What was seen as setup has the last LUT in it.
+        let lut = figures.get("lut").copied().unwrap_or(0.0);
+        figures.entry("setup").and_modify(|setup| *setup -= lut);
         figures.iter().map(|(kind, time)| format!("{kind}: {time:.0}")).collect::<Vec<_>>().join(", ")
     }
 }

@@ -16,11 +16,11 @@ pub struct Device {
     pub fpga: Fpga,
     synthesis: &'static str,
     flags: &'static str,
-    /// What nextpnr calls a table.
+    /// What nextpnr calls a LUT.
     cell: &'static str,
 }
 
-pub const DEVICES: [Device; 2] = [
+pub const DEVICES: [Device; Fpga::ALL.len()] = [
     Device { fpga: Fpga::Ice40, synthesis: "synth_ice40", flags: "--hx8k --package ct256", cell: "ICESTORM_LC" },
     Device {
         fpga: Fpga::Ecp5,

@@ -1,7 +1,7 @@
 //! The same for FPGAs.
 
 use adder_check::{prove_sketch, prove_stand_ins};
-use adder_gen::{Algorithm, Fpga, Hurry, Recipe, Setting, sketch};
+use adder_gen::{AdderSplitter, Algorithm, Fpga, Recipe, Setting, sketch};
 
 use super::*;
 
@@ -40,9 +40,9 @@ fn random_expressions_by_any_recipe_and_manner() {
                 "{}: {recipe:?}",
                 program.text()
             );
-            let hurry = Hurry::new(&sketch.netlist, &sketch.finals, fpga.family(), &arrivals);
-            let manners = hurry.manners();
-            let laid = hurry.laid(&vec![0; spec.function.output_bits()], manners[random.below(manners.len())]);
+            let splitter = AdderSplitter::new(&sketch.netlist, &sketch.finals, fpga.family(), &arrivals);
+            let manners = splitter.manners();
+            let laid = splitter.laid(&vec![0; spec.function.output_bits()], manners[random.below(manners.len())]);
             assert_eq!(
                 prove_stand_ins(&sketch.netlist, &laid.adders, &laid.netlist).map(drop),
                 Ok(()),

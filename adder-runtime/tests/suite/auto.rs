@@ -173,3 +173,14 @@ fn the_gates_are_the_same_on_every_machine() {
     ];
     assert_eq!(all.map(digest), [1965747720, 4113220149, 2691772335, 286280097]);
 }
+
+#[test]
+fn a_barely_reached_delay_gets_nearly_the_size_of_high_effort() {
+    let arrivals = [
+        11, 4, 4, 7, 7, 9, 6, 1, 1, 6, 6, 0, 9, 3, 2, 4, 5, 10, 1, 7, 9, 1, 11, 8, 1, 11, 1, 11, 5, 0, 4, 11, 0, 11, 5,
+        1, 8, 8, 3, 7, 1, 1, 0, 3, 4, 1, 3, 10, 0, 10, 10, 7, 3, 6, 0, 2, 10, 6, 5, 0, 7, 2, 9, 11,
+    ];
+    const AT_HIGH_EFFORT: usize = 815;
+    let size = Options::new().arrivals(arrivals).build().unwrap().size();
+    assert!(100 * size <= 103 * AT_HIGH_EFFORT, "{size}");
+}

@@ -11,7 +11,7 @@ use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 
 use crate::finding::{Checked, Finding, ensure};
-use crate::window::{Table, VARIABLES, Window, composed};
+use crate::window::{TruthTable, VARIABLES, Window, composed};
 use crate::witness::Step;
 
 /// Nets in falling order, then zeros. None is an inverter, since `!x` is entered as `1 - x`.
@@ -72,7 +72,7 @@ impl<'a> Ledger<'a> {
     }
 
     /// Enters the one polynomial, with no power in it, that has the values of `table`.
-    pub fn enter_function(&mut self, column: usize, leaves: &[Net], table: Table, multiple: i64) {
+    pub fn enter_function(&mut self, column: usize, leaves: &[Net], table: TruthTable, multiple: i64) {
         let (mut sources, mut flips, mut count) = ([0; 5], 0, 0);
         // For each leaf that is no constant, its bit in a row of the table.
         let mut bits = [0; 5];

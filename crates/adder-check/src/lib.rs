@@ -11,7 +11,7 @@
 //!
 //! On cells, `prove_mapping` stands for the second and the third, and on an FPGA [`prove_stand_ins`].
 //!
-//! What is trusted is this module, the parser and the ranges of `arith`, and the gates that define an operator.
+//! What is trusted is this crate, the parser, the ranges of `adder-ir`, and the gates that define an operator.
 
 mod algebra;
 mod bdd;
@@ -47,6 +47,6 @@ pub use same::{prove_even, prove_same};
 pub use stand_ins::prove_stand_ins;
 pub use vectors::{Counterexample, Vector, all_vectors, from_bits, sample_vectors, to_bits};
 pub use verdict::{Verdict, verify, verify_built};
-pub use window::{Table, VARIABLES};
+pub use window::{TruthTable, VARIABLES};
 pub use witness::{Claim, Heap, Reading, Reason, Rows, Step, Witness};
 pub use words::{Weighted, Words};

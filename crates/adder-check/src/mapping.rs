@@ -6,16 +6,17 @@
 //! a free variable: a signal is *opened* to its definition only while the proof fails, and the
 //! columns of spans are cut into a few runs, each of which generates, propagates or does neither.
 
+mod prover;
 mod window;
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use adder_ir::{Gate, Net, Netlist};
-use rustc_hash::FxHashMap;
 
+use self::prover::Prover;
 use self::window::{Care, Window};
 use crate::finding::{Checked, Finding, ensure};
-use crate::meanings::{Column, Literal, Meanings, Signal};
+use crate::meanings::{Literal, Meanings, Signal};
 use crate::proof::{Link, Proof};
 
 /// A cell of four inputs needs under ten.
@@ -34,34 +35,13 @@ pub struct Claimed<'a> {
     pub literals: &'a [Option<Literal>],
 }
 
-#[derive(Clone, Copy)]
-struct Rank {
-    /// More than that of any signal that defines it.
-    depth: u32,
-    is_exact: bool,
-}
-
-struct Prover<'a> {
-    meanings: &'a Meanings,
-    ranks: Vec<Option<Rank>>,
-    /// The columns that each signal is a part of, or an operand of such a part.
-    columns_of: FxHashMap<usize, Vec<usize>>,
-}
-
 /// Proves that `mapped` has the outputs of `sketch`. Registers are read as wires.
 pub fn prove_mapping(meanings: &Meanings, sketch: Claimed, mapped: Claimed) -> Checked<Proof> {
     ensure(
         sketch.netlist.inputs() == mapped.netlist.inputs() && meanings.signals.first() == Some(&Signal::Zero),
         Finding::Unfounded,
     )?;
-    let mut prover = Prover { meanings, ranks: vec![None; meanings.signals.len()], columns_of: FxHashMap::default() };
-    for (index, column) in meanings.columns.iter().enumerate() {
-        for part in [column.generate, column.half, column.either] {
-            for literal in prover.operands(part).into_iter().chain([part]) {
-                prover.columns_of.entry(prover.behind(literal).signal()).or_default().push(index);
-            }
-        }
-    }
+    let mut prover = Prover::new(meanings);
     let [old, new] = [prover.outputs(sketch)?, prover.outputs(mapped)?];
     ensure(old.len() == new.len(), Finding::Unfounded)?;
     for (bit, (&old, &new)) in old.iter().zip(&new).enumerate() {
@@ -70,82 +50,7 @@ pub fn prove_mapping(meanings: &Meanings, sketch: Claimed, mapped: Claimed) -> C
     Ok(Proof::of(Link::Cells))
 }
 
-/// The columns of a signal that reads a span.
-fn span(signal: Signal, columns: &[Column]) -> Option<(usize, usize)> {
-    match signal {
-        Signal::Generate(top, bottom)
-        | Signal::Ling(top, bottom)
-        | Signal::Propagate(top, bottom)
-        | Signal::LingPropagate(top, bottom) => Some((top.into(), bottom.into())),
-        Signal::Sum(_, top) => Some((top.into(), columns[usize::from(top)].bottom)),
-        _ => None,
-    }
-}
-
 impl Prover<'_> {
-    /// Through slots and copies, whose chains [`rank`](Self::rank) shows to end.
-    fn behind(&self, mut literal: Literal) -> Literal {
-        for _ in 0..self.meanings.signals.len() {
-            literal = match self.meanings.of(literal) {
-                Signal::Copy(original, _) => original.inverted_if(literal.is_inverted()),
-                Signal::Slot(_) => self.meanings.filled(literal),
-                _ => break,
-            };
-        }
-        literal
-    }
-
-    fn can_open(&self, signal: usize) -> bool {
-        !matches!(self.meanings.signals[signal], Signal::Input(_))
-    }
-
-    /// What defines it, beside any columns.
-    fn operands(&self, literal: Literal) -> Vec<Literal> {
-        match self.meanings.of(literal) {
-            Signal::And(x, y) | Signal::Xor(x, y) => vec![x, y],
-            Signal::Parity(bits) | Signal::Majority(bits) => bits.to_vec(),
-            Signal::Sum(x, _) | Signal::Copy(x, _) | Signal::Own(x, _) => vec![x],
-            Signal::Slot(_) => vec![self.meanings.filled(literal)],
-            _ => Vec::new(),
-        }
-    }
-
-    /// Refuses definitions that lead in a circle, and columns that are not exact.
-    fn rank(&mut self, literal: Literal) -> Checked<Rank> {
-        let (mut open, mut entered) = (vec![literal], BTreeSet::new());
-        while let Some(&next) = open.last() {
-            if self.ranks[next.signal()].is_some() {
-                open.pop();
-                continue;
-            }
-            let (signal, operands) = (self.meanings.of(next), self.operands(next));
-            let columns = span(signal, &self.meanings.columns)
-                .map_or(&[][..], |(top, bottom)| &self.meanings.columns[bottom..=top]);
-            let parts = || columns.iter().flat_map(|column| [column.generate, column.either]);
-            let unranked = open.len();
-            open.extend(operands.iter().copied().chain(parts()).filter(|part| self.ranks[part.signal()].is_none()));
-            if open.len() > unranked {
-                ensure(entered.insert(next.signal()), Finding::Unfounded)?;
-                continue;
-            }
-            let rank = |part: Literal| self.ranks[part.signal()];
-            ensure(parts().filter_map(rank).all(|part| part.is_exact), Finding::Unfounded)?;
-            let is_propagate = matches!(signal, Signal::Propagate(..) | Signal::LingPropagate(..));
-            self.ranks[next.signal()] = Some(Rank {
-                depth: operands
-                    .iter()
-                    .copied()
-                    .chain(parts())
-                    .filter_map(rank)
-                    .map(|part| part.depth + 1)
-                    .max()
-                    .unwrap_or(0),
-                is_exact: !is_propagate && operands.iter().copied().filter_map(rank).all(|part| part.is_exact),
-            });
-        }
-        self.ranks[literal.signal()].ok_or(Finding::Unfounded)
-    }
-
     /// Proves every claim of a netlist, and gives the literals of its outputs.
     fn outputs(&mut self, Claimed { netlist, literals }: Claimed) -> Checked<Vec<Literal>> {
         ensure(

@@ -5,8 +5,8 @@ use adder_ir::{Gate, Net, Netlist};
 use crate::finding::{Checked, Finding, ensure};
 
 /// A function of up to five variables, with a bit for each row.
-pub type Table = u32;
-pub const VARIABLES: [Table; 5] = [0xAAAA_AAAA, 0xCCCC_CCCC, 0xF0F0_F0F0, 0xFF00_FF00, 0xFFFF_0000];
+pub type TruthTable = u32;
+pub const VARIABLES: [TruthTable; 5] = [0xAAAA_AAAA, 0xCCCC_CCCC, 0xF0F0_F0F0, 0xFF00_FF00, 0xFFFF_0000];
 /// More than the deepest cell that a generator makes, a Booth row's carry with inverted factors.
 const MAX_DEPTH: usize = 8;
 
@@ -18,13 +18,13 @@ pub(super) struct Window<'a> {
     netlist: &'a Netlist,
     /// In the order of the netlist, with no inverter among them.
     nets: [Net; 5],
-    tables: [Table; 5],
+    tables: [TruthTable; 5],
     count: usize,
 }
 
 impl<'a> Window<'a> {
     /// Gives the tables of `leaves` too.
-    pub fn over<const N: usize>(netlist: &'a Netlist, leaves: [Net; N]) -> (Self, [Table; N]) {
+    pub fn over<const N: usize>(netlist: &'a Netlist, leaves: [Net; N]) -> (Self, [TruthTable; N]) {
         let mut window = Self { netlist, nets: [Net::ZERO; 5], tables: [0; 5], count: 0 };
         let mut sources = leaves.map(|leaf| netlist.uninverted(leaf).0);
         sources.sort_unstable();
@@ -42,12 +42,12 @@ impl<'a> Window<'a> {
         (window, tables)
     }
 
-    pub fn expect(&self, net: Net, table: Table) -> Checked {
+    pub fn expect(&self, net: Net, table: TruthTable) -> Checked {
         ensure(self.table(net, MAX_DEPTH) == Some(table), Finding::WrongGate(net))
     }
 
     /// `None` unless `net` depends on the leaves alone, within `depth` gates.
-    fn table(&self, net: Net, depth: usize) -> Option<Table> {
+    fn table(&self, net: Net, depth: usize) -> Option<TruthTable> {
         if net.is_constant() {
             return Some(if net.0 == 0 { 0 } else { !0 });
         }
@@ -74,7 +74,7 @@ impl<'a> Window<'a> {
 }
 
 /// The function `table` of other functions.
-pub(super) fn composed(table: Table, arguments: &[Table]) -> Table {
+pub(super) fn composed(table: TruthTable, arguments: &[TruthTable]) -> TruthTable {
     let Some((&last, rest)) = arguments.split_last() else { return if table & 1 == 1 { !0 } else { 0 } };
     let (rows, low) = (1 << rest.len(), composed(table, rest));
     let ignores_last = (table ^ table >> rows) & ((1 << rows) - 1) == 0;

@@ -3,7 +3,7 @@
 use adder_ir::{Linear, Net, Node, Value};
 use num_bigint::BigInt;
 
-use crate::window::Table;
+use crate::window::TruthTable;
 
 #[derive(Clone, Debug, Default)]
 pub struct Witness {
@@ -71,7 +71,7 @@ pub struct Rows {
 #[derive(Clone, Copy, Debug)]
 pub enum Step {
     /// `net` is the function `table` of `leaves`, and enters the heap, or with `negative` leaves it.
-    Partial { column: usize, negative: bool, net: Net, leaves: [Net; 5], table: Table },
+    Partial { column: usize, negative: bool, net: Net, leaves: [Net; 5], table: TruthTable },
     /// The bits add up to `sum + 2 carry`. There is no carry out of the top column.
     Add { column: usize, bits: [Net; 3], sum: Net, carry: Option<Net> },
     /// The results of this operator of the netlist are the product of its operands, and enter the heap or leave it.

@@ -2,10 +2,11 @@
 
 mod carry;
 mod datapath;
+mod fanout;
 mod flow;
 mod fpga;
-mod passes;
 mod prefix;
+mod retime;
 #[cfg(test)]
 mod tests;
 mod timing;
@@ -15,8 +16,9 @@ pub use carry::{
     least_fibonacci_order, reduction_window, rounding_window, within,
 };
 pub use datapath::{Chain, Composite, Piece, Recipe, Rewired, Setting, Sketch, Slot, sketch};
+pub use fanout::{Copies, Fanout, limit_fanout};
 pub use flow::{Built, Deadlines, FpgaFigures, MAX_DEADLINE, Plan, Spec, Stages, build, front, least_delay};
-pub use fpga::Hurry;
-pub use passes::{Copies, Fanout, limit_fanout};
+pub use fpga::AdderSplitter;
 pub use prefix::{Diagram, GraphBuilder, Node, NodeCosts, Optimum, Point, PrefixGraph, Textbook, lower};
+pub use retime::{DelayGraph, DelayNode, Schedule};
 pub use timing::{Costs, Fpga, Model, Ticks, last_end};

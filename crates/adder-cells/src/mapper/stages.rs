@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use adder_base::Random;
+use adder_base::{IdVec, Random};
 use adder_check::{Literal, Signal};
+use adder_gen::{DelayGraph, DelayNode, Schedule, Ticks};
 use adder_ir::Clocking;
 
 use super::catalog::Role;
@@ -12,15 +13,37 @@ use super::synthesis::{Strength, Synthesis};
 use super::timer::Timer;
 
 impl Network<'_> {
-    /// Into stages of about the same delay, by the times that it has now.
+    /// The retimer's view of the times that it has now, with the node of each gate.
+    fn delay_graph(&self, order: &[GateId]) -> (DelayGraph, IdVec<GateId, usize>) {
+        const TICKS_IN_AN_INVERTER: f64 = 100.0;
+        let ticks = |ns: f64| (ns / self.catalog.unit_delay * TICKS_IN_AN_INVERTER) as Ticks;
+        let time = |gate: GateId| ticks(self.gates[gate].timing.latest().max(0.0).into());
+        let (mut graph, mut nodes) = (DelayGraph::default(), self.gates.map(|_| None));
+        for &gate in order.iter().filter(|&&gate| !matches!(self.gates[gate].wiring.kind, Kind::Output(_))) {
+            let wiring = self.gates[gate].wiring;
+            // Both outputs of a cell share a stage.
+            let outputs: Vec<GateId> =
+                if self.role(&wiring).is_of_pair() { self.alike(wiring).collect() } else { vec![gate] };
+            let (start, end) =
+                (wiring.sources().iter().map(|&source| time(source)).max(), outputs.iter().map(|&own| time(own)).max());
+            let (arrival, delay) = start.zip(end).map_or((time(gate), 0), |(start, end)| (0, (end - start).max(0)));
+            let leader = outputs.iter().filter_map(|&own| nodes[own]).min();
+            let arcs = wiring.sources().iter().filter_map(|&source| Some((nodes[source]?, delay)));
+            nodes[gate] = Some(
+                graph.add(DelayNode { arrival, launch: ticks(self.catalog.register_delay), setup: 0, leader }, arcs),
+            );
+        }
+        graph.outputs = self.outputs.iter().map(|&port| nodes[*self.gates[port].wiring.sources().first()?]).collect();
+        (graph, nodes.map(|node| node.unwrap_or(0)))
+    }
+
+    /// Into stages of the least period, by the times that it has now.
     pub fn cut(&mut self, clocking: Clocking, timer: &Timer) -> Option<()> {
-        let (order, catalog, random) = (self.order(), self.catalog, &mut Random::new(0));
+        let (order, random) = (self.order(), &mut Random::new(0));
         timer.forward(self, &order);
-        let end = order.iter().map(|&gate| self.gates[gate].timing.latest()).fold(0.0, f32::max);
-        // The first stage waits for no register.
-        let (clock_to_output, borders) = (catalog.register_delay as f32, clocking.latency as f32);
-        let first = ((end + borders * clock_to_output) / (borders + 1.0)).min(end * (1.0 - 0.5 / (borders + 1.0)));
-        let stage_at = |time: f32| ((time - first) / ((end - first) / borders)).ceil().clamp(0.0, borders) as Stage;
+        let (graph, nodes) = self.delay_graph(&order);
+        let stages = clocking.latency + 1;
+        let stages = graph.retime(Schedule { stages, period: graph.least_period(stages, &[]), required: &[] })?;
         self.latency = clocking.latency as Stage;
         if clocking.enable {
             let bit =
@@ -32,12 +55,8 @@ impl Network<'_> {
         let mut delayed: BTreeMap<(GateId, Stage), GateId> = BTreeMap::new();
         for gate in order {
             let mut wiring = self.gates[gate].wiring;
-            let sources = wiring.sources().iter().map(|&source| &self.gates[source]);
-            // Both outputs of a cell have the same sources, and so the same stage.
-            let stage = sources
-                .map(|source| source.stage.max(stage_at(source.timing.latest() + catalog.unit_delay as f32)))
-                .max();
-            let stage = if matches!(wiring.kind, Kind::Output(_)) { self.latency } else { stage.unwrap_or(0) };
+            let stage =
+                if matches!(wiring.kind, Kind::Output(_)) { self.latency } else { stages[nodes[gate]] as Stage };
             let mut synthesis = Synthesis::new(self, random, stage);
             for source in &mut wiring.sources[..wiring.pins.into()] {
                 let original = *source;

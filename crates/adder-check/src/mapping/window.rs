@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use adder_ir::{Gate, Net, Netlist};
 
-use super::{Prover, span};
+use super::prover::{Prover, span};
 use crate::diagrams::{Diagram, Diagrams};
 use crate::meanings::{Column, Literal, Signal};
 

@@ -88,11 +88,11 @@ impl Operands {
     }
 
     /// When the node needs its high and its low operand, given when it is needed.
-    pub fn needs(self, costs: &Costs, due: Times) -> [Times; 2] {
+    pub fn needs(self, costs: &Costs, required: Times) -> [Times; 2] {
         let gate = |is_there: bool, cost: Ticks| if is_there { cost } else { 0 };
-        let at_or = due.generate - gate(self.high_generates && self.low_generates, costs.or);
+        let at_or = required.generate - gate(self.high_generates && self.low_generates, costs.or);
         let at_and = at_or - gate(self.high_blocks, costs.and);
-        let propagate = due.propagate - gate(self.high_blocks && self.low_blocks, costs.and);
+        let propagate = required.propagate - gate(self.high_blocks && self.low_blocks, costs.and);
         let for_generate = if self.low_generates { at_and } else { RELAXED };
         [Times { generate: at_or, propagate: propagate.min(for_generate) }, Times { generate: at_and, propagate }]
     }
@@ -114,8 +114,8 @@ impl Times {
     }
 
     #[inline(always)]
-    pub fn meet(self, due: Times) -> bool {
-        self.generate <= due.generate && self.propagate <= due.propagate
+    pub fn meet(self, required: Times) -> bool {
+        self.generate <= required.generate && self.propagate <= required.propagate
     }
 }
 

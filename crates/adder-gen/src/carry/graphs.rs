@@ -6,7 +6,7 @@ use adder_ir::{Builder, Net, Pair, PortShape};
 use super::Algorithm;
 use super::paper::{binary_lower, golden_lower, held_spirkl_graph, held_spirkl_tree};
 use super::problem::Problem;
-use super::search::{self, Sizes, Work, search};
+use super::search::{Sizes, Work, earliest_carries, search_graph};
 use crate::prefix::{PrefixGraph, Textbook, lower};
 use crate::timing::{Model, RELAXED, Ticks};
 
@@ -18,7 +18,7 @@ impl Algorithm {
             || arrivals.iter().map(|time| (time / costs.unit - costs.and.min(1)).max(0)).collect::<Vec<_>>();
         let is_tree = deadlines[..deadlines.len() - 1].iter().all(|&deadline| deadline == RELAXED);
         let graph = match self {
-            Algorithm::Auto | Algorithm::AndOr => return search(problem, work),
+            Algorithm::Auto | Algorithm::AndOr => return search_graph(problem, work),
             Algorithm::HeldSpirkl if is_tree => held_spirkl_tree(&paper_times()),
             Algorithm::HeldSpirkl => held_spirkl_graph(&paper_times()),
             Algorithm::Ripple => Textbook::Ripple.graph(arrivals.len()),
@@ -34,7 +34,7 @@ impl Algorithm {
     pub fn earliest(self, problem: &Problem) -> Vec<Ticks> {
         let times = &problem.arrivals;
         match self {
-            Algorithm::Auto if times.len() <= MAX_SEARCHED_WIDTH + SPARE_INPUTS => search::earliest(problem),
+            Algorithm::Auto if times.len() <= MAX_SEARCHED_WIDTH + SPARE_INPUTS => earliest_carries(problem),
             Algorithm::Auto => {
                 let bound = if problem.costs.model == Model::Levels { binary_lower } else { golden_lower };
                 // Delay moves with the times, but the integer bound is at its best where they start at 0.

@@ -8,7 +8,6 @@ use adder_ir::{Digit, Expression, Function, Net, Node, Type, Value, digits};
 use num_bigint::BigInt;
 
 use super::Setting;
-use super::chains::{CHAINED_HEIGHTS, MIN_BLOCK_BITS};
 use super::compressor::{CarryIn, Column, Style};
 use super::gates::Gates;
 use super::heap::BitHeap;
@@ -17,6 +16,7 @@ use super::order::{in_order, orient};
 use super::products::Encoding;
 use super::recipe::{Interview, Recipe, Topic};
 use super::sketch::{Sketch, live_parts};
+use super::tuning::HEAPS;
 
 /// All but the gates, which a heap borrows.
 struct Values<'a> {
@@ -132,7 +132,7 @@ impl Values<'_> {
 
     fn compress(&mut self, heap: &mut BitHeap, site: Value, carry_in: CarryIn) -> Vec<Column> {
         if let Some(family) = heap.gates.family().filter(|_| heap.columns.iter().skip(1).any(|bits| bits.len() > 2)) {
-            heap.chain_down_to(self.interview.ask(Topic::Chains, site, &CHAINED_HEIGHTS), family);
+            heap.chain_down_to(self.interview.ask(Topic::Chains, site, &HEAPS.chained_heights), family);
         }
         heap.compress(carry_in, || self.interview.ask(Topic::Style, site, &Style::ALL))
     }
@@ -155,7 +155,7 @@ impl Values<'_> {
     fn add_term(&mut self, heap: &mut BitHeap, term: Value, reading: Reading, weight: Digit) -> Option<()> {
         let columns = heap.width() - weight.place;
         let has_multipliers = heap.gates.family().is_some_and(|family| family.multiplier.is_some());
-        let is_wide = |factor: Value| self.expression.type_of(factor).bits.min(columns) >= MIN_BLOCK_BITS;
+        let is_wide = |factor: Value| self.expression.type_of(factor).bits.min(columns) >= HEAPS.min_block_bits;
         match (reading, self.expression.node(term)) {
             (Reading::Factors, &Node::Product(x, y)) if has_multipliers && is_wide(x) && is_wide(y) => {
                 heap.add_tiles(weight, &self.words.weighted(x, columns)?, &self.words.weighted(y, columns)?)

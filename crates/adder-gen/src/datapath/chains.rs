@@ -6,28 +6,10 @@ use adder_check::{Step, VARIABLES, Weighted};
 use adder_ir::{Added, Digit, Kind, Net};
 
 use super::compressor::Column;
+use super::gates::{Addends, Addition};
 use super::heap::BitHeap;
+use super::tuning::HEAPS;
 use crate::timing::Family;
-
-/// The heights to which chains may bring a heap before the full adders. The first is for none.
-pub(super) const CHAINED_HEIGHTS: [usize; 4] = [usize::MAX, 2, 3, 4];
-/// Below this width of either factor, rows of tables are faster than a multiplier block.
-pub(super) const MIN_BLOCK_BITS: usize = 4;
-
-/// Two rows from the column `first` on.
-#[derive(Clone, Default)]
-pub(super) struct Addends {
-    first: usize,
-    x: Vec<Net>,
-    y: Vec<Net>,
-    carry_in: Option<Net>,
-}
-
-/// A final adder, for those that have the same low columns.
-pub(super) struct Addition {
-    addends: Addends,
-    added: Added,
-}
 
 impl BitHeap<'_> {
     /// Halves the height in each round, as Dadda's tree takes a third off: a chain starts only where it has to.
@@ -158,7 +140,7 @@ impl BitHeap<'_> {
             let column = weight.place + x[0].place + y[0].place;
             let room = self.width().saturating_sub(column);
             let [x, y] = [x, y].map(|bits| &bits[..bits.len().min(room)]);
-            if x.len().min(y.len()) < MIN_BLOCK_BITS {
+            if x.len().min(y.len()) < HEAPS.min_block_bits {
                 self.add_product(weight, x, y, super::products::Encoding::Plain);
                 continue;
             }

@@ -3,11 +3,10 @@
 use std::ops::{Deref, DerefMut};
 
 use adder_check::Ripple;
-use adder_ir::{Builder, Net, Netlist, Pair, PortShape};
+use adder_ir::{Added, Builder, Net, Netlist, Pair, PortShape};
 use rustc_hash::FxHashMap;
 
 use super::Setting;
-use super::chains::Addition;
 use super::sketch::{Adder, Counter, Slot};
 use crate::carry::{Algorithm, Problem};
 use crate::timing::{Costs, Family, Ticks, Timer};
@@ -124,4 +123,19 @@ impl Gates {
         self.adders.push(adder);
         self.ripples.len() - 1
     }
+}
+
+/// Two rows from the column `first` on.
+#[derive(Clone, Default)]
+pub(super) struct Addends {
+    pub(crate) first: usize,
+    pub(crate) x: Vec<Net>,
+    pub(crate) y: Vec<Net>,
+    pub(crate) carry_in: Option<Net>,
+}
+
+/// A final adder, for those that have the same low columns.
+pub(super) struct Addition {
+    pub(crate) addends: Addends,
+    pub(crate) added: Added,
 }

@@ -1,6 +1,6 @@
 //! A sum as bits that stand in columns by their weight.
 
-use adder_check::{Step, Table};
+use adder_check::{Step, TruthTable};
 use adder_ir::{Net, digits};
 use num_bigint::BigInt;
 
@@ -56,7 +56,7 @@ impl<'a> BitHeap<'a> {
     }
 
     /// Adds `net`, which is the function `table` of `leaves`.
-    pub fn add_partial(&mut self, column: usize, net: Net, negative: bool, leaves: [Net; 5], table: Table) {
+    pub fn add_partial(&mut self, column: usize, net: Net, negative: bool, leaves: [Net; 5], table: TruthTable) {
         if column < self.width() {
             self.steps.push(Step::Partial { column, negative, net, leaves, table });
             self.add(column, net, negative);

@@ -6,8 +6,8 @@ use adder_base::MAX_VALUE_BITS;
 use adder_check::{Heap, Reading};
 use adder_ir::{Expression, Function, Linear, Node, Value, power_of_two};
 
+use super::multiples::Multiples;
 use super::recipe::{Interview, Topic};
-use super::sharing::Multiples;
 
 /// A value in one form: [`Reading::Word`] or [`Reading::Rows`].
 pub(super) type Job = (Value, Reading);
@@ -32,6 +32,13 @@ pub(super) enum Task {
 
 /// Each task with the jobs that it reads.
 pub(super) type Tasks = BTreeMap<Job, (Task, Vec<Job>)>;
+
+/// A heap in the making.
+pub(super) struct Terms {
+    pub sum: Linear,
+    pub readings: BTreeMap<Value, Reading>,
+    pub opened: Vec<Value>,
+}
 
 pub(super) struct Planner<'a, 'r> {
     /// The function's, and then the helpers.

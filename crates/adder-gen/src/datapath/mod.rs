@@ -13,6 +13,7 @@ mod conditions;
 mod gates;
 mod heap;
 mod jobs;
+mod multiples;
 mod order;
 mod products;
 mod queue;
@@ -21,6 +22,7 @@ mod rewiring;
 mod sharing;
 mod sketch;
 mod terms;
+mod tuning;
 
 pub use assemble::sketch;
 pub use composite::Composite;

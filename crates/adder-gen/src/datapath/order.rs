@@ -12,9 +12,7 @@ use num_bigint::{BigInt, Sign};
 
 use super::jobs::{Job, Task, Tasks};
 use super::recipe::{Interview, Topic};
-
-/// Where the rarer sign has a smaller share of a heap's bits, inverting it cannot pay.
-const MIN_RARER_SHARE: usize = 4;
+use super::tuning::HEAPS;
 
 type Kin = Vec<(Value, BigInt, Reading)>;
 
@@ -67,7 +65,7 @@ fn inverts(expression: &Expression, heap: &Heap, site: Value, interview: &mut In
         digits(multiple).iter().for_each(|digit| weights[usize::from(digit.negative)] += inverters);
     }
     let [positive, negative] = weights;
-    let is_close = MIN_RARER_SHARE * positive.min(negative) >= positive + negative;
+    let is_close = HEAPS.min_rarer_share * positive.min(negative) >= positive + negative;
     (negative > positive) != (is_close && positive > 0 && interview.confirms(Topic::Polarity, site))
 }
 

@@ -1,6 +1,6 @@
 //! Puts the partial products of two factors on a heap.
 
-use adder_check::{Table, VARIABLES, Weighted};
+use adder_check::{TruthTable, VARIABLES, Weighted};
 use adder_ir::{Digit, Net};
 
 use super::heap::BitHeap;
@@ -20,17 +20,17 @@ impl Encoding {
     pub const MIN_BOOTH_BITS: usize = 4;
 }
 
-const BOTH: Table = VARIABLES[0] & VARIABLES[1];
+const BOTH: TruthTable = VARIABLES[0] & VARIABLES[1];
 
 /// The leaves of a Booth row's bit: the three bits of its digit, `-2 HIGH + MIDDLE + LOW`, then
 /// the multiplicand's bit in this column and the one below.
-const HIGH: Table = VARIABLES[0];
-const MIDDLE: Table = VARIABLES[1];
-const LOW: Table = VARIABLES[2];
-const HERE: Table = VARIABLES[3];
-const BELOW: Table = VARIABLES[4];
-const ONCE: Table = MIDDLE ^ LOW;
-const TWICE: Table = (HIGH ^ MIDDLE) & (HIGH ^ LOW);
+const HIGH: TruthTable = VARIABLES[0];
+const MIDDLE: TruthTable = VARIABLES[1];
+const LOW: TruthTable = VARIABLES[2];
+const HERE: TruthTable = VARIABLES[3];
+const BELOW: TruthTable = VARIABLES[4];
+const ONCE: TruthTable = MIDDLE ^ LOW;
+const TWICE: TruthTable = (HIGH ^ MIDDLE) & (HIGH ^ LOW);
 
 impl BitHeap<'_> {
     pub fn add_product(&mut self, weight: Digit, x: &[Weighted], y: &[Weighted], encoding: Encoding) {

@@ -1,5 +1,7 @@
 //! Gathers the terms of one heap, by opening the sums, products and choices that only it reads.
 
+use super::jobs::Terms;
+use super::multiples::is_shift;
 use std::collections::BTreeMap;
 
 use adder_check::{Heap, Reading};
@@ -8,18 +10,6 @@ use num_bigint::{BigInt, Sign};
 
 use super::jobs::Planner;
 use super::recipe::Topic;
-
-/// A heap in the making.
-pub(super) struct Terms {
-    pub sum: Linear,
-    pub readings: BTreeMap<Value, Reading>,
-    pub opened: Vec<Value>,
-}
-
-/// Whether `multiple` is a power of two or minus one, and so takes a single row.
-pub(super) fn is_shift(multiple: &BigInt) -> bool {
-    multiple.magnitude().count_ones() == 1
-}
 
 impl Planner<'_, '_> {
     /// The heap of `owner`'s task, which holds `whole` in `columns` columns.

@@ -41,7 +41,7 @@ pub struct FpgaFigures {
     pub delay: f64,
     /// The same for each output bit alone, in the order of `required`.
     pub output_times: Vec<f64>,
-    /// LUTs (look-up tables), each with its step of the carry chain and its flip-flop.
+    /// LUTs, each with its step of the carry chain and its flip-flop.
     pub cells: usize,
     /// Whether it is what the operators of Verilog give, since nothing was worth its cells.
     pub is_plain: bool,
@@ -120,6 +120,19 @@ impl Built {
         }
     }
 
+    pub(super) fn held(self, spec: &Spec, kind: &str) -> std::result::Result<Self, Miss> {
+        let (delay, output_times) = (self.delay(), self.output_times());
+        match spec.deadlines.refusal(&spec.function, delay, &output_times, "") {
+            Some(_) => Err(Miss { delay, output_times, kind: kind.to_string() }),
+            None => Ok(self),
+        }
+    }
+
+    /// Delay first, and then size.
+    pub(super) fn speed(&self) -> (f64, usize) {
+        (self.delay(), self.size())
+    }
+
     pub fn diagram(&self) -> Diagram {
         match &self.making {
             Making::Gates(carries) => carries.diagram(&self.netlist, &self.critical_path(), |net| self.time(net)),
@@ -130,9 +143,15 @@ impl Built {
             }
         }
     }
-
-    /// Refuses it if it misses a deadline of `spec`. `best` says what kind of figure its delay is.
-    pub(super) fn held(self, spec: &Spec, best: &str) -> Result<Self> {
-        spec.deadlines.hold(&spec.function, self.delay(), &self.output_times(), best).map(|()| self)
-    }
 }
+
+/// The figures of the nearest circuit, where none meets the deadlines.
+pub(super) struct Miss {
+    pub delay: f64,
+    pub output_times: Vec<f64>,
+    /// What kind of figures they are, such as "the least found".
+    pub kind: String,
+}
+
+/// The outer result is for errors, and the inner one for deadlines.
+pub(super) type Attempt = Result<std::result::Result<Built, Miss>>;

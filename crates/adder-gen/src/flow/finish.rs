@@ -1,6 +1,6 @@
 //! From a plan and its prefix graphs to a circuit: gates, proof, and fan-out.
 
-use adder_base::Result;
+use adder_base::{Result, try_cheapest};
 use adder_check::{Finding, Network, Proof, prove_carries, prove_same};
 use adder_ir::{Builder, Netlist, Pair, Rewritten};
 
@@ -9,9 +9,9 @@ use super::carries::{Carries, Placed};
 use super::graphs::Graphs;
 use super::plan::{Plan, lateness};
 use super::spec::Stages;
-use crate::carry::{Algorithm, PathGraph};
+use crate::carry::{Algorithm, PathGraph, Price};
 use crate::datapath::Piece;
-use crate::passes::{Copies, Fanout, limit_fanout};
+use crate::fanout::{Copies, Fanout, limit_fanout};
 use crate::timing::{Model, Ticks};
 
 impl Plan<'_> {
@@ -32,6 +32,39 @@ impl Plan<'_> {
             prove_same(&draft, &netlist)?;
         }
         Ok(Built::new(self.spec, netlist, Carries { placed, origins }, self.proof.and(proof)))
+    }
+
+    /// The fastest circuit at the plan's own effort, and with prefix graphs.
+    pub(super) fn fastest_circuit(&self) -> Result<Built> {
+        let spec = self.spec;
+        if spec.algorithm != Algorithm::Auto {
+            return self.finish(self.named(spec.algorithm));
+        }
+        let (graphs, work) = (self.fastest(Price::Modest), self.work());
+        let known = (graphs.len() > 1 && !spec.ignores_load()).then(|| graphs.clone());
+        let mut best = self.finish(graphs)?;
+        if let Some(known) = &known {
+            // Each chain has hurried, though some have time.
+            let relaxed = self.smallest(&self.ending_at(self.end(&self.times_with(known))), work, Some(known));
+            best = try_cheapest([Ok(best), self.finish(relaxed)], Built::speed)?;
+        }
+        for rival in self.rivals(best.delay() as Ticks * self.costs.unit) {
+            let rival = rival?;
+            // Under load, the last of the speed is not worth its gates.
+            if rival.speed() < best.speed() && (spec.model != Model::Loaded || rival.size() <= best.size()) {
+                best = rival;
+            }
+        }
+        // The search counts on repeaters alone, so another graph may gain more from copied gates.
+        while spec.model == Model::Gates && spec.max_fanout.is_some() && best.delay() as Ticks > self.least_end() {
+            let circuit =
+                self.finish(self.smallest(&self.ending_at(best.delay() as Ticks - 1), work, known.as_ref()))?;
+            if circuit.delay() >= best.delay() {
+                break;
+            }
+            best = circuit;
+        }
+        Ok(best)
     }
 
     /// The circuits of those named algorithms that may end by `end`.

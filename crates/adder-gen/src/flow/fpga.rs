@@ -1,38 +1,26 @@
-//! Picks the circuit for an FPGA: its recipe, how much its adders hurry, and where its stages end.
+//! Picks the circuit for an FPGA: its recipe, how its adders are split into blocks, and where its stages end.
 
 use std::rc::Rc;
 
-use adder_base::{Error, MAX_STAGES, Result};
+use adder_base::{Error, MAX_STAGES, Result, least, try_cheapest};
 use adder_check::{prove_sketch, prove_stand_ins};
-use adder_ir::{Clocking, Net, Netlist};
+use adder_ir::{Net, Netlist};
 
-use super::built::Built;
-use super::contest::{Entrant, winner};
+use super::built::{Attempt, Built};
+use super::deadlines::MAX_DEADLINE;
+use super::descent::{Candidate, best_recipe};
 use super::plan::lateness;
-use super::spec::{MAX_DEADLINE, Spec, Stages};
+use super::spec::{Spec, Stages};
+use super::tuning::FPGA;
 use crate::carry::Algorithm;
 use crate::datapath::{Recipe, Setting, Sketch, sketch};
-use crate::fpga::{Cutter, Hurry, Laid, Manner, fenced};
+use crate::fpga::{AdderSplitter, Fabric, Laid, Manner, fenced};
+use crate::retime::Schedule;
 use crate::timing::{Cover, Family, Fpga, Ticks};
-
-/// With no deadline, a percent of delay is worth this many of cells. So twice the cells have to
-/// gain 6%, which is about what the model can tell apart.
-const PRICE_OF_DELAY: usize = 12;
-/// With no deadline, the most cells in percent of the plain form's, both counted with a register for each
-/// input bit and a table for each output bit. It keeps a design below 60% more, since cells are only predicted.
-const MAX_GROWTH: usize = 158;
-/// The ends that are aimed for, in sixteenths of the way from the fastest form to the plain one.
-const RUNGS: [Ticks; 5] = [0, 2, 4, 7, 11];
-/// Halvings of that way, to find the fastest form that grows no more than it may.
-const HALVINGS: usize = 7;
-/// Searches for a deadline. Each aims earlier by what the one before it missed.
-const AIMS: usize = 3;
-/// Of the period, in ps.
-const RESOLUTION: Ticks = 30;
 
 /// A circuit with what it was made from, which is proved only if it is taken.
 #[derive(Clone)]
-struct Candidate {
+struct Form {
     sketch: Rc<Sketch>,
     laid: Rc<Laid>,
     /// In place of the laid netlist.
@@ -50,9 +38,9 @@ struct Search<'a> {
 }
 
 /// A recipe with its adders as fast as they go, or with `deadlines` as small as those allow.
-struct Trial<'a>(Candidate, Option<&'a [Ticks]>);
+struct Trial<'a>(Form, Option<&'a [Ticks]>);
 
-pub(super) fn build(spec: &Spec, fpga: Fpga) -> Result<Built> {
+pub(super) fn for_fpga(spec: &Spec, fpga: Fpga) -> Attempt {
     let search = Search::new(spec, fpga);
     let (logics, how) = (
         search.logics()?,
@@ -63,10 +51,10 @@ pub(super) fn build(spec: &Spec, fpga: Fpga) -> Result<Built> {
         Stages::Count(stages) => (search.pick(search.in_stages(&logics, stages)), format!("{how} in {stages} stages")),
         Stages::Auto => (search.in_fewest_stages(&logics), format!("{how} in up to {MAX_STAGES} stages")),
     };
-    search.proved(best)?.held(spec, &figure)
+    Ok(search.proved(best?)?.held(spec, &figure))
 }
 
-pub(super) fn front(spec: &Spec, fpga: Fpga) -> Result<Vec<Built>> {
+pub(super) fn fpga_front(spec: &Spec, fpga: Fpga) -> Result<Vec<Built>> {
     let search = Search::new(spec, fpga);
     let mut all = search.in_stages(&search.logics()?, if let Stages::Count(stages) = spec.stages { stages } else { 1 });
     all.sort_by_key(|candidate| (candidate.cover.delay, candidate.cover.cells));
@@ -74,10 +62,10 @@ pub(super) fn front(spec: &Spec, fpga: Fpga) -> Result<Vec<Built>> {
     all.into_iter().map(|candidate| search.proved(candidate)).collect()
 }
 
-impl Candidate {
+impl Form {
     /// The lower the better. Multiplications alone, so that it is the same on every machine.
     fn price(&self) -> f64 {
-        (0..PRICE_OF_DELAY).fold(self.cover.cells.max(1) as f64, |price, _| price * self.cover.delay as f64)
+        (0..FPGA.price_of_delay).fold(self.cover.cells.max(1) as f64, |price, _| price * self.cover.delay as f64)
     }
 
     /// An inner stage has the last deadline.
@@ -91,7 +79,7 @@ impl Candidate {
     }
 }
 
-impl Entrant for Trial<'_> {
+impl Candidate for Trial<'_> {
     fn sketch(&self) -> &Sketch {
         &self.0.sketch
     }
@@ -123,14 +111,14 @@ impl<'a> Search<'a> {
         .map(Rc::new)
     }
 
-    fn hurry<'s>(&'s self, sketch: &'s Sketch) -> Hurry<'s> {
-        Hurry::new(&sketch.netlist, &sketch.finals, self.family, &self.arrivals)
+    fn splitter<'s>(&'s self, sketch: &'s Sketch) -> AdderSplitter<'s> {
+        AdderSplitter::new(&sketch.netlist, &sketch.finals, self.family, &self.arrivals)
     }
 
-    fn laid(&self, sketch: &Rc<Sketch>, hurry: &Hurry, aim: &[Ticks], manner: Manner) -> Candidate {
-        let laid = hurry.laid(aim, manner);
+    fn laid(&self, sketch: &Rc<Sketch>, splitter: &AdderSplitter, aim: &[Ticks], manner: Manner) -> Form {
+        let laid = splitter.laid(aim, manner);
         let cover = Cover::new(&laid.netlist, self.family, &self.arrivals);
-        Candidate { sketch: Rc::clone(sketch), laid: laid.into(), pipeline: None, cover }
+        Form { sketch: Rc::clone(sketch), laid: laid.into(), pipeline: None, cover }
     }
 
     fn all_at(&self, end: Ticks) -> Vec<Ticks> {
@@ -139,25 +127,26 @@ impl<'a> Search<'a> {
 
     /// The circuits with no registers to choose from, the plain one first. Those that no deadline
     /// has shaped are always among them, so a delay that an error gives can be asked for.
-    fn logics(&self) -> Result<Vec<Candidate>> {
+    fn logics(&self) -> Result<Vec<Form>> {
         let first = self.sketch(&Recipe::default()).ok_or_else(|| Error::defect("a value is not built"))?;
         let (at_once, never) = (self.all_at(0), self.all_at(self.spec.costs().ticks(MAX_DEADLINE)));
-        let mut all = vec![self.laid(&first, &self.hurry(&first), &never, Manner::default())];
+        let mut all = vec![self.laid(&first, &self.splitter(&first), &never, Manner::default())];
         if self.spec.algorithm != Algorithm::Auto {
             return Ok(all);
         }
         let best_for = |aim: &[Ticks], deadlines: Option<&[Ticks]>| {
-            let trial =
-                |sketch: Rc<Sketch>| Trial(self.laid(&sketch, &self.hurry(&sketch), aim, Manner::default()), deadlines);
+            let trial = |sketch: Rc<Sketch>| {
+                Trial(self.laid(&sketch, &self.splitter(&sketch), aim, Manner::default()), deadlines)
+            };
             let make = |recipe: &Recipe| self.sketch(recipe).map(trial);
             if self.spec.is_adder {
                 Rc::clone(&first)
             } else {
-                winner(self.spec.effort, 0, trial(Rc::clone(&first)), make).1.0.sketch
+                best_recipe(self.spec.effort, 0, trial(Rc::clone(&first)), make).1.0.sketch
             }
         };
         let mut sketches = vec![best_for(&at_once, None)];
-        all.extend(self.ladder(&sketches[0], &never, self.most_cells(&all[0])));
+        all.extend(self.sweep(&sketches[0], &never, self.most_cells(&all[0])));
         // The stages of a pipeline may be met by any logic, so the smallest is wanted.
         let deadlines = if self.spec.stages == Stages::Count(1) { self.deadlines.as_ref() } else { Some(&never) };
         if let Some(deadlines) = deadlines {
@@ -169,41 +158,40 @@ impl<'a> Search<'a> {
         Ok(all)
     }
 
-    fn most_cells(&self, plain: &Candidate) -> usize {
+    fn most_cells(&self, plain: &Form) -> usize {
         let around = self.arrivals.len() * self.family.lone_register + self.spec.function.output_bits();
-        (plain.cover.cells + around) * MAX_GROWTH / 100 - around
+        (plain.cover.cells + around) * FPGA.max_growth / 100 - around
     }
 
     /// From plain chains to the fastest blocks.
-    fn ladder(&self, sketch: &Rc<Sketch>, never: &[Ticks], most_cells: usize) -> Vec<Candidate> {
-        let hurry = self.hurry(sketch);
-        let mut all = vec![self.laid(sketch, &hurry, never, Manner::default())];
-        for manner in hurry.manners() {
+    fn sweep(&self, sketch: &Rc<Sketch>, never: &[Ticks], most_cells: usize) -> Vec<Form> {
+        let splitter = self.splitter(sketch);
+        let mut all = vec![self.laid(sketch, &splitter, never, Manner::default())];
+        for manner in splitter.manners() {
             let mut aim = |end: Ticks| {
-                all.push(self.laid(sketch, &hurry, &self.all_at(end), manner));
+                all.push(self.laid(sketch, &splitter, &self.all_at(end), manner));
                 let Cover { delay, cells, .. } = all[all.len() - 1].cover;
                 (delay, all[0].cover.delay - delay, cells <= most_cells)
             };
             let (first, gain @ 1.., is_small) = aim(0) else { continue };
-            for rung in RUNGS {
-                aim(first + gain * rung / 16);
+            for point in FPGA.targets {
+                aim(first + gain * point / 16);
             }
             // The search for blocks only estimates, so it may have aimed earlier than the fastest is.
-            let (mut too_early, mut enough) = (first - self.family.hop(), first + gain);
-            for _ in (0..HALVINGS).filter(|_| !is_small) {
-                let end = (too_early + enough) / 2;
-                if aim(end).2 { enough = end } else { too_early = end }
+            if !is_small {
+                let earliest = first - self.family.hop();
+                least(earliest, first + gain, (first + gain - earliest) / FPGA.parts + 1, |end| aim(end).2);
             }
         }
         all
     }
 
-    fn aimed(&self, sketch: &Rc<Sketch>, deadlines: &[Ticks]) -> Vec<Candidate> {
-        let (hurry, mut all) = (self.hurry(sketch), Vec::new());
-        for manner in hurry.manners() {
+    fn aimed(&self, sketch: &Rc<Sketch>, deadlines: &[Ticks]) -> Vec<Form> {
+        let (splitter, mut all) = (self.splitter(sketch), Vec::new());
+        for manner in splitter.manners() {
             let mut aim = deadlines.to_vec();
-            for _ in 0..AIMS {
-                all.push(self.laid(sketch, &hurry, &aim, manner));
+            for _ in 0..FPGA.aims {
+                all.push(self.laid(sketch, &splitter, &aim, manner));
                 match all[all.len() - 1].lateness(deadlines) {
                     ..=0 => break,
                     late => aim.iter_mut().for_each(|time| *time -= late.max(self.family.step)),
@@ -213,25 +201,21 @@ impl<'a> Search<'a> {
         all
     }
 
-    /// Of `candidates`, which start with the plain one: the smallest that is the least late, or with no deadline the best buy.
-    fn pick(&self, mut candidates: Vec<Candidate>) -> Candidate {
-        let most = self.most_cells(&candidates[0]);
+    /// Of `forms`, which start with the plain one: the smallest that is the least late, or with no deadline the best buy.
+    fn pick(&self, forms: Vec<Form>) -> Result<Form> {
+        let most = self.most_cells(&forms[0]);
         match &self.deadlines {
-            Some(deadlines) => candidates.sort_by_key(|candidate| candidate.rank(deadlines)),
-            None => {
-                candidates.retain(|candidate| candidate.cover.cells <= most);
-                candidates.sort_by(|x, y| x.price().total_cmp(&y.price()));
-            }
+            Some(deadlines) => try_cheapest(forms.into_iter().map(Ok), |form| form.rank(deadlines)),
+            None => try_cheapest(forms.into_iter().filter(|form| form.cover.cells <= most).map(Ok), Form::price),
         }
-        candidates.swap_remove(0)
     }
 
-    fn cutter<'c>(&self, logic: &'c Candidate, period: Ticks) -> Cutter<'c> {
-        Cutter::new(&logic.laid.netlist, &logic.cover, self.family, &self.arrivals, period)
+    fn fabric<'f>(&self, logic: &'f Form) -> Fabric<'f> {
+        Fabric::new(&logic.laid.netlist, &logic.cover, self.family, &self.arrivals)
     }
 
     /// Each of `logics` in its shortest stages, and in those that just meet the deadline.
-    fn in_stages(&self, logics: &[Candidate], stages: usize) -> Vec<Candidate> {
+    fn in_stages(&self, logics: &[Form], stages: usize) -> Vec<Form> {
         if stages == 1 {
             return logics.to_vec();
         }
@@ -240,38 +224,40 @@ impl<'a> Search<'a> {
             if logics[..index].iter().any(|earlier| earlier.laid.netlist == logic.laid.netlist) {
                 continue;
             }
-            let (mut too_short, mut enough) = (0, 2 * logic.cover.delay + self.family.launch + self.family.hop());
-            while enough - too_short > RESOLUTION {
-                let period = (too_short + enough) / 2;
-                if self.cutter(logic, period).stages(&[]) <= stages { enough = period } else { too_short = period }
-            }
+            let fabric = self.fabric(logic);
+            let enough = fabric.graph.least_period(stages, &[]);
             let mut periods = vec![enough];
             periods.extend(required.iter().copied().max().filter(|&last| last > enough));
-            // An output that is due early has to leave the last stage, or be early in it.
+            // An output that is required early has to leave the last stage, or be early in it.
             periods.extend(required.iter().copied().min().filter(|first| *first > enough && !periods.contains(first)));
-            for period in periods {
-                let mut cutter = self.cutter(logic, period);
-                if cutter.stages(&[]) <= stages {
-                    let pipeline = cutter.finish(Clocking { latency: stages - 1, enable: self.spec.enable });
-                    let cover = Cover::new(&pipeline, self.family, &self.arrivals);
-                    all.push(Candidate { pipeline: Some(pipeline.into()), cover, ..logic.clone() });
-                }
+            let schedules = periods.into_iter().map(|period| Schedule { stages, period, required: &[] });
+            for pipeline in schedules.flat_map(|schedule| fabric.pipelines(schedule, self.spec.enable)) {
+                let cover = Cover::new(&pipeline, self.family, &self.arrivals);
+                all.push(Form { pipeline: Some(pipeline.into()), cover, ..logic.clone() });
             }
         }
         all
     }
 
     /// Or else the least late of those that were tried.
-    fn in_fewest_stages(&self, logics: &[Candidate]) -> Candidate {
+    fn in_fewest_stages(&self, logics: &[Form]) -> Result<Form> {
         let required = self.deadlines.as_deref().unwrap_or_default();
         let period = required.iter().copied().max().unwrap_or(0);
-        let likely = logics.iter().map(|logic| self.cutter(logic, period).stages(required)).min().unwrap_or(1);
-        // A cut changes the loads, so it may take a stage less than it seems to, or some more.
+        let needed = |logic: &Form| {
+            let graph = self.fabric(logic).graph;
+            graph.fewest_stages(Schedule {
+                stages: MAX_STAGES,
+                period: period.max(graph.least_period(MAX_STAGES, &[])),
+                required,
+            })
+        };
+        let likely = logics.iter().filter_map(needed).min().unwrap_or(1);
+        // Registers change the loads, so it may take a stage less than it seems to, or some more.
         let counts =
             [likely - 1, likely, likely + 1, likely + 2, 2 * likely + 2].map(|stages| stages.clamp(1, MAX_STAGES));
         let mut tried = Vec::new();
         for stages in counts {
-            tried.push(self.pick(self.in_stages(logics, stages)));
+            tried.push(self.pick(self.in_stages(logics, stages))?);
             if tried[tried.len() - 1].lateness(required) <= 0 {
                 break;
             }
@@ -279,7 +265,7 @@ impl<'a> Search<'a> {
         self.pick(tried)
     }
 
-    fn proved(&self, Candidate { sketch, laid, pipeline, cover }: Candidate) -> Result<Built> {
+    fn proved(&self, Form { sketch, laid, pipeline, cover }: Form) -> Result<Built> {
         let netlist = pipeline.map_or_else(|| laid.netlist.clone(), Rc::unwrap_or_clone);
         let (netlist, cover) = fenced(&netlist, &cover);
         let proof = prove_sketch(&sketch.netlist, &sketch.witness)?;

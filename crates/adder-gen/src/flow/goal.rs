@@ -1,22 +1,13 @@
 //! A spec's deadlines, and the single searches that may meet them under load.
 
-use adder_base::{Error, Result};
+use adder_base::{Result, try_cheapest};
 
 use super::built::Built;
-use super::choose::{fastest_of, nearest};
-use super::ladder::Ladders;
 use super::plan::{Plan, lateness};
 use super::spec::Spec;
+use super::tuning::FLOW;
 use crate::carry::{Algorithm, Price};
 use crate::timing::Ticks;
-
-/// Searches for a deadline under load. Each aims earlier by what the one before it missed.
-const AIMS: usize = 2;
-/// In gates. Copied gates can beat the repeaters that a plan counts on by this much.
-const ESTIMATE_ERROR: Ticks = 3;
-/// About a product of 12 x 12. A named algorithm may take another recipe than `auto`, but past this
-/// size it would keep a macro waiting to try each anew, so that is done only before a refusal.
-const MAX_BITS_FOR_NAMED_RECIPES: usize = 192;
 
 #[derive(Clone)]
 pub(super) struct Goal<'a> {
@@ -50,9 +41,7 @@ impl<'a> Goal<'a> {
 
     /// The first of the smallest that are on time, or else of the least late.
     pub fn best(&self, candidates: impl IntoIterator<Item = Result<Built>>) -> Result<Built> {
-        let rank = |circuit: &Built| (self.lateness(circuit).max(0), circuit.size());
-        let best = candidates.into_iter().reduce(|x, y| Ok(std::cmp::min_by_key(x?, y?, rank)));
-        best.unwrap_or_else(|| Err(Error::defect("there is no circuit to choose")))
+        try_cheapest(candidates, |circuit| (self.lateness(circuit).max(0), circuit.size()))
     }
 
     pub fn plan(&self) -> Result<Plan<'a>> {
@@ -67,7 +56,7 @@ impl<'a> Goal<'a> {
         if !self.is_missed_by(&serial) {
             return Ok(Some(serial));
         }
-        for round in 0..AIMS {
+        for round in 0..FLOW.aims {
             if round > 0 {
                 plan = self.aiming(&aim)?;
             }
@@ -88,6 +77,16 @@ impl<'a> Goal<'a> {
         Ok(plan)
     }
 
+    /// With a named algorithm.
+    pub fn named(&self) -> Result<Built> {
+        let (spec, plan) = (self.spec, self.plan()?);
+        let circuit = plan.fastest_circuit()?;
+        // Deadlines shape the heaps and the repeater trees, and not always for the better.
+        let is_shaped = spec.max_fanout.is_some() || !spec.is_adder;
+        let free = (is_shaped && self.is_missed_by(&circuit)).then(|| Plan::best(spec, None)?.fastest_circuit());
+        self.best([Ok(circuit)].into_iter().chain(free))
+    }
+
     /// `best`, unless a plan that seemed the worse is on time and does better.
     pub fn with_second_look(&self, mut best: Built) -> Result<Built> {
         let spec = self.spec;
@@ -104,18 +103,18 @@ impl<'a> Goal<'a> {
             }
             best = self.circuits_of(plan?)?.into_iter().try_fold(best, better)?;
         }
-        let is_tiny = spec.function.size() <= MAX_BITS_FOR_NAMED_RECIPES;
+        let is_tiny = spec.function.size() <= FLOW.max_bits_for_named_recipes;
         if spec.algorithm == Algorithm::Auto && (is_tiny || self.is_missed_by(&best) && !spec.ignores_load()) {
             for algorithm in Algorithm::NAMED {
                 let named = Goal { spec: &Spec { algorithm, ..spec.clone() }, ..self.clone() };
-                best = better(best, nearest(&named, &mut Ladders::default())?)?;
+                best = better(best, named.with_second_look(named.named()?)?)?;
             }
         }
         Ok(best)
     }
 
     fn circuits_of(&self, mut plan: Plan) -> Result<Vec<Built>> {
-        if plan.least_end() - ESTIMATE_ERROR * plan.costs.unit > self.end() {
+        if plan.least_end() - FLOW.estimate_error * plan.costs.unit > self.end() {
             return Ok(Vec::new());
         }
         let mut circuits = match self.spec.algorithm {
@@ -123,10 +122,10 @@ impl<'a> Goal<'a> {
                 plan.finish(plan.smallest(&self.deadlines, plan.work(), None))?,
                 plan.finish(plan.fastest(Price::Any))?,
             ],
-            _ => vec![fastest_of(&plan)?],
+            _ => vec![plan.fastest_circuit()?],
         };
         plan.deadlines = None;
-        circuits.push(fastest_of(&plan)?);
+        circuits.push(plan.fastest_circuit()?);
         Ok(circuits)
     }
 }

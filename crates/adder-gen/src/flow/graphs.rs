@@ -5,6 +5,7 @@ use adder_base::{Effort, Result};
 use adder_ir::Pair;
 
 use super::plan::{Plan, lateness};
+use super::tuning::FLOW;
 use crate::carry::{Aim, Algorithm, Price, Problem, Work, carry_times, graph_size, input_deadlines};
 use crate::datapath::Piece;
 use crate::prefix::PrefixGraph;
@@ -13,12 +14,9 @@ use crate::timing::{Costs, Model, RELAXED, Ticks};
 /// One for each chain.
 pub type Graphs = Vec<PrefixGraph>;
 
-/// Past this many inputs in all, several chains would keep a default build waiting for seconds.
-const MAX_FULLY_SEARCHED_INPUTS: usize = 4096;
-
 impl Plan<'_> {
     pub(super) fn work(&self) -> Work {
-        let is_vast = self.all_chains > self.widest_chain.max(MAX_FULLY_SEARCHED_INPUTS);
+        let is_vast = self.all_chains > self.widest_chain.max(FLOW.max_fully_searched_inputs);
         Work::For(if is_vast && self.spec.effort == Effort::Normal { Effort::Low } else { self.spec.effort })
     }
 
@@ -111,8 +109,8 @@ impl Plan<'_> {
     /// How much later than `times` all of a chain's carries could be.
     fn slack(&self, chain: usize, times: &[Ticks], deadlines: &[Ticks]) -> Ticks {
         let carries = self.sketch.chains[chain].carries.iter().zip(deadlines).skip(1);
-        let slacks =
-            carries.filter_map(|(carry, due)| carry.map(|net| due + self.burdens[net.index()] - times[net.index()]));
+        let slacks = carries
+            .filter_map(|(carry, required)| carry.map(|net| required + self.burdens[net.index()] - times[net.index()]));
         slacks.min().unwrap_or(0).max(0)
     }
 

@@ -91,24 +91,24 @@ impl<'a> Plan<'a> {
 
     /// Tells `needs` the deadlines of each chain's carries, the last chain first. It answers with
     /// those of the chain's inputs, or with none if no other chain feeds them.
-    pub(super) fn backwards(&self, required: &[Ticks], mut needs: impl FnMut(usize, Vec<Ticks>) -> Vec<Ticks>) {
-        let mut due = vec![RELAXED; self.burdens.len()];
-        for (net, &time) in self.sketch.netlist.output_nets().zip(required) {
-            due[net.index()] = due[net.index()].min(time);
+    pub(super) fn backwards(&self, deadlines: &[Ticks], mut needs: impl FnMut(usize, Vec<Ticks>) -> Vec<Ticks>) {
+        let mut required = vec![RELAXED; self.burdens.len()];
+        for (net, &time) in self.sketch.netlist.output_nets().zip(deadlines) {
+            required[net.index()] = required[net.index()].min(time);
         }
         for &piece in self.sketch.pieces.iter().rev() {
             match piece {
-                Piece::Gate(net, _) if due[net.index()] == RELAXED => {}
+                Piece::Gate(net, _) if required[net.index()] == RELAXED => {}
                 Piece::Gate(net, gate) => {
-                    let start = due[net.index()] - self.burdens[net.index()] - self.costs.gate(gate);
-                    gate.map(|input| due[input.index()] = due[input.index()].min(start));
+                    let start = required[net.index()] - self.burdens[net.index()] - self.costs.gate(gate);
+                    gate.map(|input| required[input.index()] = required[input.index()].min(start));
                 }
                 Piece::Chain(number) => {
                     let chain = &self.sketch.chains[number];
                     // The first carry is an input, whose time holds its burden already.
                     let deadline = |(input, carry): (usize, &Option<Net>)| match *carry {
-                        Some(carry) if input == 0 => due[carry.index()],
-                        Some(carry) => due[carry.index()] - self.burdens[carry.index()],
+                        Some(carry) if input == 0 => required[carry.index()],
+                        Some(carry) => required[carry.index()] - self.burdens[carry.index()],
                         None => RELAXED,
                     };
                     let needs = needs(number, chain.carries.iter().enumerate().map(deadline).collect());
@@ -117,7 +117,7 @@ impl<'a> Plan<'a> {
                     }
                     for (input, time) in chain.inputs.iter().zip(needs) {
                         for net in [input.generate, input.propagate] {
-                            due[net.index()] = due[net.index()].min(time);
+                            required[net.index()] = required[net.index()].min(time);
                         }
                     }
                 }

@@ -5,14 +5,12 @@ use std::cell::OnceCell;
 use adder_base::{Error, Result};
 use adder_check::prove_sketch;
 
-use super::contest::{Entrant, winner};
+use super::descent::{Candidate, best_recipe};
 use super::plan::Plan;
 use super::spec::Spec;
+use super::tuning::FLOW;
 use crate::datapath::{Recipe, Sketch, Topic};
 use crate::timing::{Model, Ticks};
-
-/// About a 16 x 16 product, for which a macro still refuses a deadline within seconds.
-const MAX_BITS_FOR_ALL_OTHERS: usize = 512;
 
 struct Trial<'a> {
     plan: Plan<'a>,
@@ -28,7 +26,7 @@ impl<'a> Plan<'a> {
         let expected = expected_arrivals(spec);
         let plan = Plan::new(spec, deadlines, &Recipe::default(), &expected);
         let plan = plan.ok_or_else(|| Error::defect("a value is not built"))?;
-        if spec.is_adder { plan } else { plan.contested(&expected).1 }.proved()
+        if spec.is_adder { plan } else { plan.improved(&expected).1 }.proved()
     }
 
     /// The best plan; and since only real cells tell which is better, with plain partial products and with Booth's.
@@ -41,7 +39,7 @@ impl<'a> Plan<'a> {
         if spec.is_adder {
             return Ok(vec![with(&Recipe::default())?]);
         }
-        let (recipe, plan) = with(&Recipe::default())?.contested(&expected);
+        let (recipe, plan) = with(&Recipe::default())?.improved(&expected);
         let encodings =
             if plan.sketch.asked.keys().any(|question| question.topic == Topic::Encoding) { 0..2 } else { 0..0 };
         let mut plans = vec![plan];
@@ -64,7 +62,7 @@ impl<'a> Plan<'a> {
             Recipe::in_each_style(is_plain).filter_map(move |recipe| Plan::new(spec, deadlines, &recipe, &expected))
         };
         let rounds = profiles.into_iter().flat_map(|expected| [(expected.clone(), true), (expected, false)]);
-        let is_small = spec.function.size() <= MAX_BITS_FOR_ALL_OTHERS;
+        let is_small = spec.function.size() <= FLOW.max_bits_for_all_styles;
         let count = if spec.is_adder {
             0
         } else if is_small {
@@ -76,10 +74,10 @@ impl<'a> Plan<'a> {
     }
 
     /// The best of this plan and those of other recipes, whose gates are arranged for `expected`.
-    fn contested(self, expected: &[Ticks]) -> (Recipe, Self) {
+    fn improved(self, expected: &[Ticks]) -> (Recipe, Self) {
         let (spec, deadlines) = (self.spec, self.deadlines.clone());
         let make = |recipe: &Recipe| Plan::new(spec, deadlines.as_deref(), recipe, expected).map(Trial::new);
-        let (recipe, trial) = winner(spec.effort, spec.costs().unit, Trial::new(self), make);
+        let (recipe, trial) = best_recipe(spec.effort, spec.costs().unit, Trial::new(self), make);
         (recipe, trial.plan)
     }
 
@@ -116,7 +114,7 @@ impl<'a> Trial<'a> {
     }
 }
 
-impl Entrant for Trial<'_> {
+impl Candidate for Trial<'_> {
     fn sketch(&self) -> &Sketch {
         &self.plan.sketch
     }

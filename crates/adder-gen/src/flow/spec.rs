@@ -2,14 +2,12 @@
 
 use std::sync::Arc;
 
-use adder_base::{Effort, Error, ErrorKind, Result};
+use adder_base::Effort;
 use adder_ir::Function;
 
+use super::deadlines::{Deadlines, MAX_DEADLINE};
 use crate::carry::Algorithm;
 use crate::timing::{Costs, Fpga, Model, Ticks};
-
-/// Far past any arrival time plus any delay, and exact in an `f64`.
-pub const MAX_DEADLINE: f64 = (1u64 << 40) as f64;
 
 /// A request that has been checked. Times are whole gates, or ns on cells and on an FPGA.
 #[derive(Clone, Debug)]
@@ -46,17 +44,6 @@ impl From<usize> for Stages {
     fn from(count: usize) -> Self {
         Stages::Count(count)
     }
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct Deadlines {
-    pub max_delay: Option<f64>,
-    /// One for each output bit; infinite where it has none.
-    pub required: Option<Vec<f64>>,
-    /// The ports whose deadlines were given by name.
-    pub named: Vec<String>,
-    /// Those of an SDC file, likewise.
-    pub from_file: Option<Vec<f64>>,
 }
 
 impl Spec {
@@ -137,51 +124,5 @@ impl Spec {
             has_slots: true,
             ..self.clone()
         }
-    }
-}
-
-impl Deadlines {
-    pub fn is_empty(&self) -> bool {
-        self.max_delay.is_none() && self.required.is_none() && self.from_file.is_none()
-    }
-
-    /// The deadline of each of `outputs` bits, if there is any.
-    pub fn each(&self, outputs: usize) -> Option<Vec<f64>> {
-        let overall = self.max_delay.unwrap_or(f64::INFINITY);
-        let of = |index: usize| {
-            [&self.required, &self.from_file].into_iter().flatten().map(|times| times[index]).fold(overall, f64::min)
-        };
-        (!self.is_empty()).then(|| (0..outputs).map(of).collect())
-    }
-
-    /// The same to report, with `delay` for a bit that has none.
-    pub fn each_or(&self, outputs: usize, delay: f64) -> Vec<f64> {
-        let each = self.each(outputs).unwrap_or_else(|| vec![delay; outputs]);
-        each.into_iter().map(|time| if time.is_finite() { time } else { delay }).collect()
-    }
-
-    /// Refuses a `delay` or output `times` that miss a deadline. `best` says what kind of figure they are.
-    pub fn hold(&self, function: &Function, delay: f64, times: &[f64], best: &str) -> Result<()> {
-        let refuse = |key: &'static str, message: String| Error::new(ErrorKind::Deadline, message).on(key);
-        if let Some(limit) = self.max_delay.filter(|&limit| delay > limit) {
-            return Err(refuse("max_delay", format!("`max_delay` is {limit}, but {best} is {delay}")));
-        }
-        let mut from_file =
-            self.from_file.iter().flatten().zip(times).enumerate().filter(|(_, (limit, time))| time > limit);
-        if let Some((index, (limit, time))) = from_file.next() {
-            let name = function.output_bit(index).map(|(port, bit)| port.bit_name(bit)).unwrap_or_default();
-            return Err(refuse("sdc", format!("`sdc` asks for {name} at {limit}, but {best} is {time}")).at_bit(index));
-        }
-        let required = self.required.as_deref().unwrap_or_default();
-        let late = required.iter().zip(times).position(|(limit, time)| time > limit);
-        let Some((index, (port, bit))) = late.zip(late.and_then(|index| function.output_bit(index))) else {
-            return Ok(());
-        };
-        let complaint =
-            format!("asks for {} at {}, but {best} is {}", port.bit_name(bit), required[index], times[index]);
-        Err(match self.named.contains(&port.name) {
-            true => refuse("required", format!("`required_{}` {complaint}", port.name)).of_port(&port.name).at_bit(bit),
-            false => refuse("required", format!("`required` {complaint}")).at_bit(index),
-        })
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use adder_ir::{Builder, Net, Netlist, Operator, Pair, PortShape};
 
-use super::blocks::{Column, Form, TABLE_COLUMNS};
+use super::blocks::{Column, Form, LUT_COLUMNS};
 use super::layout::{Join, Layout, layout};
 use crate::prefix::{NodeCosts, Optimum};
 use crate::timing::{Family, RELAXED, Ticks};
@@ -23,7 +23,7 @@ struct Waiting<'a> {
     verdict: Pair,
 }
 
-/// `timing` has, for each column, when its operands are ready and when its sum is due. With
+/// `timing` has, for each column, when its operands are ready and when its sum is required. With
 /// `groupings` it may become blocks. Tells whether it is one chain.
 pub(super) fn build(
     family: &Family,
@@ -36,11 +36,11 @@ pub(super) fn build(
     let mut variables = builder.input(0).into_iter();
     let mut own = |net: Net| if net.is_constant() { net } else { variables.next().unwrap_or(net) };
     let carry_in = own(sum.carry_in());
-    let width = timing.iter().rposition(|&(_, due)| due < RELAXED).map_or(0, |top| top + 1);
+    let width = timing.iter().rposition(|&(_, required)| required < RELAXED).map_or(0, |top| top + 1);
     let column = |place: usize| Column {
         bits: [own(sum.x[place]), own(sum.y[place])],
         ready: timing[place].0,
-        due: timing[place].1,
+        required: timing[place].1,
     };
     let (mut adder, mut columns) = (Adder { family, builder }, (0..width).map(column).collect::<Vec<_>>());
     for _ in 0..groupings.unwrap_or(0) {
@@ -51,8 +51,9 @@ pub(super) fn build(
         Some(layout) => adder.blocks(&columns, carry_in, layout),
         None => adder.chain(&columns, carry_in, false, family.shortest_chain),
     };
-    let mut live = sums.into_iter().zip(&columns).filter(|(_, column)| column.due < RELAXED).map(|(sum, _)| sum);
-    let results = timing.iter().map(|&(_, due)| (due < RELAXED).then(|| live.next()).flatten().unwrap_or(Net::ZERO));
+    let mut live = sums.into_iter().zip(&columns).filter(|(_, column)| column.required < RELAXED).map(|(sum, _)| sum);
+    let results =
+        timing.iter().map(|&(_, required)| (required < RELAXED).then(|| live.next()).flatten().unwrap_or(Net::ZERO));
     (
         adder.builder.finish(&[PortShape::vector("sums", timing.len())], results),
         layout.is_none() && columns.len() == width,
@@ -64,13 +65,13 @@ impl Adder<'_> {
     fn grouped(&mut self, mut columns: &[Column]) -> Vec<Column> {
         let mut grouped = Vec::new();
         while let [low, rest @ ..] = columns {
-            let Some(high) = rest.first().filter(|high| low.due == RELAXED && high.due == RELAXED) else {
+            let Some(high) = rest.first().filter(|high| low.required == RELAXED && high.required == RELAXED) else {
                 grouped.push(*low);
                 columns = rest;
                 continue;
             };
             let bits = [Net::ZERO, Net::ONE].map(|carry| self.chain(&[*low, *high], carry, true, usize::MAX)[2]);
-            grouped.push(Column { bits, ready: low.ready.max(high.ready) + self.family.hop(), due: RELAXED });
+            grouped.push(Column { bits, ready: low.ready.max(high.ready) + self.family.hop(), required: RELAXED });
             columns = &rest[1..];
         }
         grouped
@@ -85,7 +86,7 @@ impl Adder<'_> {
     }
 
     fn shortest_for(&self, columns: &[Column]) -> usize {
-        if columns.len() <= TABLE_COLUMNS { usize::MAX } else { self.family.shortest_chain }
+        if columns.len() <= LUT_COLUMNS { usize::MAX } else { self.family.shortest_chain }
     }
 
     fn blocks(&mut self, columns: &[Column], carry_in: Net, layout: &Layout) -> Vec<Net> {
@@ -98,7 +99,7 @@ impl Adder<'_> {
         }
         let carries = match layout.join {
             Join::Chain => self.chained_carries(first_carry, &waiting),
-            Join::Serial | Join::Tree => self.table_carries(first_carry, &waiting, layout),
+            Join::Serial | Join::Tree => self.lut_carries(first_carry, &waiting, layout),
         };
         for (Waiting { form, columns, sums: [without, with], .. }, carry) in waiting.into_iter().zip(carries) {
             let (zeros, shortest) = (vec![Net::ZERO; columns.len()], self.family.shortest_chain);
@@ -144,7 +145,7 @@ impl Adder<'_> {
     fn chained_carries(&mut self, first: Net, blocks: &[Waiting]) -> Vec<Net> {
         let (mut x, mut y, mut taps) = (Vec::new(), Vec::new(), Vec::new());
         for (index, Waiting { columns, verdict, .. }) in blocks[..blocks.len() - 1].iter().enumerate() {
-            let is_read = index > 0 && columns.iter().any(|column| column.due < RELAXED);
+            let is_read = index > 0 && columns.iter().any(|column| column.required < RELAXED);
             taps.push(is_read.then_some(x.len()));
             // A 1 and a 0 pass the carry on, and their sum is its inverse.
             x.extend(is_read.then_some(Net::ONE).into_iter().chain([verdict.generate]));
@@ -156,7 +157,7 @@ impl Adder<'_> {
         tapped.chain(sums.last().copied()).collect()
     }
 
-    fn table_carries(&mut self, first: Net, blocks: &[Waiting], layout: &Layout) -> Vec<Net> {
+    fn lut_carries(&mut self, first: Net, blocks: &[Waiting], layout: &Layout) -> Vec<Net> {
         let verdicts = blocks.iter().map(|block| block.verdict);
         let inputs = [Pair { generate: first, propagate: Net::ZERO }].into_iter().chain(verdicts);
         let mut spans = inputs.enumerate().map(|(input, pair)| ((input, input), pair)).collect();

@@ -4,15 +4,15 @@ use adder_ir::Net;
 
 use crate::timing::{Family, RELAXED, Ticks};
 
-/// Up to this many columns, a table has each output of a block, and it takes no chain.
-pub(super) const TABLE_COLUMNS: usize = 2;
+/// Up to this many columns, a LUT has each output of a block, and it takes no chain.
+pub(super) const LUT_COLUMNS: usize = 2;
 
 #[derive(Clone, Copy)]
 pub(super) struct Column {
     pub bits: [Net; 2],
     pub ready: Ticks,
     /// Of its sum; [`RELAXED`] where nothing reads that.
-    pub due: Ticks,
+    pub required: Ticks,
 }
 
 /// How a block gets its sums from the carry into it.
@@ -20,7 +20,7 @@ pub(super) struct Column {
 pub(super) enum Form {
     /// One chain, which waits for that carry.
     Ripple,
-    /// A chain for either value of it, and a table to choose each sum.
+    /// A chain for either value of it, and a LUT to choose each sum.
     Select,
     /// A chain without it, and a second that adds it.
     Increment,
@@ -38,11 +38,11 @@ pub(super) struct Span {
     wire: Ticks,
     /// By how much the sums of one chain miss their deadlines.
     late: Ticks,
-    /// The same where no table follows them.
+    /// The same where no LUT follows them.
     late_bare: Ticks,
     /// The first deadline, and the same less the steps from the lowest column to its own.
-    due: Ticks,
-    due_at_entry: Ticks,
+    required: Ticks,
+    required_at_entry: Ticks,
     /// Whether the chain for a carry of 0 does anything, and that for a 1.
     needs_chain: [bool; 2],
     operand_bits: usize,
@@ -56,7 +56,7 @@ pub(super) struct Block {
     /// By how much it is late whatever the carry into it does.
     pub late: Ticks,
     /// When it needs that carry, and what its loads add to it.
-    pub carry_due: Ticks,
+    pub carry_required: Ticks,
     pub burden: Ticks,
     /// When it knows whether it makes a carry and whether it passes one on.
     pub verdict: Ticks,
@@ -65,7 +65,7 @@ pub(super) struct Block {
 impl Span {
     /// With no columns, and with `wire` on the chain.
     pub fn new(wire: Ticks) -> Self {
-        let (ready, late, due) = (-RELAXED, -RELAXED, RELAXED);
+        let (ready, late, required) = (-RELAXED, -RELAXED, RELAXED);
         Self {
             width: 0,
             live: 0,
@@ -73,22 +73,22 @@ impl Span {
             wire,
             late,
             late_bare: late,
-            due,
-            due_at_entry: due,
+            required,
+            required_at_entry: required,
             needs_chain: [false; 2],
             operand_bits: 0,
         }
     }
 
-    pub fn push(&mut self, family: &Family, Column { bits, ready, due }: Column) {
+    pub fn push(&mut self, family: &Family, Column { bits, ready, required }: Column) {
         let routed = ready + family.route;
-        if due < RELAXED {
-            let late = (self.wire + family.exit).max(routed + family.table) - due;
+        if required < RELAXED {
+            let late = (self.wire + family.exit).max(routed + family.lut) - required;
             // A carry-out is most often an output, whose register then is in another cell.
             let detour = if bits[0].0 == bits[1].0 { family.carry_setup() - family.setup } else { 0 };
             (self.late, self.late_bare) = (self.late.max(late), self.late_bare.max(late + detour));
-            self.due_at_entry = self.due_at_entry.min(due - detour - family.step * self.width as Ticks);
-            (self.due, self.live) = (self.due.min(due), self.live + 1);
+            self.required_at_entry = self.required_at_entry.min(required - detour - family.step * self.width as Ticks);
+            (self.required, self.live) = (self.required.min(required), self.live + 1);
         }
         self.wire = (self.wire + family.step).max(routed + family.entry);
         self.needs_chain[0] |= bits[0].0 != 0 && bits[1].0 != 0;
@@ -105,18 +105,18 @@ impl Span {
             form,
             cells: chain,
             late: self.late_bare,
-            carry_due: self.due_at_entry - through_chain,
+            carry_required: self.required_at_entry - through_chain,
             burden: 0,
             verdict: carry_out,
         };
-        let chosen = Block { carry_due: self.due - hop, burden: family.burden(self.live + 1), ..ripple };
+        let chosen = Block { carry_required: self.required - hop, burden: family.burden(self.live + 1), ..ripple };
         // A second reader slows each operand.
         let shared = family.burden(2);
         match form {
-            Form::Select if self.width <= TABLE_COLUMNS => {
+            Form::Select if self.width <= LUT_COLUMNS => {
                 let (first, cells) = if self.width == 1 { (0, self.live) } else { (hop, 2 + 2 * self.live) };
                 let verdict = self.ready + shared + first;
-                Some(Block { cells, late: verdict + hop - self.due, verdict, ..chosen })
+                Some(Block { cells, late: verdict + hop - self.required, verdict, ..chosen })
             }
             _ if self.width < family.shortest_chain => None,
             Form::Ripple => Some(ripple),
@@ -127,10 +127,10 @@ impl Span {
             }
             Form::Increment if is_top => None,
             Form::Increment => {
-                // Tables tell whether every column passes a carry on, each from four nets.
+                // LUTs tell whether every column passes a carry on, each from four nets.
                 let levels = Ticks::from((self.operand_bits.max(2) - 1).ilog(4) + 1);
-                let (passes, tables) = (self.ready + hop * levels, self.operand_bits.div_ceil(3));
-                let (first_chain, cells) = (self.needs_chain[0], tables + if self.live > 0 { chain } else { 0 });
+                let (passes, luts) = (self.ready + hop * levels, self.operand_bits.div_ceil(3));
+                let (first_chain, cells) = (self.needs_chain[0], luts + if self.live > 0 { chain } else { 0 });
                 Some(Block {
                     cells: cells + if first_chain { chain } else { 0 },
                     late: self.late + shared + if first_chain { through_chain } else { 0 },

@@ -4,22 +4,29 @@
 //! lateness is found by bisection with the earliest state of each border, and then the fewest cells
 //! with a front of states.
 
+use adder_base::tuning;
+
 use super::blocks::{Block, Column, Form, Span};
 use crate::timing::{Family, RELAXED, Ticks};
 
-/// The time is quadratic in this. A wider adder has its borders further apart.
-const MAX_BORDERS: usize = 48;
-/// A front keeps one state for each of this many stretches of time.
-const FRONT: usize = 16;
-/// Far below what the model can tell apart.
-const RESOLUTION: Ticks = 20;
+tuning! {
+    /// Of the search for blocks.
+    static LAYOUT: LayoutTuning {
+        /// The time is quadratic in this. A wider adder has its borders further apart.
+        max_borders: usize = 48,
+        /// A front keeps one state for each of this many stretches of time.
+        front: usize = 16,
+        /// Far below what the model can tell apart.
+        resolution: Ticks = 20,
+    }
+}
 
 /// How the carries between blocks are found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Join {
-    /// A table for each block.
+    /// A LUT for each block.
     Serial,
-    /// A prefix tree of tables.
+    /// A prefix tree of LUTs.
     Tree,
     /// A chain with a step for each block.
     Chain,
@@ -62,24 +69,25 @@ pub(super) fn layout(family: &Family, columns: &[Column], carry_in: Option<Ticks
     let plain = whole.block(family, Form::Ripple, true).filter(|plain| plain.late > 0)?;
     let search = Search::new(family, columns, start, carry_in);
     let (mut too_early, mut enough) =
-        ((plain.late - family.step * columns.len() as Ticks - 2 * family.hop()).max(0) - RESOLUTION, plain.late);
+        ((plain.late - family.step * columns.len() as Ticks - 2 * family.hop()).max(0) - LAYOUT.resolution, plain.late);
     let joins = [Join::Serial, Join::Tree, Join::Chain];
-    while enough - too_early > RESOLUTION {
+    while enough - too_early > LAYOUT.resolution {
         let late = ((too_early + enough) / 2).max(0);
         if joins.iter().any(|&join| search.best(join, late, 0).is_some()) { enough = late } else { too_early = late }
     }
-    let found = joins.into_iter().filter(|_| enough < plain.late).filter_map(|join| search.best(join, enough, FRONT));
+    let found =
+        joins.into_iter().filter(|_| enough < plain.late).filter_map(|join| search.best(join, enough, LAYOUT.front));
     found.min_by_key(|(cells, _)| *cells).map(|(_, layout)| layout)
 }
 
 /// Evenly spread, and on both sides of the columns that are much later than a neighbour.
 fn borders(family: &Family, columns: &[Column]) -> Vec<usize> {
     let jump = |border: &usize| (columns[*border].ready.max(0) - columns[border - 1].ready.max(0)).abs();
-    let mut jumps: Vec<usize> = (1..columns.len()).filter(|border| jump(border) > family.table).collect();
+    let mut jumps: Vec<usize> = (1..columns.len()).filter(|border| jump(border) > family.lut).collect();
     jumps.sort_by_key(|border| -jump(border));
-    jumps.truncate(MAX_BORDERS / 3);
+    jumps.truncate(LAYOUT.max_borders / 3);
     let mut borders: Vec<usize> =
-        (0..columns.len()).step_by(columns.len().div_ceil(MAX_BORDERS - jumps.len())).collect();
+        (0..columns.len()).step_by(columns.len().div_ceil(LAYOUT.max_borders - jumps.len())).collect();
     borders.extend(jumps.into_iter().chain([columns.len()]));
     borders.sort_unstable();
     borders.dedup();
@@ -90,7 +98,8 @@ impl<'a> Search<'a> {
     fn new(family: &'a Family, columns: &[Column], start: Span, carry_in: Option<Ticks>) -> Self {
         let borders = borders(family, columns);
         let (mut lowest, mut blocks) = (vec![None; borders.len()], vec![Vec::new(); borders.len()]);
-        let bare = Block { form: Form::Ripple, cells: 0, late: -RELAXED, carry_due: RELAXED, burden: 0, verdict: 0 };
+        let bare =
+            Block { form: Form::Ripple, cells: 0, late: -RELAXED, carry_required: RELAXED, burden: 0, verdict: 0 };
         lowest[0] = carry_in.map(|verdict| Block { verdict, ..bare });
         let (mut spans, mut first) = (Vec::new(), start);
         for end in 1..borders.len() {
@@ -104,9 +113,9 @@ impl<'a> Search<'a> {
                 blocks[end]
                     .extend(forms.into_iter().filter_map(|form| Some((start, span.block(family, form, is_top)?))));
             }
-            // Too short for a chain, and with no carry-in, it is the tables of a block that chooses.
-            let tables = || first.block(family, Form::Select, false).filter(|_| carry_in.is_none() && first.width > 1);
-            lowest[end] = first.block(family, Form::Ripple, false).or_else(tables).filter(|_| !is_top);
+            // Too short for a chain, and with no carry-in, it is the LUTs of a block that chooses.
+            let luts = || first.block(family, Form::Select, false).filter(|_| carry_in.is_none() && first.width > 1);
+            lowest[end] = first.block(family, Form::Ripple, false).or_else(luts).filter(|_| !is_top);
         }
         Self { family, borders, lowest, blocks }
     }
@@ -124,7 +133,7 @@ impl<'a> Search<'a> {
                 ((link + hop / 2).max(block.verdict + hop), link, 3)
             }
             Join::Chain => {
-                let (onto, reads_carry) = (family.route + family.entry, block.carry_due < RELAXED / 2);
+                let (onto, reads_carry) = (family.route + family.entry, block.carry_required < RELAXED / 2);
                 // A column of its own shows the carry to a block that has sums.
                 let steps = 1 + usize::from(reads_carry && state.from.is_some());
                 let wire = if state.from.is_none() { link + onto } else { link } + family.step * steps as Ticks;
@@ -141,12 +150,12 @@ impl<'a> Search<'a> {
         for (end, blocks) in self.blocks.iter().enumerate() {
             let (is_top, mut found) = (end + 1 == self.borders.len(), Vec::new());
             for &(start, ref block) in blocks {
-                // A chain shows its carries inverted, which only a table takes for nothing.
+                // A chain shows its carries inverted, which only a LUT takes for nothing.
                 if block.late > late || join == Join::Chain && block.form == Form::Increment {
                     continue;
                 }
                 for (index, state) in states[start].iter().enumerate() {
-                    if state.carry + block.burden - block.carry_due <= late {
+                    if state.carry + block.burden - block.carry_required <= late {
                         let (carry, link, cells) = if is_top { (0, 0, 0) } else { self.joined(join, state, block) };
                         let cells = state.cells + block.cells + cells;
                         found.push(State { carry, link, cells, from: Some((start, index, *block)) });

@@ -1,176 +1,156 @@
-//! Cuts a netlist into stages: each table and each column of a chain goes into the first that has time for it.
+//! An FPGA's delay model for the retimer: a node for each LUT, each multiplier, and each column of a carry chain.
 
-use std::ops::Range;
+use adder_ir::{Clocking, Gate, Kind, Net, Netlist, Operator, Part};
 
-use adder_ir::{Builder, Clocking, Gate, Kind, Net, Netlist, Operator, Part};
+use super::luts::copy_cone;
+use crate::retime::{DelayGraph, DelayNode, Schedule, Staged};
+use crate::timing::{Cover, Family, Ticks, operands};
 
-use crate::timing::{Cover, Family, Ticks, Timer};
-
-/// A pipeline that lacks only the registers before its outputs.
-pub struct Cutter<'a> {
+/// A netlist with no registers, ready to be retimed.
+pub struct Fabric<'a> {
     logic: &'a Netlist,
-    /// What the loads that each net has in the logic add to its time.
-    burdens: Vec<Ticks>,
-    period: Ticks,
-    builder: Builder,
-    timer: Timer,
-    /// For each net of the logic.
-    homes: Vec<Home>,
+    cover: &'a Cover,
+    family: &'a Family,
+    pub graph: DelayGraph,
+    /// Of each net that a cell drives.
+    nodes: Vec<usize>,
+    /// For each operator, the node of each column. That of its carry-out follows it.
+    columns: Vec<Vec<usize>>,
 }
 
-/// A net in the stage that makes it, and behind each register that it has got so far.
-#[derive(Clone, Default)]
-struct Home {
-    stage: usize,
-    copies: Vec<Net>,
-    burden: Ticks,
-}
-
-impl<'a> Cutter<'a> {
-    /// What is too slow for any stage gets one of its own, which is then longer than `period`.
-    pub fn new(logic: &'a Netlist, cover: &Cover, family: &'static Family, arrivals: &[Ticks], period: Ticks) -> Self {
-        let burdens = cover.loads.iter().map(|&loads| family.burden(loads)).collect();
-        let (builder, timer, homes) =
-            (Builder::beside(logic), Timer::new(family, arrivals), vec![Home::default(); logic.net_count()]);
-        let mut cutter = Self { logic, burdens, period, builder, timer, homes };
-        (0..logic.first_gate() as u32).map(Net).for_each(|net| cutter.settle(net, 0, net));
-        let columns = family.shortest_chain as Ticks - 2;
-        let least_chain =
-            family.launch + family.route + family.entry + family.step * columns + family.exit + family.carry_setup();
+impl<'a> Fabric<'a> {
+    pub fn new(logic: &'a Netlist, cover: &'a Cover, family: &'a Family, arrivals: &[Ticks]) -> Self {
+        let nodes = logic.leaves_as_they_are().into_iter().map(Net::index).collect();
+        let mut this = Self { logic, cover, family, graph: DelayGraph::default(), nodes, columns: Vec::new() };
+        let cell = DelayNode { arrival: 0, launch: family.launch, setup: family.setup, leader: None };
+        for &time in [0, 0].iter().chain(arrivals) {
+            this.graph.add(DelayNode { arrival: time.max(family.launch), ..cell }, []);
+        }
         for part in logic.parts() {
             match part {
-                Part::Gate(net, gate) => cutter.place_gate(net, gate),
-                Part::Operator(product @ Operator { kind: Kind::Product(_), .. }) => cutter.place_product(product),
-                Part::Operator(sum) if least_chain <= period => cutter.place_chain(sum),
-                Part::Operator(sum) => {
-                    sum.gates
-                        .clone()
-                        .filter_map(|net| Some((Net(net), logic.driver(Net(net))?)))
-                        .for_each(|(net, gate)| cutter.place_gate(net, gate));
+                Part::Gate(net, _) if let Some(leaves) = cover.lut(net) => {
+                    this.nodes[net.index()] = this.graph.add(cell, this.arcs(leaves, family.hop()));
+                }
+                Part::Gate(..) => {}
+                Part::Operator(sum @ Operator { kind: Kind::Sum(_), .. }) => this.add_chain(sum, cell),
+                Part::Operator(product) => {
+                    // No register stands beside a multiplier.
+                    let arcs =
+                        this.arcs(&Vec::from_iter(product.inputs()), family.route + family.multiplier.unwrap_or(0));
+                    let block = this.graph.add(DelayNode { setup: family.hop() + family.setup, ..cell }, arcs.clone());
+                    for (_, net) in product.driven() {
+                        this.nodes[net.index()] =
+                            this.graph.add(DelayNode { leader: Some(block), ..cell }, arcs.clone());
+                    }
+                    this.columns.push(vec![block]);
                 }
             }
         }
-        cutter
+        this.graph.outputs =
+            logic.output_nets().map(|net| (!net.is_constant()).then_some(this.nodes[net.index()])).collect();
+        this
     }
 
-    /// The fewest stages for outputs that are due at `required` in the last.
-    pub fn stages(&mut self, required: &[Ticks]) -> usize {
-        let (logic, setup) = (self.logic, self.timer.family.setup);
-        let needed = |(bit, net): (usize, Net)| {
-            let stage = self.homes[net.index()].stage;
-            let is_late = |&due: &Ticks| due < self.period && self.time(net, stage) + setup > due;
-            stage + 1 + usize::from(required.get(bit).is_some_and(is_late))
-        };
-        logic.output_nets().enumerate().map(needed).max().unwrap_or(1)
+    fn arcs(&self, nets: &[Net], delay: Ticks) -> Vec<(usize, Ticks)> {
+        let arc = |net: &Net| (self.nodes[net.index()], delay + self.family.burden(self.cover.loads[net.index()]));
+        nets.iter().filter(|net| !net.is_constant()).map(arc).collect()
     }
 
-    /// In no fewer than its own [`stages`](Self::stages).
-    pub fn finish(mut self, clocking: Clocking) -> Netlist {
-        let mut images = vec![Net::ZERO; self.logic.net_count()];
-        self.logic.output_nets().for_each(|net| images[net.index()] = self.at(net, clocking.latency));
-        self.builder.finish_beside(self.logic, |net| images[net.index()]).clocked(clocking).swept().netlist
-    }
-
-    fn settle(&mut self, old: Net, stage: usize, new: Net) {
-        self.timer.catch_up(self.builder.so_far());
-        self.timer.delay(new, self.burdens[old.index()]);
-        self.homes[old.index()] = Home { stage, copies: vec![new], burden: self.burdens[old.index()] };
-    }
-
-    fn at(&mut self, old: Net, stage: usize) -> Net {
-        let home = &mut self.homes[old.index()];
-        if home.copies[0].is_constant() {
-            return home.copies[0];
+    /// A carry's time is that on the chain. A column's is when both its outputs could be in registers.
+    fn add_chain(&mut self, sum: &Operator, cell: DelayNode) {
+        let (Family { route, lut, entry, step, exit, setup, .. }, [x, y]) =
+            (*self.family, operands(self.family, self.logic, sum));
+        let (mut carry, mut columns) = (self.arcs(&[sum.carry_in()], route + entry), Vec::new());
+        for (place, bits) in x.into_iter().zip(y).map(<[Net; 2]>::from).enumerate() {
+            let later = |arcs: &[(usize, Ticks)], more: Ticks| {
+                Vec::from_iter(arcs.iter().map(|&(node, delay)| (node, delay + more)))
+            };
+            let own_setup = if bits[0] == bits[1] { self.family.carry_setup() } else { setup };
+            let to_sum = [later(&carry, exit), self.arcs(&bits, route + lut)].concat();
+            let to_carry = [later(&carry, step), self.arcs(&bits, route + entry)].concat();
+            let (off_chain, is_top) = (exit + self.family.carry_setup(), place + 1 == sum.results.len());
+            let both =
+                [later(&to_sum, own_setup), if is_top { Vec::new() } else { later(&to_carry, off_chain) }].concat();
+            let leader = Some(self.graph.add(DelayNode { setup: 0, ..cell }, both));
+            let onto_chain = DelayNode { arrival: 0, launch: cell.launch + route + entry, setup: off_chain, leader };
+            carry = vec![(self.graph.add(onto_chain, if is_top { Vec::new() } else { to_carry }), 0)];
+            let node = self.graph.add(DelayNode { setup: own_setup, leader, ..cell }, to_sum);
+            if sum.gates.contains(&sum.results[place].0) {
+                self.nodes[sum.results[place].index()] = node;
+            }
+            columns.extend(leader);
         }
-        while home.copies.len() <= stage - home.stage {
-            let register = self.builder.push(Gate::Register(home.copies[home.copies.len() - 1]));
-            self.timer.catch_up(self.builder.so_far());
-            self.timer.delay(register, home.burden);
-            home.copies.push(register);
-        }
-        home.copies[stage - home.stage]
+        self.columns.push(columns);
     }
 
-    fn time(&self, old: Net, stage: usize) -> Ticks {
-        let home = &self.homes[old.index()];
-        let is_fresh = home.stage == stage || home.copies[0].is_constant();
-        if is_fresh { self.timer.known(home.copies[0]) } else { self.timer.family.launch + home.burden }
+    /// With the fewest registers, and with each as late as it can be. A register beside a LUT takes no cell, so either
+    /// may have the fewer cells.
+    pub fn pipelines(&self, schedule: Schedule, enable: bool) -> impl Iterator<Item = Netlist> {
+        let mut all =
+            Vec::from_iter([self.graph.retime(schedule), self.graph.earliest_stages(schedule)].into_iter().flatten());
+        all.dedup();
+        all.into_iter()
+            .filter_map(move |stages| self.pipeline(&stages, Clocking { latency: schedule.stages - 1, enable }))
     }
 
-    fn last_stage(&self, nets: impl Iterator<Item = Net>) -> usize {
-        nets.map(|net| self.homes[net.index()].stage).max().unwrap_or(0)
-    }
-
-    fn place_gate(&mut self, old: Net, gate: Gate) {
-        let first = self.last_stage(gate.inputs());
-        for stage in [first, first + 1] {
-            let copy = gate.map(|input| self.at(input, stage));
-            let new = self.builder.push(copy);
-            if stage > first || self.timer.time(self.builder.so_far(), new) + self.timer.family.setup <= self.period {
-                return self.settle(old, stage, new);
+    fn pipeline(&self, stages: &[usize], clocking: Clocking) -> Option<Netlist> {
+        let (logic, mut columns) = (self.logic, self.columns.iter());
+        let mut staged = Staged::new(logic, stages.len());
+        staged.builder = staged.builder.sharing();
+        for part in logic.parts() {
+            match part {
+                Part::Gate(net, gate) if let Some(leaves) = self.cover.lut(net) => {
+                    let (node, stage) = (self.nodes[net.index()], stages[self.nodes[net.index()]]);
+                    let inputs: Vec<_> =
+                        leaves.iter().map(|&leaf| (leaf, staged.get(self.nodes[leaf.index()], stage))).collect();
+                    let copy = copy_cone(&mut staged.builder, logic, gate, &inputs);
+                    staged.set(node, stage, copy);
+                }
+                Part::Gate(..) => {}
+                Part::Operator(operator) => self.copy_operator(&mut staged, operator, columns.next()?, stages),
             }
         }
+
+        Some(staged.finish(logic, clocking, |net| self.nodes[net.index()]).swept().netlist)
     }
 
-    fn place_product(&mut self, product: &Operator) {
-        let (family, first) = (self.timer.family, self.last_stage(product.inputs()));
-        let start = product.inputs().map(|net| self.time(net, first)).max().unwrap_or(0);
-        let is_late = start + family.route + family.multiplier.unwrap_or(0) + family.hop() + family.setup > self.period;
-        let stage = first + usize::from(is_late && start > family.launch + family.hop());
-        let [x, y] = [&product.x, &product.y].map(|row| row.iter().map(|&net| self.at(net, stage)).collect::<Vec<_>>());
-        let results = self.builder.operator(product.kind, &x, &y, product.results.len()).sums;
-        product.driven().for_each(|(place, net)| self.settle(net, stage, results[place]));
-    }
-
-    /// The carry between two pieces is in no list of the logic's nets, so it gets a home of its own.
-    fn place_chain(&mut self, sum: &Operator) {
-        let (width, shortest) = (sum.results.len(), self.timer.family.shortest_chain);
-        let (mut start, mut carry) = (0, sum.carry_in());
-        while start < width {
-            let least = start..(start + shortest - 1).min(width);
-            let first = self.last_stage(least.clone().flat_map(|column| [sum.x[column], sum.y[column]]).chain([carry]));
-            let fitting = |stage: usize| (stage, self.fitting(sum, start, carry, stage));
-            let (stage, end) =
-                Some(fitting(first)).filter(|&(_, end)| end >= least.end).unwrap_or_else(|| fitting(first + 1));
-            carry = self.place_piece(sum, start..end.max(least.end), carry, stage);
-            start = end.max(least.end);
-        }
-    }
-
-    /// The column before which a chain from `start` has to end in `stage`.
-    fn fitting(&self, sum: &Operator, start: usize, carry: Net, stage: usize) -> usize {
-        let (family, mut end) = (self.timer.family, start);
-        let mut wire = self.time(carry, stage) + family.route + family.entry;
-        for column in start..sum.results.len() {
-            let bits = [sum.x[column], sum.y[column]];
-            if self.last_stage(bits.into_iter()) > stage {
-                break;
+    /// A sum becomes one for the columns of each stage.
+    fn copy_operator(&self, staged: &mut Staged, operator: &Operator, columns: &[usize], stages: &[usize]) {
+        let (rows, width) = (operands(self.family, self.logic, operator), operator.results.len());
+        let (mut start, mut carry) = (0, self.nodes[operator.carry_in().index()]);
+        for piece in columns.chunk_by(|&x, &y| stages[x] == stages[y]) {
+            let (stage, is_sum) = (stages[piece[0]], matches!(operator.kind, Kind::Sum(_)));
+            let end = if is_sum { start + piece.len() } else { width };
+            let mut row = |nets: &[Net]| {
+                Vec::from_iter(
+                    if is_sum { &nets[start..end] } else { nets }
+                        .iter()
+                        .map(|net| staged.get(self.nodes[net.index()], stage)),
+                )
+            };
+            let [mut x, mut y] = [row(&rows[0]), row(&rows[1])];
+            if rows[1] != operator.y || rows[0] != operator.x {
+                // The chain subtracts, so its inverters have no LUTs.
+                y.iter_mut().for_each(|net| {
+                    *net = if net.is_constant() { Net(1 - net.0) } else { staged.builder.shared(Gate::Not(*net)) }
+                });
             }
-            let own = self.time(bits[0], stage).max(self.time(bits[1], stage)) + family.route;
-            let ready = (wire + family.exit).max(own + family.table);
-            if ready + if bits[0] == bits[1] { family.carry_setup() } else { family.setup } > self.period {
-                break;
+            [&mut x, &mut y].into_iter().for_each(|row| row.extend((end < width).then_some(Net::ZERO)));
+            let carry_in = staged.get(carry, stage);
+            let results = match operator.kind {
+                Kind::Product(_) => staged.builder.operator(operator.kind, &x, &y, width).sums,
+                _ if x.len() < self.family.shortest_chain => {
+                    staged.builder.apart(|builder| builder.ripple(&x, &y, carry_in)).sums
+                }
+                _ => staged.builder.operator(Kind::Sum(carry_in), &x, &y, x.len()).sums,
+            };
+            for (place, net) in operator.driven().filter(|(place, _)| (start..end).contains(place)) {
+                staged.set(self.nodes[net.index()], stage, results[place - start]);
             }
-            wire = (wire + family.step).max(own + family.entry);
-            if column + 1 == sum.results.len() || wire + family.exit + family.carry_setup() <= self.period {
-                end = column + 1;
+            (start, carry) = (end, piece[piece.len() - 1] + 1);
+            if end < width {
+                staged.set(carry, stage, results[results.len() - 1]);
             }
         }
-        end
-    }
-
-    /// Gives the carry out of `columns`.
-    fn place_piece(&mut self, sum: &Operator, columns: Range<usize>, carry: Net, stage: usize) -> Net {
-        let top = (columns.end < sum.results.len()).then_some(Net::ZERO);
-        let [x, y] = [&sum.x, &sum.y]
-            .map(|row| row[columns.clone()].iter().map(|&net| self.at(net, stage)).chain(top).collect::<Vec<_>>());
-        let carry = self.at(carry, stage);
-        let sums = self.builder.add(&x, &y, carry, self.timer.family.shortest_chain).sums;
-        for (place, net) in sum.driven().filter(|(place, _)| columns.contains(place)) {
-            self.settle(net, stage, sums[place - columns.start]);
-        }
-        self.timer.catch_up(self.builder.so_far());
-        self.homes.push(Home { stage, copies: vec![sums[sums.len() - 1]], burden: 0 });
-        Net(self.homes.len() as u32 - 1)
     }
 }

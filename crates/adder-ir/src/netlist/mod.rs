@@ -10,6 +10,8 @@ mod names;
 mod operator;
 mod port;
 mod sweep;
+#[cfg(test)]
+mod tests;
 mod text;
 
 pub use builder::Builder;

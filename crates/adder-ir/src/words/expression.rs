@@ -1,21 +1,12 @@
 //! A graph of exact integer operations, in which equal ones are one.
 
+use super::linear::Value;
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 
 use super::linear::{Linear, digits};
 use super::number::{Type, power_of_two};
 use super::range::Range;
-
-/// The integer that a node gives. A node comes after the values that it reads.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Value(u32);
-
-impl Value {
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Bit {

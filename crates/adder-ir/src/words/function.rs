@@ -3,8 +3,8 @@
 use adder_base::{Error, Place};
 use num_bigint::BigInt;
 
-use super::expression::{Expression, Node, Value};
-use super::linear::{Linear, digits};
+use super::expression::{Expression, Node};
+use super::linear::{Linear, Value, digits};
 use super::number::Type;
 
 /// A port, apart from its nets.

@@ -6,8 +6,17 @@ use std::ops::{Add, Neg, Sub};
 
 use num_bigint::{BigInt, Sign};
 
-use super::expression::Value;
 use super::number::power_of_two;
+
+/// The integer that a node gives. A node comes after the values that it reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Value(pub(super) u32);
+
+impl Value {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
 
 /// `constant + Σ multiple * value`. No multiple is 0.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -1,18 +1,8 @@
-//! Bounds on each value, which say how many bits it has.
-//!
-//! These decide the width of a port that has no type, so a sharper rule would change ports.
+//! The least and the most that a value can be.
 
 use num_bigint::BigInt;
 
-use super::expression::{Expression, Node, Value};
-use super::linear::Linear;
 use super::number::{Type, power_of_two};
-
-/// How many sums within sums are looked into for terms that cancel, and the most terms of each.
-/// Without a bound, a long chain of names would take quadratic time.
-const MAX_OPENED: usize = 64;
-/// How many choices within a choice learn of its condition. Each doubles the work.
-const MAX_CONDITIONS: usize = 4;
 
 /// Both ends belong to it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -22,11 +12,11 @@ pub struct Range {
 }
 
 impl Range {
-    fn only(number: BigInt) -> Self {
+    pub fn only(number: BigInt) -> Self {
         Self { least: number.clone(), most: number }
     }
 
-    fn of_type(ty: Type) -> Self {
+    pub fn of_type(ty: Type) -> Self {
         let end = power_of_two(ty.bits - usize::from(ty.signed));
         Self { least: if ty.signed { -&end } else { BigInt::ZERO }, most: end - 1 }
     }
@@ -44,101 +34,15 @@ impl Range {
         Type { signed: true, bits: 1 + beside_sign(&self.least).max(beside_sign(&self.most)) as usize }
     }
 
-    fn holds_zero(&self) -> bool {
+    pub fn holds_zero(&self) -> bool {
         self.least <= BigInt::ZERO && BigInt::ZERO <= self.most
     }
 
-    fn hull(self, other: Self) -> Self {
+    pub fn hull(self, other: Self) -> Self {
         Self { least: self.least.min(other.least), most: self.most.max(other.most) }
     }
 
-    fn overlap(self, other: Self) -> Self {
+    pub fn overlap(self, other: Self) -> Self {
         Self { least: self.least.max(other.least), most: self.most.min(other.most) }
-    }
-}
-
-impl Expression {
-    pub(super) fn range_of(&self, node: &Node) -> Range {
-        match *node {
-            Node::Input(_, ty) => Range::of_type(ty),
-            Node::Sum(ref sum) => self.range_of_sum(sum),
-            Node::Product(x, y) => {
-                let (one, other) = (self.range(x), self.range(y));
-                let times = |end: &BigInt| Range::only(end * &other.least).hull(Range::only(end * &other.most));
-                let range = times(&one.least).hull(times(&one.most));
-                if x == y && one.holds_zero() { Range { least: BigInt::ZERO, ..range } } else { range }
-            }
-            Node::Floor(x, places) => {
-                Range { least: &self.range(x).least >> places, most: &self.range(x).most >> places }
-            }
-            Node::Wrap(x, ty) => match self.range(x) {
-                Range { least, most } if least == most => Range::only(ty.wrap(least)),
-                _ => Range::of_type(ty),
-            },
-            Node::IsZero(x) => {
-                let range = self.range(x);
-                Range { least: (*range == Range::only(BigInt::ZERO)).into(), most: range.holds_zero().into() }
-            }
-            Node::Choice { condition, yes, no } => {
-                let either = self.range(yes).clone().hull(self.range(no).clone());
-                self.range_of_choice(condition, [yes, no], &[]).unwrap_or(either)
-            }
-        }
-    }
-
-    pub fn range_of_sum(&self, sum: &Linear) -> Range {
-        self.term_by_term(sum).overlap(self.term_by_term(&self.opened(sum)))
-    }
-
-    fn term_by_term(&self, sum: &Linear) -> Range {
-        let mut range = Range::only(sum.constant.clone());
-        for (&term, multiple) in &sum.terms {
-            let Range { least, most } = self.range(term);
-            let (least, most) = if *multiple < BigInt::ZERO { (most, least) } else { (least, most) };
-            range.least += least * multiple;
-            range.most += most * multiple;
-        }
-        range
-    }
-
-    /// With the sums among its terms written out.
-    fn opened(&self, sum: &Linear) -> Linear {
-        let (mut rest, mut opened, mut left) = (sum.clone(), Linear::default(), MAX_OPENED);
-        while let Some((term, multiple)) = rest.terms.pop_last() {
-            match self.node(term) {
-                Node::Sum(inner) if left > 0 && inner.terms.len() <= MAX_OPENED => {
-                    rest.add_multiple(inner, &multiple);
-                    left -= 1;
-                }
-                _ => opened.add_term(term, multiple),
-            }
-        }
-        opened + rest
-    }
-
-    /// `facts` are sums that are known not to be negative. `None` where they cannot all hold.
-    fn range_of_choice(&self, condition: Value, arms: [Value; 2], facts: &[Linear]) -> Option<Range> {
-        let (compared, top) = match *self.node(condition) {
-            Node::Floor(compared, top) => (compared, top),
-            _ => (condition, 0),
-        };
-        let if_true = self.opened(&Linear::of(compared)) - Linear::constant(power_of_two(top));
-        let if_false = if_true.complement();
-        let arm = |(arm, fact): (Value, Linear)| self.range_given(arm, &[facts, &[fact]].concat());
-        arms.into_iter().zip([if_true, if_false]).filter_map(arm).reduce(Range::hull)
-    }
-
-    fn range_given(&self, value: Value, facts: &[Linear]) -> Option<Range> {
-        let (mut range, sum) = (self.range(value).clone(), self.opened(&Linear::of(value)));
-        for fact in facts {
-            let least = self.term_by_term(&(sum.clone() - fact.clone())).least;
-            range = range.overlap(Range { least, most: self.term_by_term(&(sum.clone() + fact.clone())).most });
-        }
-        if let Node::Choice { condition, yes, no } = *self.node(value)
-            && facts.len() < MAX_CONDITIONS
-        {
-            range = range.overlap(self.range_of_choice(condition, [yes, no], facts)?);
-        }
-        (range.least <= range.most).then_some(range)
     }
 }

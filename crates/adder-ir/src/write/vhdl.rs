@@ -1,6 +1,6 @@
 //! Structural VHDL-93.
 
-use std::fmt::{Formatter, Result};
+use std::fmt::{Result, Write};
 
 use super::names::WORD_ENDING;
 use super::operators::{Piece, Written, pieces, written};
@@ -8,7 +8,7 @@ use crate::netlist::{Clocking, Gate, NetNames, Netlist, Part, Port};
 
 const CONTEXT: &str = "library ieee;\nuse ieee.std_logic_1164.all;\n";
 
-pub fn write_vhdl(f: &mut Formatter<'_>, netlist: &Netlist, name: &str) -> Result {
+pub fn write_vhdl(f: &mut impl Write, netlist: &Netlist, name: &str) -> Result {
     if netlist.has_repeaters() {
         writeln!(
             f,
@@ -67,7 +67,7 @@ fn type_of(written: &Written) -> &'static str {
     if written.is_signed { "signed" } else { "unsigned" }
 }
 
-fn declare_operators(f: &mut Formatter<'_>, names: &NetNames, operators: &[Written]) -> Result {
+fn declare_operators(f: &mut impl Write, names: &NetNames, operators: &[Written]) -> Result {
     if !operators.is_empty() {
         writeln!(f, "  attribute keep : boolean;")?;
     }
@@ -81,7 +81,7 @@ fn declare_operators(f: &mut Formatter<'_>, names: &NetNames, operators: &[Writt
     Ok(())
 }
 
-fn write_operator(f: &mut Formatter<'_>, netlist: &Netlist, names: &NetNames, written: &Written) -> Result {
+fn write_operator(f: &mut impl Write, netlist: &Netlist, names: &NetNames, written: &Written) -> Result {
     let ty = type_of(written);
     let piece = |piece: Piece| match piece {
         Piece::Bits(digits) => format!("\"{digits}\""),

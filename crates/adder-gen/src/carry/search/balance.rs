@@ -3,15 +3,13 @@
 use adder_base::{Random, between, log2};
 
 use super::arena::Arena;
-use super::needs::{GATE, Timer};
+use super::required::{GATE, RequiredTimes};
 use super::resplit::{Resplit, Sizes};
+use super::tuning::ANNEALING;
 use crate::carry::problem::Problem;
 use crate::prefix::PrefixGraph;
 use crate::timing::Ticks;
 
-const STAGES: u64 = 16;
-/// In gates, at the start and at the end: a new node is often taken at first, and at last hardly ever.
-const TEMPERATURE: (f64, f64) = (1.5, 0.4);
 /// Outside these, the running sum of the paths' weights has lost too many digits, and is made anew.
 const EXACT_WEIGHTS: std::ops::Range<f64> = 1e-3..1e6;
 
@@ -45,17 +43,17 @@ pub(super) fn balance(
     seen: &mut dyn FnMut(Outcome),
 ) {
     let (sizes, mut arena, mut resplit) = (Sizes::new(problem), Arena::new(start), Resplit::new());
-    let mut timer = Timer::new(problem, arena.slots.len());
+    let mut timer = RequiredTimes::new(problem, arena.slots.len());
     seen(outcome(&mut timer, &mut arena, &sizes, goal));
-    for stage in 0..if work == 0 { 0 } else { STAGES } {
-        let progress = stage as f64 / (STAGES - 1) as f64;
-        let temperature = between(TEMPERATURE.0, TEMPERATURE.1, progress);
+    for stage in 0..if work == 0 { 0 } else { ANNEALING.balance_stages } {
+        let progress = stage as f64 / (ANNEALING.balance_stages - 1) as f64;
+        let temperature = between(ANNEALING.temperature.0, ANNEALING.temperature.1, progress);
         let (softness, price) = match goal {
             Goal::Speed { price, softness } => (between(softness.0, softness.1, progress), price),
             Goal::Size { .. } => (0.0, 0.0),
         };
         timer.reset(&mut arena, softness * GATE as f64);
-        let end = arena.work + work / STAGES;
+        let end = arena.work + work / ANNEALING.balance_stages;
         while arena.work < end {
             if !resplit.draw(&mut arena, random) {
                 continue;
@@ -88,7 +86,7 @@ pub(super) fn balance(
     }
 }
 
-fn outcome(timer: &mut Timer, arena: &mut Arena, sizes: &Sizes, goal: Goal) -> Outcome {
+fn outcome(timer: &mut RequiredTimes, arena: &mut Arena, sizes: &Sizes, goal: Goal) -> Outcome {
     let shift = timer.reset(arena, 0.0) / timer.scale;
     let size = sizes.total(arena) + timer.repeaters;
     let cost = match goal {

@@ -6,13 +6,11 @@
 
 use rustc_hash::FxHashMap;
 
+use super::tuning::ANNEALING;
 use crate::carry::folds::Times;
 use crate::carry::problem::Problem;
 use crate::prefix::{GraphBuilder, PrefixGraph};
 use crate::timing::{RELAXED, Ticks};
-
-/// How far from a neighbour's best split to look. At a run of constants, that split jumps.
-const REACH: usize = 4;
 
 pub(super) struct Table {
     /// A triangle: `top * (top + 1) / 2 + bottom`.
@@ -35,9 +33,9 @@ impl Table {
                 let mut best = Times { generate: RELAXED, propagate: RELAXED };
                 let (shorter, narrower) = (splits[bottom], if bottom + 1 < top { splits[bottom + 1] } else { top });
                 let mut split =
-                    if shorter < narrower { shorter } else { narrower }.saturating_sub(REACH).max(bottom + 1);
-                let (gap, last) = (split + 2 * REACH, if shorter < narrower { narrower } else { shorter });
-                while split <= top && split <= last + REACH {
+                    if shorter < narrower { shorter } else { narrower }.saturating_sub(ANNEALING.reach).max(bottom + 1);
+                let (gap, last) = (split + 2 * ANNEALING.reach, if shorter < narrower { narrower } else { shorter });
+                while split <= top && split <= last + ANNEALING.reach {
                     let joined =
                         Times::join(&problem.costs, times[row + split], times[split * (split - 1) / 2 + bottom]);
                     if joined.generate < best.generate
@@ -45,7 +43,8 @@ impl Table {
                     {
                         (best, splits[bottom]) = (joined, split);
                     }
-                    split = if split == gap && split + REACH < last { last - REACH } else { split + 1 };
+                    split =
+                        if split == gap && split + ANNEALING.reach < last { last - ANNEALING.reach } else { split + 1 };
                 }
                 times[row + bottom] = best;
             }
@@ -58,11 +57,11 @@ impl Table {
         self.times[top * (top + 1) / 2 + bottom]
     }
 
-    /// The splits by which a span can meet `due`, the lowest first.
-    fn splits(&self, problem: &Problem, (top, bottom): Span, due: Times) -> Vec<usize> {
+    /// The splits by which a span can meet `required`, the lowest first.
+    fn splits(&self, problem: &Problem, (top, bottom): Span, required: Times) -> Vec<usize> {
         let (mut splits, mut split) = (Vec::new(), bottom + 1);
         while split <= top {
-            if Times::join(&problem.costs, self.times((top, split)), self.times((split - 1, bottom))).meet(due) {
+            if Times::join(&problem.costs, self.times((top, split)), self.times((split - 1, bottom))).meet(required) {
                 splits.push(split);
             }
             split += 1;
@@ -74,12 +73,12 @@ impl Table {
     pub fn grid(&self, problem: &Problem, deadline: Ticks, mut stray: impl FnMut(usize) -> usize) -> Vec<u32> {
         let mut depths = vec![u32::MAX; problem.arrivals.len()];
         let whole = (depths.len() - 1, 0);
-        let mut pending = vec![(whole, carry_due(deadline.max(self.times(whole).generate)), 0)];
-        while let Some(((top, bottom), due, depth)) = pending.pop() {
+        let mut pending = vec![(whole, carry_required(deadline.max(self.times(whole).generate)), 0)];
+        while let Some(((top, bottom), required, depth)) = pending.pop() {
             if top > bottom {
-                let splits = self.splits(problem, (top, bottom), due);
+                let splits = self.splits(problem, (top, bottom), required);
                 let split = splits[splits.len() - 1 - stray(splits.len() - 1)];
-                let [high, low] = problem.folds.operands(top, split, bottom).needs(&problem.costs, due);
+                let [high, low] = problem.folds.operands(top, split, bottom).needs(&problem.costs, required);
                 depths[split] = depth;
                 pending.extend([((top, split), high, depth + 1), ((split - 1, bottom), low, depth + 2)]);
             }
@@ -92,26 +91,27 @@ impl Table {
         // Each live span with its split, and with the times that all its users need.
         let mut live: FxHashMap<Span, (usize, Times)> = FxHashMap::default();
         let wanted = deadlines.iter().enumerate().filter(|(_, deadline)| **deadline != RELAXED);
-        let mut pending: Vec<(Span, Times)> = wanted.map(|(top, &deadline)| ((top, 0), carry_due(deadline))).collect();
-        while let Some(((top, bottom), mut due)) = pending.pop() {
+        let mut pending: Vec<(Span, Times)> =
+            wanted.map(|(top, &deadline)| ((top, 0), carry_required(deadline))).collect();
+        while let Some(((top, bottom), mut required)) = pending.pop() {
             let known = live.get(&(top, bottom)).copied();
-            if top == bottom || known.is_some_and(|(_, promised)| promised.meet(due)) {
+            if top == bottom || known.is_some_and(|(_, promised)| promised.meet(required)) {
                 continue;
             }
             if let Some((_, promised)) = known {
-                due = Times {
-                    generate: due.generate.min(promised.generate),
-                    propagate: due.propagate.min(promised.propagate),
+                required = Times {
+                    generate: required.generate.min(promised.generate),
+                    propagate: required.propagate.min(promised.propagate),
                 };
             }
             let is_live = |span: Span| span.0 == span.1 || live.contains_key(&span);
             let rank = |&split: &usize| (!(is_live((top, split)) && is_live((split - 1, bottom))), grid[split]);
-            let mut splits = self.splits(problem, (top, bottom), due);
+            let mut splits = self.splits(problem, (top, bottom), required);
             splits.sort_unstable_by_key(|&split| (grid[split], split));
             // The coarsest line, unless a near one shares both sides.
-            let split = splits.into_iter().take(2 * REACH).min_by_key(rank).unwrap_or(top);
-            let [high, low] = problem.folds.operands(top, split, bottom).needs(&problem.costs, due);
-            live.insert((top, bottom), (split, due));
+            let split = splits.into_iter().take(2 * ANNEALING.reach).min_by_key(rank).unwrap_or(top);
+            let [high, low] = problem.folds.operands(top, split, bottom).needs(&problem.costs, required);
+            live.insert((top, bottom), (split, required));
             pending.extend([((top, split), high), ((split - 1, bottom), low)]);
         }
 
@@ -126,6 +126,6 @@ impl Table {
     }
 }
 
-fn carry_due(deadline: Ticks) -> Times {
+fn carry_required(deadline: Ticks) -> Times {
     Times { generate: deadline, propagate: RELAXED }
 }

@@ -2,28 +2,13 @@
 
 use adder_base::Random;
 
-use super::Least;
 use super::balance::{Goal, Outcome, balance};
+use super::least::Least;
+use super::tuning::LOADED;
 use super::unloaded::smallest;
 use crate::carry::problem::{Aim, Price, Problem};
 use crate::prefix::{PrefixGraph, Textbook};
 use crate::timing::{Model, RELAXED, Ticks};
-
-/// For each input, the gates that a gate of delay is worth, and the softness of the timing in gates.
-/// Where speed comes at any price, the worst path has to count for more.
-const MODEST_PRICE: (f64, (f64, f64)) = (2.0, (0.5, 0.3));
-const ANY_PRICE: (f64, (f64, f64)) = (8.0, (0.4, 0.15));
-/// In gates past the least delay, for starts that ignore load: the tightest have the most of it.
-const START_SLACKS: [Ticks; 2] = [1, 3];
-/// A graph this many times Kogge-Stone's size loses its speed to its loads, and is slow to time.
-const MAX_START_SIZE: usize = 4;
-/// Tries at the margin that a start needs. Each leaves a third or two thirds of the range.
-const MARGIN_TRIES: usize = 4;
-/// The part of the work that goes into one start, one trial run from it, one try at a margin, and shrinking.
-const START_SHARE: u64 = 16;
-const TRIAL_SHARE: u64 = 8;
-const MARGIN_SHARE: u64 = 32;
-const SHRINK_SHARE: u64 = 2;
 
 struct Search<'a> {
     problem: &'a Problem,
@@ -56,8 +41,8 @@ impl Search<'_> {
     }
 
     fn unloaded(&self, shift: Ticks, work: u64) -> Option<PrefixGraph> {
-        let graph = smallest(self.problem, self.least, &self.problem.shifted(shift), work);
-        (graph.nodes().len() <= MAX_START_SIZE * self.width() * self.width().ilog2() as usize).then_some(graph)
+        let graph = smallest(self.problem, self.least, &self.problem.shifted(shift), work, false);
+        (graph.nodes().len() <= LOADED.max_start_size * self.width() * self.width().ilog2() as usize).then_some(graph)
     }
 
     /// The outcome of an annealing run that `rank` puts first.
@@ -82,43 +67,45 @@ impl Search<'_> {
     }
 
     fn fastest(&mut self, price: Price) -> Outcome {
-        let (gates, softness) = if price == Price::Any { ANY_PRICE } else { MODEST_PRICE };
+        let (gates, softness) = if price == Price::Any { LOADED.any_price } else { LOADED.modest_price };
         let goal = Goal::Speed { price: gates * self.width() as f64, softness };
         let (least, gate) = (self.least.shift(self.problem), self.problem.costs.unit);
-        let mut starts: Vec<PrefixGraph> = START_SLACKS
+        let mut starts: Vec<PrefixGraph> = LOADED
+            .start_slacks
             .into_iter()
-            .filter_map(|slack| self.unloaded(least + slack * gate, self.work / START_SHARE))
+            .filter_map(|slack| self.unloaded(least + slack * gate, self.work / LOADED.start_share))
             .collect();
         starts.extend([Textbook::KoggeStone, Textbook::HanCarlson].map(|textbook| self.textbook(textbook)));
 
         let rank = |outcome: &Outcome| (if price == Price::Any { outcome.shift } else { 0 }, outcome.cost);
-        let mut field: Vec<Outcome> =
-            starts.iter().map(|start| self.run(start, goal, self.work / TRIAL_SHARE, rank)).collect();
-        field.sort_by(|x, y| rank(x).0.cmp(&rank(y).0).then(x.cost.total_cmp(&y.cost)));
-        self.run(&field[0].graph, goal, self.work, rank)
+        let mut candidates: Vec<Outcome> =
+            starts.iter().map(|start| self.run(start, goal, self.work / LOADED.trial_share, rank)).collect();
+        candidates.sort_by(|x, y| rank(x).0.cmp(&rank(y).0).then(x.cost.total_cmp(&y.cost)));
+        self.run(&candidates[0].graph, goal, self.work, rank)
     }
 
     /// The smallest graph found within `shift`, or else the fastest.
     fn smallest(&mut self, shift: Ticks, fastest: Option<Outcome>) -> Outcome {
-        let mut field = vec![self.measure(&self.textbook(Textbook::Ripple))];
-        if field[0].shift <= shift {
-            return field.swap_remove(0);
+        let mut candidates = vec![self.measure(&self.textbook(Textbook::Ripple))];
+        if candidates[0].shift <= shift {
+            return candidates.swap_remove(0);
         }
         // A graph built without regard to load is on time if it is given enough of a margin.
         let (mut tight, mut loose) = (self.least.shift(self.problem), shift);
-        for _ in 0..MARGIN_TRIES {
+        for _ in 0..LOADED.margin_tries {
             let middle = tight + (loose - tight) * 2 / 3;
-            let Some(graph) = (tight < loose).then(|| self.unloaded(middle, self.work / MARGIN_SHARE)).flatten() else {
+            let Some(graph) = (tight < loose).then(|| self.unloaded(middle, self.work / LOADED.margin_share)).flatten()
+            else {
                 break;
             };
             let outcome = self.measure(&graph);
             (tight, loose) = if outcome.shift <= shift { (middle + 1, loose) } else { (tight, middle) };
-            field.push(outcome);
+            candidates.push(outcome);
         }
-        field.retain(|outcome| outcome.shift <= shift);
-        field.extend(fastest.or_else(|| field.is_empty().then(|| self.fastest(Price::Any))));
-        field.sort_by_key(|outcome| (outcome.shift.max(shift), outcome.size));
-        let shift = field[0].shift.max(shift);
-        self.run(&field[0].graph, Goal::Size { shift }, self.work / SHRINK_SHARE, |outcome| outcome.cost)
+        candidates.retain(|outcome| outcome.shift <= shift);
+        candidates.extend(fastest.or_else(|| candidates.is_empty().then(|| self.fastest(Price::Any))));
+        candidates.sort_by_key(|outcome| (outcome.shift.max(shift), outcome.size));
+        let shift = candidates[0].shift.max(shift);
+        self.run(&candidates[0].graph, Goal::Size { shift }, self.work / LOADED.shrink_share, |outcome| outcome.cost)
     }
 }

@@ -3,14 +3,13 @@
 use adder_base::Random;
 
 use super::arena::{Arena, HIGH, LOW, NONE, Slot};
+use super::tuning::ANNEALING;
 use crate::carry::folds::Folds;
 use crate::carry::problem::Problem;
 use crate::prefix::PrefixGraph;
 use crate::timing::Model;
 
 pub(super) const MAX_PIECES: usize = 5;
-/// In eighths, how often to pass over a cover of two: new nodes are what lets the graph change its shape.
-const RESHAPING: u64 = 3;
 /// A cone that frees more than this is too rare to be worth the room.
 const MAX_FREED: usize = 16;
 
@@ -98,7 +97,7 @@ impl Resplit {
             return false;
         }
         let mut dice = random.word();
-        let least = if dice & 7 < RESHAPING { 3 } else { 2 };
+        let least = if dice & 7 < ANNEALING.reshaping { 3 } else { 2 };
         self.count = 0;
         loop {
             let (mut widest, mut choices) = (top, 1);

@@ -5,15 +5,10 @@ use adder_base::{Random, between, exp2};
 use super::arena::{Arena, HIGH, LOW, NONE};
 use super::pace::Pace;
 use super::resplit::{MAX_PIECES, Resplit, Sizes};
+use super::tuning::ANNEALING;
 use crate::carry::problem::Problem;
 use crate::prefix::PrefixGraph;
 use crate::timing::Ticks;
-
-const STAGES: u64 = 32;
-/// Minus log₂ of the odds of taking a move that adds one node, at the start and at the end.
-const COLDNESS: (f64, f64) = (1.0, 6.0);
-/// For each node, the steps between copies of the best graph. A copy takes a step for each.
-const STEPS_BETWEEN_COPIES: u64 = 64;
 
 /// A graph that meets the deadlines.
 #[derive(Clone)]
@@ -22,7 +17,7 @@ pub(super) struct Sized {
     pub graph: PrefixGraph,
 }
 
-struct Timer<'a, P: Pace> {
+struct RequiredTimes<'a, P: Pace> {
     pace: P,
     deadlines: &'a [Ticks],
     times: Box<[P::Time]>,
@@ -30,7 +25,7 @@ struct Timer<'a, P: Pace> {
     changed: Box<[(usize, P::Time)]>,
 }
 
-impl<P: Pace> Timer<'_, P> {
+impl<P: Pace> RequiredTimes<'_, P> {
     #[inline(always)]
     fn time_of(&self, arena: &Arena, node: usize) -> P::Time {
         let operands = &arena.slots[node].operands;
@@ -92,21 +87,23 @@ pub(super) fn shrink<P: Pace + Copy>(
     let (sizes, mut arena) = (Sizes::new(problem), Arena::new(&start.graph));
     let (mut times, blank) = (pace.times(problem, &start.graph), pace.input(problem, 0));
     times.resize(arena.slots.len(), blank);
-    let mut timer = Timer { pace, deadlines, times: times.into(), changed: vec![(0, blank); arena.slots.len()].into() };
+    let mut timer =
+        RequiredTimes { pace, deadlines, times: times.into(), changed: vec![(0, blank); arena.slots.len()].into() };
     let (mut size, mut best) = (start.size, start);
     let (mut resplit, mut saved_at) = (Resplit::new(), 0);
 
-    for stage in 0..STAGES {
-        let coldness = between(COLDNESS.0, COLDNESS.1, stage as f64 / (STAGES - 1) as f64);
-        let odds = (exp2(-coldness) * f64::from(u32::MAX)) as u64;
-        while arena.work < work * (stage + 1) / STAGES && arena.live > 0 {
+    for stage in 0..ANNEALING.shrink_stages {
+        let coldness =
+            between(ANNEALING.coldness.0, ANNEALING.coldness.1, stage as f64 / (ANNEALING.shrink_stages - 1) as f64);
+        let chance = (exp2(-coldness) * f64::from(u32::MAX)) as u64;
+        while arena.work < work * (stage + 1) / ANNEALING.shrink_stages && arena.live > 0 {
             if !resplit.draw(&mut arena, random) {
                 continue;
             }
             let Some(freed) = resplit.count_freed(&mut arena, &sizes) else { continue };
             let mut allowed = freed;
             let least_added = (resplit.count as i64 - 2) * sizes.least;
-            while random.word() >> 32 < odds {
+            while random.word() >> 32 < chance {
                 allowed += sizes.usual;
             }
             if least_added > allowed {
@@ -130,7 +127,7 @@ pub(super) fn shrink<P: Pace + Copy>(
                 index += 1;
             }
             size += added - freed;
-            if size < best.size && arena.work > saved_at + STEPS_BETWEEN_COPIES * arena.live as u64 {
+            if size < best.size && arena.work > saved_at + ANNEALING.steps_between_copies * arena.live as u64 {
                 (best, saved_at) = (Sized { size, graph: arena.graph() }, arena.work);
             }
         }

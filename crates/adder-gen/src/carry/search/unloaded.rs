@@ -1,92 +1,100 @@
 //! The search where load costs nothing: exact in delay, and annealed in size.
 
-use adder_base::Random;
+use adder_base::{Random, cheapest};
 
-use super::Least;
+use super::least::Least;
 use super::pace::Pace;
 use super::resplit::Sizes;
 use super::shrink::{Sized, shrink};
 use super::spine::spine;
 use super::start::{grid, split_on_grid};
+use super::tuning::{Run, UNLOADED};
 use crate::carry::problem::Problem;
 use crate::prefix::{NodeCosts, PrefixGraph, Textbook};
 use crate::timing::{RELAXED, Ticks};
 
-/// A graph this large is forced by its profile, and no number of steps in reach would dent it.
-const MAX_ANNEALED_NODES: usize = 1 << 19;
-
-/// The starts aim their grids this many gates after the last deadline, in turn.
-const GRID_OFFSETS: [Ticks; 4] = [0, -1, 1, -2];
-const MIN_STARTS: u64 = GRID_OFFSETS.len() as u64;
-const MAX_STARTS: u64 = 128;
-/// For each span, since a start takes about a step for each.
-const STEPS_FOR_A_START: u64 = 600;
-/// A wide graph can race few starts, and on noisy times they may all be poor. So some more are drawn, and
-/// one of them joins the race if it is smaller than every other by one part in `CLEAR_LEAD`.
-const MAX_SCOUTS: u64 = 12;
-const STEPS_FOR_A_SCOUT: u64 = 16;
-const CLEAR_LEAD: i64 = 20;
-/// The first grids are regular. In later ones, one split in this many strays, so that they differ.
-const REGULAR_GRIDS: usize = 3;
-const STRAY_ODDS: usize = 6;
-
 /// The smallest graph found in `work` steps that meets `deadlines`, or comes as near as any can.
-pub(super) fn smallest(problem: &Problem, least: &Least, deadlines: &[Ticks], work: u64) -> PrefixGraph {
-    let (costs, width) = (NodeCosts::of(&problem.costs), problem.arrivals.len());
+/// With `retries`, a tight deadline gets more.
+pub(super) fn smallest(problem: &Problem, least: &Least, deadlines: &[Ticks], work: u64, retries: bool) -> PrefixGraph {
+    let width = problem.arrivals.len();
     let deadlines: Vec<Ticks> = (0..width).map(|top| deadlines[top].max(least.carry(top))).collect();
-    let mut starts = serial_starts(problem, &deadlines);
-    if let Some(serial) = starts.iter().position(|graph| graph.spans()[width..].iter().all(|span| span.1 == 0)) {
-        return starts.swap_remove(serial);
+    let mut serial = serial_starts(problem, &deadlines);
+    if let Some(ripple) = serial.iter().position(|graph| graph.spans()[width..].iter().all(|span| span.1 == 0)) {
+        return serial.swap_remove(ripple);
+    }
+    let last = deadlines.iter().copied().filter(|&time| time != RELAXED).max();
+    let tight = 100 * (0..width).filter(|&top| Some(least.carry(top)) == last).count() / width;
+    let is_tight = retries && UNLOADED.tight_percent.contains(&tight) && UNLOADED.tight_widths.contains(&width);
+    let retries = if is_tight { (tight - UNLOADED.tight_percent.start()) / 3 + 1 } else { 0 }.min(UNLOADED.max_retries);
+    let search = Search { problem, least, deadlines, sizes: Sizes::new(problem) };
+    let first = search.run(serial, &UNLOADED.first, work, &mut Random::new(0));
+    let again = |seed| search.run(Vec::new(), &UNLOADED.retry, work, &mut Random::new(seed as u64 + 2));
+    (0..retries).map(again).fold(first, |best, next| std::cmp::min_by_key(best, next, |own| own.size)).graph
+}
+
+struct Search<'a> {
+    problem: &'a Problem,
+    least: &'a Least,
+    deadlines: Vec<Ticks>,
+    sizes: Sizes<'a>,
+}
+
+impl Search<'_> {
+    fn sized(&self, graph: PrefixGraph) -> Sized {
+        Sized { size: self.sizes.of_graph(&graph), graph }
     }
 
-    // The start decides the shape of the result more than the annealing does, so there are several.
-    let mut random = Random::new(0);
-    let tightest = deadlines.iter().copied().rev().take(2).min().unwrap_or(0);
-    let start = |number: usize, random: &mut Random| {
-        let deadline = tightest + GRID_OFFSETS[number % GRID_OFFSETS.len()] * costs.high;
+    /// In all but the first grids, one split in `strays` does, so that they differ.
+    fn start(&self, number: usize, strays: usize, random: &mut Random) -> PrefixGraph {
+        let (Self { problem, deadlines, .. }, costs) = (self, NodeCosts::of(&self.problem.costs));
+        let tightest = deadlines.iter().copied().rev().take(2).min().unwrap_or(0);
+        let deadline = tightest + UNLOADED.grid_offsets[number % UNLOADED.grid_offsets.len()] * costs.high;
         let stray = |room: usize| {
-            if number >= REGULAR_GRIDS && random.below(STRAY_ODDS) == 0 { random.below(room + 1) } else { 0 }
+            if number >= UNLOADED.regular_grids && random.below(strays) == 0 { random.below(room + 1) } else { 0 }
         };
-        match least {
+        match self.least {
             Least::Dense(optimum) => {
-                split_on_grid(costs, optimum, &deadlines, &grid(costs, optimum, width, deadline, stray))
+                split_on_grid(costs, optimum, deadlines, &grid(costs, optimum, deadlines.len(), deadline, stray))
             }
-            Least::Folded(table) => table.split_on_grid(problem, &deadlines, &table.grid(problem, deadline, stray)),
-        }
-    };
-    let work_for_a_span = work / (width * width) as u64;
-    let count = (MIN_STARTS + work_for_a_span / STEPS_FOR_A_START).min(MAX_STARTS) as usize;
-    for number in 0..count {
-        let graph = start(number, &mut random);
-        if graph.nodes().len() > MAX_ANNEALED_NODES {
-            return graph;
-        }
-        if !starts.contains(&graph) {
-            starts.push(graph);
+            Least::Folded(table) => table.split_on_grid(problem, deadlines, &table.grid(problem, deadline, stray)),
         }
     }
-    let sizes = Sizes::new(problem);
-    let sized = |graph: PrefixGraph| Sized { size: sizes.of_graph(&graph), graph };
-    let mut field: Vec<Sized> = starts.into_iter().map(sized).collect();
-    let with_scouts = (MIN_STARTS + MAX_SCOUTS.min(work_for_a_span / STEPS_FOR_A_SCOUT)) as usize;
-    let mut strays = Random::new(1);
-    let scout = (count..with_scouts).map(|number| sized(start(number, &mut strays))).min_by_key(|scout| scout.size);
-    let leads = |scout: &Sized| field.iter().all(|other| scout.size + scout.size / CLEAR_LEAD < other.size);
-    field.extend(scout.filter(leads));
 
-    // A race in rounds of equal work: after each, the better half goes on.
-    let rounds = field.len().next_power_of_two().ilog2() + 1;
-    for _ in 0..rounds {
-        let each = work / u64::from(rounds) / field.len() as u64;
-        let shrunk = |start: Sized| match least {
-            Least::Dense(_) => shrink(problem, costs, &deadlines, start, each, &mut random),
-            Least::Folded(_) => shrink(problem, problem.costs, &deadlines, start, each, &mut random),
-        };
-        field = field.into_iter().map(shrunk).collect();
-        field.sort_by_key(|entry| entry.size);
-        field.truncate(field.len().div_ceil(2));
+    /// The start decides the shape of the result more than the annealing does, so there are several.
+    fn run(&self, mut starts: Vec<PrefixGraph>, run: &Run, work: u64, random: &mut Random) -> Sized {
+        let (Self { problem, deadlines, .. }, work) = (self, work * run.work);
+        let with_starts =
+            |steps: u64| UNLOADED.grid_offsets.len() + (work / (deadlines.len().pow(2) as u64) / steps) as usize;
+        let count = with_starts(run.steps_for_a_start).min(UNLOADED.max_starts);
+        for graph in (0..count).map(|number| self.start(number, run.strays, random)) {
+            if graph.nodes().len() > UNLOADED.max_annealed_nodes {
+                return self.sized(graph);
+            }
+            starts.extend((!starts.contains(&graph)).then_some(graph));
+        }
+        let (mut candidates, strays) =
+            (Vec::from_iter(starts.into_iter().map(|graph| self.sized(graph))), &mut Random::new(1));
+        let spares =
+            count..with_starts(UNLOADED.steps_for_a_spare).min(UNLOADED.grid_offsets.len() + UNLOADED.max_spares);
+        let spare =
+            cheapest(spares.map(|number| self.sized(self.start(number, run.strays, strays))), |spare| spare.size);
+        let leads =
+            |spare: &Sized| candidates.iter().all(|other| spare.size + spare.size / UNLOADED.clear_lead < other.size);
+        candidates.extend(spare.filter(leads));
+        // Successive halving: after each round of equal work, the better half goes on.
+        let rounds = candidates.len().next_power_of_two().ilog2() + 1;
+        for _ in 0..rounds {
+            let each = work / u64::from(rounds) / candidates.len() as u64;
+            let shrunk = |start: Sized| match self.least {
+                Least::Dense(_) => shrink(problem, NodeCosts::of(&problem.costs), deadlines, start, each, random),
+                Least::Folded(_) => shrink(problem, problem.costs, deadlines, start, each, random),
+            };
+            candidates = candidates.into_iter().map(shrunk).collect();
+            candidates.sort_by_key(|candidate| candidate.size);
+            candidates.truncate(candidates.len().div_ceil(2));
+        }
+        candidates.swap_remove(0)
     }
-    field.swap_remove(0).graph
 }
 
 /// Those graphs with no node to spare that meet the deadlines.

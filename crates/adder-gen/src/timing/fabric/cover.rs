@@ -2,11 +2,11 @@
 
 use adder_ir::{Gate, Kind, Net, Netlist, Part};
 
-use super::Family;
+use super::family::Family;
 use super::timer::{Cut, Timer, operands, result_times};
 use crate::timing::{RELAXED, Ticks};
 
-/// One table, in the unit in which its readers share it.
+/// One LUT, in the unit in which its readers share it.
 const WHOLE: usize = 1 << 10;
 
 #[derive(Clone)]
@@ -23,7 +23,7 @@ pub struct Cover {
     pub delay: Ticks,
     /// The nets that set it.
     pub path: Vec<Net>,
-    tables: Vec<Option<Cut>>,
+    luts: Vec<Option<Cut>>,
 }
 
 impl Cover {
@@ -32,14 +32,14 @@ impl Cover {
         timer.catch_up(netlist);
         let mut times: Vec<Ticks> = (0..netlist.net_count() as u32).map(|net| timer.known(Net(net))).collect();
         let ends: Vec<Net> = netlist.output_nets().chain(netlist.registers().map(|(_, taken)| taken)).collect();
-        let (tables, loads) = choose_tables(netlist, &timer, &times, &parts, &ends);
+        let (luts, loads) = choose_luts(netlist, &timer, &times, &parts, &ends);
 
         let (mut cells, mut causes, mut has_flip_flop) = (0, vec![None; times.len()], vec![false; times.len()]);
         for part in parts {
             let loaded = |net: Net| times[net.index()] + family.burden(loads[net.index()]);
             match part {
                 Part::Gate(net, _) => {
-                    let Some(leaves) = tables[net.index()].map(Cut::leaves) else { continue };
+                    let Some(leaves) = luts[net.index()].map(Cut::leaves) else { continue };
                     let latest = leaves.iter().copied().max_by_key(|&leaf| loaded(leaf));
                     (times[net.index()], causes[net.index()]) = (latest.map_or(0, loaded) + family.hop(), latest);
                     (cells, has_flip_flop[net.index()]) = (cells + 1, true);
@@ -56,7 +56,7 @@ impl Cover {
                 }
             }
         }
-        // The flip-flop beside a table takes its output only where nothing else does.
+        // The flip-flop beside a LUT takes its output only where nothing else does.
         let is_beside = |net: Net| has_flip_flop[net.index()] && loads[net.index()] == 1;
         cells += family.lone_register * netlist.registers().filter(|&(_, taken)| !is_beside(taken)).count();
         let taken = |net: Net| {
@@ -67,25 +67,25 @@ impl Cover {
         let mut path: Vec<Net> = std::iter::successors(last, |net| causes[net.index()]).collect();
         path.reverse();
         let (outputs, delay) = (netlist.output_nets().map(taken).collect(), last.map_or(0, taken));
-        Self { cells, times, loads, outputs, delay, path, tables: tables.into_iter().map(|cut| cut.copied()).collect() }
+        Self { cells, times, loads, outputs, delay, path, luts: luts.into_iter().map(|cut| cut.copied()).collect() }
     }
 
-    /// The inputs of the table that drives `net`, if one does.
-    pub fn table(&self, net: Net) -> Option<&[Net]> {
-        self.tables[net.index()].as_ref().map(Cut::leaves)
+    /// The inputs of the LUT that drives `net`, if one does.
+    pub fn lut(&self, net: Net) -> Option<&[Net]> {
+        self.luts[net.index()].as_ref().map(Cut::leaves)
     }
 
     /// Its figures, for a netlist of `count` nets that has `images` for those that cells drive.
     pub fn renamed(&self, images: &[Net], count: usize) -> Self {
         let (mut times, path) = (vec![0; count], self.path.iter().map(|net| images[net.index()]).collect());
         images.iter().zip(&self.times).for_each(|(image, &time)| times[image.index()] = time);
-        Self { times, path, loads: Vec::new(), tables: Vec::new(), ..self.clone() }
+        Self { times, path, loads: Vec::new(), luts: Vec::new(), ..self.clone() }
     }
 }
 
 /// From the ends backwards, of the cuts that delay nothing, the one that calls for the fewest more
-/// tables. Gives the loads on each net too.
-fn choose_tables<'t>(
+/// LUTs. Gives the loads on each net too.
+fn choose_luts<'t>(
     netlist: &Netlist,
     timer: &'t Timer,
     times: &[Ticks],
@@ -98,28 +98,35 @@ fn choose_tables<'t>(
         let least = timer.cuts(net).iter().map(cost).min().unwrap_or(0);
         shares[net.index()] = (least / readers[net.index()].max(1) as usize).min(WHOLE * WHOLE);
     }
-    let (mut tables, mut loads, mut due) = (vec![None; times.len()], vec![0; times.len()], vec![RELAXED; times.len()]);
-    let mut read = |net: Net, by: Ticks, due: &mut [Ticks]| {
+    let (mut luts, mut loads, mut required) =
+        (vec![None; times.len()], vec![0; times.len()], vec![RELAXED; times.len()]);
+    let mut read = |net: Net, by: Ticks, required: &mut [Ticks]| {
         loads[net.index()] += 1;
-        due[net.index()] = due[net.index()].min(by);
+        required[net.index()] = required[net.index()].min(by);
     };
-    ends.iter().for_each(|&net| read(net, times[net.index()], &mut due));
+    ends.iter().for_each(|&net| read(net, times[net.index()], &mut required));
     for &part in parts.iter().rev() {
         match part {
-            Part::Gate(net, gate) if due[net.index()] == RELAXED || matches!(gate, Gate::Register(_)) => {}
+            Part::Gate(net, gate) if required[net.index()] == RELAXED || matches!(gate, Gate::Register(_)) => {}
             Part::Gate(net, _) => {
-                let start = due[net.index()] - timer.family.hop();
+                let start = required[net.index()] - timer.family.hop();
                 let is_on_time = |cut: &&Cut| cut.leaves().iter().all(|leaf| times[leaf.index()] <= start);
-                let new = |leaf: &Net| if due[leaf.index()] == RELAXED { shares[leaf.index()] } else { 0 };
+                let new = |leaf: &Net| if required[leaf.index()] == RELAXED { shares[leaf.index()] } else { 0 };
                 let cuts = timer.cuts(net).iter().filter(is_on_time);
-                tables[net.index()] = cuts.min_by_key(|cut| cut.leaves().iter().map(new).sum::<usize>());
-                tables[net.index()].iter().flat_map(|cut| cut.leaves()).for_each(|&leaf| read(leaf, start, &mut due));
+                luts[net.index()] = cuts.min_by_key(|cut| cut.leaves().iter().map(new).sum::<usize>());
+                luts[net.index()]
+                    .iter()
+                    .flat_map(|cut| cut.leaves())
+                    .for_each(|&leaf| read(leaf, start, &mut required));
             }
             Part::Operator(operator) => {
                 let inputs = operands(timer.family, netlist, operator).concat();
-                inputs.into_iter().chain([operator.carry_in()]).for_each(|net| read(net, times[net.index()], &mut due));
+                inputs
+                    .into_iter()
+                    .chain([operator.carry_in()])
+                    .for_each(|net| read(net, times[net.index()], &mut required));
             }
         }
     }
-    (tables, loads)
+    (luts, loads)
 }

@@ -1,90 +1,16 @@
-//! The delay model of an FPGA: look-up tables of four inputs, carry chains, and the routes between them.
+//! The delay model of an FPGA: LUTs (look-up tables) of four inputs, carry chains, and the routes between them.
 //!
-//! A *cell* is one table with its step of the chain, and on an iCE40 its flip-flop. Times are in ps from an edge of the clock.
+//! A *cell* is one LUT with its step of the chain, and on an iCE40 its flip-flop. Times are in ps from an edge of the clock.
 
 mod cover;
+mod family;
 mod timer;
 
 pub(crate) use cover::Cover;
+pub(crate) use family::Family;
+pub use family::Fpga;
 pub(crate) use timer::{Timer, operands};
-
-use adder_base::choices;
 
 use super::Ticks;
 
 pub const TICKS_IN_A_NS: Ticks = 1000;
-
-choices! {
-    /// A family of FPGAs.
-    Fpga {
-        /// Lattice iCE40, timed as an HX device.
-        #[default]
-        Ice40 = "ice40",
-        /// Lattice ECP5, timed at speed grade 6.
-        Ecp5 = "ecp5",
-    }
-}
-
-/// The times are those that `cargo bench --bench fpga -- fit` prints.
-#[derive(Debug)]
-pub struct Family {
-    /// From the edge to a register's output.
-    pub launch: Ticks,
-    /// A route to a single load, and what each doubling of the loads adds.
-    pub route: Ticks,
-    pub spread: Ticks,
-    pub table: Ticks,
-    /// From an operand onto the chain, along one column of it, and from the chain to a sum.
-    pub entry: Ticks,
-    pub step: Ticks,
-    pub exit: Ticks,
-    /// From the output of a table to the edge at which the register beside it takes that.
-    pub setup: Ticks,
-    /// Through a multiplier block, where there are any.
-    pub multiplier: Option<Ticks>,
-    /// Whether a chain inverts an operand by itself.
-    pub subtracts: bool,
-    /// Whether a carry-out leaves its chain in a cell whose flip-flop cannot take it.
-    pub has_lone_carries: bool,
-    /// The fewest bits of a `+` that Yosys gives a chain.
-    pub shortest_chain: usize,
-    /// The cells that a chain takes beside its columns.
-    pub chain_ends: usize,
-    /// The cells that a flip-flop takes which no table drives.
-    pub lone_register: usize,
-}
-
-#[rustfmt::skip]
-const FAMILIES: [Family; Fpga::ALL.len()] = [
-    Family { launch: 540, route: 711, spread: 113, table: 338, entry: 251, step: 146, exit: 642, setup: 74, multiplier: None, subtracts: false, has_lone_carries: true, shortest_chain: 3, chain_ends: 1, lone_register: 1 },
-    Family { launch: 525, route: 1072, spread: 67, table: 236, entry: 447, step: 35, exit: 434, setup: 130, multiplier: Some(3927), subtracts: true, has_lone_carries: false, shortest_chain: 5, chain_ends: 4, lone_register: 0 },
-];
-
-impl Fpga {
-    pub fn family(self) -> &'static Family {
-        &FAMILIES[self as usize]
-    }
-}
-
-impl Family {
-    /// The bits of each factor of a multiplier block.
-    pub const FACTOR_BITS: usize = 18;
-
-    /// From one table's output to the next one's.
-    #[inline(always)]
-    pub fn hop(&self) -> Ticks {
-        self.route + self.table
-    }
-
-    /// What a net with this many loads takes more than one with a single load.
-    pub fn burden(&self, loads: usize) -> Ticks {
-        let doublings = loads.max(1).ilog2();
-        let (base, whole) = (1 << doublings, Ticks::from(doublings));
-        self.spread * whole + self.spread * (loads.max(1) - base) as Ticks / base as Ticks
-    }
-
-    /// From a chain's carry-out to the edge at which a register takes it.
-    pub fn carry_setup(&self) -> Ticks {
-        self.setup + if self.has_lone_carries { self.hop() } else { 0 }
-    }
-}

@@ -1,22 +1,22 @@
-//! Packs gates into look-up tables as they are built, and tells when each net is ready.
+//! Packs gates into LUTs as they are built, and tells when each net is ready.
 //!
 //! This is mapping by priority cuts (Mishchenko, Cho, Chatterjee and Brayton), as the synthesis tool will do it.
 
 use adder_ir::{Gate, Kind, Net, Netlist, Operator, Part};
 
-use super::Family;
+use super::family::Family;
 use crate::timing::{RELAXED, Ticks};
 
-const TABLE_INPUTS: usize = 4;
+const LUT_INPUTS: usize = 4;
 /// For each gate. The time to join two gates' cuts grows with the square of this.
 const KEPT_CUTS: usize = 6;
 /// The time of a constant.
 const ALWAYS: Ticks = -RELAXED;
 
-/// The inputs of a table that could drive a net.
+/// The inputs of a LUT that could drive a net.
 #[derive(Clone, Copy)]
 pub(super) struct Cut {
-    nets: [Net; TABLE_INPUTS],
+    nets: [Net; LUT_INPUTS],
     count: usize,
     /// Of the latest.
     time: Ticks,
@@ -48,11 +48,11 @@ impl Cut {
     }
 }
 
-/// It takes every route for one to a single load, unless it is told of more.
+/// It takes every route for one to a single load.
 pub struct Timer {
     pub family: &'static Family,
     times: Vec<Ticks>,
-    /// Those of each net, the earliest first. It has none unless a table drives it.
+    /// Those of each net, the earliest first. It has none unless a LUT drives it.
     cuts: Vec<Vec<Cut>>,
 }
 
@@ -75,11 +75,6 @@ impl Timer {
     /// Of a net that it has caught up with.
     pub fn known(&self, net: Net) -> Ticks {
         self.times[net.index()]
-    }
-
-    /// Makes a net later for the parts that are yet to read it.
-    pub fn delay(&mut self, net: Net, more: Ticks) {
-        self.times[net.index()] += more;
     }
 
     pub fn catch_up(&mut self, netlist: &Netlist) {
@@ -105,14 +100,14 @@ impl Timer {
         &self.cuts[net.index()]
     }
 
-    /// The inputs of the fastest table for `net`.
+    /// The inputs of the fastest LUT for `net`.
     pub fn leaves(&self, net: Net) -> &[Net] {
         self.cuts(net).first().map_or(&[], Cut::leaves)
     }
 
     fn cuts_of(&self, gate: Gate) -> Vec<Cut> {
         let choices = |net: Net| {
-            let own = Cut { nets: [net; TABLE_INPUTS], count: 1, time: self.times[net.index()] };
+            let own = Cut { nets: [net; LUT_INPUTS], count: 1, time: self.times[net.index()] };
             [&[own], self.cuts(net)].concat()
         };
         let (first, second) = gate.pins();
@@ -153,7 +148,7 @@ pub(super) fn result_times(
     let ([x, y], mut carry) = (operands(family, netlist, operator), later(routed(carry_in), family.entry));
     let column = |(x, y): (Net, Net)| {
         let own = routed(x).max(routed(y));
-        let sum = later(carry, family.exit).max(later(own, family.table));
+        let sum = later(carry, family.exit).max(later(own, family.lut));
         carry = later(carry, family.step).max(later(own, family.entry));
         sum
     };

@@ -1,30 +1,22 @@
-//! Tries the ways to build an expression, one change at a time, and keeps the best.
+//! Coordinate descent over recipes: tries the ways to build an expression, one change at a time, and keeps the best.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use adder_base::Effort;
 
+use super::tuning::FLOW;
 use crate::datapath::{Question, Recipe, Sketch, Topic};
 use crate::timing::Ticks;
 
-/// Enough to answer each topic of most expressions once, however large they are.
-const MIN_TRIALS: usize = 10;
-
-/// The most trials, and the gates that they may build in all. The first keeps the time linear in
-/// the size of the expression, and the second keeps a macro quick.
-fn allowance(effort: Effort) -> (usize, usize) {
-    effort.of([(MIN_TRIALS, 0), (64, 100_000), (2_000, 40_000_000)])
-}
-
 /// What a recipe gives.
-pub(super) trait Entrant {
+pub(super) trait Candidate {
     fn sketch(&self) -> &Sketch;
     /// When it is likely to be done.
     fn end(&self) -> Ticks;
     fn beats(&self, other: &Self) -> bool;
 }
 
-struct Contest<T, Make> {
+struct Descent<T, Make> {
     best: T,
     recipe: Recipe,
     make: Make,
@@ -33,21 +25,21 @@ struct Contest<T, Make> {
 }
 
 /// `first` is what the default recipe gives. A recipe that loses by `unit` or less gets another chance.
-pub(super) fn winner<T: Entrant>(
+pub(super) fn best_recipe<T: Candidate>(
     effort: Effort,
     unit: Ticks,
     first: T,
     make: impl Fn(&Recipe) -> Option<T>,
 ) -> (Recipe, T) {
-    let (most, gates) = allowance(effort);
-    let trials_left = (gates / first.sketch().netlist.net_count()).clamp(MIN_TRIALS, most);
-    let mut contest =
-        Contest { best: first, recipe: Recipe::default(), make, tried: [Recipe::default()].into(), trials_left };
-    contest.run(unit);
-    (contest.recipe, contest.best)
+    let (most, gates) = effort.of(FLOW.recipes);
+    let trials_left = (gates / first.sketch().netlist.net_count()).clamp(FLOW.min_recipes, most);
+    let mut descent =
+        Descent { best: first, recipe: Recipe::default(), make, tried: [Recipe::default()].into(), trials_left };
+    descent.run(unit);
+    (descent.recipe, descent.best)
 }
 
-impl<T: Entrant, Make: Fn(&Recipe) -> Option<T>> Contest<T, Make> {
+impl<T: Candidate, Make: Fn(&Recipe) -> Option<T>> Descent<T, Make> {
     fn run(&mut self, unit: Ticks) {
         loop {
             let before = self.recipe.clone();

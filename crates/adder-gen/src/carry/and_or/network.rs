@@ -1,8 +1,8 @@
 //! A circuit of paths that can be edited. No path is in it twice.
 
+use super::graph::{PathGate, PathGraph};
 use super::least::Least;
 use super::path::Path;
-use super::{PathGate, PathGraph};
 use crate::prefix::PrefixGraph;
 use crate::timing::{RELAXED, Ticks};
 
@@ -17,12 +17,12 @@ pub(super) struct Node {
     /// With none it is dead, and is no reader of its parts.
     pub readers: usize,
     pub time: Ticks,
-    pub due: Ticks,
+    pub required: Ticks,
     /// The next with as many leaves.
     pub next: usize,
 }
 
-pub(super) struct Web<'a> {
+pub(super) struct PathNetwork<'a> {
     pub least: &'a Least,
     /// Leaf `n` is node `n + 1`, and never dies.
     pub nodes: Box<[Node]>,
@@ -37,22 +37,22 @@ pub(super) struct Web<'a> {
     pub size: usize,
 }
 
-impl<'a> Web<'a> {
+impl<'a> PathNetwork<'a> {
     /// With the gates of `graph`, which may be late.
     pub fn new(least: &'a Least, deadlines: &'a [Ticks], graph: &PrefixGraph) -> Self {
         let (leaves, numbers) = (2 * deadlines.len() - 1, vec![0; least.numbering.count].into());
-        let blank = Node { path: Path::leaf(0), parts: [NONE; 2], readers: 0, time: 0, due: RELAXED, next: NONE };
+        let blank = Node { path: Path::leaf(0), parts: [NONE; 2], readers: 0, time: 0, required: RELAXED, next: NONE };
         let (nodes, firsts) = (vec![blank; leaves + 1].into(), vec![NONE; leaves + 1].into());
-        let mut web = Self { least, nodes, count: 1, numbers, firsts, deadlines, size: 0 };
+        let mut network = Self { least, nodes, count: 1, numbers, firsts, deadlines, size: 0 };
         for path in (0..leaves).map(Path::leaf) {
-            web.add(Node { path, readers: 1, time: least.of(path), ..blank });
+            network.add(Node { path, readers: 1, time: least.of(path), ..blank });
         }
         let spans = graph.spans();
         for (node, &(top, bottom)) in graph.nodes().iter().zip(&spans[graph.width()..]) {
             let generate = |top: usize, bottom: usize| Path { top: 2 * top, turn: 2 * top, bottom: 2 * bottom };
             let propagate =
                 |top: usize, bottom: usize| Path { top: 2 * top - 1, turn: 2 * bottom - 1, bottom: 2 * bottom - 1 };
-            let mut join = |path: Path, parts: [Path; 2]| web.define(path, parts.map(|part| web.node_of(part)));
+            let mut join = |path: Path, parts: [Path; 2]| network.define(path, parts.map(|part| network.node_of(part)));
             let split = spans[node.high()].1;
             let passed = Path { bottom: 2 * bottom, ..propagate(top, split) };
             join(passed, [propagate(top, split), generate(split - 1, bottom)]);
@@ -61,9 +61,9 @@ impl<'a> Web<'a> {
                 join(propagate(top, bottom), [propagate(top, split), propagate(split - 1, bottom)]);
             }
         }
-        (0..deadlines.len()).filter(|&top| deadlines[top] != RELAXED).for_each(|top| web.hold(web.carry(top)));
-        web.tidy();
-        web
+        (0..deadlines.len()).filter(|&top| deadlines[top] != RELAXED).for_each(|top| network.hold(network.carry(top)));
+        network.tidy();
+        network
     }
 
     #[inline(always)]
@@ -96,7 +96,7 @@ impl<'a> Web<'a> {
     pub fn define(&mut self, path: Path, parts: [usize; 2]) -> usize {
         let (node, time) = (self.node_of(path), self.time_of(parts));
         if node == NONE {
-            return self.add(Node { path, parts, readers: 0, time, due: RELAXED, next: NONE });
+            return self.add(Node { path, parts, readers: 0, time, required: RELAXED, next: NONE });
         }
         (self.nodes[node].parts, self.nodes[node].time) = (parts, time);
         node
@@ -131,7 +131,7 @@ impl<'a> Web<'a> {
         self.release(low);
     }
 
-    /// Times the gates anew, leaves a due on the carries alone, and now and then drops the dead.
+    /// Times the gates anew, leaves a required on the carries alone, and now and then drops the dead.
     pub fn tidy(&mut self) {
         if self.count > 2 * (self.size + self.firsts.len()) {
             self.drop_dead();
@@ -143,13 +143,13 @@ impl<'a> Web<'a> {
                 if leaves > 1 && self.nodes[node].readers > 0 {
                     self.nodes[node].time = self.time_of(self.nodes[node].parts);
                 }
-                self.nodes[node].due = RELAXED;
+                self.nodes[node].required = RELAXED;
                 node = self.nodes[node].next;
             }
             leaves += 1;
         }
         for (top, &deadline) in self.deadlines.iter().enumerate() {
-            self.nodes[self.carry(top)].due = deadline;
+            self.nodes[self.carry(top)].required = deadline;
         }
     }
 

@@ -1,4 +1,4 @@
-//! When each signal is needed, where load costs time.
+//! The required time of each signal, where load costs time.
 //!
 //! Timing runs backwards, since what a net's sinks need is all that its delay depends on. With
 //! many paths equally late, no one move improves the worst, so the search for speed uses a soft
@@ -18,15 +18,15 @@ pub(super) const GATE: Ticks = 100;
 
 /// When a signal's two gates must have switched, and the repeaters after them.
 #[derive(Clone, Copy)]
-struct Need {
+struct Required {
     generate: Ticks,
     propagate: Ticks,
     repeaters: i64,
 }
 
-const NO_NEED: Need = Need { generate: RELAXED, propagate: RELAXED, repeaters: 0 };
+const NOT_REQUIRED: Required = Required { generate: RELAXED, propagate: RELAXED, repeaters: 0 };
 
-pub(super) struct Timer<'a> {
+pub(crate) struct RequiredTimes<'a> {
     problem: &'a Problem,
     pub scale: Ticks,
     and: Ticks,
@@ -38,12 +38,12 @@ pub(super) struct Timer<'a> {
     pub softness: f64,
     /// By how much a soft minimum lies below the true one, for each distance between the two.
     dips: Box<[Ticks]>,
-    needs: Box<[Need]>,
+    needs: Box<[Required]>,
     pub repeaters: i64,
     /// The sum over the inputs of 2^((lateness - reference) / softness).
     pub weight: f64,
     reference: Ticks,
-    journal: Box<[(usize, Need)]>,
+    journal: Box<[(usize, Required)]>,
     written: usize,
     pending: Box<[usize]>,
     /// The generate's sinks, then from the middle the propagate's.
@@ -53,13 +53,13 @@ pub(super) struct Timer<'a> {
 /// When `graph` needs each input, with its loads, to meet the problem's deadlines.
 pub fn input_deadlines(problem: &Problem, graph: &PrefixGraph) -> Vec<Ticks> {
     let mut arena = Arena::new(graph);
-    let mut timer = Timer::new(problem, arena.slots.len());
+    let mut timer = RequiredTimes::new(problem, arena.slots.len());
     timer.reset(&mut arena, 0.0);
     timer.needs[..graph.width()].iter().map(|need| need.generate.min(need.propagate).div_euclid(timer.scale)).collect()
 }
 
-impl<'a> Timer<'a> {
-    pub(super) fn new(problem: &'a Problem, slots: usize) -> Self {
+impl<'a> RequiredTimes<'a> {
+    pub(crate) fn new(problem: &'a Problem, slots: usize) -> Self {
         let scale = GATE / problem.costs.unit;
         let scaled =
             |times: &[Ticks]| times.iter().map(|&time| if time == RELAXED { time } else { time * scale }).collect();
@@ -73,11 +73,11 @@ impl<'a> Timer<'a> {
             deadlines: scaled(&problem.deadlines),
             softness: 0.0,
             dips: Box::default(),
-            needs: vec![NO_NEED; slots].into(),
+            needs: vec![NOT_REQUIRED; slots].into(),
             repeaters: 0,
             weight: 0.0,
             reference: 0,
-            journal: vec![(NONE, NO_NEED); 32 * problem.arrivals.len() + 64].into(),
+            journal: vec![(NONE, NOT_REQUIRED); 32 * problem.arrivals.len() + 64].into(),
             written: 0,
             pending: vec![NONE; 2 * problem.arrivals.len() + 64].into(),
             sinks: vec![0; 4 * slots].into(),
@@ -103,12 +103,12 @@ impl<'a> Timer<'a> {
     }
 
     #[inline(always)]
-    fn lateness(&self, input: usize, need: &Need) -> Ticks {
+    fn lateness(&self, input: usize, need: &Required) -> Ticks {
         self.arrivals[input] - self.earlier(need.generate, need.propagate)
     }
 
     #[inline(always)]
-    fn weight_of(&self, input: usize, need: &Need) -> f64 {
+    fn weight_of(&self, input: usize, need: &Required) -> f64 {
         if self.softness == 0.0 {
             1.0
         } else {
@@ -122,7 +122,7 @@ impl<'a> Timer<'a> {
         if distance < self.dips.len() { least - self.dips[distance] } else { least }
     }
 
-    fn need(&mut self, arena: &mut Arena, node: usize) -> Need {
+    fn need(&mut self, arena: &mut Arena, node: usize) -> Required {
         let middle = self.sinks.len() / 2;
         let (mut generates, mut propagates) = (0, middle);
         let slot = &arena.slots[node];
@@ -159,7 +159,7 @@ impl<'a> Timer<'a> {
         arena.work += 2 + generates as u64;
         let (generate, for_generate) = self.drive(0, generates);
         let (propagate, for_propagate) = self.drive(middle, propagates);
-        Need { generate, propagate, repeaters: for_generate + for_propagate }
+        Required { generate, propagate, repeaters: for_generate + for_propagate }
     }
 
     /// When the driver of `sinks[start..end]` must switch, and the repeaters that it needs.
@@ -196,7 +196,7 @@ impl<'a> Timer<'a> {
     }
 
     #[inline(always)]
-    fn write(&mut self, node: usize, need: Need) {
+    fn write(&mut self, node: usize, need: Required) {
         self.journal[self.written] = (node, self.needs[node]);
         self.written += 1;
         self.repeaters += need.repeaters - self.needs[node].repeaters;
@@ -232,7 +232,7 @@ impl<'a> Timer<'a> {
         while index > 0 {
             index -= 1;
             // The slot's last tenant may have left repeaters on the books.
-            self.needs[resplit.made[index]] = NO_NEED;
+            self.needs[resplit.made[index]] = NOT_REQUIRED;
             let need = self.need(arena, resplit.made[index]);
             self.write(resplit.made[index], need);
         }
@@ -249,7 +249,7 @@ impl<'a> Timer<'a> {
                 if arena.slots[operands[side]].uses > 0 {
                     self.update(arena, operands[side]);
                 } else {
-                    self.write(operands[side], NO_NEED);
+                    self.write(operands[side], NOT_REQUIRED);
                 }
                 side += 1;
             }
@@ -305,7 +305,7 @@ mod tests {
             let inputs: Vec<Pair> = (0..WIDTH).map(input).collect();
             let problem = Problem { max_fanout, ..Problem::new(Costs::of(model), &inputs, &[0; 3]) };
             let (sizes, mut arena) = (Sizes::new(&problem), Arena::new(&Textbook::Sklansky.graph(WIDTH)));
-            let (mut timer, mut resplit) = (Timer::new(&problem, arena.slots.len()), Resplit::new());
+            let (mut timer, mut resplit) = (RequiredTimes::new(&problem, arena.slots.len()), Resplit::new());
             timer.reset(&mut arena, 0.0);
             let mut moves = 0;
             while moves < 500 {
@@ -321,9 +321,9 @@ mod tests {
                     resplit.undo(&mut arena);
                     timer.take_back();
                 }
-                let mut full = Timer::new(&problem, arena.slots.len());
+                let mut full = RequiredTimes::new(&problem, arena.slots.len());
                 full.reset(&mut arena, 0.0);
-                let inputs = |timer: &Timer| {
+                let inputs = |timer: &RequiredTimes| {
                     timer.needs[..WIDTH].iter().map(|need| (need.generate, need.propagate)).collect::<Vec<_>>()
                 };
                 assert_eq!((inputs(&timer), timer.repeaters), (inputs(&full), full.repeaters), "{model}, move {moves}");

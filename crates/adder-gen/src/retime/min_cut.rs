@@ -13,7 +13,7 @@ struct Edge {
     next: usize,
 }
 
-pub(super) struct Graph {
+pub(super) struct Flow {
     first_edges: Vec<usize>,
     edges: Vec<Edge>,
 }
@@ -25,7 +25,7 @@ pub(super) enum Nearest {
     Sink,
 }
 
-impl Graph {
+impl Flow {
     pub fn new() -> Self {
         Self { first_edges: vec![NONE; 2], edges: Vec::new() }
     }

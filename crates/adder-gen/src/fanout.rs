@@ -179,3 +179,33 @@ fn merge(mut sinks: Vec<Sink>, room: usize, limit: usize, mut repeat: impl FnMut
     sinks.sort_unstable();
     sinks
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::timing::Model;
+
+    /// `x` has three loads.
+    const BEFORE: &str = "input a b c; x = not a; p = and x b; q = or x c; r = not x; output y = p q r";
+
+    fn limited(copies: Copies, required: &[Ticks]) -> String {
+        let (costs, fanout) = (Costs::of(Model::Gates), Fanout { limit: 2, counts_ports: false });
+        limit_fanout(&BEFORE.parse().unwrap(), &costs, fanout, copies, &[0; 3], required).netlist.to_string()
+    }
+
+    fn text(netlist: &str) -> String {
+        netlist.parse::<Netlist>().unwrap().to_string()
+    }
+
+    #[test]
+    fn the_least_urgent_loads_go_behind_a_repeater() {
+        let after = "input a b c; x = not a; z = repeater x; p = and z b; q = or x c; r = not z; output y = p q r";
+        assert_eq!(limited(Copies::Never, &[9, 2, 9]), text(after));
+    }
+
+    #[test]
+    fn a_gate_is_copied_where_its_inputs_can_take_the_load() {
+        let after = "input a b c; z = not a; x = not a; p = and x b; q = or x c; r = not z; output y = p q r";
+        assert_eq!(limited(Copies::WhereFree, &[2, 2, 9]), text(after));
+    }
+}

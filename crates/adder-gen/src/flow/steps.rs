@@ -1,0 +1,94 @@
+//! From a spec to its circuit, or to its front of delay and size.
+
+use adder_base::{Error, ErrorKind, Result};
+
+use super::built::{Attempt, Built, Miss};
+use super::choose::combinational;
+use super::deadlines::Deadlines;
+use super::fpga::{for_fpga, fpga_front};
+use super::paths::check_size;
+use super::plan::Plan;
+use super::spec::{Spec, Stages};
+use super::stages::pipelined;
+use super::sweep::Sweeps;
+use crate::carry::Algorithm;
+use crate::datapath::Recipe;
+use crate::timing::Model;
+
+pub fn build(spec: &Spec) -> Result<Built> {
+    let mut sweeps = Sweeps::default();
+    attempt(spec, &mut sweeps)?.map_err(|Miss { delay, output_times, kind }| {
+        let paths = Spec { restructures: true, ..spec.clone() };
+        let may_help = spec.asked_algorithm() == Algorithm::Auto && paths.tries_paths() && spec.fpga.is_none();
+        let but = match may_help && matches!(attempt(&paths, &mut sweeps), Ok(Ok(_))) {
+            true => format!("which `algorithm = and_or` meets, but with prefix adders {kind}"),
+            false => format!("but {kind}"),
+        };
+        // Or else an inner stage is later than the last deadline.
+        spec.deadlines.refusal(&spec.function, delay, &output_times, &but).unwrap_or_else(|| {
+            let last = spec.deadlines.required.iter().flatten().copied().fold(0.0, f64::max);
+            Error::new(ErrorKind::Deadline, format!("`required` gives each stage until {last}, {but} is {delay}"))
+                .on("required")
+        })
+    })
+}
+
+fn attempt(spec: &Spec, sweeps: &mut Sweeps) -> Attempt {
+    if spec.tries_paths() {
+        check_size(spec)?;
+    }
+    let outcome = match spec.stages {
+        _ if let Some(family) = spec.fpga => for_fpga(spec, family)?,
+        Stages::Count(1) => combinational(spec, sweeps)?,
+        _ => pipelined(spec)?,
+    };
+    match (&outcome, spec.max_fanout) {
+        (Ok(circuit), Some(limit)) if circuit.netlist.max_fanout() > limit => {
+            Err(Error::defect("a net has too many loads"))
+        }
+        _ => Ok(outcome),
+    }
+}
+
+pub fn front(spec: &Spec) -> Result<Vec<Built>> {
+    if !spec.deadlines.is_empty() {
+        return Err(Error::usage("the front sets its own deadlines; leave out `max_delay` and `required`"));
+    }
+    if let Some(family) = spec.fpga {
+        return fpga_front(spec, family);
+    }
+    let (mut front, mut sweeps) = (vec![build(spec)?], Sweeps::default());
+    let mut within = |deadline: f64| {
+        let deadlines = Deadlines { max_delay: Some(deadline), ..Deadlines::default() };
+        attempt(&Spec { deadlines, ..spec.clone() }, &mut sweeps).map(std::result::Result::ok)
+    };
+    // Under load, the default leaves the dearest speed unbought.
+    while spec.model == Model::Loaded
+        && front[0].delay() > 0.0
+        && let Some(faster) = within(front[0].delay() - 1.0)?
+    {
+        front.retain(|slower| slower.size() < faster.size());
+        front.insert(0, faster);
+    }
+    let (fastest, smallest) = (front[0].delay(), within(front[0].delay() + f64::from(1 << 24))?);
+    let slacks = std::iter::successors(Some(1), |slack| Some(slack + (slack / 2).max(1)));
+    let slowest = smallest.as_ref().map_or(0.0, Built::delay);
+    for circuit in slacks
+        .map(|slack| fastest + f64::from(slack))
+        .take_while(|&time| time < slowest)
+        .map(within)
+        .chain([Ok(smallest)])
+    {
+        if let Some(circuit) = circuit?.filter(|circuit| circuit.size() < front[front.len() - 1].size()) {
+            front.retain(|faster| faster.delay() < circuit.delay());
+            front.push(circuit);
+        }
+    }
+    Ok(front)
+}
+
+/// Of any prefix adder, whatever its size and fan-out.
+pub fn least_delay(spec: &Spec) -> Option<u64> {
+    let free = Spec { max_fanout: None, algorithm: Algorithm::Auto, ..spec.clone() };
+    Some(Plan::new(&free, None, &Recipe::default(), &free.arrival_ticks())?.least_end() as u64)
+}
