@@ -1,6 +1,6 @@
 //! The manual keeps up with the table of options.
 
-use timing_adder::__private::{Form, Key};
+use adder_runtime::front::{Form, Key};
 
 #[test]
 fn every_option_and_every_choice_is_described() {

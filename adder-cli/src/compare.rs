@@ -1,22 +1,23 @@
 //! Every algorithm, and the front of `auto`, on one profile.
 
-use std::fmt::{self, Display, Formatter};
+use adder_base::{ErrorKind, Result};
+use adder_runtime::front::{Key, Report, Technology};
+use adder_runtime::{Algorithm, Options};
+use serde_json::{Value, json};
 
-use adder_runtime::front::Key;
-use adder_runtime::{Algorithm, Error, ErrorKind, Options};
-use serde_json::json;
-
-use crate::design::{Design, Workshop};
-use crate::report::{SCHEMA, aligned, number, time};
+use crate::job::Job;
+use crate::report::{SCHEMA, Units, number};
+use crate::table::aligned;
 
 /// On cells each point is a search of its own, so there are few: these times the fastest delay.
 const CELL_SLACKS: [f64; 4] = [1.1, 1.25, 1.5, 2.0];
 
 pub struct Entry {
+    /// For programs.
+    key: &'static str,
     pub name: String,
     pub delay: f64,
     pub size: f64,
-    shown_delay: String,
     fanout: usize,
 }
 
@@ -24,60 +25,54 @@ pub struct Comparison {
     /// The fastest first.
     pub front: Vec<Entry>,
     pub others: Vec<Entry>,
-    pub units: (&'static str, &'static str),
+    pub units: Units,
 }
 
-fn entry(name: &str, design: &Design) -> Entry {
-    let (delay, size) = (design.report.delay, design.report.size);
-    Entry {
-        name: name.replace('_', "-"),
-        delay,
-        size,
-        shown_delay: time(design, delay),
-        fanout: design.report.max_fanout,
-    }
+fn entry(key: &'static str, name: &str, report: &Report) -> Entry {
+    Entry { key, name: name.replace('_', "-"), delay: report.delay, size: report.size, fanout: report.max_fanout }
 }
 
-pub fn run(workshop: &Workshop, options: &Options) -> Result<Comparison, Error> {
+pub fn run(job: &Job, options: &Options) -> Result<Comparison> {
     let mut free = options.clone().without(Key::MaxDelay).without(Key::Required);
-    workshop.progress.part("your deadline");
-    let own = (free != *options).then(|| workshop.build(options)).transpose()?;
+    job.progress.part("your deadline");
+    let own = (free != *options).then(|| job.build(options)).transpose()?.map(|(report, _)| report);
     // With `stages = auto` the deadline has picked the stages, and all are compared in those.
-    match own.as_ref().map(|design| design.report.latency) {
+    match own.as_ref().map(|report| report.latency) {
         Some(0) => free = free.without(Key::Stages).without(Key::Enable),
         Some(latency) => free = free.stages(latency + 1),
         None => {}
     }
-    let free = free.algorithm(Algorithm::Auto);
-    workshop.progress.part("auto");
-    let front = if workshop.maps() {
-        cell_front(workshop, &free)?
-    } else {
-        workshop.progress.step("building");
-        free.front()?.into_iter().map(|circuit| workshop.of_gates(circuit)).collect()
+    let front = front(job, &free.clone().algorithm(Algorithm::Auto))?;
+    let mut others = Vec::from_iter(own.map(|report| entry("your_deadline", "your deadline", &report)));
+    let is_offered = |algorithm: &Algorithm| match front[0].technology {
+        Technology::Fpga => *algorithm == Algorithm::Ripple,
+        technology => technology != Technology::Cells || *algorithm != Algorithm::AndOr,
     };
-    let mut others: Vec<Entry> = own.iter().map(|design| entry("your deadline", design)).collect();
-    let algorithms = if front[0].is_on_fpga() { &[Algorithm::Ripple] } else { &Algorithm::ALL[1..] };
-    for &algorithm in algorithms.iter().filter(|&&algorithm| algorithm != Algorithm::AndOr || !workshop.maps()) {
-        workshop.progress.part(&algorithm.to_string());
-        match workshop.build(&free.clone().algorithm(algorithm)) {
+    for algorithm in Algorithm::ALL[1..].iter().copied().filter(is_offered) {
+        job.progress.part(algorithm.word());
+        match job.build(&free.clone().algorithm(algorithm)) {
             // Its limits are the narrowest.
             Err(error) if algorithm == Algorithm::AndOr && error.kind() == ErrorKind::Usage => {}
-            design => others.push(entry(&algorithm.to_string(), &design?)),
+            built => others.push(entry(algorithm.word(), algorithm.word(), &built?.0)),
         }
     }
-    let named = |(index, design): (usize, &Design)| entry(if index == 0 { "auto" } else { "auto, later" }, design);
-    Ok(Comparison { units: front[0].units(), front: front.iter().enumerate().map(named).collect(), others })
+    let named = |(index, report)| entry("auto", if index == 0 { "auto" } else { "auto, later" }, report);
+    Ok(Comparison { units: Units::of(&front[0]), front: front.iter().enumerate().map(named).collect(), others })
 }
 
-fn cell_front(workshop: &Workshop, options: &Options) -> Result<Vec<Design>, Error> {
-    let mut front = vec![workshop.build(options)?];
-    let (fastest, start) = (front[0].report.delay, front[0].report.arrivals.concat().into_iter().fold(0.0, f64::max));
+fn front(job: &Job, options: &Options) -> Result<Vec<Report>> {
+    job.progress.part("auto");
+    if job.library.is_none() {
+        job.progress.step("building");
+        return options.front()?.iter().map(|circuit| job.noted(circuit)).collect();
+    }
+    let mut front = vec![job.build(options)?.0];
+    let (fastest, start) = (front[0].delay, front[0].arrivals.concat().into_iter().fold(0.0, f64::max));
     for slack in CELL_SLACKS {
-        workshop.progress.part(&format!("auto, {slack} times later"));
-        let design = workshop.build(&options.clone().max_delay(start + (fastest - start) * slack))?;
-        if front.iter().all(|faster| design.report.size < faster.report.size) {
-            front.push(design);
+        job.progress.part(&format!("auto, {slack} times later"));
+        let (report, _) = job.build(&options.clone().max_delay(start + (fastest - start) * slack))?;
+        if front.iter().all(|faster| report.size < faster.size) {
+            front.push(report);
         }
     }
     Ok(front)
@@ -85,28 +80,17 @@ fn cell_front(workshop: &Workshop, options: &Options) -> Result<Vec<Design>, Err
 
 impl Comparison {
     pub fn json(&self) -> String {
-        let entry = |entry: &Entry| {
-            let name =
-                if entry.name.starts_with("auto") { "auto".to_string() } else { entry.name.replace([' ', '-'], "_") };
-            json!({ "algorithm": name, "delay": number(entry.delay), "size": number(entry.size), "max_fanout": entry.fanout })
-        };
-        let [front, others] = [&self.front, &self.others].map(|entries| entries.iter().map(entry).collect::<Vec<_>>());
+        let entry = |own: &Entry| json!({ "algorithm": own.key, "delay": number(own.delay), "size": number(own.size), "max_fanout": own.fanout });
+        let [front, others] = [&self.front, &self.others].map(|entries| Value::from_iter(entries.iter().map(entry)));
         format!("{}\n", json!({ "schema": SCHEMA, "front": front, "others": others }))
     }
-}
 
-impl Display for Comparison {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let row = |entry: &Entry| {
-            vec![entry.name.clone(), entry.shown_delay.clone(), entry.size.to_string(), entry.fanout.to_string()]
-        };
-        let mut rows = vec![["algorithm", "delay", self.units.1, "fan-out"].map(String::from).to_vec()];
-        rows.extend(self.front[..1].iter().chain(&self.others).chain(&self.front[1..]).map(row));
-        f.write_str(&aligned(&rows, 1))?;
-        if self.front.len() > 1 {
-            writeln!(f, "\nEach later `auto` is the smallest found for a --max-delay.")
-        } else {
-            Ok(())
-        }
+    pub fn text(&self) -> String {
+        let entries = self.front[..1].iter().chain(&self.others).chain(&self.front[1..]);
+        let mut rows = vec![row!["algorithm", "delay", self.units.size, "fan-out"]];
+        rows.extend(entries.map(|entry| row![entry.name, self.units.show(entry.delay), entry.size, entry.fanout]));
+        let note =
+            if self.front.len() > 1 { "\nEach later `auto` is the smallest found for a --max-delay.\n" } else { "" };
+        aligned(&rows, 1) + note
     }
 }

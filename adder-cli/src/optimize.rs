@@ -1,117 +1,86 @@
 //! The command for a whole design, and its report.
 
 use std::path::{Path, PathBuf};
-use std::sync::atomic::Ordering;
 
+use adder_base::{Effort, Error, Result};
 use adder_design::{Design, Figures, Optimized};
-use adder_runtime::Effort;
-use anyhow::{Context, Result};
+use adder_runtime::front::Value;
 use clap::ArgMatches;
 use serde_json::json;
 
-use crate::design::Workshop;
-use crate::progress::Progress;
-use crate::report::{SCHEMA, aligned, number, row};
-use crate::{ends_in, output, picture, refuse};
+use crate::job::Job;
+use crate::output::ends_in;
+use crate::report::{SCHEMA, number};
+use crate::table::aligned;
+use crate::{interrupt, picture};
 
 /// The text is to be read at a glance, and the JSON has all.
 const MAX_ROWS: usize = 20;
 
-fn design(matches: &ArgMatches) -> Design {
-    let paths = |id: &str| matches.get_many::<PathBuf>(id).into_iter().flatten();
-    let pairs = |id: &str, default: &'static str| {
-        matches
-            .get_many::<String>(id)
-            .into_iter()
-            .flatten()
-            .map(move |pair| pair.split_once('=').unwrap_or((pair, default)))
-    };
-    let mut design = Design::new(matches.get_one::<String>("top").cloned().unwrap_or_default());
-    design = paths("include").fold(paths("sources").fold(design, Design::file), Design::include);
+fn design(job: &Job) -> Design {
+    let all = |id: &str| job.matches.get_many::<String>(id).into_iter().flatten();
+    let pairs = |id, default| all(id).map(move |pair| pair.split_once('=').unwrap_or((pair, default)));
+    let mut design = Design::new(String::from_iter(job.values::<String>("top")));
+    design = job.values::<PathBuf>("sources").fold(design, Design::file);
+    design = job.values::<PathBuf>("include").fold(design, Design::include);
     design = pairs("define", "1").fold(design, |design, (name, value)| design.define(name, value));
     design = pairs("parameter", "").fold(design, |design, (name, value)| design.parameter(name, value));
-    design = matches.get_one::<f64>("period").copied().into_iter().fold(design, Design::period);
-    design = matches.get_one::<String>("reset").into_iter().fold(design, Design::reset);
-    design = matches.get_one::<u32>("time_limit").copied().into_iter().fold(design, Design::time_limit);
-    design = matches.get_one::<u32>("memory_limit").copied().into_iter().fold(design, Design::memory_limit);
-    design = paths("output")
-        .chain(paths("picture"))
-        .fold(design.ignore_initial(matches.get_flag("ignore_initial")), Design::output);
-    let effort = matches
-        .get_one::<String>("effort")
-        .and_then(|word| Effort::ALL.iter().copied().find(|effort| effort.to_string() == *word));
-    effort.into_iter().fold(design, Design::effort)
+    design = job.values("period").fold(design, Design::period);
+    design = job.values::<String>("reset").fold(design, Design::reset);
+    design = job.values("ignore-initial").fold(design, Design::ignore_initial);
+    design = job.values("time-limit").fold(design, Design::time_limit);
+    design = job.values("memory-limit").fold(design, Design::memory_limit);
+    design = job.paths(&["output", "picture"]).into_iter().fold(design, Design::output);
+    let effort = |value| if let Value::Word(word) = value { Effort::from_word(word) } else { None };
+    job.values("effort").filter_map(effort).fold(design, Design::effort)
 }
 
 pub fn run(matches: &ArgMatches) -> Result<()> {
     let [netlist, drawing] = ["output", "picture"].map(|id| matches.get_one::<PathBuf>(id).map(PathBuf::as_path));
-    if ends_in(netlist, &["png", "jpg", "pdf", "csv", "rs", "svg", "json", "vhd", "vhdl", "blif", "il"])
-        || netlist == Some(Path::new("-"))
-    {
-        refuse("--output has to name a Verilog file, since the report goes to standard output".to_string());
+    let others = ["png", "jpg", "pdf", "csv", "rs", "svg", "json", "vhd", "vhdl", "blif", "il"];
+    if ends_in(netlist, &others) || netlist == Some(Path::new("-")) {
+        return Err(Error::usage("--output has to name a Verilog file, since the report goes to standard output"));
     }
     if drawing.is_some() && !ends_in(drawing, &["svg"]) {
-        refuse("--picture has to name a file that ends in .svg".to_string());
+        return Err(Error::usage("--picture has to name a file that ends in .svg"));
     }
-    for path in [netlist, drawing] {
-        output::check(
-            path,
-            ["sources", "liberty", "sdc"].into_iter().filter_map(|id| matches.get_many::<PathBuf>(id)).flatten(),
-        )?;
-    }
-    let (signal, progress) = (output::on_interrupt(adder_design::abandon)?, Progress::new());
-    let workshop = Workshop::new(matches, &progress)?;
-    [netlist, drawing].into_iter().try_for_each(|path| output::check(path, workshop.named_files().iter()))?;
-    progress.step("optimizing");
-    let optimized = design(matches)
-        .optimize(&workshop.target().context("there is no library")?.progress(&|done| progress.done(done)));
+    let job = Job::new(matches)?;
+    let target = job.target().ok_or_else(|| Error::about("liberty", "is missing"))?;
+    job.progress.step("optimizing");
+    interrupt::check();
+    let optimized = design(&job).optimize(&target.progress(&|done| job.progress.done(done)));
     // A child that the same Ctrl-C has ended is no error to report.
-    while signal.load(Ordering::Relaxed) != 0 {
-        std::thread::park();
-    }
+    interrupt::check();
     let optimized = optimized?;
-    optimized.warnings.iter().for_each(|warning| progress.warn(warning));
-    progress.finish();
-    output::write(netlist, &optimized.verilog)?;
-    drawing.map(|path| output::write(Some(path), &picture::path(&optimized))).transpose()?;
-    output::write(None, &if matches.get_flag("json") { json(&optimized) } else { text(&optimized) })
+    optimized.warnings.iter().for_each(|warning| job.progress.warn(warning));
+    job.write(netlist, &optimized.verilog)?;
+    if drawing.is_some() {
+        job.write(drawing, &picture::path(&optimized))?;
+    }
+    job.write(None, &if matches.get_flag("json") { json(&optimized) } else { text(&optimized) })
 }
 
 fn text(optimized: &Optimized) -> String {
-    let time = |ns: f64| format!("{ns:.4}");
-    let slack = optimized.figures.slack.map(|_| "slack".to_string());
-    let mut figures = vec![row(&["", "period", "area", "cells"]).into_iter().chain(slack).collect::<Vec<_>>()];
-    let all = [("optimized", Some(optimized.figures)), ("plain flow", optimized.plain)];
-    for (name, own) in all.into_iter().filter_map(|(name, own)| Some((name, own?))) {
-        let cells = row(&[name, &time(own.period), &format!("{:.1}", own.area), &own.cells.to_string()]);
-        figures.push(cells.into_iter().chain(own.slack.map(time)).collect());
+    let (time, area) = (|ns: f64| format!("{ns:.4}"), |area: f64| format!("{area:.1}"));
+    let mut figures = vec![row!["", "period", "area", "cells", optimized.figures.slack.map_or("", |_| "slack")]];
+    let plain = optimized.plain.map(|own| ("plain flow", own));
+    for (name, own) in [("optimized", optimized.figures)].into_iter().chain(plain) {
+        figures.push(row![name, time(own.period), area(own.area), own.cells, own.slack.map(time).unwrap_or_default()]);
     }
-    let mut datapaths = vec![row(&["", "datapath", "shape", "arrival", "ready", "area"])];
+    let mut datapaths = vec![row!["", "datapath", "shape", "arrival", "ready", "area"]];
     for (own, number) in optimized.datapaths.iter().zip(1..).take(MAX_ROWS) {
-        datapaths.push(row(&[
-            &format!("#{number}"),
-            &own.source,
-            &own.shape,
-            &time(own.arrival),
-            &time(own.ready),
-            &format!("{:.1}", own.area),
-        ]));
+        let label = format!("#{number}");
+        datapaths.push(row![label, own.source, own.shape, time(own.arrival), time(own.ready), area(own.area)]);
     }
     let more = optimized.datapaths.len().saturating_sub(MAX_ROWS);
-    datapaths.extend((more > 0).then(|| row(&["", &format!("{more} more in --json")])));
-    let mut path = vec![row(&["critical path", "", "in", "time"])];
+    datapaths.extend((more > 0).then(|| row!["", format!("{more} more in --json")]));
+    let mut path = vec![row!["critical path", "", "in", "time"]];
     for step in &optimized.critical_path {
-        path.push(row(&[
-            &step.net,
-            &step.driver,
-            &step.datapath.map(|own| format!("#{}", own + 1)).unwrap_or_default(),
-            &time(step.time),
-        ]));
+        let datapath = step.datapath.map(|own| format!("#{}", own + 1));
+        path.push(row![step.net, step.driver, datapath.unwrap_or_default(), time(step.time)]);
     }
-    let tables = [aligned(&figures, 1)]
-        .into_iter()
-        .chain([datapaths, path].into_iter().filter(|rows| rows.len() > 1).map(|rows| aligned(&rows, 3)));
-    tables.chain([optimized.checks.join("\n") + "\n"]).collect::<Vec<_>>().join("\n")
+    let tables = [(figures, 1), (datapaths, 3), (path, 3)].into_iter().filter(|(rows, _)| rows.len() > 1);
+    tables.map(|(rows, left)| aligned(&rows, left) + "\n").collect::<String>() + &optimized.checks.join("\n") + "\n"
 }
 
 fn json(optimized: &Optimized) -> String {

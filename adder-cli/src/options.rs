@@ -1,82 +1,84 @@
 //! The circuit's options as flags, made from the runtime crate's one table of them.
 
-use adder_constraints::Source;
 use std::collections::BTreeSet;
 use std::ffi::OsString;
-use std::path::PathBuf;
 
-use adder_runtime::front::Key;
-use adder_runtime::{Form, Options, Value};
-use clap::builder::{PossibleValue, PossibleValuesParser};
-use clap::parser::ValueSource;
-use clap::{Arg, ArgAction, ArgMatches, ValueHint, value_parser};
+use adder_constraints::Source;
+use adder_runtime::Options;
+use adder_runtime::front::{Form, Key, Name, Value};
+use clap::builder::{BoolValueParser, PathBufValueParser, PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::{Arg, ArgAction, ArgMatches, ValueHint};
 
-/// Starts the id of a port's flag, which may be spelled as a key is.
-const PORT_MARK: char = ':';
 /// Longer than any list that is taken, so that the check for its length can say so.
 const MAX_REPEAT: usize = 1 << 21;
 
-pub fn args() -> impl Iterator<Item = Arg> {
-    Key::ALL.iter().map(|&key| {
-        let arg = Arg::new(key.name()).long(key.flag()).help(key.help().trim_end_matches('.')).help_heading("Circuit");
-        // A negative number is a mistake that deserves a better message than "unknown flag".
-        let numbers = |arg: Arg, name: &'static str| arg.value_name(name).allow_hyphen_values(true);
-        match key.form() {
-            Form::Flag => arg.action(ArgAction::SetTrue),
-            Form::Count => numbers(arg, "N").value_parser(count),
-            Form::Counts => numbers(arg, "N,N,...").value_parser(|text: &str| list(text, count)),
-            Form::Time => numbers(arg, "TIME").value_parser(time),
-            Form::Times => numbers(arg, "T0,T1,...").value_parser(|text: &str| list(text, time)),
-            Form::TimeLists => {
-                let help = "The arrival times of one operand of a sum; give the flag once for each";
-                numbers(arg, "T0,T1,...")
-                    .value_parser(|text: &str| list(text, time))
-                    .action(ArgAction::Append)
-                    .help(help)
-            }
-            Form::Word(words) => {
-                let values = words.iter().map(|&word| PossibleValue::new(word.replace('_', "-")).alias(word));
-                let default = if key == Key::Fpga { String::new() } else { format!(" [default: {}]", words[0]) };
-                let help = format!("{}{default}", key.help().trim_end_matches('.'));
-                arg.value_name("NAME").value_parser(PossibleValuesParser::new(values)).help(help)
-            }
-            Form::Path => arg.value_name("FILE").value_parser(value_parser!(PathBuf)).value_hint(ValueHint::FilePath),
-            Form::Names => arg.value_name("NAME,NAME").value_delimiter(','),
-            Form::Text => arg.value_name("TEXT").help(key.help().trim_end_matches('.').replace('`', "'")),
-            Form::CountOrAuto => numbers(arg, "N|auto").value_parser(|text: &str| match text.trim() {
-                Form::AUTO => Ok(Value::Word(Form::AUTO)),
-                _ => count(text).map(Value::Count).map_err(|why| format!("{why}, nor {}", Form::AUTO)),
-            }),
-        }
-    })
-}
+/// For the help, which cannot know the user's ports.
+const SAMPLES: [(&str, &str); 2] =
+    [("arrivals-NAME", "The arrival times of the input NAME"), ("required-NAME", "The deadlines of the output NAME")];
 
-/// The flags such as `--arrivals-x` among `words`, which have the names of the user's ports, and
-/// a sample of each kind for the help.
-pub fn port_args(words: &[OsString]) -> Vec<Arg> {
+/// A flag for each key, and those such as `--arrivals-x` among `words`. Each has its spelling for its id.
+pub fn args(words: &[OsString]) -> impl Iterator<Item = Arg> {
     let flags = words.iter().filter_map(|word| word.to_str()?.strip_prefix("--")?.split('=').next());
-    let is_own = |flag: &&str| Key::ALL.iter().all(|key| key.flag() != *flag) && port_of(flag).is_some();
-    let samples = [
-        ("arrivals-NAME", "The arrival times of the input NAME"),
-        ("required-NAME", "The deadlines of the output NAME"),
-    ];
-    let flags: BTreeSet<&str> = flags.filter(is_own).chain(samples.map(|sample| sample.0)).collect();
-    let arg = |flag: &str| {
-        let arg = Arg::new(format!("{PORT_MARK}{flag}"))
-            .long(flag.to_string())
-            .value_name("T0,T1,...")
-            .allow_hyphen_values(true);
-        let arg = arg.value_parser(|text: &str| list(text, time)).help_heading("Circuit");
-        match samples.iter().find(|sample| sample.0 == flag) {
-            Some(sample) => arg.help(sample.1),
-            None => arg.hide(true),
-        }
+    let flags: BTreeSet<&str> =
+        flags.chain(SAMPLES.map(|sample| sample.0)).filter(|flag| key_of(flag).is_none()).collect();
+    let for_port = |flag: &str| {
+        let arg = arg(name_of(flag)?.key).id(flag.to_string()).long(flag.to_string());
+        Some(SAMPLES.iter().find(|sample| sample.0 == flag).map_or(arg.clone().hide(true), |sample| arg.help(sample.1)))
     };
-    flags.into_iter().map(arg).collect()
+    let keys = Key::ALL.iter().copied().filter(|&key| key != Key::Netlist);
+    keys.map(arg).chain(flags.into_iter().filter_map(for_port))
 }
 
-fn port_of(flag: &str) -> Option<(Key, String)> {
-    Key::with_port(&flag.replace('-', "_")).map(|(key, port)| (key, port.to_string()))
+fn key_of(flag: &str) -> Option<Key> {
+    Key::ALL.iter().copied().find(|&key| Name::from(key).flag() == flag)
+}
+
+fn name_of(flag: &str) -> Option<Name> {
+    key_of(flag).map(Name::from).or_else(|| Name::with_port(&flag.replace('-', "_")))
+}
+
+/// It parses to a `Value`; where it may be repeated or is split, to the elements of one.
+pub fn arg(key: Key) -> Arg {
+    let (flag, default) = (Name::from(key).flag(), key.default_word().map(|word| format!(" [default: {word}]")));
+    let help = key.help().trim_end_matches('.').replace('`', "'") + &default.unwrap_or_default();
+    let arg = Arg::new(&flag).long(flag).help(help).help_heading("Circuit");
+    let of_form = |form: Form, name| arg.clone().value_name(name).value_parser(move |text: &str| parse(form, text));
+    // A negative number is a mistake that deserves a better message than "unknown flag".
+    let numbers = |form: Form, name| of_form(form, name).allow_hyphen_values(true);
+    match key.form() {
+        Form::Flag => arg.action(ArgAction::SetTrue).value_parser(BoolValueParser::new().map(Value::Flag)),
+        Form::Count => numbers(Form::Count, "N"),
+        Form::CountOrAuto => numbers(Form::CountOrAuto, "N|auto"),
+        Form::Counts => numbers(Form::Counts, "N,N,..."),
+        Form::Time => numbers(Form::Time, "TIME"),
+        Form::Times => numbers(Form::Times, "T0,T1,..."),
+        Form::TimeLists => numbers(Form::Times, "T0,T1,...")
+            .action(ArgAction::Append)
+            .help("The arrival times of one operand of a sum; give the flag once for each"),
+        Form::Text => of_form(Form::Text, "TEXT"),
+        Form::Names => of_form(Form::Text, "NAME,NAME").value_delimiter(','),
+        Form::Word(words) => {
+            let values = words.iter().map(|&word| PossibleValue::new(word.replace('_', "-")).alias(word));
+            let word = |text: String| {
+                words.iter().copied().find(|word| *word == text.replace('-', "_")).ok_or("no such choice")
+            };
+            arg.value_name("NAME").value_parser(PossibleValuesParser::new(values).try_map(word).map(Value::Word))
+        }
+        Form::Path => {
+            let parser = PathBufValueParser::new().map(|path| Value::File(Source { path, bytes: None }));
+            arg.value_name("FILE").value_parser(parser).value_hint(ValueHint::FilePath)
+        }
+    }
+}
+
+fn parse(form: Form, text: &str) -> Result<Value, String> {
+    match form {
+        Form::Count => count(text).map(Value::Count),
+        Form::CountOrAuto if text.trim() == Form::AUTO => Ok(Value::Word(Form::AUTO)),
+        Form::CountOrAuto => count(text).map(Value::Count).map_err(|why| format!("{why}, nor {}", Form::AUTO)),
+        Form::Time => text.trim().parse().map(Value::Time).map_err(|_| format!("{text:?} is no number")),
+        _ => form.element().map_or(Ok(Value::Text(text.to_string())), |element| list(form, element, text.trim())),
+    }
 }
 
 fn count(text: &str) -> Result<usize, String> {
@@ -86,58 +88,22 @@ fn count(text: &str) -> Result<usize, String> {
     }
 }
 
-fn time(text: &str) -> Result<f64, String> {
-    text.trim().parse().map_err(|_| format!("{text:?} is no number"))
-}
-
 /// Takes a list that was copied from a macro too: `[x, y]` or `[x; count]`.
-fn list<T: Clone>(text: &str, element: fn(&str) -> Result<T, String>) -> Result<Vec<T>, String> {
-    let text = text.trim();
+fn list(form: Form, element: Form, text: &str) -> Result<Value, String> {
     let text = text.strip_prefix('[').and_then(|text| text.strip_suffix(']')).unwrap_or(text).trim_end();
     if let Some((item, repeats)) = text.split_once(';') {
-        return Ok(vec![element(item)?; count(repeats)?.min(MAX_REPEAT)]);
+        return Ok(form.list(std::iter::repeat_n(parse(element, item)?, count(repeats)?.min(MAX_REPEAT))));
     }
-    let parse = |(index, item)| element(item).map_err(|why| format!("entry {index}, counted from 0: {why}"));
-    text.strip_suffix(',').unwrap_or(text).split(',').enumerate().map(parse).collect()
+    let entry = |(index, item)| parse(element, item).map_err(|why| format!("entry {index}, counted from 0: {why}"));
+    let entries = text.strip_suffix(',').unwrap_or(text).split(',').enumerate().map(entry);
+    Ok(form.list(entries.collect::<Result<Vec<_>, _>>()?))
 }
 
 pub fn read(matches: &ArgMatches) -> Options {
-    let given = |key: &Key| matches.value_source(key.name()) == Some(ValueSource::CommandLine);
-    let value = |key: Key| {
-        let id = key.name();
-        Some(match key.form() {
-            Form::Flag => Value::Flag(true),
-            Form::Count => Value::Count(*matches.get_one(id)?),
-            Form::Counts => Value::Counts(matches.get_one(id).cloned()?),
-            Form::Time => Value::Time(*matches.get_one(id)?),
-            Form::Times => Value::Times(matches.get_one(id).cloned()?),
-            Form::TimeLists => Value::TimeLists(matches.get_many(id)?.cloned().collect()),
-            Form::Word(words) => {
-                let typed = matches.get_one::<String>(id)?.replace('-', "_");
-                Value::Word(words.iter().find(|&&word| word == typed)?)
-            }
-            Form::Path => Value::File(Source { path: matches.get_one(id).cloned()?, bytes: None }),
-            Form::Names => Value::Names(matches.get_many(id)?.cloned().collect()),
-            Form::Text => Value::Text(matches.get_one(id).cloned()?),
-            Form::CountOrAuto => matches.get_one(id).cloned()?,
-        })
+    let setting = |id: &clap::Id| {
+        let name = name_of(id.as_str())?;
+        let (form, mut values) = (name.key.form(), matches.get_many::<Value>(id.as_str())?.cloned());
+        Some((name, if [Form::TimeLists, Form::Names].contains(&form) { form.list(values) } else { values.next()? }))
     };
-    let values = Key::ALL.iter().copied().filter(given).filter_map(|key| Some((key, value(key)?)));
-    let options = values.fold(Options::new(), |options, (key, value)| options.with(key, value));
-    let named =
-        |id: &clap::Id| Some((port_of(id.as_str().strip_prefix(PORT_MARK)?)?, matches.get_one(id.as_str()).cloned()?));
-    matches.ids().filter_map(named).fold(options, |options, ((key, port), times)| options.with_port(key, port, times))
-}
-
-/// Rewrites the macro keys in a message of the runtime crate as flags.
-pub fn in_flags(message: &str) -> String {
-    const OTHERS: &str = "driver load dont_use sdc period reset ignore_initial time_limit memory_limit";
-    let is_option =
-        |name: &str| Key::ALL.iter().any(|key| key.name() == name) || OTHERS.split(' ').any(|own| own == name);
-    let piece = |(index, piece): (usize, &str)| match piece.split(" = ").next() {
-        Some(name) if index % 2 == 1 && is_option(name) => format!("--{}", piece.replace(" = ", " ").replace('_', "-")),
-        Some(name) if index % 2 == 1 && Key::with_port(name).is_some() => format!("--{}", name.replacen('_', "-", 1)),
-        _ => piece.to_string(),
-    };
-    message.split('`').enumerate().map(piece).collect::<Vec<_>>().join("`")
+    matches.ids().filter_map(setting).fold(Options::new(), |options, (name, value)| options.with(name, value))
 }

@@ -58,7 +58,7 @@ impl Progress {
     pub fn warn(&self, warning: &str) {
         if self.warned.borrow_mut().insert(warning.to_string()) {
             // There is nowhere to report that standard error is closed.
-            let _ = self.bar.suspend(|| writeln!(std::io::stderr(), "warning: {}", crate::options::in_flags(warning)));
+            let _ = self.bar.suspend(|| writeln!(std::io::stderr(), "warning: {warning}"));
         }
     }
 

@@ -1,61 +1,67 @@
-//! The figures of one design, for people and for programs.
+//! The figures of one circuit, for people and for programs.
 
 use adder_runtime::Port;
-use adder_runtime::front::Report;
-use serde_json::{Map, Value, json};
+use adder_runtime::front::{Report, Step, Technology};
+use serde_json::{Value, json};
 
-use crate::design::{Design, Made};
+use crate::job::Made;
+use crate::table::aligned;
 
 /// Rises only where a key changes its meaning or goes away.
 pub const SCHEMA: u32 = 1;
 
-pub fn row(cells: &[&str]) -> Vec<String> {
-    cells.iter().map(ToString::to_string).collect()
+/// Whole numbers without a decimal point.
+pub fn number(value: f64) -> Value {
+    if value.fract() == 0.0 { json!(value as i64) } else { json!(value) }
 }
 
-/// Columns of text: the first `left` flush left, and the rest flush right.
-pub fn aligned(rows: &[Vec<String>], left: usize) -> String {
-    let width = |column: usize| rows.iter().filter_map(|row| row.get(column)).map(String::len).max().unwrap_or(0);
-    let widths: Vec<usize> = (0..rows.iter().map(Vec::len).max().unwrap_or(0)).map(width).collect();
-    let cell = |(column, text): (usize, &String)| match widths[column] {
-        width if column < left => format!("{text:<width$}"),
-        width => format!("{text:>width$}"),
-    };
-    rows.iter()
-        .map(|row| row.iter().enumerate().map(cell).collect::<Vec<_>>().join("  ").trim_end().to_string() + "\n")
-        .collect()
+pub struct Units {
+    pub time: &'static str,
+    pub size: &'static str,
+    /// Of a time.
+    pub decimals: usize,
 }
 
-/// With the same decimals as other times of its kind.
-pub fn time(design: &Design, time: f64) -> String {
-    match &design.made {
-        Made::Cells(_) => format!("{time:.4}"),
-        Made::Gates(_) if design.is_on_fpga() => format!("{time:.3}"),
-        Made::Gates(_) => time.to_string(),
+impl Units {
+    pub fn of(report: &Report) -> Self {
+        match report.technology {
+            Technology::Gates => Self { time: "gates", size: "gates", decimals: 0 },
+            Technology::Nodes => Self { time: "levels", size: "nodes", decimals: 0 },
+            Technology::Fpga => Self { time: "ns", size: "cells", decimals: 3 },
+            Technology::Cells => Self { time: "ns", size: "area", decimals: 4 },
+        }
+    }
+
+    /// Gates take as many decimals as they need, which is none but on a path under load.
+    pub fn show(&self, time: f64) -> String {
+        if self.decimals == 0 { time.to_string() } else { format!("{time:.*}", self.decimals) }
+    }
+
+    /// The least step on an axis of time.
+    pub fn finest(&self) -> f64 {
+        if self.decimals == 0 { 1.0 } else { 0.01 }
     }
 }
 
-pub fn text(design: &Design, has_sdc: bool) -> String {
-    let (time_unit, size_unit) = design.units();
-    let input = |(port, times): (&Port, Vec<f64>)| {
+/// Each output bit with its time and its slack.
+fn outputs(report: &Report) -> impl Iterator<Item = (String, f64, f64)> {
+    let bits =
+        report.logic.outputs().iter().flat_map(Port::bit_names).zip(report.output_times.iter().zip(&report.required));
+    bits.map(|(name, (time, required))| (name, *time, ((required - time) * 1e4).round() / 1e4))
+}
+
+pub fn text(report: &Report, made: &Made, has_sdc: bool) -> String {
+    let (units, &Report { delay, size, gates, latency, registers, .. }) = (Units::of(report), report);
+    let input = |(port, times): (&Port, &Vec<f64>)| {
         let (first, last) =
-            (times.iter().copied().fold(f64::INFINITY, f64::min), times.iter().copied().fold(0.0, f64::max));
-        let when = if first == last { first.to_string() } else { format!("{first} to {last}") };
-        format!(
-            "{}{} at {when}",
-            port.name(),
-            if times.len() > 1 { format!("[{}:0]", times.len() - 1) } else { String::new() }
-        )
+            times.iter().fold((f64::INFINITY, 0.0), |(first, last), &time| (time.min(first), time.max(last)));
+        let bits = if times.len() > 1 { format!("[{}:0]", times.len() - 1) } else { String::new() };
+        format!("{}{bits} at {first}{}", port.name(), if first == last { String::new() } else { format!(" to {last}") })
     };
-    let inputs: Vec<String> = design.netlist().inputs().iter().zip(design.report.arrivals.clone()).map(input).collect();
-    let Report { latency, registers, .. } = design.report;
-    let stages =
-        (latency > 0).then(|| row(&["stages", &format!("{}: latency {latency}, {registers} registers", latency + 1)]));
-    let mut figures = vec![
-        row(&["inputs", &inputs.join(", ")]),
-        row(&["delay", &format!("{} {time_unit}", time(design, design.report.delay))]),
-    ];
-    match &design.made {
+    let inputs: Vec<String> = report.logic.inputs().iter().zip(&report.arrivals).map(input).collect();
+    let mut figures =
+        vec![row!["inputs", inputs.join(", ")], row!["delay", format!("{} {}", units.show(delay), units.time)]];
+    let (size, origin) = match made {
         Made::Gates(circuit) => {
             if let Some(bound) = circuit.lower_bound() {
                 let verdict = match circuit.delay() as i64 - bound as i64 {
@@ -63,94 +69,69 @@ pub fn text(design: &Design, has_sdc: bool) -> String {
                     by @ ..0 => format!("beaten, by {}", -by),
                     by => format!("not met, by {by}"),
                 };
-                figures.push(row(&["lower bound", &format!("{bound} for any prefix adder: {verdict}")]));
-                figures
-                    .extend(circuit.any_circuit_bound().map(|bound| row(&["", &format!("{bound} for any circuit")])));
+                figures.push(row!["lower bound", format!("{bound} for any prefix adder: {verdict}")]);
+                figures.extend(circuit.any_circuit_bound().map(|bound| row!["", format!("{bound} for any circuit")]));
             }
-            figures.push(row(&["size", &format!("{} {size_unit}", circuit.size())]));
-            figures.extend(stages);
-            let built_by = match circuit.fpga_figures() {
-                Some(own) if own.is_plain => format!("{}, for {}: the plain form", circuit.algorithm(), own.fpga),
-                Some(own) => format!("{}, for {}", circuit.algorithm(), own.fpga),
-                None => format!("{}, model {}", circuit.algorithm(), circuit.model()).replace('_', "-"),
+            let target = match circuit.fpga_figures() {
+                Some(own) => format!("for {}{}", own.fpga, if own.is_plain { ": the plain form" } else { "" }),
+                None => format!("model {}", circuit.model()),
             };
-            figures.push(row(&["built by", &built_by]));
+            let built_by = format!("{}, {target}", circuit.algorithm().word().replace('_', "-"));
+            (row!["size", format!("{size} {}", units.size)], row!["built by", built_by])
         }
         Made::Cells(mapped) => {
-            figures.push(row(&["area", &format!("{} in {} cells", mapped.area(), mapped.cells())]));
-            figures.extend(stages);
-            figures.push(row(&[
-                "timed",
-                &match has_sdc {
-                    true => "before layout, with the drivers and loads of the SDC file".to_string(),
-                    false => format!("before layout, driven by {} into {} pF", mapped.driver(), mapped.load()),
-                },
-            ]));
+            let uniform = format!("driven by {} into {} pF", mapped.driver(), mapped.load());
+            let boundary = if has_sdc { "with the drivers and loads of the SDC file" } else { &uniform };
+            (row!["area", format!("{size} in {gates} cells")], row!["timed", format!("before layout, {boundary}")])
         }
-    }
-    figures.push(row(&["fan-out", &design.report.max_fanout.to_string()]));
+    };
+    let stages =
+        (latency > 0).then(|| row!["stages", format!("{}: latency {latency}, {registers} registers", latency + 1)]);
+    figures.extend([size].into_iter().chain(stages).chain([origin, row!["fan-out", report.max_fanout]]));
 
-    let mut outputs = vec![row(&["output", "time", "slack"])];
-    outputs.extend(design.outputs().map(|(name, at, slack)| vec![name, time(design, at), time(design, slack)]));
-    let mut path = vec![row(&["critical path", "", "time"])];
-    path.extend(
-        design.report.critical_path.iter().map(|step| row(&[&step.net, &step.driver, &time(design, step.time)])),
-    );
-    [aligned(&figures, 2), aligned(&outputs, 1), aligned(&path, 2)].join("\n")
+    let mut bits = vec![row!["output", "time", "slack"]];
+    bits.extend(outputs(report).map(|(name, time, slack)| row![name, units.show(time), units.show(slack)]));
+    let mut path = vec![row!["critical path", "", "time"]];
+    path.extend(report.critical_path.iter().map(|step| row![step.net, step.driver, units.show(step.time)]));
+    [aligned(&figures, 2), aligned(&bits, 1), aligned(&path, 2)].join("\n")
 }
 
-/// Whole numbers without a decimal point.
-pub fn number(value: f64) -> Value {
-    if value.fract() == 0.0 { json!(value as i64) } else { json!(value) }
-}
-
-pub fn json(design: &Design) -> String {
-    let mut object = Map::new();
-    let mut put = |key: &str, value: Value| object.insert(key.to_string(), value);
-    put("schema", json!(SCHEMA));
-    put("delay", number(design.report.delay));
-    put("size", number(design.report.size));
-    put("max_fanout", json!(design.report.max_fanout));
-    put("gates", json!(design.report.gates));
-    put("latency", json!(design.report.latency));
-    put("registers", json!(design.report.registers));
-    let (bound, any_circuit_bound) = match &design.made {
+pub fn json(report: &Report, made: &Made) -> String {
+    let &Report { delay, size, max_fanout, gates, latency, registers, .. } = report;
+    let mut object = json!({
+        "schema": SCHEMA, "delay": number(delay), "size": number(size), "max_fanout": max_fanout,
+        "gates": gates, "latency": latency, "registers": registers,
+    });
+    let (bound, any_circuit_bound) = match made {
         Made::Gates(circuit) => {
-            put("model", json!(circuit.model().to_string()));
-            put("algorithm", json!(circuit.algorithm().to_string()));
+            object["model"] = circuit.fpga_figures().map_or(circuit.model().word(), |_| "fpga").into();
+            object["algorithm"] = circuit.algorithm().word().into();
             if let Some(figures) = circuit.fpga_figures() {
-                put("model", json!("fpga"));
-                put("fpga", json!(figures.fpga.to_string()));
-                put("plain", json!(figures.is_plain));
+                object["fpga"] = figures.fpga.word().into();
+                object["plain"] = figures.is_plain.into();
             }
             (circuit.lower_bound(), circuit.any_circuit_bound())
         }
         Made::Cells(mapped) => {
-            put("model", json!("liberty"));
-            put("area", number(mapped.area()));
-            put("driver", json!(mapped.driver()));
-            put("load", number(mapped.load()));
+            object["model"] = "liberty".into();
+            object["area"] = number(size);
+            object["driver"] = mapped.driver().into();
+            object["load"] = number(mapped.load());
             (None, None)
         }
     };
-    put("lower_bound", json!(bound));
-    put("meets_lower_bound", json!(bound.map(|bound| design.report.delay <= bound as f64)));
-    put("any_circuit_bound", json!(any_circuit_bound));
-    for (port, times) in design.netlist().inputs().iter().zip(design.report.arrivals.clone()) {
-        if let (name @ ("cin" | "sub"), [time]) = (port.name(), &times[..]) {
-            put(&format!("{name}_arrival"), number(*time));
+    object["lower_bound"] = bound.into();
+    object["meets_lower_bound"] = bound.map(|bound| delay <= bound as f64).into();
+    object["any_circuit_bound"] = any_circuit_bound.into();
+    for (port, times) in report.logic.inputs().iter().zip(&report.arrivals) {
+        if let (name @ ("cin" | "sub"), &[time]) = (port.name(), &times[..]) {
+            object[format!("{name}_arrival")] = number(time);
         }
-        put(&format!("arrivals_{}", port.name()), times.into_iter().map(number).collect());
+        object[format!("arrivals_{}", port.name())] = times.iter().copied().map(number).collect();
     }
-    let outputs = design
-        .outputs()
-        .map(|(name, time, slack)| json!({ "name": name, "time": number(time), "slack": number(slack) }));
-    put("outputs", outputs.collect());
-    let path = design
-        .report
-        .critical_path
-        .iter()
-        .map(|step| json!({ "net": step.net, "driver": step.driver, "time": number(step.time) }));
-    put("critical_path", path.collect());
-    format!("{}\n", Value::Object(object))
+    let bit = |(name, time, slack)| json!({ "name": name, "time": number(time), "slack": number(slack) });
+    let step = |step: &Step| json!({ "net": step.net, "driver": step.driver, "time": number(step.time) });
+    object["outputs"] = outputs(report).map(bit).collect();
+    object["critical_path"] = report.critical_path.iter().map(step).collect();
+    format!("{object}\n")
 }

@@ -305,3 +305,12 @@ fn a_sourced_file_counts_and_an_unknown_command_is_named() {
     );
     fails(folder.path(), line, 1, "late.tcl, line 3: the variable \"::env(LATE)\" is not set");
 }
+
+#[test]
+fn a_message_has_flags_for_options_and_leaves_the_users_text_alone() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("`width`"), "0 0.5").unwrap();
+    let message = "`width`, line 1: bit 1 of a is 0.5, but times count whole gates; write 1, or give `--gate-delay` if";
+    fails(folder.path(), "report --arrivals-file `width`", 1, message);
+    fails(folder.path(), "report --width 2 --enable", 2, "`--enable` needs registers to hold; give `--stages 2`");
+}

@@ -3,20 +3,11 @@
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
-use crate::parse::{Call, Item};
+use crate::call::{Call, Item};
 use crate::shape::{Port, Shape};
 
 /// The options are shown up to this many characters; a list of times can be far longer.
 const MAX_SHOWN: usize = 2000;
-
-/// An expression for each figure of a block.
-pub struct Figures {
-    pub delay: TokenStream,
-    pub gates: TokenStream,
-    pub latency: TokenStream,
-    /// For each output port.
-    pub times: Vec<TokenStream>,
-}
 
 #[derive(Clone, Copy)]
 pub enum Access {
@@ -24,47 +15,35 @@ pub enum Access {
     Functions,
 }
 
-impl Figures {
-    /// The items of an `impl` that give them.
-    pub fn items(&self, call: &Call, shape: &Shape, access: Access) -> TokenStream {
-        let item = |doc: &str, name: (String, String), ty: TokenStream, value: &TokenStream| {
-            let (constant, function) = (format_ident!("{}", name.0), format_ident!("{}", name.1));
-            match access {
-                Access::Constants => quote!(#[doc = #doc] pub const #constant: #ty = #value;),
-                Access::Functions => quote!(#[doc = #doc] pub fn #function() -> #ty { #value }),
-            }
-        };
-        let named = |name: &str| (name.to_uppercase(), name.to_string());
-        let (time, unit) = if call.counts_cells() { (quote!(f64), " in ns") } else { (quote!(u64), "") };
-        let delay = format!(
-            "When the last output is ready{unit}, on the clock of the arrival times; in a pipeline, the delay of the slowest stage."
-        );
-        let gates = if call.counts_cells() { "The number of cells." } else { "The number of gates." };
-        let mut items = item(&delay, named("delay"), time.clone(), &self.delay);
-        items.extend(item(gates, named("gates"), quote!(usize), &self.gates));
-        items.extend(item(
-            "The rising edges of `clock` that a result takes.",
-            named("latency"),
-            quote!(usize),
-            &self.latency,
-        ));
-        let mut upper: Vec<String> = shape.outputs.iter().map(|port| port.name.to_uppercase()).collect();
-        upper.sort();
-        for (Port { name, width, .. }, times) in shape.outputs.iter().zip(&self.times) {
-            // Ports may differ in letter case alone.
-            let first = upper.partition_point(|other| *other < name.to_uppercase());
-            let stem = if upper.get(first + 1) == Some(&upper[first]) { name } else { &upper[first] };
-            let doc = format!("When each bit of `{name}` is ready{unit}: the arrival times of a block that reads it.");
-            let width = width.clone().unwrap_or(quote!(1));
-            items.extend(item(
-                &doc,
-                (format!("{stem}_TIMES"), format!("{name}_times")),
-                quote!([#time; #width]),
-                times,
-            ));
-        }
-        items
+/// The items of an `impl` that give these `values`: the delay, the gates, the latency, and each output's times.
+pub fn figures(call: &Call, shape: &Shape, access: Access, values: impl Iterator<Item = TokenStream>) -> TokenStream {
+    let (time, unit) = if call.counts_cells() { (quote!(f64), " in ns") } else { (quote!(u64), "") };
+    let delay = "on the clock of the arrival times; in a pipeline, the delay of the slowest stage";
+    let gates = if call.counts_cells() { "The number of cells." } else { "The number of gates." };
+    let figure = |name: &str, ty, doc: &str| (name.to_uppercase(), name.to_string(), ty, doc.to_string());
+    let mut figures = vec![
+        figure("delay", time.clone(), &format!("When the last output is ready{unit}, {delay}.")),
+        figure("gates", quote!(usize), gates),
+        figure("latency", quote!(usize), "The rising edges of `clock` that a result takes."),
+    ];
+    let mut upper: Vec<String> = shape.outputs.iter().map(|port| port.name.to_uppercase()).collect();
+    upper.sort();
+    for Port { name, width, .. } in &shape.outputs {
+        // Ports may differ in letter case alone.
+        let first = upper.partition_point(|other| *other < name.to_uppercase());
+        let stem = if upper.get(first + 1) == Some(&upper[first]) { name } else { &upper[first] };
+        let doc = format!("When each bit of `{name}` is ready{unit}: the arrival times of a block that reads it.");
+        let width = width.clone().unwrap_or(quote!(1));
+        figures.push((format!("{stem}_TIMES"), format!("{name}_times"), quote!([#time; #width]), doc));
     }
+    let items = figures.into_iter().zip(values).map(|((constant, function, ty, doc), value)| {
+        let (constant, function) = (format_ident!("{constant}"), format_ident!("{function}"));
+        match access {
+            Access::Constants => quote!(#[doc = #doc] pub const #constant: #ty = #value;),
+            Access::Functions => quote!(#[doc = #doc] pub fn #function() -> #ty { #value }),
+        }
+    });
+    items.collect()
 }
 
 fn port(port: &Port) -> TokenStream {
@@ -79,11 +58,7 @@ fn port(port: &Port) -> TokenStream {
 /// The `struct` with its RustHDL traits.
 pub fn structure(call: &Call, item: &Item, shape: &Shape, attributes: &TokenStream) -> TokenStream {
     let (facade, Item { visibility, name, generics, .. }) = (&call.facade, item);
-    let control = |(name, ty): (&&str, TokenStream)| {
-        let name = format_ident!("{name}");
-        quote!(#name #ty)
-    };
-    let controls = shape.clocking.ports().iter().zip([quote!([clock]), quote!()]).map(control);
+    let controls = [quote!(clock[clock]), quote!(enable)].into_iter().take(shape.clocking.ports().len());
     let (inputs, outputs) = (controls.chain(shape.inputs.iter().map(port)), shape.outputs.iter().map(port));
     let (parameters, arguments, _) = generics.split_for_impl();
     quote! {
@@ -95,14 +70,7 @@ pub fn structure(call: &Call, item: &Item, shape: &Shape, attributes: &TokenStre
 }
 
 /// The item form. `note` ends its documentation, `items` fill its `impl`, and `block` gives an instance.
-pub fn item(
-    call: &Call,
-    item: &Item,
-    shape: &Shape,
-    note: &str,
-    items: &TokenStream,
-    block: &TokenStream,
-) -> TokenStream {
+pub fn item(call: &Call, item: &Item, shape: &Shape, note: &str, [items, block]: [TokenStream; 2]) -> TokenStream {
     // On one line, no text of the user's can close the fence.
     let written = call.arguments.to_string().split_whitespace().collect::<Vec<_>>().join(" ");
     let shown = &written[..written.floor_char_boundary(MAX_SHOWN)];

@@ -3,6 +3,7 @@
 //! A call is parsed, validated and expanded. One whose values are all literals is built here; any
 //! other expands to a request that the program meets when it first uses the block.
 
+mod call;
 mod definition;
 mod expand;
 mod given;
@@ -10,6 +11,7 @@ mod parse;
 mod request;
 mod shape;
 mod text;
+mod tokens;
 mod validate;
 
 use proc_macro2::TokenStream;
@@ -22,12 +24,12 @@ pub fn generate(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
 }
 
 fn run(input: TokenStream) -> TokenStream {
-    let call: parse::Call = match syn::parse2(input) {
+    let call: call::Call = match syn::parse2(input) {
         Ok(call) => call,
         Err(error) => return error.into_compile_error(),
     };
     match validate::validate(&call) {
-        Ok((shape, content)) => expand::block(&call, &shape, &content),
-        Err(error) => expand::stub(&call, &error, shape::nearest(&call)),
+        Ok((shape, content)) => expand::block(&call, &shape, content.as_ref()),
+        Err(error) => expand::stub(&call, &error, shape::outline(&call).ok()),
     }
 }

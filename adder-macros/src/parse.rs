@@ -1,56 +1,24 @@
 //! Tokens to a call: its item, its datapath and its settings.
 
 use adder_base::nearest;
-use adder_runtime::Form;
-use adder_runtime::front::Key;
-use proc_macro2::{TokenStream, TokenTree};
+use adder_runtime::Op;
+use adder_runtime::front::{Form, Key, Name, Value};
+use proc_macro2::TokenStream;
 use quote::ToTokens;
 use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream, Parser};
 use syn::{Attribute, Error, GenericParam, Generics, Ident, Result, Token, Visibility, token};
 
-use crate::given::{Given, Kind, example, split_at_commas};
+use crate::call::{Call, Item, Setting};
+use crate::given::{Given, Kind, described};
 use crate::text::Text;
-
-/// The one key that the run-time options do not have, since there `Mapped::block` serves.
-const NETLIST: &str = "netlist";
-
-/// One use of a macro.
-pub struct Call {
-    pub facade: TokenTree,
-    pub macro_name: Ident,
-    /// `None` in the expression form.
-    pub item: Option<Item>,
-    /// The braces of `timing_datapath!`.
-    pub datapath: Option<Text>,
-    pub settings: Vec<Setting>,
-    pub netlist: Option<Given>,
-    /// All that follows the item.
-    pub arguments: TokenStream,
-    /// The mistakes in all settings that could not be read.
-    pub error: Option<Error>,
-}
-
-pub struct Item {
-    pub attributes: Vec<Attribute>,
-    pub visibility: Visibility,
-    pub name: Ident,
-    pub generics: Generics,
-}
-
-pub struct Setting {
-    pub key: Key,
-    /// In `arrivals_PORT` and `required_PORT`.
-    pub port: Option<String>,
-    pub name: Ident,
-    pub given: Given,
-}
+use crate::tokens::split_at_commas;
 
 impl Parse for Call {
     fn parse(input: ParseStream) -> Result<Self> {
         let (facade, macro_name) = (input.parse()?, input.parse()?);
-        let (item, datapath, settings, netlist, arguments, error) = Default::default();
-        let mut call = Call { facade, macro_name, item, datapath, settings, netlist, arguments, error };
+        let (item, datapath, settings, arguments, error) = Default::default();
+        let mut call = Call { facade, macro_name, item, datapath, settings, arguments, error };
         let is_item = input.peek(Token![#])
             || input.fork().parse::<Visibility>().is_ok_and(|v| !matches!(v, Visibility::Inherited));
         if is_item || input.peek(Token![struct]) {
@@ -65,28 +33,26 @@ impl Parse for Call {
                 call.add_error(error);
             }
         }
+        if call.datapath.is_none() && call.find(Key::Op).is_none() {
+            call.add_literal(Key::Op.into(), call.macro_name.clone(), Value::Word(call.own_op().word()));
+        }
         Ok(call)
     }
 }
 
 impl Call {
-    /// Whether its figures are cells and ns, and not gates.
-    pub fn counts_cells(&self) -> bool {
-        self.netlist.is_some() || self.find(Key::Fpga).is_some()
+    fn own_op(&self) -> Op {
+        let has_addend = self.find(Key::WidthC).or(self.find(Key::ArrivalsC)).is_some();
+        match Op::ALL.iter().copied().find(|op| self.macro_name == op.macro_name()) {
+            Some(Op::Multiply) if has_addend => Op::MultiplyAdd,
+            first => first.unwrap_or_default(),
+        }
     }
 
-    pub fn find(&self, key: Key) -> Option<&Given> {
-        self.settings.iter().find(|setting| setting.key == key && setting.port.is_none()).map(|setting| &setting.given)
-    }
-
-    pub fn is_on(&self, flag: Key) -> bool {
-        self.find(flag).is_some_and(|given| matches!(given.kind, Kind::Flag(true)))
-    }
-
-    /// Whether the macro can see every value.
-    pub fn is_literal(&self) -> bool {
-        self.settings.iter().map(|setting| &setting.given).chain(&self.netlist).all(Given::is_literal)
-            && self.datapath.as_ref().is_none_or(|datapath| datapath.holes.is_empty())
+    /// A value that is implied, and has no tokens of its own.
+    fn add_literal(&mut self, name: Name, ident: Ident, value: Value) {
+        let given = Given { tokens: ident.to_token_stream(), form: name.key.form(), kind: Kind::Literal(value) };
+        self.settings.push(Setting { name, ident, given });
     }
 
     fn add_error(&mut self, error: Error) {
@@ -131,42 +97,38 @@ impl Call {
     }
 
     fn read_setting(&mut self, input: ParseStream) -> Result<()> {
-        let name = Ident::parse_any(input)
+        let ident = Ident::parse_any(input)
             .map_err(|error| Error::new(error.span(), "expected an option, such as `width = 32`"))?;
-        let twice = || Error::new(name.span(), format!("`{name}` is given twice; remove one"));
-        let value = |example: &str| match input.parse::<Option<Token![=]>>()? {
-            Some(_) if !input.is_empty() => input.parse::<TokenStream>(),
-            _ => Err(Error::new(name.span(), format!("`{name}` needs a value: write `{name} = {example}`"))),
-        };
-        if name == NETLIST {
-            return self.netlist.replace(Given::path(value("\"adder.v\"")?)?).map_or(Ok(()), |_| Err(twice()));
-        }
         // Only its value tells the times of an input called `file` from a file of times.
-        let (key, port) = key(&name, input.peek2(token::Bracket))?;
-        if self.settings.iter().any(|setting| (setting.key, &setting.port) == (key, &port)) {
-            return Err(twice());
-        }
-        let given = match key.form() {
-            Form::Flag if input.is_empty() => Given { tokens: name.to_token_stream(), kind: Kind::Flag(true) },
-            form => Given::read(key, value(example(form))?)?,
+        let name = name(&ident, input.peek2(token::Bracket))?;
+        let complaint = match name.key.form() {
+            _ if self.find(name.clone()).is_some() => "is given twice; remove one".to_string(),
+            Form::Text => "has a macro of its own: `timing_datapath!(struct Name, { a: u8 => y = a + 1 })`".to_string(),
+            Form::Flag if input.is_empty() => {
+                self.add_literal(name, ident, Value::Flag(true));
+                return Ok(());
+            }
+            _ if input.parse::<Option<Token![=]>>()?.is_some() && !input.is_empty() => {
+                self.settings.push(Setting { given: Given::read(name.key, input.parse()?)?, name, ident });
+                return Ok(());
+            }
+            form => format!("needs a value: write `{ident} = {}`", described(form).1),
         };
-        self.settings.push(Setting { key, port, name, given });
-        Ok(())
+        Err(Error::new(ident.span(), format!("`{ident}` {complaint}")))
     }
 }
 
-fn key(name: &Ident, has_list: bool) -> Result<(Key, Option<String>)> {
-    let text = name.to_string();
-    let own = Key::named(&text).filter(|&key| !(key == Key::ArrivalsFile && has_list)).map(|key| (key, None));
-    own.or(Key::with_port(&text).map(|(key, port)| (key, Some(port.to_string())))).ok_or_else(|| {
-        let advice = match (text.as_str(), nearest(&text, Key::ALL.iter().map(|key| key.name()).chain([NETLIST]))) {
+fn name(ident: &Ident, has_list: bool) -> Result<Name> {
+    let text = ident.to_string();
+    let key = Key::named(&text).filter(|&key| !(key == Key::ArrivalsFile && has_list));
+    key.map(Name::from).or_else(|| Name::with_port(&text)).ok_or_else(|| {
+        let advice = match (text.as_str(), nearest(&text, Key::ALL.iter().map(|key| key.name()))) {
             ("liberty" | "driver" | "load", _) => {
                 "a macro does not search on cells; write them with the command, and give that file as `netlist`".into()
             }
-            ("width_a", _) => "the width of a is `width`".to_string(),
             (_, Some(key)) => format!("did you mean `{key}`?"),
             (_, None) => "the methods of `Options` are the keys".to_string(),
         };
-        Error::new(name.span(), format!("unknown option `{text}`; {advice}"))
+        Error::new(ident.span(), format!("unknown option `{text}`; {advice}"))
     })
 }

@@ -1,26 +1,19 @@
-//! A call as the Rust that makes the same request of the runtime crate.
+//! A call as the Rust that gives the runtime crate the same options.
 
-use adder_runtime::Form;
+use adder_runtime::front::{Form, Value};
 use proc_macro2::{Delimiter, Literal, TokenStream, TokenTree};
-use quote::{format_ident, quote};
+use quote::{ToTokens, format_ident, quote};
 
-use crate::given::{Given, Kind, bare, crate_folder, is_mark};
-use crate::parse::{Call, Setting};
+use crate::call::{Call, Setting};
+use crate::given::{Given, Kind, crate_folder};
 use crate::text::Text;
-use crate::validate::ops;
+use crate::tokens::{bare, is_mark};
 
-/// An expression that gives the `Order`.
-pub fn order(call: &Call) -> TokenStream {
-    let (facade, op) = (&call.facade, format_ident!("{}", format!("{:?}", ops(call)[0])));
-    let subject = call.datapath.as_ref().map_or_else(|| quote!(.op(#facade::Op::#op)), |text| datapath(call, text));
-    let settings = call.settings.iter().map(|setting| self::setting(call, setting));
-    let options = quote!(#facade::Options::new() #subject #(#settings)*);
-    let request = match call.netlist.as_ref().map(|netlist| file(call, netlist)) {
-        None => quote!(Build(#options)),
-        Some(file) if call.is_literal() => quote!(LoadChecked(#options, #file)),
-        Some(file) => quote!(Load(#options, #file)),
-    };
-    quote!(#facade::__private::Request::#request.place())
+/// An expression that gives the `Options`, with the settings whose form `is_wanted`.
+pub fn options(call: &Call, is_wanted: fn(Form) -> bool) -> TokenStream {
+    let (facade, datapath) = (&call.facade, call.datapath.as_ref().map(|text| datapath(call, text)));
+    let settings = call.settings.iter().filter(|own| is_wanted(own.given.form)).map(|own| setting(call, own));
+    quote!(#facade::Options::new() #datapath #(#settings)*)
 }
 
 fn datapath(call: &Call, datapath: &Text) -> TokenStream {
@@ -34,61 +27,55 @@ fn datapath(call: &Call, datapath: &Text) -> TokenStream {
     quote!(.datapath([#(#parts)* #rest].concat()))
 }
 
-fn setting(call: &Call, Setting { key, port, name, given }: &Setting) -> TokenStream {
-    let (facade, variant) = (&call.facade, format_ident!("{}", format!("{key:?}")));
-    let with = |value: TokenStream| quote!(.with(#facade::__private::Key::#variant, #facade::__private::Value::#value));
-    let value = value(call, key.form(), given);
-    match (port, &given.kind) {
-        (Some(port), _) => {
-            let method = format_ident!("{}_of", key.name());
-            quote!(.#method(#port, #value))
-        }
-        (None, Kind::Word(word)) => with(quote!(Word(#word))),
-        (None, _) if key.form() == Form::Path => {
-            let file = file(call, given);
-            with(quote!(File(#file)))
-        }
-        (None, _) => quote!(.#name(#value)),
+fn setting(call: &Call, Setting { name, ident, given }: &Setting) -> TokenStream {
+    let (facade, key, value) = (&call.facade, format_ident!("{}", format!("{:?}", name.key)), value(call, given));
+    let with = |variant| quote!(.with(#facade::__private::Key::#key, #facade::__private::Value::#variant(#value)));
+    let for_port = format_ident!("{}_of", name.key.name());
+    match (&name.port, &given.kind) {
+        (Some(port), _) => quote!(.#for_port(#port, #value)),
+        (_, Kind::Literal(Value::Word(_))) => with(quote!(Word)),
+        _ if given.form == Form::Path => with(quote!(File)),
+        _ => quote!(.#ident(#value)),
     }
 }
 
-/// What the option's method takes.
-fn value(call: &Call, form: Form, given: &Given) -> TokenStream {
-    let facade = &call.facade;
+/// What the option's method takes. A file that the macro can name goes into the program, which also has Cargo
+/// rebuild when it changes; any other is read from where it is then.
+fn value(call: &Call, given: &Given) -> TokenStream {
+    let (facade, tokens) = (&call.facade, &given.tokens);
+    let source =
+        |path, bytes| quote!(#facade::__private::Source { path: #path, bytes: ::core::option::Option::#bytes });
     // The elements of an array have one type, whatever those of the constants are.
-    let element = |given: &Given| match (form, &given.kind) {
-        (Form::Times, Kind::Time(_)) | (Form::Counts | Form::Names, _) => value(call, form, given),
-        (Form::Times, _) => {
-            let time = &given.tokens;
-            quote!(#facade::__private::time(#time))
-        }
-        _ => {
-            let times = value(call, Form::Times, given);
-            quote!(#facade::__private::times(#times))
-        }
+    let element = |element: &Given| match (element.form, value(call, element)) {
+        (Form::Time, time) if !element.is_literal() => quote!(#facade::__private::time(#time)),
+        (Form::Times, times) => quote!(#facade::__private::times(#times)),
+        (_, value) => value,
     };
     match &given.kind {
-        Kind::Flag(on) => quote!(#on),
-        Kind::Count(count) => quote!(#count),
-        Kind::Time(time) => {
-            let time = Literal::f64_suffixed(time.clamp(f64::MIN, f64::MAX));
-            quote!(#time)
+        Kind::Literal(Value::Flag(on)) => quote!(#on),
+        Kind::Literal(Value::Count(count)) => quote!(#count),
+        Kind::Literal(Value::Time(time)) => Literal::f64_suffixed(time.clamp(f64::MIN, f64::MAX)).into_token_stream(),
+        Kind::Literal(Value::Word(word)) => quote!(#word),
+        Kind::Literal(Value::Text(text)) => quote!(#text),
+        Kind::Literal(Value::File(file)) => {
+            // Whole, so that the files that it names are found from any folder.
+            let path = file.path.to_string_lossy();
+            source(quote!(::std::path::PathBuf::from(#path)), quote!(Some(::core::include_bytes!(#path))))
         }
-        Kind::Word(text) => quote!(#text),
-        Kind::Text(text) => quote!(#text),
+        Kind::Constant if given.form == Form::Path => {
+            let folder = crate_folder().to_string_lossy().into_owned();
+            source(quote!(::std::path::Path::new(#folder).join(#tokens)), quote!(None))
+        }
         // `TIMES[4..]` is a slice, which only a reference can pass.
-        Kind::Constant if form == Form::Times && is_slice(&given.tokens) => {
-            let slice = &given.tokens;
-            quote!(&#slice)
-        }
-        Kind::Constant => given.tokens.clone(),
-        Kind::List(elements) if elements.is_empty() && form == Form::Times => quote!([0u8; 0]),
+        Kind::Constant if given.form == Form::Times && is_slice(tokens) => quote!(&#tokens),
+        Kind::Constant | Kind::Literal(_) => tokens.clone(),
+        Kind::List(elements) if elements.is_empty() && given.form == Form::Times => quote!([0u8; 0]),
         Kind::List(elements) => {
             let elements = elements.iter().map(element);
             quote!([#(#elements),*])
         }
         Kind::Repeat(repeated, count) => {
-            let (repeated, count) = (element(repeated), value(call, Form::Count, count));
+            let (repeated, count) = (element(repeated), value(call, count));
             quote!(::core::iter::repeat_n(#repeated, #count))
         }
     }
@@ -98,25 +85,4 @@ fn is_slice(tokens: &TokenStream) -> bool {
     let trees = bare(tokens);
     let [first, .., TokenTree::Group(index)] = &trees[..] else { return false };
     !is_mark(first, '&') && index.delimiter() == Delimiter::Bracket && index.to_string().contains("..")
-}
-
-/// A file that the macro can name goes into the program; any other is read from where it is then.
-fn file(call: &Call, given: &Given) -> TokenStream {
-    let (facade, tokens, folder) = (&call.facade, &given.tokens, crate_folder());
-    let (path, bytes) = if given.is_literal() {
-        // Whole, so that the files that it names are found from any folder.
-        let (bytes, path) = (included(given), given.file().path.to_string_lossy().into_owned());
-        (quote!(::std::path::PathBuf::from(#path)), quote!(Some(#bytes)))
-    } else {
-        let folder = folder.to_string_lossy();
-        (quote!(::std::path::Path::new(#folder).join(#tokens)), quote!(None))
-    };
-    quote!(#facade::__private::Source { path: #path, bytes: ::core::option::Option::#bytes })
-}
-
-/// Including a file is also what makes Cargo rebuild when it changes.
-pub fn included(path: &Given) -> TokenStream {
-    let path = path.file().path;
-    let path = path.to_string_lossy();
-    quote!(::core::include_bytes!(#path))
 }

@@ -3,9 +3,11 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use adder_runtime::front::Form;
 use proc_macro2::{Delimiter, Group, Spacing, Span, TokenStream, TokenTree};
 
-use crate::given::{Kind, bare, bracketed, count, is_mark, is_path_mark, is_upper_case};
+use crate::given::Given;
+use crate::tokens::{bare, bracketed, inside, is_mark, is_path_mark, is_upper_case, unbraced};
 
 /// The width and the value that a hole has while the text is checked: 1 suits a condition too.
 const STAND_IN: &str = "1";
@@ -64,12 +66,8 @@ impl Text {
     }
 
     fn push_hole(&mut self, trees: &[TokenTree]) {
-        let tokens = match trees {
-            [TokenTree::Group(braces)] if braces.delimiter() == Delimiter::Brace => braces.stream(),
-            _ => trees.iter().cloned().collect(),
-        };
         let place = self.text.len()..self.text.len() + STAND_IN.len();
-        self.holes.push(Hole { place, tokens: bracketed(&tokens) });
+        self.holes.push(Hole { place, tokens: bracketed(&unbraced(trees)) });
         self.push(&format!("{STAND_IN} "), trees[0].span());
     }
 
@@ -86,11 +84,8 @@ impl Text {
             inside if inside.len() == 1 || generic_type(&inside) == Some(inside.len()) => inside,
             _ => vec![tree],
         };
-        Level {
-            trees: group.stream().into_iter().flat_map(unwrapped).collect(),
-            next: 0,
-            close: (close, group.span_close()),
-        }
+        let trees = group.stream().into_iter().flat_map(unwrapped).collect();
+        Level { trees, next: 0, close: (close, group.span_close()) }
     }
 
     // Each of these returns the number of tokens that it has taken, if any.
@@ -115,8 +110,8 @@ impl Text {
         self.push(": ", mark.span());
         self.push(&after[0].to_string(), after[0].span());
         let width = &after[2..length - 1];
-        match count(width.iter().cloned().collect()).map(|width| width.kind) {
-            Ok(Kind::Count(bits)) => self.text += &format!("{bits} "),
+        match Given::of_form(Form::Count, width.iter().cloned().collect()).map(|width| width.count()) {
+            Ok(Some(bits)) => self.text += &format!("{bits} "),
             _ => self.push_hole(width),
         }
         Some(2 + length)
@@ -124,8 +119,7 @@ impl Text {
 
     /// `const { ... }`; or a path or a name in upper case, with any index, field or call.
     fn read_constant(&mut self, rest: &[TokenTree]) -> Option<usize> {
-        let is_block =
-            |tree: &TokenTree| matches!(tree, TokenTree::Group(group) if group.delimiter() == Delimiter::Brace);
+        let is_block = |tree: &TokenTree| inside(tree, Delimiter::Brace).is_some();
         let mut length = match rest {
             // A type follows.
             _ if self.text.ends_with(": ") => return None,

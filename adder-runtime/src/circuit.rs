@@ -4,13 +4,13 @@ use std::sync::{Arc, OnceLock};
 
 use adder_base::{Result, counted};
 use adder_check::{Verdict, verify_built};
-use adder_gen::{Algorithm, Built, Diagram, FpgaFigures, Model, binary_lower, build, front, least_delay};
+use adder_gen::{Algorithm, Built, Diagram, FpgaFigures, Model, Spec, binary_lower, build, front, least_delay};
 use adder_ir::{Gate, Kind, Net, NetNames, Port};
 
 use crate::netlist::Netlist;
 use crate::options::{Options, Resolved, Unit};
 use crate::prefix::PrefixGraph;
-use crate::report::{Report, Step};
+use crate::report::{Report, Step, Technology};
 
 /// A proved netlist with its timing, from [`Options::build`](crate::Options::build).
 ///
@@ -25,12 +25,8 @@ pub struct Circuit {
 
 impl Circuit {
     pub(crate) fn new(request: &Arc<Resolved>, built: Built) -> Self {
-        Self {
-            request: Arc::clone(request),
-            netlist: Netlist(Arc::clone(&built.netlist)),
-            built,
-            graph: OnceLock::new(),
-        }
+        let netlist = Netlist(Arc::clone(&built.netlist));
+        Self { request: Arc::clone(request), netlist, built, graph: OnceLock::new() }
     }
 
     /// Its figures, if it was built with [`fpga`](crate::Options::fpga). The other methods then
@@ -92,12 +88,8 @@ impl Circuit {
 
     /// The deadline of each output bit; the delay where none was set.
     pub fn output_deadlines(&self) -> Vec<u64> {
-        let spec = &self.request.spec;
-        spec.deadlines
-            .each_or(spec.function.output_bits(), self.built.delay())
-            .iter()
-            .map(|time| time.ceil() as u64)
-            .collect()
+        let Spec { deadlines, function, .. } = &self.request.spec;
+        deadlines.each_or(function.output_bits(), self.built.delay()).iter().map(|time| time.ceil() as u64).collect()
     }
 
     /// The nets from an input to the last output, each with its time. For a pipeline, they are those
@@ -146,32 +138,26 @@ impl Circuit {
     }
 
     fn has_bounds(&self) -> bool {
-        self.request.spec.is_adder
-            && self.model() != Model::Loaded
-            && self.latency() == 0
-            && self.request.spec.fpga.is_none()
+        let spec = &self.request.spec;
+        spec.is_adder && spec.model != Model::Loaded && spec.fpga.is_none() && self.latency() == 0
     }
 }
 
 impl From<&Circuit> for Report {
     fn from(circuit: &Circuit) -> Self {
         let (built, netlist, figures) = (&circuit.built, &*circuit.built.netlist, circuit.fpga_figures());
-        let report = Report::new(&circuit.request, netlist, built.delay(), built.output_times());
-        let mut summary = match figures {
+        let (delay, size) = (built.delay(), built.size());
+        let (technology, mut summary) = match figures {
             Some(FpgaFigures { delay, cells, is_plain, .. }) => {
-                format!(
-                    "Delay about {delay} ns, {}{}.",
-                    counted(*cells, "cell"),
-                    if *is_plain { ", in the plain form" } else { "" }
-                )
+                let form = if *is_plain { ", in the plain form" } else { "" };
+                (Technology::Fpga, format!("Delay about {delay} ns, {}{form}.", counted(*cells, "cell")))
             }
-            None => format!(
-                "Delay {}, {} {}.",
-                report.delay,
-                built.size(),
-                if circuit.model() == Model::Levels { "prefix nodes" } else { "gates" }
-            ),
+            None if circuit.model() == Model::Levels => {
+                (Technology::Nodes, format!("Delay {delay}, {size} prefix nodes."))
+            }
+            None => (Technology::Gates, format!("Delay {delay}, {size} gates.")),
         };
+        let report = Report::new(&circuit.request, technology, Arc::clone(&built.netlist), delay, built.output_times());
         if report.latency > 0 {
             summary += &format!(" Latency {}, {}.", report.latency, counted(report.registers, "register"));
         }
@@ -182,17 +168,13 @@ impl From<&Circuit> for Report {
             (_, gate) => gate.map_or("input", Gate::name),
         };
         let (names, path) = (NetNames::in_verilog(netlist), built.critical_path());
-        let step = |name: String, driver: &str, net: Net| Step {
-            net: name,
-            driver: driver.to_string(),
-            time: built.time(net),
-        };
+        let step = |name: String, driver: &str, net| Step { net: name, driver: driver.into(), time: built.time(net) };
         let inner =
             path.iter().filter(|net| !net.is_constant()).map(|&net| step(names.of(net).to_string(), driver(net), net));
         let mut outputs = netlist.outputs().iter().flat_map(Port::bit_names).zip(netlist.output_nets());
         let last = outputs.find(|(_, net)| path.last() == Some(net)).map(|(name, net)| step(name, "output", net));
-        let (critical_path, gates) = (inner.chain(last).collect(), figures.map_or(circuit.gates(), |own| own.cells));
-        Report { summary, size: built.size() as f64, gates, max_fanout: netlist.max_fanout(), critical_path, ..report }
+        let (critical_path, gates) = (inner.chain(last).collect(), figures.map_or(report.gates, |own| own.cells));
+        Report { summary, size: size as f64, gates, max_fanout: netlist.max_fanout(), critical_path, ..report }
     }
 }
 

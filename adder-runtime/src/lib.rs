@@ -24,10 +24,10 @@
 #[cfg(feature = "liberty")]
 pub mod cells;
 mod circuit;
+mod content;
 mod export;
 #[cfg(feature = "rust-hdl")]
 pub mod hdl;
-mod loading;
 mod netlist;
 mod options;
 pub mod paper;
@@ -36,12 +36,6 @@ mod report;
 mod spread;
 #[cfg(test)]
 mod tests;
-
-pub use options::check_keys;
-pub use report::Report;
-
-pub use loading::Loaded;
-pub use options::{Form, Value};
 
 /// ```
 /// # use adder_runtime::Options;
@@ -61,7 +55,9 @@ pub use options::{Options, Time};
 /// For a front end, such as the macros or the command: options by their keys, and figures whatever the target.
 /// It may change in any release.
 pub mod front {
-    pub use crate::loading::Loaded;
-    pub use crate::options::{Form, Key, Value, check_keys, subject, time, times};
-    pub use crate::report::{Report, Step};
+    pub use crate::content::Content;
+    pub use crate::options::{
+        Form, Key, Name, Value, check_keys, checked_function, outline, time, times, width_sources,
+    };
+    pub use crate::report::{Report, Step, Technology};
 }

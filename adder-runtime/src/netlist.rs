@@ -69,18 +69,12 @@ impl Netlist {
         }
         let mut lanes = Vec::new();
         for (port, bits) in self.inputs().iter().zip(inputs) {
-            if bits.as_ref().len() != port.width() {
-                let (has, given) = (counted(port.width(), "bit"), bits.as_ref().len());
-                return Err(Error::usage(format!("port {} has {has}, but {given} were given", port.name())));
-            }
+            check_port_width(port.name(), port.width(), bits.as_ref())?;
             lanes.extend(bits.as_ref().iter().map(|&bit| u64::from(bit)));
         }
         let values = self.0.simulate(&lanes);
-        Ok(self
-            .outputs()
-            .iter()
-            .map(|port| port.nets().iter().map(|net| values[net.index()] & 1 == 1).collect())
-            .collect())
+        let bits = |port: &Port| port.nets().iter().map(|net| values[net.index()] & 1 == 1).collect();
+        Ok(self.outputs().iter().map(bits).collect())
     }
 
     /// A copy with one gate replaced, to see that a testbench or a proof catches the fault.
@@ -108,20 +102,14 @@ impl Netlist {
     /// # Errors
     /// Unless there is one time for each input bit.
     pub fn delay(&self, arrivals: &[impl AsRef<[u32]>]) -> Result<u64> {
-        let times = Costs::GATES.arrival_times(&self.0, &self.flat_arrivals(arrivals)?);
-        Ok(times[last_end(&self.0, &times).index()] as u64)
-    }
-
-    fn flat_arrivals(&self, arrivals: &[impl AsRef<[u32]>]) -> Result<Vec<Ticks>> {
-        if !arrivals.iter().map(|times| times.as_ref().len()).eq(self.inputs().iter().map(|port| port.width())) {
-            let ports: Vec<String> = self
-                .inputs()
-                .iter()
-                .map(|port| format!("{} for {}", counted(port.width(), "time"), port.name()))
-                .collect();
-            return Err(Error::usage(format!("the netlist needs a list of {}", ports.join(", then one of "))));
+        if !arrivals.iter().map(|times| times.as_ref().len()).eq(self.inputs().iter().map(Port::width)) {
+            let list = |port: &Port| format!("{} for {}", counted(port.width(), "time"), port.name());
+            let lists: Vec<String> = self.inputs().iter().map(list).collect();
+            return Err(Error::usage(format!("the netlist needs a list of {}", lists.join(", then one of "))));
         }
-        Ok(arrivals.iter().flat_map(|times| times.as_ref()).map(|&time| Ticks::from(time)).collect())
+        let arrivals: Vec<Ticks> = arrivals.iter().flat_map(|times| times.as_ref()).map(|&time| time.into()).collect();
+        let times = Costs::GATES.arrival_times(&self.0, &arrivals);
+        Ok(times[last_end(&self.0, &times).index()] as u64)
     }
 
     /// The same logic with repeaters, so that no net has more than `max_fanout` gate inputs on it.
@@ -163,4 +151,11 @@ impl Netlist {
             self.0.function().ok_or_else(|| Error::usage("a bare prefix circuit states no arithmetic to verify"))?;
         Ok(verify(&self.0, function))
     }
+}
+
+pub(crate) fn check_port_width(port: &str, width: usize, bits: &[bool]) -> Result<()> {
+    if bits.len() == width {
+        return Ok(());
+    }
+    Err(Error::usage(format!("port {port} has {}, but {} were given", counted(width, "bit"), bits.len())))
 }

@@ -64,24 +64,17 @@ impl PrefixGraph {
 
     /// An output in the paper's notation, which counts from 1: `((z3 z2) z1)`.
     pub fn expression(&self, bit: usize) -> Option<String> {
-        enum Piece {
-            Signal(usize),
-            Text(char),
-        }
-        let (mut text, mut pending) = (String::new(), vec![Piece::Signal(self.output(bit)?)]);
-        while let Some(piece) = pending.pop() {
-            match piece {
-                Piece::Text(character) => text.push(character),
-                Piece::Signal(input) if input < self.width() => text += &format!("z{}", input + 1),
-                Piece::Signal(signal) => {
-                    let node = self.nodes()[signal - self.width()];
+        // A stack of its own, since a ripple is as deep as it is wide. Each signal has the brackets that close after it.
+        let (mut text, mut pending) = (String::new(), vec![(self.output(bit)?, 0)]);
+        while let Some((signal, closing)) = pending.pop() {
+            match signal.checked_sub(self.width()).map(|node| self.nodes()[node]) {
+                Some(node) => {
                     text.push('(');
-                    pending.extend([
-                        Piece::Text(')'),
-                        Piece::Signal(node.low()),
-                        Piece::Text(' '),
-                        Piece::Signal(node.high()),
-                    ]);
+                    pending.extend([(node.low(), closing + 1), (node.high(), 0)]);
+                }
+                None => {
+                    text +=
+                        &format!("z{}{}{}", signal + 1, ")".repeat(closing), if pending.is_empty() { "" } else { " " })
                 }
             }
         }

@@ -1,12 +1,37 @@
 //! The figures of a circuit in one form, whether it is of gates, for an FPGA or of cells.
 
-use adder_base::Remarks;
+use std::sync::Arc;
 
+use adder_base::Remarks;
+use adder_ir::Function;
+
+use crate::netlist::Netlist;
 use crate::options::Resolved;
 
-/// Times count gates, or ns on cells and on an FPGA.
-#[derive(Clone, Debug, Default)]
+/// What a circuit is made of, and so what its delay and its size count.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Technology {
+    /// Both count gates.
+    Gates,
+    /// Gates too, but both count prefix nodes.
+    Nodes,
+    /// They count ns, and an FPGA's cells.
+    Fpga,
+    /// They count ns, and the area of a library's cells.
+    Cells,
+}
+
+/// A finished netlist with its figures.
+#[derive(Clone, Debug)]
 pub struct Report {
+    /// What the figures count.
+    pub technology: Technology,
+    /// As it is written.
+    pub netlist: Arc<adder_ir::Netlist>,
+    /// The same with gates for any cells.
+    pub logic: Netlist,
+    /// What it computes.
+    pub function: Arc<Function>,
     /// Its delay and size in a sentence or two.
     pub summary: String,
     /// The command's flags that give it again.
@@ -48,17 +73,35 @@ pub struct Step {
 
 impl Report {
     /// With what every target has alike.
-    pub(crate) fn new(request: &Resolved, logic: &adder_ir::Netlist, delay: f64, output_times: Vec<f64>) -> Self {
+    pub(crate) fn new(
+        request: &Resolved,
+        technology: Technology,
+        netlist: Arc<adder_ir::Netlist>,
+        delay: f64,
+        output_times: Vec<f64>,
+    ) -> Self {
+        let is_cells = technology == Technology::Cells;
+        let logic = if is_cells { netlist.lowered(false).0.into() } else { Arc::clone(&netlist) };
+        let registers = logic.registers().count();
+        let gates = if is_cells { netlist.instances().len() } else { netlist.gates().len() - registers };
         Self {
-            flags: request.flags(),
+            technology,
+            netlist,
+            function: Arc::clone(&request.spec.function),
+            summary: String::new(),
+            flags: request.written_out.flags(),
             delay,
+            size: gates as f64,
+            gates,
             latency: logic.clocking().latency,
-            registers: logic.registers().count(),
+            registers,
+            max_fanout: 0,
+            logic: Netlist(logic),
             arrivals: request.spec.arrivals.clone(),
             required: request.spec.deadlines.each_or(output_times.len(), delay),
             output_times,
+            critical_path: Vec::new(),
             remarks: request.remarks.clone(),
-            ..Self::default()
         }
     }
 

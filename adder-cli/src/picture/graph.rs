@@ -1,13 +1,13 @@
 //! The prefix graph, with the arrival profile above it and time running down the page.
 
-use adder_runtime::Point;
 use std::collections::BTreeMap;
 
-use adder_runtime::Diagram;
-use anyhow::{Result, ensure};
+use adder_base::{Error, ErrorKind, Result};
+use adder_runtime::front::{Report, Technology};
+use adder_runtime::{Diagram, Point};
 
-use super::{Canvas, Spot, ticks};
-use crate::design::Design;
+use super::canvas::{Canvas, Spot, ticks};
+use crate::report::Units;
 
 const MAX_POINTS: usize = 50_000;
 const LEFT: f64 = 64.0;
@@ -15,40 +15,32 @@ const PROFILE_TOP: f64 = 84.0;
 const PROFILE_HEIGHT: f64 = 56.0;
 const GRAPH_TOP: f64 = PROFILE_TOP + PROFILE_HEIGHT + 56.0;
 
-pub fn graph(design: &Design) -> Result<String> {
-    let diagram = design.diagram();
-    let Diagram { columns, points, .. } = &diagram;
-    ensure!(
-        points.len() <= MAX_POINTS,
-        "the graph has {} nodes and inputs, and a picture takes at most {MAX_POINTS}",
-        points.len()
-    );
-    let (time_unit, size_unit) = design.units();
-    let finest = if time_unit == "ns" { 0.01 } else { 1.0 };
-
+pub fn graph(report: &Report, diagram: &Diagram) -> Result<String> {
+    let (Diagram { columns, points, .. }, Report { delay, size, .. }) = (diagram, report);
+    if points.len() > MAX_POINTS {
+        let message =
+            format!("the graph has {} nodes and inputs, and a picture takes at most {MAX_POINTS}", points.len());
+        return Err(Error::new(ErrorKind::File, message));
+    }
+    let (units, finest) = (Units::of(report), Units::of(report).finest());
     let pitch = (1100.0 / *columns as f64).clamp(11.0, 60.0);
     let (radius, right) = ((pitch * 0.28).min(7.0), (LEFT + pitch * *columns as f64).max(540.0));
     let x = |column: usize| (LEFT + right) / 2.0 + pitch * (*columns as f64 / 2.0 - column as f64 - 0.5);
     let start = points.iter().map(|point| point.time).fold(f64::INFINITY, f64::min);
-    let end = design.report.delay.max(start + finest);
+    let end = delay.max(start + finest);
     let height =
         if finest < 1.0 { 560.0 } else { ((end - start) * (pitch * 1.2).clamp(34.0, 40.0)).clamp(120.0, 1100.0) };
     let y = |time: f64| GRAPH_TOP + height * (time - start) / (end - start);
     let spot = |point: &Point| (x(point.top), y(point.time));
 
-    let size = if size_unit == "area" {
-        format!("area {}", design.report.size.round())
-    } else {
-        format!("{} {size_unit}", design.report.size)
+    let title = match report.technology {
+        Technology::Gates => format!("Delay {delay}, {size} gates"),
+        Technology::Cells => format!("Delay {delay} ns, area {}", size.round()),
+        _ => format!("Delay {delay} {}, {size} {}", units.time, units.size),
     };
-    let delay = if time_unit == "gates" {
-        design.report.delay.to_string()
-    } else {
-        format!("{} {time_unit}", design.report.delay)
-    };
-    let mut canvas = Canvas::new(right + 24.0, GRAPH_TOP + height + 24.0, &format!("Delay {delay}, {size}"));
+    let mut canvas = Canvas::new(right + 24.0, GRAPH_TOP + height + 24.0, &title);
     legend(&mut canvas);
-    profile(&mut canvas, design, &diagram, &x, pitch);
+    profile(&mut canvas, report, diagram, &x, pitch);
     canvas.text("", (16.0, GRAPH_TOP - 16.0), "start", "time");
     for time in ticks(start, end, height / 26.0, finest) {
         canvas.line("grid", (LEFT, y(time)), (right, y(time)));
@@ -68,20 +60,12 @@ pub fn graph(design: &Design) -> Result<String> {
     }
     hot.into_iter().for_each(|(from, to)| canvas.wire("edge hot", from, to, 3.5 * radius));
     // Of AND-OR paths, several gates of a column may reach down to the lowest bit.
-    let carries: BTreeMap<usize, usize> = points
-        .iter()
-        .enumerate()
-        .filter(|(_, point)| point.bottom == 0)
-        .map(|(index, point)| (point.top, index))
-        .collect();
+    let lowest = points.iter().enumerate().filter(|(_, point)| point.bottom == 0);
+    let carries: BTreeMap<usize, usize> = lowest.map(|(index, point)| (point.top, index)).collect();
     for (index, point) in points.iter().enumerate() {
         let class = |kind: &str| if point.critical { format!("{kind} hot") } else { kind.to_string() };
-        let tip = format!(
-            "{} to {} at {}",
-            column_name(&diagram, point.top),
-            column_name(&diagram, point.bottom),
-            point.time
-        );
+        let tip =
+            format!("{} to {} at {}", column_name(diagram, point.top), column_name(diagram, point.bottom), point.time);
         match point.bottom {
             _ if index < *columns => canvas.square(&class("input"), spot(point), radius * 0.8),
             0 if carries[&point.top] == index => canvas.dot(&class("carry"), spot(point), radius, &tip),
@@ -107,21 +91,17 @@ fn legend(canvas: &mut Canvas) {
     }
 }
 
-fn profile(canvas: &mut Canvas, design: &Design, diagram: &Diagram, x: &dyn Fn(usize) -> f64, pitch: f64) {
-    let arrivals = design.report.arrivals.clone();
-    let is_adder = design.netlist().outputs().iter().any(|port| port.name() == "cout");
+fn profile(canvas: &mut Canvas, report: &Report, diagram: &Diagram, x: &dyn Fn(usize) -> f64, pitch: f64) {
+    let arrivals = &report.arrivals;
+    let is_adder = report.logic.outputs().iter().any(|port| port.name() == "cout");
     let arrival = |column: usize| match column.checked_add_signed(diagram.first_bit) {
         _ if !is_adder => diagram.points[column].time,
         Some(bit) => arrivals[0][bit].max(arrivals[1][bit]),
         None => arrivals[2][0],
     };
     let (latest, floor) = ((0..diagram.columns).map(arrival).fold(0.0, f64::max), PROFILE_TOP + PROFILE_HEIGHT);
-    canvas.text(
-        "",
-        (16.0, PROFILE_TOP - 12.0),
-        "start",
-        if is_adder { "arrival time" } else { "time at which the final adder has its (g, p)" },
-    );
+    let caption = if is_adder { "arrival time" } else { "time at which the final adder has its (g, p)" };
+    canvas.text("", (16.0, PROFILE_TOP - 12.0), "start", caption);
     canvas.text("", (LEFT - 8.0, floor + 4.0), "end", "0");
     if latest > 0.0 {
         canvas.text("", (LEFT - 8.0, PROFILE_TOP + 8.0), "end", &latest.to_string());

@@ -2,7 +2,7 @@
 
 use adder_design::Optimized;
 
-use super::{Canvas, ticks};
+use super::canvas::{Canvas, ticks};
 
 const ROW: f64 = 18.0;
 const TOP: f64 = 84.0;
@@ -22,17 +22,11 @@ pub fn path(optimized: &Optimized) -> String {
     let width = left + BARS + MARGIN + widest(&mut steps.iter().map(|step| source(step.datapath)));
     let (bottom, end) = (TOP + ROW * steps.len() as f64, steps.iter().map(|step| step.time).fold(1e-3, f64::max));
     let plain = optimized.plain.map(|plain| format!("; the plain flow's is {} ns", plain.period)).unwrap_or_default();
-    let mut canvas = Canvas::new(
-        width,
-        bottom + MARGIN,
-        &format!("Critical path: the period is {} ns{plain}", optimized.figures.period),
-    );
-    canvas.text(
-        "",
-        (MARGIN, 46.0),
-        "start",
-        "Each bar is one cell, in ns after the clock's edge. Those in a datapath have its line of the source.",
-    );
+    let title = format!("Critical path: the period is {} ns{plain}", optimized.figures.period);
+    let caption =
+        "Each bar is one cell, in ns after the clock's edge. Those in a datapath have its line of the source.";
+    let mut canvas = Canvas::new(width, bottom + MARGIN, &title);
+    canvas.text("", (MARGIN, 46.0), "start", caption);
     let x = |time: f64| left + BARS * time / end;
     for time in ticks(0.0, end, 10.0, 1e-4) {
         canvas.line("grid", (x(time), TOP - 6.0), (x(time), bottom));
@@ -43,11 +37,8 @@ pub fn path(optimized: &Optimized) -> String {
         let (y, class) = (TOP + ROW * row as f64, if step.datapath.is_some() { "carry" } else { "bar" });
         canvas.text("label", (MARGIN, y + 12.0), "start", &step.net);
         canvas.text("", (cells, y + 12.0), "start", &step.driver);
-        canvas.rectangle(
-            class,
-            (x(step.time.min(before)), y + 2.0),
-            ((x(step.time) - x(before)).abs().max(1.0), ROW - 4.0),
-        );
+        let length = (x(step.time) - x(before)).abs().max(1.0);
+        canvas.rectangle(class, (x(step.time.min(before)), y + 2.0), (length, ROW - 4.0));
         if row == 0 || steps[row - 1].datapath != step.datapath {
             canvas.text("", (left + BARS + MARGIN, y + 12.0), "start", source(step.datapath));
         }

@@ -1,6 +1,6 @@
 //! Size against delay, for the front and for each algorithm.
 
-use super::{Canvas, Spot, ticks};
+use super::canvas::{Canvas, Spot, ticks};
 use crate::compare::{Comparison, Entry};
 
 const LEFT: f64 = 72.0;
@@ -12,13 +12,10 @@ const LINE_HEIGHT: f64 = 14.0;
 pub fn plot(comparison: &Comparison) -> String {
     let Comparison { front, others, units } = comparison;
     let fastest = front.iter().chain(others).map(|entry| entry.delay).fold(f64::INFINITY, f64::min);
-    let finest = if units.0 == "ns" { 0.01 } else { 1.0 };
+    let finest = units.finest();
     // The ripple adder is so slow that it would squeeze all the rest against the axis.
-    let slowest = others
-        .iter()
-        .filter(|entry| entry.name != "ripple")
-        .map(|entry| entry.delay)
-        .fold(fastest + 2.0 * finest, f64::max);
+    let in_view = others.iter().filter(|entry| entry.name != "ripple");
+    let slowest = in_view.map(|entry| entry.delay).fold(fastest + 2.0 * finest, f64::max);
     let (left, right) = (fastest - 0.08 * (slowest - fastest), slowest + 0.25 * (slowest - fastest));
     let largest = 1.06 * front.iter().chain(others).map(|entry| entry.size).fold(1.0, f64::max);
     let x = |delay: f64| LEFT + (RIGHT - LEFT) * (delay.min(right) - left) / (right - left);
@@ -26,8 +23,8 @@ pub fn plot(comparison: &Comparison) -> String {
     let spot = |entry: &Entry| (x(entry.delay), y(entry.size));
 
     let mut canvas = Canvas::new(RIGHT + 40.0, BOTTOM + 56.0, "Size against delay");
-    canvas.text("", (16.0, TOP - 14.0), "start", units.1);
-    canvas.text("", ((LEFT + RIGHT) / 2.0, BOTTOM + 42.0), "middle", &format!("delay in {}", units.0));
+    canvas.text("", (16.0, TOP - 14.0), "start", units.size);
+    canvas.text("", ((LEFT + RIGHT) / 2.0, BOTTOM + 42.0), "middle", &format!("delay in {}", units.time));
     for delay in ticks(left.max(0.0), right, 12.0, finest) {
         canvas.line("grid", (x(delay), TOP), (x(delay), BOTTOM));
         canvas.text("", (x(delay), BOTTOM + 20.0), "middle", &delay.to_string());

@@ -1,33 +1,27 @@
 //! A finished netlist of cells, and the figures measured on it.
 
-use std::fmt::{self, Display};
-use std::sync::Arc;
+use std::fmt::Display;
 
-use adder_base::{Error, Result, quoted};
+use adder_base::{Error, Message, Result, quoted};
 use adder_cells::{Boundary, Catalog, CellTimes, Mapping, Target, rounded};
 use adder_check::{Proof, Verdict, prove_sketch, verify_built};
 use adder_gen::Diagram;
-use adder_ir::{Format, Function, Net, NetNames, Schematic, module_name, write_testbench};
+use adder_ir::{Format, Net, NetNames};
 
-use crate::export::write_header;
 use crate::netlist::Netlist;
 use crate::options::Resolved;
-use crate::report::{Report, Step};
+use crate::report::{Report, Step, Technology};
 
 /// A checked netlist of library cells with its timing, from [`Options::map`](crate::Options::map).
 ///
 /// Times are before layout, with the library's default wire load unless an SDC file names another.
 #[derive(Clone, Debug)]
 pub struct Mapped {
-    function: Arc<Function>,
-    pub(crate) schematic: Schematic,
     pub(crate) report: Report,
     /// Of all cells of the library, sorted.
     cell_names: Vec<String>,
     driver: Option<String>,
     load: Option<f64>,
-    violations: Vec<String>,
-    logic: Netlist,
     diagram: Diagram,
     proof: Proof,
 }
@@ -48,7 +42,7 @@ impl Mapped {
     ) -> Result<Self> {
         let (rewired, proof) = mapping.prove()?;
         let (graph, proof) = (&mapping.graph, prove_sketch(&rewired.netlist, &rewired.witness)?.and(proof));
-        let (times, logic) = (CellTimes::new(graph, catalog.net_model(), boundary), graph.netlist.lowered(false).0);
+        let times = CellTimes::new(graph, catalog.net_model(), boundary);
         let output_times: Vec<f64> = times.outputs().map(rounded).collect();
         let last = graph.netlist.output_nets().zip(output_times.iter().copied()).max_by(|x, y| x.1.total_cmp(&y.1));
         let (last, latest) = last.unwrap_or((Net::ZERO, 0.0));
@@ -57,11 +51,7 @@ impl Mapped {
             None => (times.output_end(last), "output", latest),
         };
         let (path, names) = (times.path_to(end), NetNames::in_verilog(&graph.netlist));
-        let step = |net: Net, driver: &str, time: f64| Step {
-            net: names.of(net).to_string(),
-            driver: driver.to_string(),
-            time,
-        };
+        let step = |net, driver: &str, time| Step { net: names.of(net).to_string(), driver: driver.into(), time };
         let steps = path
             .iter()
             .map(|&(net, ns)| step(net, graph.driver_of(net).map_or("input", |cell| &cell.name), rounded(ns)));
@@ -69,22 +59,17 @@ impl Mapped {
         let mut report = Report {
             summary: format!("Delay {delay} ns before layout, area {size}, {gates} cells."),
             size,
-            gates,
             max_fanout: graph.max_fanout(),
             critical_path: steps.chain([step(end.0, port, delay)]).collect(),
-            ..Report::new(request, &logic, delay, output_times.clone())
+            ..Report::new(request, Technology::Cells, graph.netlist.clone().into(), delay, output_times)
         };
         report.flags.extend(target.flags());
-        let (header, arrivals) = (report.header(""), report.arrivals.clone());
+        report.remarks.warnings.extend(times.violations(boundary).into_iter().map(Message::from));
         Ok(Self {
-            function: Arc::clone(&request.spec.function),
-            schematic: Schematic { header, netlist: graph.netlist.clone(), arrivals, output_times, delay },
             report,
             cell_names: target.library.names.clone(),
             driver: target.driver.clone(),
             load: target.load,
-            violations: times.violations(boundary),
-            logic: logic.into(),
             diagram: mapping.diagram(&times, &path),
             proof,
         })
@@ -92,7 +77,7 @@ impl Mapped {
 
     /// Structural Verilog that OpenSTA and Yosys read, named as by [`Circuit::verilog`](crate::Circuit::verilog).
     pub fn verilog(&self) -> String {
-        self.text(Format::Verilog, self.function.title.into()).to_string()
+        self.report.clone().verilog()
     }
 
     /// The netlist or its testbench, under `name` or else the default one.
@@ -100,24 +85,20 @@ impl Mapped {
     /// # Errors
     /// For a bad name, and for a format other than those two.
     pub fn export(&self, format: Format, name: Option<&str>) -> Result<impl Display + use<'_>> {
-        if !matches!(format, Format::Verilog | Format::Testbench) {
-            return Err(Error::usage("a netlist of cells is written as Verilog alone"));
-        }
-        let name = module_name(&self.function, self.schematic.netlist.clocking(), format, name)?;
+        let name = self.report.module_name(format, name)?;
         if self.cell_names.binary_search(&name).is_ok() {
             return Err(Error::usage(format!("the name {} is taken by a cell", quoted(&name))));
         }
-        Ok(self.text(format, name))
+        Ok(self.report.clone().into_text(format, name))
     }
 
-    fn text(&self, format: Format, name: String) -> impl Display + use<'_> {
-        fmt::from_fn(move |f| {
-            write_header(f, &self.report, format, &name)?;
-            match format {
-                Format::Testbench => write_testbench(f, &self.function, self.schematic.netlist.clocking(), &name),
-                _ => self.schematic.write(f, &name),
-            }
-        })
+    /// The cells as a RustHDL block, whose Verilog has exactly these instances; see [`Netlist::block`].
+    ///
+    /// # Errors
+    /// Where `B` has other ports or widths than the circuit.
+    #[cfg(feature = "rust-hdl")]
+    pub fn block<B: crate::hdl::CircuitBlock>(&self) -> Result<B> {
+        crate::hdl::instance::instance(&self.report.netlist, &self.report.header(""))
     }
 
     /// When the last output is ready, in ns on the clock of the arrival times. For a pipeline, it is
@@ -165,7 +146,7 @@ impl Mapped {
     /// What may be wrong with the files that were read, what went unused of them, and each kind of
     /// limit on fan-out, transition or capacitance that is not met.
     pub fn warnings(&self) -> impl Iterator<Item = &str> {
-        self.report.remarks.all().chain(self.violations.iter().map(String::as_str))
+        self.report.remarks.all()
     }
 
     /// The arrival times of each input port.
@@ -190,12 +171,12 @@ impl Mapped {
 
     /// The logic of the cells as plain gates, to evaluate or simulate. It says nothing of timing.
     pub fn netlist(&self) -> &Netlist {
-        &self.logic
+        &self.report.logic
     }
 
     /// [`Netlist::verify`], together with the proof that every netlist of cells has passed.
     pub fn verify(&self) -> Verdict {
-        verify_built(&self.logic.0, &self.function, self.proof)
+        verify_built(&self.report.logic.0, &self.report.function, self.proof)
     }
 
     /// The generate signals that the cells compute, with their times and the critical path.

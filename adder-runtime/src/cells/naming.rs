@@ -1,6 +1,6 @@
 //! What the options say of how an SDC file is laid on a circuit.
 
-use adder_base::{Error, Result, counted, shell};
+use adder_base::{Error, Result, counted};
 
 use crate::options::{Key, Options, Resolved, Value};
 
@@ -17,7 +17,7 @@ impl Options {
     /// `ports` serves the SDC file, unless there is a file of arrival times.
     pub(crate) fn for_sdc(&self) -> (Options, Naming) {
         let keeps_arrivals = self.gives_arrivals();
-        match self.values.get(&Key::Ports).filter(|_| !self.has(Key::ArrivalsFile)) {
+        match self.get(Key::Ports).filter(|_| !self.has(Key::ArrivalsFile)) {
             Some(Value::Names(names)) => {
                 (self.clone().without(Key::Ports), Naming { names: names.clone(), keeps_arrivals })
             }
@@ -27,19 +27,18 @@ impl Options {
 }
 
 impl Naming {
-    /// Checks the names, and adds the flags that give the same reading again.
-    pub(crate) fn spell(&self, Resolved { spec, spelling: flags, .. }: &mut Resolved) -> Result<()> {
+    /// Checks the names, and adds the options that give the same reading again.
+    pub(crate) fn spell(&self, Resolved { spec, written_out, .. }: &mut Resolved) -> Result<()> {
         let ports = spec.function.ports().count();
         if self.names.len() > ports || self.names.iter().any(|name| name.trim().is_empty()) {
-            return Err(Error::about(
-                Key::Ports,
-                format!("takes up to {}: the inputs, then the outputs", counted(ports, "name")),
-            ));
+            let complaint = format!("takes up to {}: the inputs, then the outputs", counted(ports, "name"));
+            return Err(Error::about(Key::Ports, complaint));
         }
-        flags.extend((!self.names.is_empty()).then(|| shell::flag(&Key::Ports.flag(), self.names.join(",").as_ref())));
-        if self.keeps_arrivals && spec.arrivals.iter().flatten().all(|&time| time == 0.0) {
-            let first = &spec.function.inputs()[0];
-            flags.push(format!("--arrivals_{} {}", first.name, vec!["0"; first.ty.bits].join(",")));
+        if !self.names.is_empty() {
+            *written_out = written_out.clone().ports(&self.names);
+        }
+        if self.keeps_arrivals && !written_out.gives_arrivals() {
+            *written_out = written_out.clone().arrivals_of(&spec.function.inputs()[0].name, &spec.arrivals[0]);
         }
         Ok(())
     }

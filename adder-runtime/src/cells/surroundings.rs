@@ -56,9 +56,9 @@ impl<'a> Surroundings<'a> {
             }
         }
         match timeless.first() {
-            Some(_) if naming.keeps_arrivals && has_delays => {
-                remarks.notes.push(format!("{}: the options' arrival times stand for its input delays", path.display()))
-            }
+            Some(_) if naming.keeps_arrivals && has_delays => remarks
+                .notes
+                .push(format!("{}: the options' arrival times stand for its input delays", path.display()).into()),
             Some(first) if !naming.keeps_arrivals && (has_delays || reading.constraints.foreign().next().is_some()) => {
                 let others = reading
                     .constraints

@@ -2,7 +2,7 @@
 
 use adder_lang::Op;
 
-use super::order::Request;
+use super::order::Order;
 use crate::options::Options;
 
 macro_rules! blocks {
@@ -17,7 +17,7 @@ macro_rules! blocks {
         impl<$(const $width: usize),+> Default for $name<$($width),+> {
             #[track_caller]
             fn default() -> Self {
-                Request::Build(sized(Op::$op, &[$($width),+])$(.$flag(true))*).place().block()
+                Order::place(sized(Op::$op, &[$($width),+])$(.$flag(true))*, false).block()
             }
         }
     )*};

@@ -1,9 +1,10 @@
 //! What all instances of a block share: its gates, laid out to be simulated, and its description.
 
-use crate::netlist::Netlist;
 use std::sync::Arc;
 
 use adder_ir::{Net, NetNames, written};
+
+use crate::netlist::Netlist;
 
 /// A netlist on its way into blocks.
 pub struct Design {

@@ -1,14 +1,15 @@
 //! A block whose ports are not in its type.
 
-use adder_base::{Error, Result, counted, quoted};
+use adder_base::{Error, Result, quoted};
 use adder_ir::PortShape;
-use rust_hdl_core::ast::VerilogLiteral;
-use rust_hdl_core::atom::{Atom, AtomKind};
-use rust_hdl_core::prelude::{Block, Logic, PinConstraint, Probe, TypeDescriptor, TypeKind, VCDValue};
+use rust_hdl_core::atom::AtomKind;
+use rust_hdl_core::prelude::{Block, Logic, Probe};
 use rust_hdl_core::signal::get_signal_id;
 
 use super::engine::{Engine, Ports};
 use super::pin::Pin;
+use super::view::View;
+use crate::netlist::check_port_width;
 
 /// A block for any circuit, where even the widths are known only at run time.
 ///
@@ -37,13 +38,7 @@ impl DynamicBlock {
     pub fn set(&mut self, input: &str, bits: &[bool]) -> Result<()> {
         let port = self.ports.iter_mut().find(|port| port.name == input && port.kind == AtomKind::InputParameter);
         let port = port.ok_or_else(|| Error::usage(format!("there is no input {}", quoted(input))))?;
-        if bits.len() != port.width() {
-            return Err(Error::usage(format!(
-                "port {input} has {}, but {} were given",
-                counted(port.width(), "bit"),
-                bits.len()
-            )));
-        }
+        check_port_width(input, port.width(), bits)?;
         port.write(bits);
         Ok(())
     }
@@ -54,9 +49,7 @@ impl DynamicBlock {
     /// Where there is no such port.
     pub fn get(&self, port: &str) -> Result<&[bool]> {
         let found = self.ports.iter().find(|candidate| candidate.name == port);
-        found
-            .map(|port| port.value.as_slice())
-            .ok_or_else(|| Error::usage(format!("there is no port {}", quoted(port))))
+        Ok(&found.ok_or_else(|| Error::usage(format!("there is no port {}", quoted(port))))?.value)
     }
 }
 
@@ -161,51 +154,7 @@ impl Block for DynamicPort {
     }
 
     fn accept(&self, name: &str, probe: &mut dyn Probe) {
-        probe.visit_atom(name, self);
-    }
-}
-
-impl Atom for DynamicPort {
-    fn bits(&self) -> usize {
-        self.width()
-    }
-
-    fn connected(&self) -> bool {
-        self.connected
-    }
-
-    fn changed(&self) -> bool {
-        self.changed
-    }
-
-    fn kind(&self) -> AtomKind {
-        self.kind
-    }
-
-    fn descriptor(&self) -> TypeDescriptor {
-        match self.width() {
-            bits if self.signed => TypeDescriptor { name: format!("Signed::<{bits}>"), kind: TypeKind::Signed(bits) },
-            bits => TypeDescriptor { name: format!("Bits::<{bits}>"), kind: TypeKind::Bits(bits) },
-        }
-    }
-
-    fn vcd(&self) -> VCDValue {
-        match self.value[..] {
-            [bit] => bit.into(),
-            _ => VCDValue::Vector(self.value.iter().rev().map(|&bit| bit.into()).collect()),
-        }
-    }
-
-    fn id(&self) -> usize {
-        self.id
-    }
-
-    /// RustHDL reads this of constants alone.
-    fn verilog(&self) -> VerilogLiteral {
-        false.into()
-    }
-
-    fn constraints(&self) -> Vec<PinConstraint> {
-        Vec::new()
+        let Self { kind, id, ref value, signed, connected, changed, .. } = *self;
+        probe.visit_atom(name, &View { kind, id, value, signed, connected, changed });
     }
 }

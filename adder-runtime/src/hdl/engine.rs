@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use adder_ir::{Net, Netlist};
+use rust_hdl_core::atom::AtomKind;
 use rust_hdl_core::prelude::{Block, Probe};
+use rust_hdl_core::signal::get_signal_id;
 
 use super::design::Design;
-use super::inside::Inside;
 use super::pin::Pin;
+use super::view::View;
 
 /// How the shared code reaches a block's fields.
 pub trait Ports {
@@ -31,7 +33,10 @@ pub trait Ports {
 /// The values on the nets of one instance.
 pub struct Engine {
     pub(super) design: Arc<Design>,
-    inside: Inside,
+    /// RustHDL's number for the one signal that stands for all nets.
+    id: usize,
+    /// In its place, each net with its name and its number.
+    traced: Option<Vec<(String, Net, usize)>>,
     values: Vec<bool>,
     /// Room for the bits of one port.
     port_bits: Vec<bool>,
@@ -47,17 +52,9 @@ impl Engine {
     pub fn new(design: Arc<Design>) -> Self {
         let mut values = vec![false; design.logic.0.net_count()];
         values[Net::ONE.index()] = true;
-        let widest = design.logic.0.outputs().iter().chain(design.logic.0.inputs()).map(|port| port.width()).max();
-        let port_bits = vec![false; widest.unwrap_or(1)];
-        Self {
-            design,
-            inside: Inside::hidden(),
-            values,
-            port_bits,
-            taken: Vec::new(),
-            is_enabled: true,
-            is_stale: true,
-        }
+        let port_bits = vec![false; design.logic.0.ports().map(|port| port.width()).max().unwrap_or(1)];
+        let id = get_signal_id();
+        Self { design, id, traced: None, values, port_bits, taken: Vec::new(), is_enabled: true, is_stale: true }
     }
 
     /// The same gates on new signals.
@@ -77,7 +74,22 @@ impl Engine {
     }
 
     pub(super) fn trace_gates(&mut self) {
-        self.inside = Inside::traced(&self.design);
+        self.traced =
+            Some(self.design.inner_nets().into_iter().map(|(name, net)| (name, net, get_signal_id())).collect());
+    }
+
+    /// RustHDL declares in Verilog, and traces in a waveform, the same signals. To be declared and not
+    /// traced, the nets pass as one signal whose name lists them all, and whose type has no fields.
+    fn show_nets(&self, probe: &mut dyn Probe) {
+        let mut show = |name: &str, id: usize, value: &[bool]| {
+            let kind = AtomKind::LocalSignal;
+            probe.visit_atom(name, &View { kind, id, value, signed: false, connected: true, changed: false });
+        };
+        match &self.traced {
+            Some(nets) => nets.iter().for_each(|(name, net, id)| show(name, *id, &[self.values[net.index()]])),
+            None if self.design.net_list.is_empty() => {}
+            None => show(&self.design.net_list, self.id, &[]),
+        }
     }
 
     /// The place of the first output among `pins` ports. A block whose stages are not known to its
@@ -163,7 +175,6 @@ pub fn accept(block: &(impl Ports + Block), name: &str, probe: &mut dyn Probe) {
     for (port, pin) in block.pins() {
         pin.accept(port, probe);
     }
-    let engine = block.engine();
-    engine.inside.accept(&engine.design, &engine.values, probe);
+    block.engine().show_nets(probe);
     probe.visit_end_scope(name, block);
 }

@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use adder_base::{Error, Result};
 use adder_ir::Clocking;
-use adder_lang::Subject;
+use adder_lang::Numbers;
 use rust_hdl_core::block::Block;
 
 use super::design::Design;
 use super::engine::{Engine, Ports};
 use crate::circuit::Circuit;
 use crate::netlist::Netlist;
+use crate::options::Options;
 use crate::report::Report;
 
 /// A RustHDL block that holds generated gates. Only this crate and its macros implement it.
@@ -34,7 +35,7 @@ impl Netlist {
     /// # Errors
     /// Where `B` has other ports or widths than the netlist.
     pub fn block<B: CircuitBlock>(&self) -> Result<B> {
-        instance(Design::new(Arc::clone(&self.0), &[""; 0]))
+        instance(&self.0, &[])
     }
 }
 
@@ -44,31 +45,19 @@ impl Circuit {
     /// # Errors
     /// Where `B` has other ports or widths than the circuit.
     pub fn block<B: CircuitBlock>(&self) -> Result<B> {
-        instance(Design::new(Arc::clone(&self.built.netlist), &Report::from(self).header("")))
+        instance(&self.built.netlist, &Report::from(self).header(""))
     }
 }
 
-#[cfg(feature = "liberty")]
-impl crate::cells::Mapped {
-    /// The cells as a RustHDL block, whose Verilog has exactly these instances; see [`Netlist::block`].
-    ///
-    /// # Errors
-    /// Where `B` has other ports or widths than the circuit.
-    pub fn block<B: CircuitBlock>(&self) -> Result<B> {
-        instance(Design::new(self.schematic.netlist.clone().into(), &self.schematic.header))
-    }
-}
-
-fn instance<B: Ports>(design: Arc<Design>) -> Result<B> {
-    let controls = design.logic.0.clocking().ports().len();
-    let block = B::holding(Engine::new(design));
-    check_ports(&block, controls).map(|()| block)
+pub(crate) fn instance<B: Ports>(netlist: &Arc<adder_ir::Netlist>, header: &[String]) -> Result<B> {
+    let block = B::holding(Engine::new(Design::new(Arc::clone(netlist), header)));
+    check_ports(&block, netlist.clocking().ports().len()).map(|()| block)
 }
 
 /// Whether the block has the ports of its netlist, after so many of `clock` and `enable`.
 pub(super) fn check_ports(block: &impl Ports, controls: usize) -> Result<()> {
     let theirs: Vec<String> = block.pins().iter().map(|(name, pin)| format!("{name}[{}]", pin.width())).collect();
-    let ports = block.engine().netlist().inputs().iter().chain(block.engine().netlist().outputs());
+    let ports = block.engine().netlist().ports();
     let clocks = [Clocking::CLOCK, Clocking::ENABLE].into_iter().take(controls).map(|name| format!("{name}[1]"));
     let ours: Vec<String> = clocks.chain(ports.map(|port| format!("{}[{}]", port.name(), port.width()))).collect();
     if theirs != ours {
@@ -78,12 +67,15 @@ pub(super) fn check_ports(block: &impl Ports, controls: usize) -> Result<()> {
     Ok(())
 }
 
-/// The block of a macro's expansion, from the text of its netlist.
+/// The block of a macro's expansion, from the text of its netlist. `options` need only say what it computes.
 ///
 /// # Panics
 /// Only for text that no macro has written.
-pub fn expanded<B: Ports>(subject: &Subject, netlist: &str, header: &[&str]) -> B {
-    let netlist =
-        subject.function().and_then(|function| Ok(netlist.parse::<adder_ir::Netlist>()?.computing(&function.into())));
+pub fn expanded<B: Ports>(options: &Options, netlist: &str, header: &[&str]) -> B {
+    let netlist = netlist.parse().and_then(|netlist: adder_ir::Netlist| {
+        let operands = netlist.inputs().iter().filter(|port| port.shape().is_vector);
+        let function = options.function(&Vec::from_iter(operands.map(|port| port.width())), Numbers::Real)?;
+        Ok(netlist.computing(&function.into()))
+    });
     B::holding(Engine::new(Design::new(netlist.expect("the macro has written it").into(), header)))
 }

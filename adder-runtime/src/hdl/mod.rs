@@ -1,8 +1,9 @@
 //! Circuits as RustHDL blocks, and a testbench for them.
 //!
 //! There is a block type for each set of ports, so a port exists only when its option is on. The
-//! macros' expression form gives these types, and [`Circuit::block`] gives them at run time.
-//! Their `Default` serves a generic parent. A datapath, a pipeline or a block with signed ports has a type of its own from the item form, or is a [`DynamicBlock`].
+//! macros' expression form gives these types, and [`Circuit::block`](crate::Circuit::block) gives them at run time.
+//! Their `Default` serves a generic parent. A datapath, a pipeline or a block with signed ports has a
+//! type of its own from the item form, or is a [`DynamicBlock`].
 //!
 //! ```
 //! use adder_runtime::Options;
@@ -21,12 +22,12 @@ mod define;
 mod design;
 mod dynamic;
 mod engine;
-mod inside;
-mod instance;
+pub(crate) mod instance;
 mod order;
 mod pin;
 mod testbench;
 mod verilog;
+mod view;
 
 pub use blocks::*;
 pub use dynamic::DynamicBlock;
@@ -37,13 +38,13 @@ pub use testbench::{Testbench, TestbenchReport};
 #[doc(hidden)]
 pub mod private {
     pub use adder_constraints::Source;
-    pub use adder_lang::{Operation, Subject, full_width};
+    pub use adder_lang::full_width;
 
     pub use super::engine::{Engine, Ports, accept, connect, update, update_all};
     pub use super::instance::expanded;
-    pub use super::order::{Order, Request, length, number};
+    pub use super::order::{Order, length, number};
     pub use super::pin::{Pin, is_moving};
-    pub use crate::front::{Form, Key, Value, time, times};
+    pub use crate::front::{Key, Value, time, times};
     pub use rust_hdl_core::prelude::{
         Bit, Bits, Block, Clock, In, Logic, Out, Probe, Signal, Signed, TimingInfo, Verilog,
     };

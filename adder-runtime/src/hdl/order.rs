@@ -3,34 +3,22 @@
 use std::panic::Location;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use adder_base::{Error, Remarks, Result};
-use adder_constraints::Source;
+use adder_base::{Error, Result};
 use num_bigint::BigInt;
 
 use super::design::Design;
 use super::engine::{Engine, Ports};
 use super::instance::check_ports;
-use crate::loading::Loaded;
+use crate::content::Content;
 use crate::options::Options;
 use crate::report::Report;
-
-/// What a block is made from.
-#[derive(Clone, PartialEq)]
-pub enum Request {
-    /// A search.
-    Build(Options),
-    /// A netlist of cells, whose function is yet to be checked.
-    Load(Options, Source),
-    /// One that the macro has checked.
-    LoadChecked(Options, Source),
-}
 
 struct Made {
     design: Arc<Design>,
     report: Report,
 }
 
-/// A request that has been met.
+/// A request for a block that has been met.
 pub struct Order {
     made: Arc<Made>,
     caller: &'static Location<'static>,
@@ -39,69 +27,51 @@ pub struct Order {
 type Outcome = Arc<OnceLock<Result<Arc<Made>>>>;
 
 /// A static inside a generic type would be one for all its widths, so there is one for the program.
-static OUTCOMES: Mutex<Vec<(Request, Outcome)>> = Mutex::new(Vec::new());
+static OUTCOMES: Mutex<Vec<(Options, Outcome)>> = Mutex::new(Vec::new());
 
-impl Request {
-    fn make(&self) -> Result<Made> {
-        let (options, source) = match self {
-            Request::Build(options) => {
-                let circuit = options.build()?;
-                let report = Report::from(&circuit);
-                warn(&report.remarks);
-                return Ok(Made { design: Design::new(circuit.built.netlist, &report.header("")), report });
-            }
-            Request::Load(options, source) | Request::LoadChecked(options, source) => (options, source),
-        };
-        let loaded = Loaded::new(options, source.clone())?;
-        if matches!(self, Request::Load(..)) {
-            warn(&loaded.report.remarks);
-            loaded.check().map(drop)?;
-        }
-        Ok(Made {
-            design: Design::new(loaded.schematic.netlist.into(), &loaded.schematic.header),
-            report: loaded.report,
-        })
-    }
-
-    fn outcome(&self) -> Outcome {
-        let mut outcomes = OUTCOMES.lock().unwrap_or_else(PoisonError::into_inner);
-        let known = outcomes.iter().find(|(request, _)| request == self).map(|(_, outcome)| Arc::clone(outcome));
-        known.unwrap_or_else(|| {
-            let outcome = Outcome::default();
-            outcomes.push((self.clone(), Arc::clone(&outcome)));
-            outcome
-        })
-    }
-
-    /// Meets it, once for the whole program.
-    ///
-    /// # Panics
-    /// For bad options, since `Default` has no other way to refuse them.
-    #[track_caller]
-    pub fn place(self) -> Order {
-        let caller = Location::caller();
-        match self.outcome().get_or_init(|| self.make().map(Arc::new)) {
-            Ok(made) => Order { made: Arc::clone(made), caller },
-            Err(error) => refuse(caller, error),
-        }
-    }
+fn outcome(options: &Options) -> Outcome {
+    let mut outcomes = OUTCOMES.lock().unwrap_or_else(PoisonError::into_inner);
+    let index = outcomes.iter().position(|(known, _)| known == options).unwrap_or_else(|| {
+        outcomes.push((options.clone(), Outcome::default()));
+        outcomes.len() - 1
+    });
+    Arc::clone(&outcomes[index].1)
 }
 
-/// What a macro with literals has the compiler show.
-fn warn(remarks: &Remarks) {
-    remarks.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+fn make(options: &Options, is_checked: bool) -> Result<Arc<Made>> {
+    let mut content = Content::new(options)?;
+    if !is_checked {
+        content.report.remarks.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+        content = content.checked()?;
+    }
+    let Content { report, header, .. } = content;
+    Ok(Arc::new(Made { design: Design::new(Arc::clone(&report.netlist), &header), report }))
 }
 
 #[track_caller]
 fn refuse(caller: &Location, error: &Error) -> ! {
     // A datapath's line and column are those of a text that the user has not seen.
-    let message = error.token().map_or_else(|| error.to_string(), |(_, message)| message.to_string());
-    let unnamed = error.option().filter(|option| !message.contains(&format!("`{option}")));
+    let complaint = error.complaint();
+    let unnamed = error.option().filter(|option| !complaint.options().contains(option));
     let option = unnamed.map(|option| format!("`{option}`: ")).unwrap_or_default();
-    panic!("the block at {}:{} cannot be built: {option}{message}", caller.file(), caller.line())
+    panic!("the block at {}:{} cannot be built: {option}{complaint}", caller.file(), caller.line())
 }
 
 impl Order {
+    /// Meets the options, once for the whole program. With `is_checked`, the macro has checked the
+    /// `netlist` among them, and has shown its warnings.
+    ///
+    /// # Panics
+    /// For bad options, since `Default` has no other way to refuse them.
+    #[track_caller]
+    pub fn place(options: Options, is_checked: bool) -> Order {
+        let caller = Location::caller();
+        match outcome(&options).get_or_init(|| make(&options, is_checked)) {
+            Ok(made) => Order { made: Arc::clone(made), caller },
+            Err(error) => refuse(caller, error),
+        }
+    }
+
     /// A new instance.
     ///
     /// # Panics
@@ -115,19 +85,9 @@ impl Order {
         }
     }
 
-    /// The delay.
-    pub fn delay(&self) -> f64 {
-        self.made.report.delay
-    }
-
-    /// The gates, or the cells.
-    pub fn size(&self) -> usize {
-        self.made.report.gates
-    }
-
-    /// The registers on every path.
-    pub fn latency(&self) -> usize {
-        self.made.report.latency
+    /// Its figures.
+    pub fn report(&self) -> &Report {
+        &self.made.report
     }
 
     /// The times of the output port at `index`.
@@ -165,7 +125,7 @@ mod tests {
 
     #[test]
     fn equal_requests_are_built_once() {
-        let made = |width| Request::Build(Options::new().width(width)).place().made;
+        let made = |width| Order::place(Options::new().width(width), false).made;
         assert!(Arc::ptr_eq(&made(5), &made(5)));
         assert!(!Arc::ptr_eq(&made(5), &made(6)));
     }

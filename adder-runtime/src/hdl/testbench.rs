@@ -3,10 +3,11 @@
 use std::collections::VecDeque;
 use std::fmt;
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::mpsc;
 
 use adder_base::{Error, ErrorKind, Result};
 use adder_check::{Counterexample, Vector, all_vectors, from_bits, sample_vectors, to_bits};
+use adder_ir::Function;
 use rust_hdl_core::prelude::{Sim, SimError, Simulation};
 
 use super::instance::CircuitBlock;
@@ -77,45 +78,12 @@ impl Testbench {
         }
         let function = block.engine().netlist().function().cloned();
         let function = function.ok_or_else(|| Error::usage("a bare prefix circuit states no arithmetic to test"))?;
-        let (count, seed) = (self.random_vectors, self.seed);
-        let finished = Arc::new(Mutex::new(None));
-        let mut simulation = Simulation::new();
-        simulation.add_testbench({
-            let finished = Arc::clone(&finished);
-            move |mut sim: Sim<B>| {
-                let all = all_vectors(&function, EXHAUSTIVE_BITS);
-                let mut report = TestbenchReport { exhaustive: all.is_some(), ..TestbenchReport::default() };
-                let sample = all.is_none().then(|| sample_vectors(&function, count, seed));
-                let mut vectors = all.into_iter().flatten().chain(sample.into_iter().flatten()).fuse();
-                let (mut block, mut on_their_way) = (sim.init()?, VecDeque::new());
-                let (clocking, first_input) =
-                    (block.engine().netlist().clocking(), block.engine().first_input(block.pins().len()));
-                for step in 0.. {
-                    if let Some(inputs) = vectors.next() {
-                        for (pin, value) in block.parts().1.into_iter().skip(first_input).zip(&inputs) {
-                            pin.write(&to_bits(value, pin.width()));
-                        }
-                        on_their_way.push_back(inputs);
-                    }
-                    if clocking.enable && step % STALL_EVERY == 0 {
-                        block = tick(&mut sim, block, Clocked::Stalled)?;
-                    }
-                    block = sim.wait(PERIOD, block)?;
-                    if step >= clocking.latency {
-                        let Some(inputs) = on_their_way.pop_front() else { break };
-                        report.vectors += 1;
-                        report.first_wrong = Counterexample::unless_right(&function, &inputs, outputs(&*block));
-                        if report.first_wrong.is_some() {
-                            break;
-                        }
-                    }
-                    if clocking.latency > 0 {
-                        block = tick(&mut sim, block, Clocked::Enabled)?;
-                    }
-                }
-                *finished.lock().unwrap_or_else(PoisonError::into_inner) = Some(report);
-                sim.done(block)
-            }
+        let (bench, (finished, report), mut simulation) = (self.clone(), mpsc::channel(), Simulation::new());
+        simulation.add_testbench(move |mut sim: Sim<B>| {
+            let (block, report) = bench.drive(&mut sim, &function)?;
+            // The receiver outlives the simulation.
+            let _ = finished.send(report);
+            sim.done(block)
         });
 
         // RustHDL panics where a write fails, so the trace is made in memory.
@@ -129,27 +97,51 @@ impl Testbench {
             let cannot = |error| Error::new(ErrorKind::File, format!("cannot write {}: {error}", path.display()));
             std::fs::write(path, trace).map_err(cannot)?;
         }
-        let report = finished.lock().unwrap_or_else(PoisonError::into_inner).take();
-        report.ok_or_else(|| Error::new(ErrorKind::Check, "RustHDL's simulation ended before the last vector"))
+        report.try_recv().map_err(|_| Error::new(ErrorKind::Check, "RustHDL's simulation ended before the last vector"))
+    }
+
+    fn drive<B: CircuitBlock>(&self, sim: &mut Sim<B>, function: &Function) -> Simulated<(Box<B>, TestbenchReport)> {
+        let all = all_vectors(function, EXHAUSTIVE_BITS);
+        let mut report = TestbenchReport { exhaustive: all.is_some(), ..TestbenchReport::default() };
+        let sample = all.is_none().then(|| sample_vectors(function, self.random_vectors, self.seed));
+        let mut vectors = all.into_iter().flatten().chain(sample.into_iter().flatten()).fuse();
+        let (mut block, mut on_their_way) = (sim.init()?, VecDeque::new());
+        let (clocking, first_input) =
+            (block.engine().netlist().clocking(), block.engine().first_input(block.pins().len()));
+        for step in 0.. {
+            if let Some(inputs) = vectors.next() {
+                for (pin, value) in block.parts().1.into_iter().skip(first_input).zip(&inputs) {
+                    pin.write(&to_bits(value, pin.width()));
+                }
+                on_their_way.push_back(inputs);
+            }
+            if clocking.enable && step % STALL_EVERY == 0 {
+                block = tick(sim, block, false)?;
+            }
+            block = sim.wait(PERIOD, block)?;
+            if step >= clocking.latency {
+                let Some(inputs) = on_their_way.pop_front() else { break };
+                report.vectors += 1;
+                report.first_wrong = Counterexample::unless_right(function, &inputs, outputs(&*block));
+                if report.first_wrong.is_some() {
+                    break;
+                }
+            }
+            if clocking.latency > 0 {
+                block = tick(sim, block, true)?;
+            }
+        }
+        Ok((block, report))
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Clocked {
-    Enabled,
-    Stalled,
-}
+type Simulated<T> = std::result::Result<T, SimError>;
 
-/// One pulse of the clock.
-fn tick<B: CircuitBlock>(
-    sim: &mut Sim<B>,
-    mut block: Box<B>,
-    clocked: Clocked,
-) -> std::result::Result<Box<B>, SimError> {
+/// One pulse of the clock, with `enable` at this level.
+fn tick<B: CircuitBlock>(sim: &mut Sim<B>, mut block: Box<B>, enable: bool) -> Simulated<Box<B>> {
     let controls = block.engine().netlist().clocking().ports().len();
     for clock in [false, true] {
-        let levels = [clock, clocked == Clocked::Enabled];
-        block.parts().1.into_iter().zip(&levels[..controls]).for_each(|(pin, &level)| pin.write(&[level]));
+        block.parts().1.into_iter().zip(&[clock, enable][..controls]).for_each(|(pin, &level)| pin.write(&[level]));
         block = sim.wait(PERIOD, block)?;
     }
     Ok(block)

@@ -78,13 +78,9 @@ impl Engine {
     /// Tells RustHDL's timing check that registers stand between a pipeline's inputs and outputs.
     pub fn timing(&self) -> Vec<TimingInfo> {
         let Some((clock, enable)) = self.netlist().clocking().ports().split_first() else { return Vec::new() };
-        let inputs = enable.iter().copied().chain(self.netlist().inputs().iter().map(Port::name));
+        let inputs =
+            enable.iter().copied().chain(self.netlist().inputs().iter().map(Port::name)).map(String::from).collect();
         let outputs = self.netlist().outputs().iter().map(|port| port.name().to_string()).collect();
-        vec![TimingInfo {
-            name: "$stages".into(),
-            clock: clock.to_string(),
-            inputs: inputs.map(String::from).collect(),
-            outputs,
-        }]
+        vec![TimingInfo { name: "$stages".into(), clock: clock.to_string(), inputs, outputs }]
     }
 }

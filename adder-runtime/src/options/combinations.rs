@@ -1,99 +1,106 @@
 //! Refuses options that do not go together.
 
-use adder_base::{Error, Result};
+use adder_base::{Error, Message, Result, message, port_option, setting};
 use adder_gen::{Algorithm, Model};
-use adder_lang::Op;
+use adder_lang::Op::{self, Add, AddSub, Carry, Multiply, MultiplyAdd, Subtract, Sum};
 
-use super::clock::Unit;
 use super::table::{Key, Options};
+use super::times::Unit;
+
+/// The options that only some operations have. None of them but `arrivals_c` goes with a datapath.
+const SUITED: &[(Key, &[Op])] = &[
+    (Key::Op, Op::ALL),
+    (Key::Width, Op::ALL),
+    (Key::WidthB, &[Multiply, MultiplyAdd]),
+    (Key::WidthC, &[MultiplyAdd]),
+    (Key::Widths, &[Sum]),
+    (Key::WidthOut, &[Multiply, MultiplyAdd, Sum]),
+    (Key::Signed, &[Multiply, MultiplyAdd, Sum]),
+    (Key::SignedPorts, Op::ALL),
+    (Key::CarryIn, &[Add, Subtract, AddSub, Carry]),
+    (Key::Overflow, &[Add, Subtract, AddSub]),
+    (Key::ArrivalsC, &[MultiplyAdd, Sum]),
+    (Key::OperandArrivals, &[Sum]),
+    (Key::CinArrival, Op::ALL),
+    (Key::SubArrival, &[AddSub]),
+];
+
+/// The first of each pair needs the second.
+const NEEDED: &[(Key, Key)] = &[(Key::CinArrival, Key::CarryIn), (Key::Ports, Key::ArrivalsFile)];
+
+/// An option, those that do not go with it, and the rest of the sentence that says so.
+const EXCLUSIVE: &[(Key, &[Key], &str)] = &[
+    (
+        Key::Netlist,
+        &[Key::Algorithm, Key::Model, Key::Fpga, Key::MaxFanout, Key::Effort, Key::GateDelay],
+        ", whose cells are chosen and timed in ns",
+    ),
+    (Key::Fpga, &[Key::Model, Key::MaxFanout, Key::GateDelay], ", which has its own model, with times in ns"),
+    (Key::ArrivalsFile, &[Key::Arrivals, Key::OperandArrivals], "; leave one out"),
+    (Key::OperandArrivals, &[Key::Arrivals, Key::ArrivalsA, Key::ArrivalsB, Key::ArrivalsC], "; leave one out"),
+    (Key::Widths, &[Key::Width], "; leave one out"),
+];
+
+/// Refuses what no number could mend.
+///
+/// # Errors
+/// For keys that do not go together.
+pub fn check_keys(options: &Options) -> Result<()> {
+    options.check_combinations(Unit::Gates)
+}
 
 impl Options {
-    fn check_suited(&self, model: Model) -> Result<()> {
-        use Op::*;
-        let op = (!self.has(Key::Datapath)).then(|| self.word(Key::Op, Op::from_word));
-        let subject = op.map_or("`datapath`".to_string(), |op| format!("`op = {op}`"));
-        let suited: [(Key, &[Op]); 14] = [
-            (Key::Op, Op::ALL),
-            (Key::Width, Op::ALL),
-            (Key::WidthB, &[Multiply, MultiplyAdd]),
-            (Key::WidthC, &[MultiplyAdd]),
-            (Key::Widths, &[Sum]),
-            (Key::WidthOut, &[Multiply, MultiplyAdd, Sum]),
-            (Key::Signed, &[Multiply, MultiplyAdd, Sum]),
-            (Key::SignedPorts, Op::ALL),
-            (Key::CarryIn, &[Add, Subtract, AddSub, Carry]),
-            (Key::Overflow, &[Add, Subtract, AddSub]),
-            (Key::ArrivalsC, &[MultiplyAdd, Sum]),
-            (Key::OperandArrivals, &[Sum]),
-            (Key::CinArrival, Op::ALL),
-            (Key::SubArrival, &[AddSub]),
-        ];
-        for (key, ops) in suited.into_iter().filter(|(key, _)| self.has(*key)) {
-            let advice = match (op, key) {
-                (Some(op), _) if ops.contains(&op) => continue,
-                (Some(_), Key::Signed) => "its sum is the same, and `signed_ports` gives signed ports".into(),
-                (Some(_), _) => {
-                    format!("it is for {}", ops.iter().map(|op| format!("`op = {op}`")).collect::<Vec<_>>().join(", "))
-                }
-                (None, Key::ArrivalsC) => continue,
-                (None, Key::OperandArrivals | Key::CinArrival | Key::SubArrival) => {
-                    "an input x takes its times as `arrivals_x`".into()
-                }
-                (None, _) => "its text gives the ports and what they compute".into(),
-            };
-            return Err(Error::about(key, format!("does not go with {subject}; {advice}")));
+    pub(super) fn check_combinations(&self, unit: Unit) -> Result<()> {
+        let first_of = |keys: &[Key]| keys.iter().copied().find(|&key| self.has(key));
+        self.check_suited()?;
+        if let Some(&(key, needed)) = NEEDED.iter().find(|&&(key, needed)| self.has(key) && !self.has(needed)) {
+            return Err(Error::about(key, message!("needs {}", needed)));
         }
-        if model == Model::Levels && op.is_none_or(Op::compresses) {
-            let why = "it counts prefix nodes, and a compressor tree has none";
-            return Err(Error::usage(format!("`model = levels` does not go with {subject}: {why}")).on(Key::Model));
+        let without_cells = first_of(&[Key::Fpga, Key::Model, Key::MaxFanout, Key::GateDelay]);
+        if let Some(key) = without_cells.filter(|_| unit != Unit::Gates) {
+            let why = if key == Key::Fpga { "; leave one out" } else { ", which gives real loads and times in ns" };
+            return Err(Error::about(key, format!("does not go with a cell library{why}")));
+        }
+        for &(other, keys, why) in EXCLUSIVE {
+            if let Some(key) = first_of(keys).filter(|_| self.has(other)) {
+                return Err(Error::about(key, message!("does not go with {}{why}", other)));
+            }
+        }
+        let algorithm = self.word(Key::Algorithm, Algorithm::from_word);
+        if self.has(Key::Fpga) && !matches!(algorithm, Algorithm::Auto | Algorithm::Ripple) {
+            let choices = "has to be auto, or ripple for plain chains";
+            let complaint = message!("{choices}, with {}; the others use no carry chain", Key::Fpga);
+            return Err(Error::about(Key::Algorithm, complaint));
         }
         Ok(())
     }
 
-    pub(super) fn check_combinations(&self, unit: Unit) -> Result<()> {
-        self.check_suited(self.word(Key::Model, Model::from_word))?;
-        for (key, needed) in [(Key::CinArrival, Key::CarryIn), (Key::Ports, Key::ArrivalsFile)] {
-            if self.has(key) && !self.has(needed) {
-                return Err(Error::about(key, format!("needs `{}`", needed.name())));
-            }
+    fn check_suited(&self) -> Result<()> {
+        let op = self.chosen_op();
+        let subject = op.map_or(Key::Datapath.into(), |op| setting("op", op));
+        for &(key, ops) in SUITED.iter().filter(|(key, _)| self.has(*key)) {
+            let advice: Message = match (op, key) {
+                (Some(op), _) if ops.contains(&op) => continue,
+                (Some(_), Key::Signed) => {
+                    message!("its sum is the same, and {} gives signed ports", Key::SignedPorts)
+                }
+                (Some(_), _) => {
+                    let all = ops.iter().map(|op| setting("op", op)).reduce(|all, op| message!("{}, {}", all, op));
+                    message!("it is for {}", all.unwrap_or_default())
+                }
+                (None, Key::ArrivalsC) => continue,
+                (None, _) if key.gives_arrivals() => {
+                    message!("an input x takes its times as {}", port_option("arrivals", "x"))
+                }
+                (None, _) => "its text gives the ports and what they compute".into(),
+            };
+            return Err(Error::about(key, message!("does not go with {}; {}", subject, advice)));
         }
-        let exclusive = [
-            (Key::Arrivals, Key::ArrivalsFile),
-            (Key::OperandArrivals, Key::ArrivalsFile),
-            (Key::Arrivals, Key::OperandArrivals),
-            (Key::ArrivalsA, Key::OperandArrivals),
-            (Key::ArrivalsB, Key::OperandArrivals),
-            (Key::ArrivalsC, Key::OperandArrivals),
-            (Key::Width, Key::Widths),
-        ];
-        if let Some((key, other)) = exclusive.into_iter().find(|&(key, other)| self.has(key) && self.has(other)) {
-            return Err(Error::about(key, format!("does not go with `{}`; leave one out", other.name())));
+        if self.word(Key::Model, Model::from_word) == Model::Levels && op.is_none_or(Op::compresses) {
+            let why = "it counts prefix nodes, and a compressor tree has none";
+            let message = message!("{} does not go with {}: {why}", setting("model", Model::Levels), subject);
+            return Err(Error::usage(message).on(Key::Model));
         }
-        let abstract_only = [Key::Model, Key::MaxFanout, Key::GateDelay].into_iter().find(|&key| self.has(key));
-        let has_no_chains =
-            ![Algorithm::Auto, Algorithm::Ripple].contains(&self.word(Key::Algorithm, Algorithm::from_word));
-        let (key, why) = match (abstract_only, unit == Unit::Gates, self.has(Key::Fpga)) {
-            (_, false, true) => (Key::Fpga, "does not go with a cell library; leave one out"),
-            (Some(key), false, _) => (key, "does not go with a cell library, which gives real loads and times in ns"),
-            (Some(key), _, true) => (key, "does not go with `fpga`, which has its own model, with times in ns"),
-            (None, _, true) if has_no_chains => (
-                Key::Algorithm,
-                "has to be auto, or ripple for plain chains, with `fpga`; the others use no carry chain",
-            ),
-            _ => return Ok(()),
-        };
-        Err(Error::about(key, why))
-    }
-}
-
-/// Refuses what no number could mend. With `has_netlist`, that is each option that only a search reads too.
-///
-/// # Errors
-/// For keys that do not go together.
-pub fn check_keys(options: &Options, has_netlist: bool) -> Result<()> {
-    let searching = [Key::Algorithm, Key::Model, Key::Fpga, Key::MaxFanout, Key::Effort, Key::GateDelay];
-    match searching.into_iter().find(|&key| has_netlist && options.has(key)) {
-        Some(key) => Err(Error::about(key, "does not go with `netlist`, whose cells are chosen and timed in ns")),
-        None => options.check_combinations(Unit::Gates),
+        Ok(())
     }
 }

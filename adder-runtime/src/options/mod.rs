@@ -1,19 +1,19 @@
 //! The one definition of each option, which serves the macros, the runtime and the command.
 
-mod clock;
 mod combinations;
 mod deadlines;
 mod flags;
-mod operands;
-mod ports;
+mod inputs;
 mod spec;
 mod table;
+mod times;
 mod value;
 
-pub(crate) use clock::Unit;
-pub(crate) use flags::Resolved;
+pub(crate) use spec::Resolved;
+pub(crate) use times::Unit;
 
 pub use combinations::check_keys;
-pub use spec::subject;
-pub use table::{Key, Options, time, times};
-pub use value::{Form, Time, Value};
+pub use inputs::width_sources;
+pub use spec::{checked_function, outline};
+pub use table::{Key, Name, Options};
+pub use value::{Form, Time, Value, time, times};

@@ -2,52 +2,82 @@
 
 use std::sync::Arc;
 
-use adder_base::{Effort, Error, MAX_SEARCHED_WIDTH, MAX_STAGES, Result};
-use adder_gen::{Algorithm, Model, Spec, Stages};
+use adder_base::{Effort, Error, MAX_SEARCHED_WIDTH, MAX_STAGES, Message, Remarks, Result, message, setting};
+use adder_gen::{Algorithm, Fpga, Model, Spec, Stages};
 use adder_ir::{Clocking, Function};
-use adder_lang::{Numbers, Op, Operation, Subject, full_width, parse};
+use adder_lang::{Numbers, Operation, full_width, parse};
 
-use super::clock::{Clock, Unit};
-use super::flags::{Resolved, spelling};
-use super::operands::{Operands, resolve_operands};
+use super::inputs::{Inputs, summands};
 use super::table::{Key, Options};
-use super::value::Value;
+use super::times::{Converter, Unit};
+use super::value::{Form, Value};
 
 /// On cells a search takes minutes at this size, as the limits of a datapath count it.
 const MAX_MAPPED_BITS: usize = 1 << 16;
+
+/// Options that have been checked.
+#[derive(Clone, Debug)]
+pub(crate) struct Resolved {
+    pub spec: Spec,
+    /// The same, as the header of a file has them.
+    pub written_out: Options,
+    pub remarks: Remarks,
+}
 
 /// Checks the options, with a macro's own limit on an adder's width.
 ///
 /// # Errors
 /// As for [`Options::build`], before any search.
-pub fn subject(options: &Options, max_width: usize) -> Result<(Subject, Function)> {
-    let Resolved { subject, spec, .. } = options.resolve(Unit::Gates, Some((max_width, "the macro")))?;
-    Ok((subject, Arc::unwrap_or_clone(spec.function)))
+pub fn checked_function(options: &Options, max_width: usize) -> Result<Arc<Function>> {
+    Ok(options.resolve(Unit::Gates, Some((max_width, "the macro")))?.spec.function)
+}
+
+/// The ports for options whose numbers stand in for constants. An `op` has so many operands, whose widths are stand-ins too.
+///
+/// # Errors
+/// For a mistake in a datapath's text.
+pub fn outline(options: &Options, operands: usize) -> Result<Function> {
+    options.clone().without(Key::WidthOut).function(&vec![2; operands], Numbers::StandIns)
 }
 
 impl Options {
     /// `limit` is an adder's width, and who sets it.
     pub(crate) fn resolve(&self, unit: Unit, limit: Option<(usize, &str)>) -> Result<Resolved> {
+        self.check_combinations(unit)?;
         let algorithm = self.word(Key::Algorithm, Algorithm::from_word);
         let model = self.word(Key::Model, Model::from_word);
-        self.check_combinations(unit)?;
-        let (is_mapped, unit) = (unit != Unit::Gates, if self.has(Key::Fpga) { Unit::Nanoseconds(1.0) } else { unit });
+        let fpga = self.has(Key::Fpga).then(|| self.word(Key::Fpga, Fpga::from_word));
+        let is_mapped = unit != Unit::Gates;
+        let unit = if fpga.is_some() || self.has(Key::Netlist) { Unit::Nanoseconds(1.0) } else { unit };
         let max_fanout = self.count(Key::MaxFanout);
         if let Some(limit @ ..2) = max_fanout {
             return Err(Error::about(Key::MaxFanout, format!("is {limit}, but has to be 2 or more")));
         }
 
-        let clock = Clock::new(self, unit)?;
-        let named = format!("`algorithm = {algorithm}`");
-        let limit = if self.has(Key::Fpga) { Some((MAX_SEARCHED_WIDTH, "`fpga`")) } else { limit };
-        let limit = limit.filter(|limit| limit.0 <= algorithm.max_width()).unwrap_or((algorithm.max_width(), &named));
-        let (subject, function, arrivals) = match self.values.get(&Key::Datapath) {
-            Some(Value::Text(text)) => self.resolve_datapath(text, is_mapped, &clock)?,
-            _ => self.resolve_operation(limit, &clock)?,
+        let mut converter = Converter::new(self.time(Key::GateDelay), unit, model)?;
+        let limit: (usize, Message) = match limit {
+            _ if fpga.is_some() => (MAX_SEARCHED_WIDTH, Key::Fpga.into()),
+            Some((most, whose)) if most <= algorithm.max_width() => (most, whose.into()),
+            _ => (algorithm.max_width(), setting("algorithm", algorithm)),
         };
-        let (spelling, remarks) = (spelling(&subject, &function, &arrivals), clock.finish(&function));
+        let (function, arrivals) = if let Some(op) = self.chosen_op() {
+            let operands = op.operands().map_or_else(|| summands(self), Ok)?;
+            let arrivals = Inputs::of_operation(self, op, operands).settle(&mut converter, &limit)?;
+            (self.function(&Vec::from_iter(arrivals[..operands].iter().map(Vec::len)), Numbers::Real)?, arrivals)
+        } else {
+            let function = self.function(&[], Numbers::Real)?;
+            let size = function.size();
+            if is_mapped && size > MAX_MAPPED_BITS {
+                let complaint =
+                    format!("reads, multiplies and adds {size} bits, but mapping onto cells takes {MAX_MAPPED_BITS}");
+                return Err(Error::about(Key::Datapath, complaint));
+            }
+            let arrivals = Inputs::of_datapath(self, &function)?.settle(&mut converter, &limit)?;
+            (function, arrivals)
+        };
+        let (written_out, remarks) = (self.written_out(&function, &arrivals), converter.finish(&function));
         let spec = Spec {
-            is_adder: matches!(&subject, Subject::Operation(operation) if !operation.op.compresses()),
+            is_adder: self.chosen_op().is_some_and(|op| !op.compresses()),
             deadlines: self.deadlines(&function, unit)?,
             stages: self.resolve_stages(&function)?,
             enable: self.has(Key::Enable),
@@ -58,74 +88,49 @@ impl Options {
             algorithm: if algorithm == Algorithm::AndOr { Algorithm::Auto } else { algorithm },
             restructures: algorithm == Algorithm::AndOr,
             model,
-            fpga: self.family(),
+            fpga,
             max_fanout,
         };
-        Ok(Resolved { subject, spec, spelling, remarks })
+        Ok(Resolved { spec, written_out, remarks })
     }
 
-    fn resolve_datapath(
-        &self,
-        text: &str,
-        is_mapped: bool,
-        clock: &Clock,
-    ) -> Result<(Subject, Function, Vec<Vec<f64>>)> {
-        let function = parse(text, Numbers::Real)?;
-        if is_mapped && function.size() > MAX_MAPPED_BITS {
-            let complaint = format!(
-                "reads, multiplies and adds {} bits, but mapping onto cells takes {MAX_MAPPED_BITS}",
-                function.size()
-            );
-            return Err(Error::about(Key::Datapath, complaint));
+    /// That of the datapath, or of `op` on operands of these `widths`.
+    pub(crate) fn function(&self, widths: &[usize], numbers: Numbers) -> Result<Function> {
+        if let Some(Value::Text(text)) = self.get(Key::Datapath) {
+            return parse(text, numbers);
         }
-        let arrivals = self.datapath_arrivals(&function, clock)?;
-        Ok((Subject::Datapath(text.to_string()), function, arrivals))
-    }
-
-    fn resolve_operation(&self, limit: (usize, &str), clock: &Clock) -> Result<(Subject, Function, Vec<Vec<f64>>)> {
-        let op = self.word(Key::Op, Op::from_word);
-        let Operands { widths, mut arrivals } = resolve_operands(self, op, limit, clock)?;
-        let (signed_ports, carry_in, overflow) =
-            (self.has(Key::SignedPorts), self.has(Key::CarryIn), self.has(Key::Overflow));
+        let op = self.chosen_op().unwrap_or_default();
+        let signed_ports = self.has(Key::SignedPorts);
         let signed = self.has(Key::Signed) || signed_ports && op.compresses();
-        let result_width = self.result_width(op, &widths, signed)?;
-        let operation = Operation { op, widths, result_width, signed, signed_ports, carry_in, overflow };
-        let function = operation.function();
-        let named = self.by_name(Key::Arrivals, function.inputs(), |time| clock.arrival(time))?;
-        for (times, own) in arrivals.iter_mut().zip(named) {
-            *times = own.unwrap_or(std::mem::take(times));
+        let (least, full) = (widths.iter().copied().max().unwrap_or(1), full_width(op, widths, signed));
+        let result_width = self.count(Key::WidthOut).unwrap_or(full);
+        if self.has(Key::WidthOut) && !(least..=full).contains(&result_width) {
+            let range = format!("from {least}, the widest operand, to {full}, the whole result");
+            return Err(Error::about(Key::WidthOut, format!("is {result_width}, but has to be {range}")));
         }
-        Ok((Subject::Operation(operation), function, arrivals))
+        let (carry_in, overflow) = (self.has(Key::CarryIn), self.has(Key::Overflow));
+        Ok(Operation { op, widths: widths.to_vec(), result_width, signed, signed_ports, carry_in, overflow }.function())
     }
 
     fn resolve_stages(&self, function: &Function) -> Result<Stages> {
-        let stages = match self.values.get(&Key::Stages) {
-            None | Some(Value::Count(1)) if self.has(Key::Enable) => {
-                return Err(Error::about(Key::Enable, "needs registers to hold; give `stages = 2` or more"));
+        let stages = match self.get(Key::Stages).unwrap_or(&Value::Count(1)) {
+            Value::Count(1) if !self.has(Key::Enable) => return Ok(Stages::Count(1)),
+            Value::Count(1) => Err(Error::about(
+                Key::Enable,
+                message!("needs registers to hold; give {} or more", setting("stages", 2)),
+            )),
+            &Value::Count(count @ 2..=MAX_STAGES) => Ok(Stages::Count(count)),
+            Value::Count(_) => Err(Error::about(Key::Stages, format!("has to be from 1 to {MAX_STAGES}"))),
+            _ if self.has(Key::MaxDelay) => Ok(Stages::Auto),
+            _ => {
+                let auto = setting("stages", Form::AUTO);
+                Err(Error::usage(message!("{} needs {}, the delay of one stage", auto, Key::MaxDelay)).on(Key::Stages))
             }
-            None | Some(Value::Count(1)) => return Ok(Stages::Count(1)),
-            Some(&Value::Count(count @ 2..=MAX_STAGES)) => Stages::Count(count),
-            Some(Value::Count(_)) => {
-                return Err(Error::about(Key::Stages, format!("has to be from 1 to {MAX_STAGES}")));
-            }
-            _ if self.has(Key::MaxDelay) => Stages::Auto,
-            _ => return Err(Error::usage("`stages = auto` needs `max_delay`, the delay of one stage").on(Key::Stages)),
-        };
+        }?;
         let added = Clocking { latency: 1, enable: self.has(Key::Enable) }.ports();
         match function.ports().find(|port| added.contains(&port.name.as_str())) {
             Some(port) => Err(port.refusal("is an input of this pipeline")),
             None => Ok(stages),
-        }
-    }
-
-    fn result_width(&self, op: Op, widths: &[usize], signed: bool) -> Result<usize> {
-        let (least, full) = (widths.iter().copied().max().unwrap_or(1), full_width(op, widths, signed));
-        match self.count(Key::WidthOut) {
-            Some(width) if !(least..=full).contains(&width) => Err(Error::about(
-                Key::WidthOut,
-                format!("is {width}, but has to be from {least}, the widest operand, to {full}, the whole result"),
-            )),
-            width => Ok(width.unwrap_or(full)),
         }
     }
 }

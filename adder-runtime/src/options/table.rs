@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use adder_base::{Effort, MAX_LIST};
+use adder_base::{Effort, Error, MAX_LIST, Message, is_word, message, option, port_option, quoted};
 use adder_constraints::Source;
 use adder_gen::{Algorithm, Fpga, Model, Stages};
 use adder_lang::{Op, Operation};
 
-use super::value::{Form, Time, Value};
+use super::value::{self, Form, Time, Value};
 
 /// What to build. Each method is the macro key, and the command's flag, of the same name.
 ///
@@ -24,13 +24,12 @@ use super::value::{Form, Time, Value};
 #[derive(Clone, Debug, Default, PartialEq)]
 #[must_use]
 pub struct Options {
-    pub(crate) values: BTreeMap<Key, Value>,
-    /// The lists of `arrivals` and `required` for single ports.
-    pub(super) named: BTreeMap<(Key, String), Vec<f64>>,
+    /// A flag is here only where it is on.
+    pub(super) values: BTreeMap<Name, Value>,
 }
 
 macro_rules! options {
-    ($(#[doc = $help:literal] $key:ident: $form:expr, fn $name:ident($arg:ident: $type:ty) $value:block)*) => {
+    ($(#[doc = $help:literal] $key:ident: $form:expr, fn $name:ident $(($arg:ident: $type:ty) $value:block)?)*) => {
         /// One option.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
         pub enum Key { $(#[doc = $help] $key,)* }
@@ -55,12 +54,12 @@ macro_rules! options {
             }
         }
 
-        impl Options {$(
+        impl Options {$($(
             #[doc = $help]
             pub fn $name(self, $arg: $type) -> Self {
                 self.with(Key::$key, $value)
             }
-        )*}
+        )?)*}
     };
 }
 
@@ -90,22 +89,22 @@ options! {
     /// Add the output overflow: two's-complement overflow.
     Overflow: Form::Flag, fn overflow(on: bool) { Value::Flag(on) }
     /// When each bit of the operands is ready, bit 0 first. All 0 where left out.
-    Arrivals: Form::Times, fn arrivals(times: impl IntoIterator<Item: Into<Time>>) { Value::Times(self::times(times)) }
+    Arrivals: Form::Times, fn arrivals(times: impl IntoIterator<Item: Into<Time>>) { Value::Times(value::times(times)) }
     /// The arrival times of a alone.
-    ArrivalsA: Form::Times, fn arrivals_a(times: impl IntoIterator<Item: Into<Time>>) { Value::Times(self::times(times)) }
+    ArrivalsA: Form::Times, fn arrivals_a(times: impl IntoIterator<Item: Into<Time>>) { Value::Times(value::times(times)) }
     /// The arrival times of b alone.
-    ArrivalsB: Form::Times, fn arrivals_b(times: impl IntoIterator<Item: Into<Time>>) { Value::Times(self::times(times)) }
+    ArrivalsB: Form::Times, fn arrivals_b(times: impl IntoIterator<Item: Into<Time>>) { Value::Times(value::times(times)) }
     /// The arrival times of c alone.
-    ArrivalsC: Form::Times, fn arrivals_c(times: impl IntoIterator<Item: Into<Time>>) { Value::Times(self::times(times)) }
+    ArrivalsC: Form::Times, fn arrivals_c(times: impl IntoIterator<Item: Into<Time>>) { Value::Times(value::times(times)) }
     /// A list of arrival times for each operand of a sum.
     OperandArrivals: Form::TimeLists,
     fn operand_arrivals(lists: impl IntoIterator<Item: IntoIterator<Item: Into<Time>>>) {
-        Value::TimeLists(lists.into_iter().take(Operation::MAX_OPERANDS + 1).map(times).collect())
+        Value::TimeLists(lists.into_iter().take(Operation::MAX_OPERANDS + 1).map(value::times).collect())
     }
     /// When cin is ready.
-    CinArrival: Form::Time, fn cin_arrival(time: impl Into<Time>) { Value::Time(time.into().0) }
+    CinArrival: Form::Time, fn cin_arrival(time: impl Into<Time>) { Value::Time(value::time(time)) }
     /// When sub is ready.
-    SubArrival: Form::Time, fn sub_arrival(time: impl Into<Time>) { Value::Time(time.into().0) }
+    SubArrival: Form::Time, fn sub_arrival(time: impl Into<Time>) { Value::Time(value::time(time)) }
     /// Read the arrival times from a list, a CSV or TSV table, SDC, a timer's report, or a JSON report of the block before.
     ArrivalsFile: Form::Path, fn arrivals_file(path: impl Into<PathBuf>) {
         Value::File(Source { path: path.into(), bytes: None })
@@ -123,9 +122,9 @@ options! {
     /// Build for the LUTs and carry chains of this family. Times are then in ns.
     Fpga: Form::Word(Fpga::WORDS), fn fpga(family: Fpga) { Value::Word(family.word()) }
     /// Build the smallest circuit found that meets this deadline.
-    MaxDelay: Form::Time, fn max_delay(time: impl Into<Time>) { Value::Time(time.into().0) }
+    MaxDelay: Form::Time, fn max_delay(time: impl Into<Time>) { Value::Time(value::time(time)) }
     /// The same with a deadline for each output bit, port after port.
-    Required: Form::Times, fn required(times: impl IntoIterator<Item: Into<Time>>) { Value::Times(self::times(times)) }
+    Required: Form::Times, fn required(times: impl IntoIterator<Item: Into<Time>>) { Value::Times(value::times(times)) }
     /// At most this many gate inputs on any net; 2 or more.
     MaxFanout: Form::Count, fn max_fanout(inputs: usize) { Value::Count(inputs) }
     /// How long to search. The result is the same on every machine.
@@ -139,42 +138,98 @@ options! {
     }
     /// Add the input enable, which holds every register while it is 0.
     Enable: Form::Flag, fn enable(on: bool) { Value::Flag(on) }
+    /// A file of cells in place of a search. Only the macros have it, so it has no method.
+    Netlist: Form::Path, fn netlist
 }
-
-/// Stops one past the limit, so that an endless iterator is refused and not collected.
-pub fn times(times: impl IntoIterator<Item: Into<Time>>) -> Vec<f64> {
-    times.into_iter().take(MAX_LIST + 1).map(time).collect()
-}
-
-/// A time of any type as a number.
-pub fn time(time: impl Into<Time>) -> f64 {
-    time.into().0
-}
-
-/// The inputs whose lists have keys of their own.
-pub(super) const LETTERED: [(&str, Key); 3] = [("a", Key::ArrivalsA), ("b", Key::ArrivalsB), ("c", Key::ArrivalsC)];
 
 impl Key {
-    /// The command's flag, without its dashes.
-    pub fn flag(self) -> String {
-        self.name().replace('_', "-")
-    }
-
     /// The option with this macro key.
     pub fn named(name: &str) -> Option<Key> {
         Key::ALL.iter().copied().find(|key| key.name() == name)
     }
 
-    /// Splits `arrivals_x` or `required_y` into its key and its port.
-    pub fn with_port(name: &str) -> Option<(Key, &str)> {
-        let port = |key: Key| Some((key, name.strip_prefix(key.name())?.strip_prefix('_')?));
-        [Key::Arrivals, Key::Required].into_iter().find_map(port).filter(|(_, port)| !port.is_empty())
+    /// The word that holds where it is left out.
+    pub fn default_word(self) -> Option<&'static str> {
+        if let Form::Word(words) = self.form() { Some(words[0]).filter(|_| self != Key::Fpga) } else { None }
+    }
+
+    pub(super) fn gives_arrivals(self) -> bool {
+        use Key::*;
+        [Arrivals, ArrivalsA, ArrivalsB, ArrivalsC, OperandArrivals, CinArrival, SubArrival, ArrivalsFile]
+            .contains(&self)
     }
 }
 
 impl From<Key> for &'static str {
     fn from(key: Key) -> Self {
         key.name()
+    }
+}
+
+/// An option as the user names it: a key, or one such as `required_y` for a single port.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Name {
+    /// For a single port, `arrivals` or `required`.
+    pub key: Key,
+    /// `None` for `arrivals_a` too, which has a key of its own.
+    pub port: Option<String>,
+}
+
+impl Name {
+    pub(crate) fn of_port(key: Key, port: &str) -> Name {
+        let own = Key::named(&format!("{}_{port}", key.name())).filter(|own| own.form() == key.form());
+        own.map_or_else(|| Name { key, port: Some(port.to_string()) }, Name::from)
+    }
+
+    /// Reads `arrivals_PORT` or `required_PORT`.
+    pub fn with_port(text: &str) -> Option<Name> {
+        let port = |key: Key| text.strip_prefix(key.name())?.strip_prefix('_').filter(|port| !port.is_empty());
+        [Key::Arrivals, Key::Required].into_iter().find_map(|key| Some(Name::of_port(key, port(key)?)))
+    }
+
+    /// The port for which it gives `arrivals` or `required`, as `key` says.
+    pub(super) fn port_for(&self, key: Key) -> Option<&str> {
+        let ending = self.key.name().strip_prefix(key.name()).filter(|_| self.key.form() == key.form())?;
+        self.port.as_deref().or(ending.strip_prefix('_'))
+    }
+
+    /// The command's flag, without its dashes.
+    pub fn flag(&self) -> String {
+        let key = self.key.name().replace('_', "-");
+        // With a dash, an input called `file` would be another flag.
+        let mark = if self.port.as_deref() == Some("file") { '_' } else { '-' };
+        self.port.iter().fold(key, |key, port| format!("{key}{mark}{port}"))
+    }
+
+    /// A bad value of it; `complaint` continues a sentence that starts with its name.
+    pub(super) fn error(&self, complaint: impl Into<Message>) -> Error {
+        self.blame(message!("{} {}", self, complaint.into()))
+    }
+
+    pub(super) fn blame(&self, message: Message) -> Error {
+        self.port.as_deref().into_iter().fold(Error::usage(message).on(self.key), Error::of_port)
+    }
+}
+
+impl From<Key> for Name {
+    fn from(key: Key) -> Self {
+        Name { key, port: None }
+    }
+}
+
+impl From<Key> for Message {
+    fn from(key: Key) -> Self {
+        option(key.name())
+    }
+}
+
+impl From<&Name> for Message {
+    fn from(name: &Name) -> Self {
+        match &name.port {
+            None => name.key.into(),
+            Some(port) if is_word(port) => port_option(name.key.name(), port),
+            Some(port) => quoted(port).into(),
+        }
     }
 }
 
@@ -194,63 +249,55 @@ impl Options {
     /// # Ok::<(), adder_runtime::Error>(())
     /// ```
     pub fn arrivals_of(self, port: impl Into<String>, times: impl IntoIterator<Item: Into<Time>>) -> Self {
-        self.with_port(Key::Arrivals, port.into(), self::times(times))
+        self.with(Name::of_port(Key::Arrivals, &port.into()), Value::Times(value::times(times)))
     }
 
     /// The deadlines of the output `port`: the macro key `required_PORT`.
     pub fn required_of(self, port: impl Into<String>, times: impl IntoIterator<Item: Into<Time>>) -> Self {
-        self.with_port(Key::Required, port.into(), self::times(times))
+        self.with(Name::of_port(Key::Required, &port.into()), Value::Times(value::times(times)))
     }
 
-    /// Sets `arrivals` or `required` for one port.
-    pub fn with_port(mut self, key: Key, port: String, times: Vec<f64>) -> Self {
-        match LETTERED.into_iter().find(|(letter, _)| key == Key::Arrivals && *letter == port) {
-            Some((_, own)) => return self.with(own, Value::Times(times)),
-            None => self.named.insert((key, port), times),
+    /// For a [front end](crate::front): sets an option by its name.
+    pub fn with(mut self, name: impl Into<Name>, value: Value) -> Self {
+        match value {
+            Value::Flag(false) => self.values.remove(&name.into()),
+            value => self.values.insert(name.into(), value),
         };
         self
     }
 
-    /// Sets an option by its key.
-    pub fn with(mut self, key: Key, value: Value) -> Self {
-        self.values.insert(key, value);
-        self
-    }
-
-    /// Unsets an option, for single ports too.
+    /// Likewise unsets an option, for single ports too.
     pub fn without(mut self, key: Key) -> Self {
-        self.values.remove(&key);
-        self.named.retain(|(own, _), _| *own != key);
+        self.values.retain(|name, _| name.key != key);
         self
     }
 
     pub(crate) fn gives_arrivals(&self) -> bool {
-        use Key::*;
-        let keys = [Arrivals, ArrivalsA, ArrivalsB, ArrivalsC, OperandArrivals, CinArrival, SubArrival, ArrivalsFile];
-        keys.into_iter().any(|key| self.has(key)) || self.named.keys().any(|(key, _)| *key == Arrivals)
+        self.values.keys().any(|name| name.key.gives_arrivals())
+    }
+
+    pub(crate) fn get(&self, key: Key) -> Option<&Value> {
+        self.values.get(&key.into())
     }
 
     pub(crate) fn has(&self, key: Key) -> bool {
-        self.values.get(&key).is_some_and(|value| *value != Value::Flag(false))
+        self.get(key).is_some()
     }
 
-    pub(crate) fn count(&self, key: Key) -> Option<usize> {
-        if let Some(Value::Count(count)) = self.values.get(&key) { Some(*count) } else { None }
+    pub(super) fn count(&self, key: Key) -> Option<usize> {
+        if let Some(Value::Count(count)) = self.get(key) { Some(*count) } else { None }
     }
 
-    pub(crate) fn time(&self, key: Key) -> Option<f64> {
-        if let Some(Value::Time(time)) = self.values.get(&key) { Some(*time) } else { None }
+    pub(super) fn time(&self, key: Key) -> Option<f64> {
+        if let Some(Value::Time(time)) = self.get(key) { Some(*time) } else { None }
     }
 
-    pub(crate) fn times(&self, key: Key) -> Option<&[f64]> {
-        if let Some(Value::Times(times)) = self.values.get(&key) { Some(times) } else { None }
+    pub(super) fn word<T: Default>(&self, key: Key, read: fn(&str) -> Option<T>) -> T {
+        if let Some(Value::Word(word)) = self.get(key) { read(word) } else { None }.unwrap_or_default()
     }
 
-    pub(crate) fn family(&self) -> Option<Fpga> {
-        self.has(Key::Fpga).then(|| self.word(Key::Fpga, Fpga::from_word))
-    }
-
-    pub(crate) fn word<T: Default>(&self, key: Key, read: fn(&str) -> Option<T>) -> T {
-        if let Some(Value::Word(word)) = self.values.get(&key) { read(word) } else { None }.unwrap_or_default()
+    /// `None` for a datapath.
+    pub(super) fn chosen_op(&self) -> Option<Op> {
+        (!self.has(Key::Datapath)).then(|| self.word(Key::Op, Op::from_word))
     }
 }

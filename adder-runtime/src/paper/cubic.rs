@@ -24,10 +24,8 @@ pub enum Objective {
 pub fn cubic_tree(arrivals: &[u32], objective: Objective) -> Result<PrefixGraph> {
     let width = arrivals.len();
     if !(1..=MAX_INPUTS).contains(&width) {
-        return Err(Error::about(
-            "arrivals",
-            format!("gives {width} inputs, but the cubic program takes 1 to {MAX_INPUTS}"),
-        ));
+        let complaint = format!("gives {width} inputs, but the cubic program takes 1 to {MAX_INPUTS}");
+        return Err(Error::about("arrivals", complaint));
     }
     let costs = if objective == Objective::Gates { NodeCosts::GATES } else { NodeCosts::RECURRENCE };
     let mut builder = GraphBuilder::new(width);

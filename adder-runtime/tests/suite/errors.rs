@@ -56,6 +56,17 @@ fn times() {
 }
 
 #[test]
+fn an_operation_takes_times_by_the_names_of_its_ports() {
+    let sum = || Options::new().op(Op::Sum).widths([1, 1, 1, 2]);
+    assert_eq!(sum().arrivals([1]).arrivals_of("d", [2, 3]).build().unwrap().arrivals()[2..], [vec![1], vec![2, 3]]);
+    refuses(sum().arrivals([1]), "arrivals", None, "2 bits for d; give this input its own times, as `arrivals_d`");
+    refuses(sum().arrivals_of("e", [0]), "arrivals", None, "`arrivals_e` names no input");
+    refuses(sum().widths([1, 1]).arrivals_c([0]), "arrivals_c", None, "names no input");
+    refuses(eight().carry_in(true).arrivals_of("cin", [0, 0]), "arrivals", None, "has 2 times, but cin has 1 bit");
+    refuses(eight().carry_in(true).cin_arrival(-1), "cin_arrival", None, "`cin_arrival` is -1");
+}
+
+#[test]
 fn options_that_do_not_go_together() {
     refuses(eight().signed(true), "signed", None, "does not go with `op = add`");
     refuses(eight().op(Op::Multiply).carry_in(true), "carry_in", None, "does not go with `op = multiply`");

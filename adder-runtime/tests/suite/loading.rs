@@ -2,8 +2,8 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use adder_constraints::Source;
-use adder_runtime::front::Loaded;
-use adder_runtime::{Error, Netlist, Op, Options};
+use adder_runtime::front::{Content, Key, Value};
+use adder_runtime::{Error, Op, Options};
 
 const HALF_ADDER: &str = "// Delay 0.2 ns before layout, area 9, 2 cells. Made by timing-adder 0.1.0 with:
 module half (a, b, sum, cout);
@@ -23,9 +23,13 @@ endmodule
 // times cout 0.15
 ";
 
+fn content(options: &Options, text: &str) -> Result<Content, Error> {
+    let source = Source { path: "half.v".into(), bytes: Some(text.as_bytes().to_vec().leak()) };
+    Content::new(&options.clone().with(Key::Netlist, Value::File(source)))?.checked()
+}
+
 fn load(options: &Options, text: &str) -> Result<f64, Error> {
-    let loaded = Loaded::new(options, Source { path: "half.v".into(), bytes: Some(text.as_bytes().to_vec().leak()) })?;
-    loaded.check().map(|_| loaded.report.delay)
+    content(options, text).map(|content| content.report.delay)
 }
 
 #[test]
@@ -68,10 +72,9 @@ proptest! {
     #[test]
     fn an_edited_netlist_is_refused_or_still_right(start in 0..HALF_ADDER.len(), cut in 0..9usize, put in "[ -~é\n]{0,3}") {
         let text = format!("{}{put}{}", &HALF_ADDER[..start], &HALF_ADDER[(start + cut).min(HALF_ADDER.len())..]);
-        let (source, options) = (Source { path: "half.v".into(), bytes: Some(text.into_bytes().leak()) }, Options::new().width(1));
-        if let Ok(loaded) = Loaded::new(&options, source) && loaded.check().is_ok() {
+        if let Ok(content) = content(&Options::new().width(1), &text) {
             for (a, b) in [(false, false), (false, true), (true, false), (true, true)] {
-                prop_assert_eq!(Netlist::from(loaded.schematic.netlist.lowered(false).0).evaluate(&[[a], [b]]).unwrap(), [[a ^ b], [a & b]]);
+                prop_assert_eq!(content.report.logic.evaluate(&[[a], [b]]).unwrap(), [[a ^ b], [a & b]]);
             }
         }
     }

@@ -11,12 +11,15 @@ macro_rules! choices {
         impl $name {
             /// Every value, the default first.
             pub const ALL: &'static [Self] = &[$(Self::$variant),*];
+            /// Their words, as the macros spell them.
             pub const WORDS: &'static [&'static str] = &[$($word),*];
 
+            /// Its word.
             pub fn word(self) -> &'static str {
                 Self::WORDS[self as usize]
             }
 
+            /// The value with this word.
             pub fn from_word(word: &str) -> Option<Self> {
                 Self::ALL.iter().copied().find(|value| value.word() == word)
             }

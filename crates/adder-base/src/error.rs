@@ -2,6 +2,9 @@
 
 use std::fmt;
 
+use crate::message;
+use crate::message::{Message, option};
+
 /// Why a request was refused. It knows the option and the bit at fault, where there is one.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
@@ -11,7 +14,7 @@ pub struct Error {
     bit: Option<usize>,
     /// Few errors have one, and every `Result` is as large as its error.
     detail: Option<Box<Detail>>,
-    message: String,
+    message: Message,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -49,58 +52,76 @@ pub enum ErrorKind {
 pub type Result<T> = std::result::Result<T, Error>;
 
 impl Error {
-    pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+    /// With no option at fault.
+    pub fn new(kind: ErrorKind, message: impl Into<Message>) -> Self {
         Self { kind, option: None, operand: None, bit: None, detail: None, message: message.into() }
     }
 
-    pub fn usage(message: impl Into<String>) -> Self {
+    /// Of the kind [`ErrorKind::Usage`].
+    pub fn usage(message: impl Into<Message>) -> Self {
         Self::new(ErrorKind::Usage, message)
     }
 
     /// A bad value of one option; `complaint` continues a sentence that starts with its name.
-    pub fn about(option: impl Into<&'static str>, complaint: impl fmt::Display) -> Self {
-        let option = option.into();
-        Self::usage(format!("`{option}` {complaint}")).on(option)
+    pub fn about(key: impl Into<&'static str>, complaint: impl Into<Message>) -> Self {
+        let key = key.into();
+        Self::usage(message!("{} {}", option(key), complaint.into())).on(key)
     }
 
     /// A mistake in a datapath's text.
-    pub fn at_token(place: Place, message: impl Into<String>) -> Self {
+    pub fn at_token(place: Place, message: impl Into<Message>) -> Self {
         Self { detail: Some(Detail::Token(place).into()), ..Self::usage(message).on("datapath") }
     }
 
+    /// A bug of our own.
     pub fn defect(finding: impl fmt::Display) -> Self {
         let message = format!("the circuit failed its own check ({finding}); this is a bug in timing-adder");
         Self::new(ErrorKind::Check, message)
     }
 
+    /// Sets the option at fault.
     pub fn on(self, option: impl Into<&'static str>) -> Self {
         Self { option: Some(option.into()), ..self }
     }
 
     pub fn reworded(self, reword: impl FnOnce(&str) -> String) -> Self {
-        Self { message: reword(&self.message), ..self }
+        Self { message: reword(&self.message).into(), ..self }
     }
 
+    /// Sets the bit at fault.
     pub fn at_bit(self, bit: usize) -> Self {
         Self { bit: Some(bit), ..self }
     }
 
+    /// Sets the operand at fault.
     pub fn in_operand(self, operand: usize) -> Self {
         Self { operand: Some(operand), ..self }
     }
 
+    /// Sets the port at fault.
     pub fn of_port(self, name: &str) -> Self {
         Self { detail: Some(Detail::Port(name.to_string()).into()), ..self }
     }
 
-    /// For the macros: the port at fault, for the options that name one.
+    /// The port at fault, for the options that name one.
     pub fn port(&self) -> Option<&str> {
         if let Some(Detail::Port(name)) = self.detail.as_deref() { Some(name) } else { None }
     }
 
-    /// For the macros: the byte at which the faulty token of a datapath starts, and the bare message.
-    pub fn token(&self) -> Option<(usize, &str)> {
-        if let Some(Detail::Token(place)) = self.detail.as_deref() { Some((place.offset, &self.message)) } else { None }
+    /// Where the token at fault starts in a datapath's text.
+    pub fn place(&self) -> Option<Place> {
+        if let Some(&Detail::Token(place)) = self.detail.as_deref() { Some(place) } else { None }
+    }
+
+    /// What is wrong, without the [`place`](Self::place).
+    pub fn complaint(&self) -> &Message {
+        &self.message
+    }
+
+    /// All that it says.
+    pub fn message(&self) -> Message {
+        let Some(Place { line, column, .. }) = self.place() else { return self.message.clone() };
+        message!("{}, line {line}, column {column}: {}", option("datapath"), self.message.clone())
     }
 
     /// The broad cause.
@@ -126,10 +147,7 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(Detail::Token(Place { line, column, .. })) = self.detail.as_deref() {
-            write!(f, "`datapath`, line {line}, column {column}: ")?;
-        }
-        f.write_str(&self.message)
+        self.message().fmt(f)
     }
 }
 

@@ -6,6 +6,7 @@ pub mod glob;
 mod identifiers;
 mod index;
 mod limits;
+pub mod message;
 mod order;
 mod parallel;
 mod random;
@@ -24,6 +25,7 @@ pub use limits::{
     MAX_DATAPATH_BITS, MAX_LIST, MAX_NESTING, MAX_PAPER_WIDTH, MAX_PATH_INPUTS, MAX_PATH_WIDTH, MAX_SEARCHED_WIDTH,
     MAX_STAGES, MAX_TEXT, MAX_TEXTBOOK_WIDTH, MAX_VALUE_BITS, SPARE_INPUTS,
 };
+pub use message::{Message, option, port_option, setting};
 pub use order::Order;
 pub use parallel::{both, map_side_by_side, side_by_side};
 pub use random::Random;

@@ -3,6 +3,8 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
+use crate::message::Message;
+
 /// More would hide the first ones.
 const MAX_WARNINGS: usize = 100;
 
@@ -10,9 +12,9 @@ const MAX_WARNINGS: usize = 100;
 #[derive(Clone, Debug, Default)]
 pub struct Remarks {
     /// Each of something that may make the result wrong.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Message>,
     /// Each of something that was rightly left unused.
-    pub notes: Vec<String>,
+    pub notes: Vec<Message>,
     /// The files that other files name.
     pub files: Vec<PathBuf>,
     /// The variables of the environment that were read.
@@ -21,18 +23,19 @@ pub struct Remarks {
 }
 
 impl Remarks {
-    pub fn warn(&mut self, warning: String) {
+    pub fn warn(&mut self, warning: impl Into<Message>) {
+        let warning = warning.into();
         self.warn_once(&warning.clone(), || warning);
     }
 
     /// Only the first warning on a `topic` is kept.
-    pub fn warn_once(&mut self, topic: &str, warning: impl FnOnce() -> String) {
+    pub fn warn_once<M: Into<Message>>(&mut self, topic: &str, warning: impl FnOnce() -> M) {
         if self.warnings.len() <= MAX_WARNINGS && self.topics.insert(topic.to_string()) {
             let is_last = self.warnings.len() == MAX_WARNINGS;
             self.warnings.push(if is_last {
-                format!("there are more than {MAX_WARNINGS} warnings")
+                format!("there are more than {MAX_WARNINGS} warnings").into()
             } else {
-                warning()
+                warning().into()
             });
         }
     }
@@ -54,6 +57,6 @@ impl Remarks {
 
     /// The warnings, then the notes.
     pub fn all(&self) -> impl Iterator<Item = &str> {
-        self.warnings.iter().chain(&self.notes).map(String::as_str)
+        self.warnings.iter().chain(&self.notes).map(|message| &**message)
     }
 }

@@ -5,6 +5,8 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, ErrorKind};
+use crate::message;
+use crate::message::Message;
 
 /// A row for each pin of the widest adder takes under half of this.
 const MAX_BYTES: u64 = 128 << 20;
@@ -16,15 +18,15 @@ pub struct Fault {
     pub file: Option<PathBuf>,
     pub line: Option<usize>,
     pub bit: Option<usize>,
-    pub message: String,
+    pub message: Message,
 }
 
 impl Fault {
-    pub fn new(message: impl Into<String>) -> Self {
+    pub fn new(message: impl Into<Message>) -> Self {
         Self { message: message.into(), ..Self::default() }
     }
 
-    pub fn at(line: usize, message: impl Into<String>) -> Self {
+    pub fn at(line: usize, message: impl Into<Message>) -> Self {
         Self { line: Some(line), ..Self::new(message) }
     }
 
@@ -35,8 +37,10 @@ impl Fault {
     /// As an error of the file `path`.
     pub fn in_file(self, path: &Path) -> Error {
         let (path, line) = (self.file.as_deref().unwrap_or(path), self.line.map(|line| format!(", line {line}")));
-        let error =
-            Error::new(ErrorKind::File, format!("{}{}: {}", path.display(), line.unwrap_or_default(), self.message));
+        let error = Error::new(
+            ErrorKind::File,
+            message!("{}{}: {}", path.display().to_string(), line.unwrap_or_default(), self.message),
+        );
         self.bit.into_iter().fold(error, Error::at_bit)
     }
 }

@@ -3,8 +3,10 @@
 use adder_base::{Error, MAX_TEXT, MAX_VALUE_BITS, Place, Result, quoted};
 use num_bigint::BigInt;
 
-/// Every other mark is one character. Some are here only to be named whole in an error.
-const LONG_MARKS: [&str; 12] = ["=>", "<<", ">>", "<=", ">=", "==", "!=", "&&", "||", "**", "->", "+="];
+use crate::operators::OPERATORS;
+
+/// Beside the operators. All but the first are here only to be named whole in an error. Any other mark is one character.
+const LONG_MARKS: [&str; 6] = ["=>", "&&", "||", "**", "->", "+="];
 
 /// A word, a number or a mark; empty at the end of the text.
 #[derive(Clone, Copy, Debug)]
@@ -15,7 +17,7 @@ pub(super) struct Token<'a> {
 
 impl Token<'_> {
     pub fn error(self, message: impl Into<String>) -> Error {
-        Error::at_token(self.place, message)
+        Error::at_token(self.place, message.into())
     }
 
     /// For a message.
@@ -96,8 +98,11 @@ impl<'a> Lexer<'a> {
                 Some(first) if first.is_alphabetic() || first == '_' => {
                     return Ok(self.take(run(|c| c.is_alphanumeric() || c == '_')));
                 }
-                Some(_) if LONG_MARKS.iter().any(|mark| rest.starts_with(mark)) => return Ok(self.take(2)),
-                Some(first) => return Ok(self.take(first.len_utf8())),
+                Some(first) => {
+                    let marks = OPERATORS.iter().map(|operator| operator.0).chain(LONG_MARKS);
+                    let longest = marks.filter(|mark| rest.starts_with(mark)).map(str::len).max();
+                    return Ok(self.take(longest.unwrap_or(first.len_utf8())));
+                }
             };
             self.take(skipped);
         }

@@ -2,10 +2,9 @@
 
 mod lexer;
 mod operation;
+mod operators;
 mod parser;
-mod subject;
 
 pub use lexer::one_line;
 pub use operation::{MAX_ADDEND_WIDTH, Op, Operation, full_width, operand_name};
 pub use parser::{Numbers, parse};
-pub use subject::{Subject, outline};

@@ -32,12 +32,25 @@ impl Op {
     pub fn compresses(self) -> bool {
         matches!(self, Op::Multiply | Op::MultiplyAdd | Op::Sum)
     }
+
+    /// The number of its operands; `None` for a sum, which takes any.
+    pub fn operands(self) -> Option<usize> {
+        (self != Op::Sum).then_some(if self == Op::MultiplyAdd { 3 } else { 2 })
+    }
+
+    /// The macro that builds it, after which its module is named.
+    pub fn macro_name(self) -> &'static str {
+        match self {
+            Op::Multiply | Op::MultiplyAdd => "timing_multiplier",
+            Op::Sum => "timing_sum",
+            _ => "timing_adder",
+        }
+    }
 }
 
 /// An [`Op`] with the options that shape its ports.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Operation {
-    /// The operation.
     pub op: Op,
     /// The bits of each operand.
     pub widths: Vec<usize>,
@@ -59,12 +72,7 @@ impl Operation {
 
     /// Its inputs are the operands, then `cin`, then `sub`; its outputs the result, `cout` and `overflow`.
     pub fn function(&self) -> Function {
-        let title = match self.op {
-            Op::Multiply | Op::MultiplyAdd => "timing_multiplier",
-            Op::Sum => "timing_sum",
-            _ => "timing_adder",
-        };
-        let mut function = Function::new(title, self.summary());
+        let mut function = Function::new(self.op.macro_name(), self.summary());
         let port = |(index, &bits): (usize, &usize)| function.add_input(self.port(&operand_name(index), bits));
         let operands: Vec<Linear> = self.widths.iter().enumerate().map(port).collect();
         // Whatever the ports' types are.

@@ -5,11 +5,10 @@ use std::collections::BTreeMap;
 use adder_base::{
     Error, MAX_DATAPATH_BITS, MAX_NAME, MAX_NESTING, MAX_VALUE_BITS, Result, is_verilog_identifier, is_word, nearest,
 };
-use adder_ir::{Function, Linear, PortShape, Type, power_of_two};
+use adder_ir::{Function, Linear, PortShape, Type};
 
 use crate::lexer::{Lexer, Token};
-
-const COMPARISONS: [&str; 6] = ["<", "<=", ">", ">=", "==", "!="];
+use crate::operators::{Checked, OPERATORS, Precedence, places};
 
 /// What the numbers in a text are.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -65,10 +64,10 @@ impl<'a> Parser<'a> {
     fn unexpected(&self, wanted: &str) -> Error {
         self.next.error(match self.next.text {
             "/" | "%" => "there is no division; `x >> n` divides by a power of two, and a type keeps the rest".into(),
-            "&" | "|" | "^" | "!" | "~" | "&&" | "||" | "**" | "?" | "+=" => format!(
-                "there is no {}; the operators are `+`, `-`, `*`, `<<`, `>>`, the comparisons and `if`",
-                self.next.shown()
-            ),
+            "&" | "|" | "^" | "!" | "~" | "&&" | "||" | "**" | "?" | "+=" => {
+                let marks: Vec<String> = OPERATORS.iter().map(|operator| format!("`{}`", operator.0)).collect();
+                format!("there is no {}; the operators are {} and `if`", self.next.shown(), marks.join(", "))
+            }
             "[" | "." => "a value has no parts; `let low: u4 = x >> 8` takes four bits from bit 8".into(),
             "as" => "there is no `as`; `let low: u8 = x` gives a value another type".into(),
             ";" => "write a comma here, after `let` too".into(),
@@ -105,7 +104,7 @@ impl<'a> Parser<'a> {
         let name = self.new_name(if is_port { "an output, such as `y = a + b`" } else { "a name" })?;
         let stated = self.skip(":")?.then(|| self.ty()).transpose()?;
         self.expect("=", "`=` and a value")?;
-        let (number, is_condition) = self.perhaps_comparison()?;
+        let (number, is_condition) = self.operations(None)?;
         let expression = &mut self.function.expression;
         let value = expression.value(number);
         let (ty, number) = (stated.unwrap_or(expression.type_of(value)), expression.read(value));
@@ -147,21 +146,19 @@ impl<'a> Parser<'a> {
     }
 
     fn check_bits(&self, token: Token, bits: usize) -> Result<()> {
-        match bits {
-            ..=MAX_VALUE_BITS => Ok(()),
-            _ => Err(token.error(format!(
-                "this value has more than {MAX_VALUE_BITS} bits; give a part of it a name with a narrower type"
-            ))),
+        let advice = "give a part of it a name with a narrower type";
+        if bits > MAX_VALUE_BITS {
+            return Err(token.error(format!("this value has more than {MAX_VALUE_BITS} bits; {advice}")));
         }
+        Ok(())
     }
 
     fn check_size(&self, token: Token) -> Result<()> {
-        match self.function.size() + self.extra_size {
-            ..=MAX_DATAPATH_BITS => Ok(()),
-            _ => Err(token.error(format!(
-                "up to here the datapath reads, multiplies and adds more than {MAX_DATAPATH_BITS} bits; split it"
-            ))),
+        if self.function.size() + self.extra_size > MAX_DATAPATH_BITS {
+            let excess = format!("reads, multiplies and adds more than {MAX_DATAPATH_BITS} bits");
+            return Err(token.error(format!("up to here the datapath {excess}; split it")));
         }
+        Ok(())
     }
 
     /// Refuses an operand or a result that is past the limits.
@@ -171,65 +168,40 @@ impl<'a> Parser<'a> {
         self.check_size(operator).map(|()| number)
     }
 
-    fn comparison(&mut self) -> Result<Linear> {
-        self.perhaps_comparison().map(|(number, _)| number)
+    fn value(&mut self) -> Result<Linear> {
+        self.operations(None).map(|(number, _)| number)
     }
 
-    /// A value, and whether it is a comparison.
-    fn perhaps_comparison(&mut self) -> Result<(Linear, bool)> {
-        let left = self.shift()?;
-        let Some(operator) = self.take_any(&COMPARISONS)? else { return Ok((left, false)) };
-        let right = self.shift()?;
-        if let Some(second) = self.take_any(&COMPARISONS)? {
-            return Err(second.error("comparisons do not chain; put one in brackets, or use `if`"));
+    /// Operands with the operators between them that bind tighter than `outer`; and whether the last one compares.
+    fn operations(&mut self, outer: Option<Precedence>) -> Result<(Linear, bool)> {
+        let (mut left, mut is_comparison) = (self.operand()?, false);
+        while let Some(&(_, precedence, checked, meaning)) = OPERATORS.iter().find(|own| own.0 == self.next.text)
+            && Some(precedence) > outer
+        {
+            let operator = self.take()?;
+            if is_comparison && precedence == Precedence::Comparison {
+                return Err(operator.error("comparisons do not chain; put one in brackets, or use `if`"));
+            }
+            let (start, (mut right, _)) = (self.next, self.operations(Some(precedence))?);
+            if precedence == Precedence::Shift {
+                self.check_shift(start, &right)?;
+            }
+            if checked == Checked::Operands {
+                (left, right) = (self.checked(operator, left)?, self.checked(operator, right)?);
+            }
+            let result = meaning(&mut self.function.expression, left, right);
+            left = if checked == Checked::Outcome { self.checked(operator, result)? } else { result };
+            is_comparison = precedence == Precedence::Comparison;
         }
-        let difference = self.checked(operator, left)? - self.checked(operator, right)?;
-        let (expression, one) = (&mut self.function.expression, Linear::constant(1));
-        let outcome = match operator.text {
-            "<" => expression.is_not_negative(-difference - one),
-            "<=" => expression.is_not_negative(-difference),
-            ">" => expression.is_not_negative(difference - one),
-            ">=" => expression.is_not_negative(difference),
-            "==" => expression.is_zero(difference),
-            _ => one - expression.is_zero(difference),
-        };
-        Ok((outcome, true))
+        Ok((left, is_comparison))
     }
 
-    fn shift(&mut self) -> Result<Linear> {
-        let mut number = self.sum()?;
-        while let Some(operator) = self.take_any(&["<<", ">>"])? {
-            let (start, amount) = (self.next, self.sum()?);
-            let places = match amount.as_constant().map(usize::try_from) {
-                Some(Ok(places @ ..=MAX_VALUE_BITS)) => places,
-                Some(_) if self.numbers == Numbers::StandIns => 0,
-                Some(_) => return Err(start.error(format!("a shift is by 0 to {MAX_VALUE_BITS} places"))),
-                None => return Err(start.error("a shift is by a literal; for a choice of shifts, use `if`")),
-            };
-            number = match operator.text {
-                "<<" => self.checked(operator, number.times(&power_of_two(places)))?,
-                _ => self.checked(operator, number).map(|number| self.function.expression.floor(number, places))?,
-            };
+    fn check_shift(&self, start: Token, amount: &Linear) -> Result<()> {
+        match amount.as_constant() {
+            Some(_) if places(amount).is_some() || self.numbers == Numbers::StandIns => Ok(()),
+            Some(_) => Err(start.error(format!("a shift is by 0 to {MAX_VALUE_BITS} places"))),
+            None => Err(start.error("a shift is by a literal; for a choice of shifts, use `if`")),
         }
-        Ok(number)
-    }
-
-    fn sum(&mut self) -> Result<Linear> {
-        let mut sum = self.product()?;
-        while let Some(operator) = self.take_any(&["+", "-"])? {
-            sum = if operator.text == "+" { sum + self.product()? } else { sum - self.product()? };
-        }
-        Ok(sum)
-    }
-
-    fn product(&mut self) -> Result<Linear> {
-        let mut product = self.operand()?;
-        while let Some(operator) = self.take_any(&["*"])? {
-            let factor = self.operand()?;
-            let exact = self.function.expression.multiply(product, factor);
-            product = self.checked(operator, exact)?;
-        }
-        Ok(product)
     }
 
     fn operand(&mut self) -> Result<Linear> {
@@ -267,7 +239,7 @@ impl<'a> Parser<'a> {
     }
 
     fn closed_by(&mut self, bracket: &str) -> Result<Linear> {
-        let number = self.comparison()?;
+        let number = self.value()?;
         self.expect(bracket, &format!("`{bracket}`")).map(|_| number)
     }
 
@@ -280,7 +252,7 @@ impl<'a> Parser<'a> {
     fn choice(&mut self) -> Result<Linear> {
         let mut arms = Vec::new();
         loop {
-            let (start, condition) = (self.next, self.comparison()?);
+            let (start, condition) = (self.next, self.value()?);
             let condition = self.function.expression.condition(condition);
             let condition =
                 condition.ok_or_else(|| start.error("a condition is a `u1`; compare this, as in `x != 0`"))?;

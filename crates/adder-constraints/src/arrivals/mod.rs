@@ -22,7 +22,7 @@ pub use ratio::Ratio;
 
 use std::path::{Path, PathBuf};
 
-use adder_base::{Error, Fault, Remarks, text};
+use adder_base::{Error, Fault, Message, Remarks, text};
 
 use self::sheet::Sheet;
 
@@ -78,7 +78,7 @@ pub enum Role {
 }
 
 /// Checks a time and puts it in the unit of the circuit, or continues a sentence about it.
-pub type Convert<'a> = &'a dyn Fn(Ratio) -> Result<f64, String>;
+pub type Convert<'a> = &'a dyn Fn(Ratio) -> Result<f64, Message>;
 
 /// The times of each wanted operand. `convert` takes them in `scale`.
 pub fn read_arrivals(

@@ -51,7 +51,7 @@ pub(super) fn read(text: &str, path: &Path, sheet: &mut Sheet) -> Result<(), Fau
     }
     if let unused @ [_, ..] = &constraints.unused()[..] {
         let note = format!("only its input delays are used, and not {}; on cells, `sdc` takes all", unused.join(", "));
-        sheet.remarks.notes.push(format!("{}: {note}", path.display()));
+        sheet.remarks.notes.push(format!("{}: {note}", path.display()).into());
     }
     sheet.remarks.add(constraints.context.remarks);
     Ok(())

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use adder_base::{Fault, MAX_LIST, Remarks, quoted};
+use adder_base::{Fault, MAX_LIST, Message, Remarks, message, quoted};
 
 use super::pins::{Purpose, bit_of};
 use super::ratio::Ratio;
@@ -82,9 +82,9 @@ impl<'a> Sheet<'a> {
 
     pub fn set_site(&mut self, Site { operand, bit, purpose }: Site, time: Ratio, line: usize) -> Result<(), Fault> {
         let Wanted { name, width, .. } = &self.wanted[operand];
-        let fault = |complaint: String| Fault::at(line, format!("bit {bit} of {name} {complaint}")).of_bit(bit);
+        let fault = |complaint: Message| Fault::at(line, message!("bit {bit} of {name} {}", complaint)).of_bit(bit);
         match width {
-            Some(width) if bit >= *width => return Err(fault(format!("is past its width of {width}"))),
+            Some(width) if bit >= *width => return Err(fault(format!("is past its width of {width}").into())),
             _ if bit >= MAX_LIST => return Err(fault("is past the widest adder".into())),
             _ => {}
         }
@@ -96,7 +96,7 @@ impl<'a> Sheet<'a> {
         entries.resize(entries.len().max(bit + 1), Entry::default());
         let old = entries[bit];
         if old.line > 0 && old.purpose == purpose && !self.takes_latest {
-            return Err(fault(format!("is given twice, first on line {}", old.line)));
+            return Err(fault(format!("is given twice, first on line {}", old.line).into()));
         }
         if old.line == 0 || (purpose, time) > (old.purpose, old.time) {
             entries[bit] = Entry { time, line: line.max(1) as u32, purpose };

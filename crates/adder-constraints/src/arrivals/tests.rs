@@ -12,7 +12,7 @@ fn read_as(text: &str, names: [&str; 2], width: Option<usize>) -> Result<Vec<Vec
         role: Role::Operand,
         is_named: false,
     });
-    let hundredths = |time: Ratio| time.times(Ratio::whole(100)).map(|time| time.ceil() as f64).ok_or_else(String::new);
+    let hundredths = |time: Ratio| time.times(Ratio::whole(100)).map(|time| time.ceil() as f64).ok_or("".into());
     let lists = parse(text, Path::new("test"), &wanted, Scale::Nanoseconds(Ratio::whole(1)), &hundredths)?.0;
     Ok(lists.into_iter().map(|times| times.into_iter().map(|time| time as i128).collect()).collect())
 }

@@ -11,7 +11,7 @@ fn read_for<T>(
     let buses = [Bus::new("a", Some(2), true), Bus::new("b", Some(1), true), Bus::new("y", Some(2), false)];
     let subject = SdcSubject { buses: &buses, units: Units::default(), library, inside: None, has_stages: false };
     let constraints = super::read_sdc(&format!("{CLOCKS}{text}"), Path::new("test.sdc"), subject);
-    constraints.and_then(|mut constraints| read(&mut constraints)).map_err(|fault| fault.message)
+    constraints.and_then(|mut constraints| read(&mut constraints)).map_err(|fault| fault.message.to_string())
 }
 
 fn on_cells<T>(text: &str, read: impl FnOnce(&mut Constraints) -> Result<T, Fault>) -> Result<T, String> {
@@ -30,7 +30,7 @@ fn arrivals(text: &str) -> Result<Vec<f64>, String> {
 }
 
 fn warnings(constraints: &mut Constraints) -> Result<String, Fault> {
-    Ok(constraints.context.remarks.warnings.join("\n"))
+    Ok(constraints.context.remarks.warnings.iter().map(|warning| &**warning).collect::<Vec<_>>().join("\n"))
 }
 
 #[test]

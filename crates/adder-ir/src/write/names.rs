@@ -2,24 +2,24 @@
 
 use std::collections::BTreeSet;
 
-use adder_base::{Error, MAX_NAME, Result, is_verilog_identifier, is_word, quoted, vhdl_objection};
+use adder_base::{Error, MAX_NAME, Result, choices, is_verilog_identifier, is_word, quoted, vhdl_objection};
 
 use crate::netlist::{Clocking, free_prefix};
 use crate::words::Function;
 
-/// A kind of text that a circuit can be written as.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Format {
-    /// Verilog-2001, one operator for each gate; for an FPGA also `+`, `-` and `*`.
-    #[default]
-    Verilog,
-    /// VHDL-93, likewise.
-    Vhdl,
-    /// BLIF, with the arrival times.
-    Blif,
-    /// A self-checking Verilog testbench for the module of the same name.
-    Testbench,
+choices! {
+    /// A kind of text that a circuit can be written as.
+    Format {
+        /// Verilog-2001, one operator for each gate; for an FPGA also `+`, `-` and `*`.
+        #[default]
+        Verilog = "verilog",
+        /// VHDL-93, likewise.
+        Vhdl = "vhdl",
+        /// BLIF, with the arrival times.
+        Blif = "blif",
+        /// A self-checking Verilog testbench for the module of the same name.
+        Testbench = "testbench",
+    }
 }
 
 /// Follows the name of an operator's first net in the name of its results.
