@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use adder_base::{Error, Fault, Result, counted, quoted};
+use adder_base::{Error, Fault, Result, counted, message, option, quoted};
 use adder_cells::{
     Adjustment, Boundary, Catalog, CellTimes, InputBit, Library, NEVER, Scope, SdcFile, Target, TimingGraph, located,
     rounded,
@@ -64,11 +64,11 @@ impl<'a> Surroundings<'a> {
                     .constraints
                     .foreign()
                     .next()
-                    .map(|name| format!("; it has {}, and `ports` gives other names", quoted(name)));
+                    .map(|name| message!("; it has {}, and {} gives other names", quoted(name), option("ports")));
                 let bits = counted(timeless.len(), "bit");
-                remarks.warn(format!(
+                remarks.warn(message!(
                     "{}: it has no input delay for {bits}, such as {first}, so 0 is taken{}",
-                    path.display(),
+                    path.display().to_string(),
                     others.unwrap_or_default()
                 ));
             }

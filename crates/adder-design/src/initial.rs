@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use adder_base::{Error, ErrorKind, Order};
+use adder_base::{Error, Order, message, option};
 
 use crate::Result;
 use crate::flat::Bit;
@@ -22,7 +22,7 @@ const SHOWN: usize = 6;
 /// Has every register with an initial value take that while the input `port` is 1, or 0 for `!port`.
 pub fn add_reset(netlist: &mut Netlist, port: &str) -> Result<()> {
     let (name, is_low) = port.strip_prefix('!').map_or((port, false), |name| (name, true));
-    let usage = |why: &str| Err(Error::new(ErrorKind::Usage, format!("`reset` is {name:?}, which {why}")));
+    let usage = |why: &str| Err(Error::about("reset", format!("is {name:?}, which {why}")));
     let signal = match netlist.ports.get(name) {
         Some(wire) if wire.direction == "input" && wire.bits.len() == 1 => wire.bits[0],
         Some(_) => return usage("is a port, but no input of one bit"),
@@ -240,10 +240,12 @@ pub fn check(netlist: &Netlist, fates: &BTreeMap<Bit, Fate>) -> Result<()> {
     shown.extend((wires.len() > SHOWN).then(|| format!("{} more", wires.len() - SHOWN)));
     Err(refusal(
         &first.attributes,
-        &format!(
+        message!(
             "cells start in any state, and no input that is held brings these registers to their initial values: {}. Give them \
-             a reset in the source; or name an input for that with `reset`, during which their clock has to run; or, if any start will do, give `ignore_initial`",
-            shown.join(", ")
+             a reset in the source; or name an input for that with {}, during which their clock has to run; or, if any start will do, give {}",
+            shown.join(", "),
+            option("reset"),
+            option("ignore_initial")
         ),
     ))
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use adder_base::Error;
+use adder_base::{Error, Message, message};
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -117,10 +117,10 @@ pub fn source(attributes: &Attributes) -> String {
 }
 
 /// An error at the place in the source that these belong to.
-pub fn refusal(attributes: &Attributes, message: &str) -> Error {
+pub fn refusal(attributes: &Attributes, message: impl Into<Message>) -> Error {
     failure(match source(attributes) {
-        place if place.is_empty() => message.to_string(),
-        place => format!("{place}: {message}"),
+        place if place.is_empty() => message.into(),
+        place => message!("{place}: {}", message.into()),
     })
 }
 

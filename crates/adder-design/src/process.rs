@@ -8,7 +8,7 @@ use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use adder_base::{Error, ErrorKind};
+use adder_base::{Error, ErrorKind, Message, message, option};
 
 use crate::Result;
 use crate::flow::Abc;
@@ -69,7 +69,7 @@ pub fn abandon() {
     std::mem::forget(all);
 }
 
-pub fn failure(message: impl Into<String>) -> Error {
+pub fn failure(message: impl Into<Message>) -> Error {
     Error::new(ErrorKind::File, message)
 }
 
@@ -129,11 +129,14 @@ impl Folder {
         let status = self.wait(command, Duration::from_secs(limits.seconds.into()));
         let status = status.map_err(|why| failure(format!("{tool} does not start: {why}")))?;
         let (log, passed) =
-            (self.read(LOG).unwrap_or_default(), |what: String| Err(Error::new(ErrorKind::Limit, what)));
+            (self.read(LOG).unwrap_or_default(), |what: Message| Err(Error::new(ErrorKind::Limit, what)));
+        let Limits { seconds, gigabytes } = limits;
         match status {
-            None => passed(format!("{tool} has not finished in {} s; `time_limit` gives it longer", limits.seconds)),
+            None => {
+                passed(message!("{tool} has not finished in {seconds} s; {} gives it longer", option("time_limit")))
+            }
             Some(status) if !status.success() && OUT_OF_MEMORY.iter().any(|words| log.contains(words)) => {
-                passed(format!("{tool} needs more than {} GB; `memory_limit` gives it more", limits.gigabytes))
+                passed(message!("{tool} needs more than {gigabytes} GB; {} gives it more", option("memory_limit")))
             }
             Some(status) => Ok((status.success(), log)),
         }

@@ -124,10 +124,8 @@ impl<'a> Catalog<'a> {
         if let Some(pattern) =
             target.dont_use.iter().find(|pattern| !library.names.iter().any(|name| matches(pattern, name)))
         {
-            return Err(Error::usage(format!(
-                "`dont_use` has {}, which matches no cell of the library",
-                quoted(pattern)
-            )));
+            let complaint = format!("has {}, which matches no cell of the library", quoted(pattern));
+            return Err(Error::about("dont_use", complaint));
         }
         let is_allowed = |name: &String| {
             left_out.binary_search(name).is_err() && !target.dont_use.iter().any(|pattern| matches(pattern, name))

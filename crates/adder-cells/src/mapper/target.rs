@@ -64,7 +64,7 @@ impl<'a> Target<'a> {
 
     pub fn drive(&self) -> Result<Option<Drive<'a>>> {
         let cell = self.driver.as_ref().map(|name| self.library.driver(name, None)).transpose();
-        Ok(cell.map_err(|why| Error::usage(format!("`driver` is {why}")))?.and_then(Drive::of))
+        Ok(cell.map_err(|why| Error::about("driver", format!("is {why}")))?.and_then(Drive::of))
     }
 
     /// With the default driver and load where it has none, and those two.
@@ -78,7 +78,7 @@ impl<'a> Target<'a> {
 
     pub fn checked_load(&self) -> Result<Option<f64>> {
         match self.load.filter(|load| !(0.0..=MAX_LOAD).contains(load)) {
-            Some(load) => Err(Error::usage(format!("`load` is {load}, but has to be from 0 to {MAX_LOAD} pF"))),
+            Some(load) => Err(Error::about("load", format!("is {load}, but has to be from 0 to {MAX_LOAD} pF"))),
             None => Ok(self.load),
         }
     }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use adder_base::{Fault, MAX_LIST, quoted};
+use adder_base::{Fault, MAX_LIST, message, option, quoted};
 
 use super::json::{self, Step};
 use super::ratio::Ratio;
@@ -78,10 +78,15 @@ fn check_scale(model: &str, wanted: Scale) -> Result<(), Fault> {
     };
     Err(Fault::new(match (found, wanted) {
         _ if std::mem::discriminant(&found) == std::mem::discriminant(&wanted) => return Ok(()),
-        (Scale::Nanoseconds(_), _) => "its times are in ns, not in gates; give the ns of one gate as `gate_delay`",
-        (_, Scale::Nanoseconds(_)) => {
-            "its times are not in ns; leave out `gate_delay`, or make that report on cells or for an FPGA too"
+        (Scale::Nanoseconds(_), _) => {
+            message!("its times are in ns, not in gates; give the ns of one gate as {}", option("gate_delay"))
         }
-        _ => "only one of it and this circuit counts levels; give both the same `model`",
+        (_, Scale::Nanoseconds(_)) => {
+            message!(
+                "its times are not in ns; leave out {}, or make that report on cells or for an FPGA too",
+                option("gate_delay")
+            )
+        }
+        _ => message!("only one of it and this circuit counts levels; give both the same {}", option("model")),
     }))
 }

@@ -22,7 +22,7 @@ pub use ratio::Ratio;
 
 use std::path::{Path, PathBuf};
 
-use adder_base::{Error, Fault, Message, Remarks, text};
+use adder_base::{Error, Fault, Message, Remarks, message, option, text};
 
 use self::sheet::Sheet;
 
@@ -113,7 +113,8 @@ fn parse(
         table::read(text, &mut sheet)?;
     }
     if sheet.is_in_ns && file_ns.is_none() {
-        return Err(Fault::new("its times are in ns, not in gates; give the ns of one gate as `gate_delay`"));
+        let advice = message!("give the ns of one gate as {}", option("gate_delay"));
+        return Err(Fault::new(message!("its times are in ns, not in gates; {}", advice)));
     }
     sheet.finish()
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use adder_base::{Fault, Units};
+use adder_base::{Fault, Units, message, option};
 
 use super::Role;
 use super::ratio::Ratio;
@@ -50,8 +50,8 @@ pub(super) fn read(text: &str, path: &Path, sheet: &mut Sheet) -> Result<(), Fau
         }
     }
     if let unused @ [_, ..] = &constraints.unused()[..] {
-        let note = format!("only its input delays are used, and not {}; on cells, `sdc` takes all", unused.join(", "));
-        sheet.remarks.notes.push(format!("{}: {note}", path.display()).into());
+        let note = format!("{}: only its input delays are used, and not {}", path.display(), unused.join(", "));
+        sheet.remarks.notes.push(message!("{note}; on cells, {} takes all", option("sdc")));
     }
     sheet.remarks.add(constraints.context.remarks);
     Ok(())

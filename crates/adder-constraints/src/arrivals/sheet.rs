@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use adder_base::{Fault, MAX_LIST, Message, Remarks, message, quoted};
+use adder_base::{Fault, MAX_LIST, Message, Remarks, message, option, quoted};
 
 use super::pins::{Purpose, bit_of};
 use super::ratio::Ratio;
@@ -145,11 +145,9 @@ impl<'a> Sheet<'a> {
         let (name, control) = (&wanted.name, control.unwrap_or_default());
         if entries.is_empty() && wanted.role != Role::Wire {
             let others: Vec<&str> = self.others.iter().map(String::as_str).collect();
-            let hint = format!("; it has {}, and `ports` names the operands", others.join(", "));
-            return Err(Fault::new(format!(
-                "has no times for {name}{control}{}",
-                if others.is_empty() { "" } else { &hint }
-            )));
+            let hint = message!("; it has {}, and {} names the operands", others.join(", "), option("ports"));
+            let hint = if others.is_empty() { Message::default() } else { hint };
+            return Err(Fault::new(message!("has no times for {name}{control}{}", hint)));
         }
         let time = |bit: usize| match entries.get(bit).filter(|entry| entry.line > 0) {
             Some(entry) => Ok(entry.time),

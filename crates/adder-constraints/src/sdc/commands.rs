@@ -171,7 +171,7 @@ impl Timer<'_> {
                 Ok(())
             }
             Treatment::Propagation if self.subject.has_stages && command.starts_with("set_") => {
-                error(format!("{command} is not supported with `stages`, whose clock is ideal"))
+                error(format!("{command} is not supported in a pipeline, whose clock is ideal"))
             }
             Treatment::Units => {
                 context.doubt().map_or(Ok(()), error).and_then(|()| self.set_units(command, words, context))

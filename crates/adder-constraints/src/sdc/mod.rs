@@ -40,7 +40,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
-use adder_base::{Fault, Units, quoted};
+use adder_base::{Fault, Message, Units, message, option, quoted};
 
 use self::clocks::Clocks;
 use self::exceptions::Exception;
@@ -98,7 +98,7 @@ impl<T> Stated<T> {
     }
 }
 
-fn fault_at(context: &Context, place: Place, message: impl Into<String>) -> Fault {
+fn fault_at(context: &Context, place: Place, message: impl Into<Message>) -> Fault {
     let file = (place.file > 0).then(|| context.files[place.file as usize].clone());
     Fault { file, ..Fault::at(place.line as usize, message) }
 }
@@ -148,7 +148,8 @@ fn run<'a>(text: &str, path: &Path, subject: SdcSubject<'a>, ports: Ports) -> (C
         foreign,
     };
     let (context, outcome) = tcl::run(text, path, &mut timer);
-    let outcome = outcome.map_err(|message| fault_at(&context, context.place, message));
+    let advice = if timer.ports.lacks_width { message!("; give the {}", option("width")) } else { Message::default() };
+    let outcome = outcome.map_err(|why| fault_at(&context, context.place, message!("{why}{}", advice)));
     // OpenSTA's switches are variables, and all but these bear on its slacks.
     let is_switch = |name: &&String| {
         name.starts_with("sta_") && !["sta_report_default_digits", "sta_continue_on_error"].contains(&name.as_str())
@@ -204,7 +205,11 @@ impl Constraints<'_> {
         let stems: BTreeSet<String> = buses.map(|name| quoted(ports::split(name).0)).collect();
         if stems.len() > 1 && !self.timer.ports.is_any_named() {
             let stems: Vec<String> = stems.into_iter().take(8).collect();
-            return Err(Fault::new(format!("constrains {}; name the operands with `ports`", stems.join(", "))));
+            return Err(Fault::new(message!(
+                "constrains {}; name the operands with {}",
+                stems.join(", "),
+                option("ports")
+            )));
         }
         Ok(())
     }

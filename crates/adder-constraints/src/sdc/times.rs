@@ -69,8 +69,7 @@ impl Timer<'_> {
                     lacks_width = true;
                     refuse(
                         &ports.bus(bus).name,
-                        "is constrained as a whole, which does not say how many bits there are; give the `width`"
-                            .into(),
+                        "is constrained as a whole, which does not say how many bits there are".into(),
                     )
                 }
                 Found::Other(name) => match (ports.bus_of(&name).map(|bus| ports.bus(bus)), split(&name).1) {

@@ -42,7 +42,7 @@ pub use outcome::{Datapath, Figures, Optimized, Step};
 
 use std::path::PathBuf;
 
-use adder_base::{Effort, Error, Result, both};
+use adder_base::{Effort, Error, Result, both, message, option};
 use adder_cells::{Adjustment, Catalog, Target};
 use adder_ir::Clocking;
 
@@ -71,7 +71,7 @@ pub struct Goal {
 pub fn check(target: &Target, goal: Goal) -> Result<()> {
     match goal.period {
         Some(_) if target.sdc.is_some() => {
-            Err(Error::about("period", "does not go with `sdc`, whose clocks have their own"))
+            Err(Error::about("period", message!("does not go with {}, whose clocks have their own", option("sdc"))))
         }
         Some(period) if !(period > 0.0 && period <= MAX_PERIOD) => {
             Err(Error::about("period", format!("is {period}, but has to be above 0 and at most {MAX_PERIOD} ns")))

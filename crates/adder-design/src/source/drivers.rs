@@ -19,8 +19,8 @@ pub struct Resolved {
 
 fn refuse<T>(netlist: &Netlist, bit: Bit, complaint: &str) -> Result<T> {
     Err(match netlist.names().get(&bit).map(|names| names[0]) {
-        Some(name) => refusal(&name.1.attributes, &format!("{:?} {complaint}", names::of_bit(name))),
-        None => refusal(&Default::default(), &format!("a net {complaint}")),
+        Some(name) => refusal(&name.1.attributes, format!("{:?} {complaint}", names::of_bit(name))),
+        None => refusal(&Default::default(), format!("a net {complaint}")),
     })
 }
 

@@ -137,7 +137,7 @@ pub fn read(yosys: &mut Yosys) -> Result<Source> {
     for (name, wire) in plain.ports.iter().filter(|(_, wire)| !wire.bits.is_empty()) {
         let attributes = plain.netnames.get(name).map_or(&wire.attributes, |own| &own.attributes);
         if name.contains(char::REPLACEMENT_CHARACTER) {
-            return Err(refusal(attributes, &format!("the name of the port {name:?} is not in UTF-8")));
+            return Err(refusal(attributes, format!("the name of the port {name:?} is not in UTF-8")));
         }
         ports.push(Port {
             name: name.clone(),
