@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use adder_base::{Error, Result};
+use adder_base::{Error, Result, refuse_overwrite};
 
 use crate::interrupt;
 
@@ -76,8 +76,7 @@ pub fn check(path: &Path, inputs: &[PathBuf]) -> Result<()> {
         return Ok(());
     };
     tempfile::tempfile_in(folder(&target)).map_err(|why| cannot(Some(path), why))?;
-    let is_output = |input: &PathBuf| input.is_file() && fs::canonicalize(input).ok() == fs::canonicalize(&target).ok();
-    if inputs.iter().any(is_output) { Err(cannot(Some(path), "it is also an input")) } else { Ok(()) }
+    refuse_overwrite(path, inputs)
 }
 
 /// To `path`, or to standard output where there is none or it is `-`.

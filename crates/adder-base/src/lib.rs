@@ -8,6 +8,7 @@ mod index;
 mod limits;
 pub mod message;
 mod order;
+mod overwrite;
 mod parallel;
 mod random;
 mod remarks;
@@ -27,6 +28,7 @@ pub use limits::{
 };
 pub use message::{Message, option, port_option, setting};
 pub use order::Order;
+pub use overwrite::refuse_overwrite;
 pub use parallel::{both, map_side_by_side, side_by_side};
 pub use random::Random;
 pub use remarks::Remarks;

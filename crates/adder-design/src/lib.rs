@@ -38,7 +38,7 @@ use adder_base::{Effort, Error};
 use adder_cells::Target;
 
 use self::flow::{Goal, stubs};
-use self::process::{Folder, Limits, Tools, failure};
+use self::process::{Folder, Limits, Tools};
 use self::sources::Input;
 use self::yosys::Yosys;
 
@@ -145,12 +145,7 @@ impl Design {
     }
 
     fn refuse_outputs(&self, read: &[PathBuf]) -> Result<()> {
-        let is_read = |path: &&PathBuf| {
-            path.canonicalize()
-                .is_ok_and(|own| read.iter().any(|file| file.canonicalize().is_ok_and(|file| file == own)))
-        };
-        let first = self.outputs.iter().find(is_read);
-        first.map_or(Ok(()), |path| Err(failure(format!("cannot write {}: it is also an input", path.display()))))
+        self.outputs.iter().try_for_each(|path| adder_base::refuse_overwrite(path, read))
     }
 
     /// Maps it onto the cells of `target`. Where a period or the target's SDC file cannot be met, it
