@@ -84,10 +84,6 @@ impl Error {
         Self { option: Some(option.into()), ..self }
     }
 
-    pub fn reworded(self, reword: impl FnOnce(&str) -> String) -> Self {
-        Self { message: reword(&self.message).into(), ..self }
-    }
-
     /// Sets the bit at fault.
     pub fn at_bit(self, bit: usize) -> Self {
         Self { bit: Some(bit), ..self }

@@ -30,7 +30,7 @@ impl Counterexample {
         })
     }
 
-    /// The bits of each input port, as [`Netlist::evaluate`](crate::Netlist::evaluate) takes them.
+    /// The bits of each input port, as `Netlist::evaluate` takes them.
     pub fn inputs(&self) -> Vec<Vec<bool>> {
         self.inputs.iter().zip(input_widths(&self.function)).map(|(value, width)| to_bits(value, width)).collect()
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use adder_base::Result;
+use adder_base::{Message, Result};
 use adder_check::Proof;
 use adder_ir::{Net, Netlist};
 
@@ -120,10 +120,10 @@ impl Built {
         }
     }
 
-    pub(super) fn held(self, spec: &Spec, kind: &str) -> std::result::Result<Self, Miss> {
+    pub(super) fn held(self, spec: &Spec, kind: Message) -> std::result::Result<Self, Miss> {
         let (delay, output_times) = (self.delay(), self.output_times());
-        match spec.deadlines.refusal(&spec.function, delay, &output_times, "") {
-            Some(_) => Err(Miss { delay, output_times, kind: kind.to_string() }),
+        match spec.deadlines.refusal(&spec.function, delay, &output_times, Message::default()) {
+            Some(_) => Err(Miss { delay, output_times, kind }),
             None => Ok(self),
         }
     }
@@ -150,7 +150,7 @@ pub(super) struct Miss {
     pub delay: f64,
     pub output_times: Vec<f64>,
     /// What kind of figures they are, such as "the least found".
-    pub kind: String,
+    pub kind: Message,
 }
 
 /// The outer result is for errors, and the inner one for deadlines.

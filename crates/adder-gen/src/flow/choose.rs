@@ -3,7 +3,7 @@
 //! Whatever else the same limits could give is among the candidates: the named algorithms, the
 //! lower efforts, and the circuit for no deadline.
 
-use adder_base::{Effort, Result, try_cheapest};
+use adder_base::{Effort, Result, message, setting, try_cheapest};
 
 use super::built::{Attempt, Built};
 use super::goal::Goal;
@@ -24,16 +24,12 @@ pub(super) fn combinational(spec: &Spec, sweeps: &mut Sweeps) -> Attempt {
         }
         best = goal.best([best].into_iter().chain(rivals).map(Ok))?;
     }
-    Ok(best.held(
-        spec,
-        &match spec.algorithm {
-            Algorithm::Auto if spec.is_adder && spec.ignores_load() && !spec.tries_paths() => {
-                "the least possible".into()
-            }
-            Algorithm::Auto => "the least found".into(),
-            named => format!("that of `algorithm = {named}`"),
-        },
-    ))
+    let kind = match spec.algorithm {
+        Algorithm::Auto if spec.is_adder && spec.ignores_load() && !spec.tries_paths() => "the least possible".into(),
+        Algorithm::Auto => "the least found".into(),
+        named => message!("that of {}", setting("algorithm", named)),
+    };
+    Ok(best.held(spec, kind))
 }
 
 /// The circuit that the same options give with no deadline.

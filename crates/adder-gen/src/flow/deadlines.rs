@@ -1,6 +1,6 @@
 //! The required times of the outputs, and the error for one that is missed.
 
-use adder_base::{Error, ErrorKind, Result};
+use adder_base::{Error, ErrorKind, Message, Result, message, option, port_option};
 use adder_ir::Function;
 
 /// Far past any arrival time plus any delay, and exact in an `f64`.
@@ -39,23 +39,25 @@ impl Deadlines {
 
     /// Refuses a `delay` or output `times` that miss a deadline. `best` says what kind of figure they are.
     pub fn hold(&self, function: &Function, delay: f64, times: &[f64], best: &str) -> Result<()> {
-        self.refusal(function, delay, times, &format!("but {best}")).map_or(Ok(()), Err)
+        self.refusal(function, delay, times, format!("but {best}").into()).map_or(Ok(()), Err)
     }
 
     /// `but` leads from what is asked for to the figure that misses it.
-    pub(super) fn refusal(&self, function: &Function, delay: f64, times: &[f64], but: &str) -> Option<Error> {
-        let refuse = |key: &'static str, message: String| Error::new(ErrorKind::Deadline, message).on(key);
+    pub(super) fn refusal(&self, function: &Function, delay: f64, times: &[f64], but: Message) -> Option<Error> {
+        let refuse = |key: &'static str, message: Message| Error::new(ErrorKind::Deadline, message).on(key);
         if let Some(limit) = self.max_delay.filter(|&limit| delay > limit) {
-            return Some(refuse("max_delay", format!("`max_delay` is {limit}, {but} is {delay}")));
+            return Some(refuse("max_delay", message!("{} is {limit}, {} is {delay}", option("max_delay"), but)));
         }
         let late = |(key, limits): (&'static str, &Option<Vec<f64>>)| {
             let (index, (limit, time)) =
                 limits.iter().flatten().zip(times).enumerate().find(|(_, (limit, time))| time > limit)?;
             let (port, bit) = function.output_bit(index)?;
-            let complaint = format!("asks for {} at {limit}, {but} is {time}", port.bit_name(bit));
+            let complaint = message!("asks for {} at {limit}, {} is {time}", port.bit_name(bit), but.clone());
             Some(match key == "required" && self.named.contains(&port.name) {
-                true => refuse(key, format!("`required_{}` {complaint}", port.name)).of_port(&port.name).at_bit(bit),
-                false => refuse(key, format!("`{key}` {complaint}")).at_bit(index),
+                true => refuse(key, message!("{} {}", port_option(key, &port.name), complaint))
+                    .of_port(&port.name)
+                    .at_bit(bit),
+                false => refuse(key, message!("{} {}", option(key), complaint)).at_bit(index),
             })
         };
         [("sdc", &self.from_file), ("required", &self.required)].into_iter().find_map(late)

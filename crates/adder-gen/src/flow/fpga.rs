@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use adder_base::{Error, MAX_STAGES, Result, least, try_cheapest};
+use adder_base::{Error, MAX_STAGES, Result, least, message, setting, try_cheapest};
 use adder_check::{prove_sketch, prove_stand_ins};
 use adder_ir::{Net, Netlist};
 
@@ -42,16 +42,19 @@ struct Trial<'a>(Form, Option<&'a [Ticks]>);
 
 pub(super) fn for_fpga(spec: &Spec, fpga: Fpga) -> Attempt {
     let search = Search::new(spec, fpga);
-    let (logics, how) = (
-        search.logics()?,
-        if spec.algorithm == Algorithm::Auto { "the least found" } else { "that of `algorithm = ripple`" },
-    );
-    let (best, figure) = match spec.stages {
-        Stages::Count(1) => (search.pick(search.in_stages(&logics, 1)), how.to_string()),
-        Stages::Count(stages) => (search.pick(search.in_stages(&logics, stages)), format!("{how} in {stages} stages")),
-        Stages::Auto => (search.in_fewest_stages(&logics), format!("{how} in up to {MAX_STAGES} stages")),
+    let logics = search.logics()?;
+    let how = match spec.algorithm {
+        Algorithm::Auto => "the least found".into(),
+        named => message!("that of {}", setting("algorithm", named)),
     };
-    Ok(search.proved(best?)?.held(spec, &figure))
+    let (best, figure) = match spec.stages {
+        Stages::Count(1) => (search.pick(search.in_stages(&logics, 1)), how),
+        Stages::Count(stages) => {
+            (search.pick(search.in_stages(&logics, stages)), message!("{} in {stages} stages", how))
+        }
+        Stages::Auto => (search.in_fewest_stages(&logics), message!("{} in up to {MAX_STAGES} stages", how)),
+    };
+    Ok(search.proved(best?)?.held(spec, figure))
 }
 
 pub(super) fn fpga_front(spec: &Spec, fpga: Fpga) -> Result<Vec<Built>> {

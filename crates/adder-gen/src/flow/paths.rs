@@ -1,6 +1,6 @@
 //! `algorithm = and_or`: restructures the chains of a plan that no prefix graph has on time.
 
-use adder_base::{Error, MAX_PATH_INPUTS, MAX_PATH_WIDTH, Result, SPARE_INPUTS};
+use adder_base::{Error, MAX_PATH_INPUTS, MAX_PATH_WIDTH, Result, SPARE_INPUTS, message, setting};
 
 use super::built::Built;
 use super::plan::{Plan, lateness};
@@ -21,7 +21,7 @@ pub(super) fn check_size(spec: &Spec) -> Result<()> {
         }
         _ => return Ok(()),
     };
-    Err(Error::usage(format!("`algorithm = and_or` {complaint}")).on("algorithm"))
+    Err(Error::usage(message!("{} {complaint}", setting("algorithm", Algorithm::AndOr))).on("algorithm"))
 }
 
 impl Plan<'_> {

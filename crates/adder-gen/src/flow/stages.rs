@@ -1,6 +1,6 @@
 //! Picks the logic for a pipeline in a model of gates, and retimes it.
 
-use adder_base::{MAX_STAGES, Result, cheapest, try_cheapest};
+use adder_base::{MAX_STAGES, Message, Result, cheapest, try_cheapest};
 use adder_check::prove_same;
 
 use super::built::{Attempt, Built, Miss};
@@ -72,7 +72,9 @@ impl Pipeline<'_> {
                 .smallest(stages, None, &[])?
                 .filter(|own| self.period.is_none_or(|period| own.delay_ticks() <= period));
         }
-        Ok(circuit.and_then(|circuit| circuit.held(self.spec, "").ok()).ok_or_else(|| self.miss(stages, "")))
+        Ok(circuit
+            .and_then(|circuit| circuit.held(self.spec, Message::default()).ok())
+            .ok_or_else(|| self.miss(stages, "")))
     }
 
     /// The smallest pipeline found within `period`, or with none within the shortest there is.
@@ -125,7 +127,7 @@ impl Pipeline<'_> {
         Miss {
             delay: whole(period),
             output_times: times.into_iter().map(whole).collect(),
-            kind: format!("the least found in {about}{stages} stages"),
+            kind: format!("the least found in {about}{stages} stages").into(),
         }
     }
 }

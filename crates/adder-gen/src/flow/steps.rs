@@ -1,6 +1,6 @@
 //! From a spec to its circuit, or to its front of delay and size.
 
-use adder_base::{Error, ErrorKind, Result};
+use adder_base::{Error, ErrorKind, Result, message, option, setting};
 
 use super::built::{Attempt, Built, Miss};
 use super::choose::combinational;
@@ -21,14 +21,17 @@ pub fn build(spec: &Spec) -> Result<Built> {
         let paths = Spec { restructures: true, ..spec.clone() };
         let may_help = spec.asked_algorithm() == Algorithm::Auto && paths.tries_paths() && spec.fpga.is_none();
         let but = match may_help && matches!(attempt(&paths, &mut sweeps), Ok(Ok(_))) {
-            true => format!("which `algorithm = and_or` meets, but with prefix adders {kind}"),
-            false => format!("but {kind}"),
+            true => message!("which {} meets, but with prefix adders {}", setting("algorithm", Algorithm::AndOr), kind),
+            false => message!("but {}", kind),
         };
         // Or else an inner stage is later than the last deadline.
-        spec.deadlines.refusal(&spec.function, delay, &output_times, &but).unwrap_or_else(|| {
+        spec.deadlines.refusal(&spec.function, delay, &output_times, but.clone()).unwrap_or_else(|| {
             let last = spec.deadlines.required.iter().flatten().copied().fold(0.0, f64::max);
-            Error::new(ErrorKind::Deadline, format!("`required` gives each stage until {last}, {but} is {delay}"))
-                .on("required")
+            Error::new(
+                ErrorKind::Deadline,
+                message!("{} gives each stage until {last}, {} is {delay}", option("required"), but),
+            )
+            .on("required")
         })
     })
 }
@@ -52,7 +55,11 @@ fn attempt(spec: &Spec, sweeps: &mut Sweeps) -> Attempt {
 
 pub fn front(spec: &Spec) -> Result<Vec<Built>> {
     if !spec.deadlines.is_empty() {
-        return Err(Error::usage("the front sets its own deadlines; leave out `max_delay` and `required`"));
+        return Err(Error::usage(message!(
+            "the front sets its own deadlines; leave out {} and {}",
+            option("max_delay"),
+            option("required")
+        )));
     }
     if let Some(family) = spec.fpga {
         return fpga_front(spec, family);

@@ -43,7 +43,7 @@ pub struct Costs {
 impl Costs {
     pub const GATES: Costs = Costs { model: Model::Gates, unit: 1, and: 1, or: 1, xor: 1, not: 1, repeater: 1 };
 
-    /// A LUT hides its gates, and its time is the [`fabric`]'s to tell.
+    /// A LUT hides its gates, and its time is the FPGA's own timer's to tell.
     pub const FABRIC: Costs =
         Costs { unit: fabric::TICKS_IN_A_NS, and: 0, or: 0, xor: 0, not: 0, repeater: 0, ..Self::GATES };
 
