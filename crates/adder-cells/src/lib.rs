@@ -12,8 +12,8 @@ mod timing;
 pub use constraints::{Scope, SdcFile, located};
 pub use library::{Adjustment, Arc, Cause, Cell, Check, Control, DELAY, Library, Pin, SLEW, Special, place};
 pub use mapper::{
-    Catalog, CellId, Constraints, Figures, Flavour, Found, Launch, Leg, Mapping, NO_DEADLINE, Passage, Placement,
-    Setting, Start, Target, Task, Trial, edits,
+    Catalog, CellId, Constraints, Figures, Flavour, Found, Launch, Leg, Mapping, NO_DEADLINE, Passage, Setting, Start,
+    Target, Task, Trial, edits,
 };
 pub use timing::{
     Boundary, CellTimes, Drive, InputBit, Instantiator, NEVER, NetTiming, PortLoad, Reader, TimingGraph, rounded,

@@ -1,16 +1,10 @@
 //! Has Yosys simplify a design and break it down, and takes that only if it still is the source.
 
-use std::collections::BTreeMap;
+use adder_base::{Error, ErrorKind, Result, both};
 
-use adder_base::{Error, ErrorKind, both};
-
-use crate::flat::Bit;
-use crate::flow::{Abc, Comparison, Prepared};
-use crate::json::STATE;
-use crate::reference::{Fate, fates, reference};
-use crate::source::Source;
-use crate::yosys::Yosys;
-use crate::{Result, limits, module};
+use crate::check::{Comparison, Prepared, Reference};
+use crate::read::{STATE, Source, Yosys, check_words, to_circuit};
+use crate::tools::Abc;
 
 /// Marks the wires that registers drive before they get other names. Each `hierarchy` would resolve a `wand` anew.
 const FLAT: &str = "
@@ -41,49 +35,31 @@ aigmap t:$_NAND_ t:$_NOR_ t:$_ANDNOT_ t:$_ORNOT_ t:$_NMUX_ t:$_AOI?_ t:$_OAI?_
 opt_clean
 ";
 
-/// A design that agrees with the source.
-pub struct Checked {
-    pub prepared: Prepared,
-    /// Of the source's registers.
-    pub fates: BTreeMap<Bit, Fate>,
-    /// Why Yosys's optimisations were left out, if they were.
-    pub warning: Option<String>,
-}
-
 /// The outcome of the first of two scripts that agrees with the source. The second optimises nothing.
-fn checked(yosys: &Yosys, source: &Source, abc: &dyn Abc, scripts: [String; 2]) -> Result<Checked> {
+fn checked(yosys: &Yosys, source: &Source, abc: &dyn Abc, scripts: [String; 2]) -> Result<Prepared> {
     let mut at = None;
     for script in scripts {
-        let made = yosys.netlist(&format!("{script}{LEGAL}"))?;
-        let (module, places) = module::module(&yosys.design.top, &source.ports, &made)?;
-        let fates = fates(&source.netlist, &made, &module);
-        let reference = reference(source, &made, &module, &places, &fates);
-        match reference.compare(&module, abc)? {
+        let made = yosys.module(&format!("{script}{LEGAL}"))?;
+        let circuit = to_circuit(&yosys.sources.top, &source.ports, &made)?;
+        let reference = Reference::new(&source.module, &made, &circuit);
+        match reference.compare(&circuit, abc)? {
             Comparison::Agrees(unproved) => {
-                let warning = at.map(|at| {
-                    format!(
-                        "Yosys's optimisations gave a design that differs from the source{at}, so they are left out"
-                    )
-                });
-                return Ok(Checked { prepared: Prepared { module, reference, unproved }, fates, warning });
+                let differs = "Yosys's optimisations gave a design that differs from the source";
+                let warning = at.map(|at| format!("{differs}{at}, so they are left out"));
+                return Ok(Prepared { circuit, reference, unproved, warning });
             }
             Comparison::Differs(name) => at = Some(name.map(|name| format!(" at {name:?}")).unwrap_or_default()),
         }
     }
-    Err(Error::new(
-        ErrorKind::Check,
-        format!("even with no optimisation, what Yosys makes of the source differs from it{}", at.unwrap_or_default()),
-    ))
+    let differs = "even with no optimisation, what Yosys makes of the source differs from it";
+    Err(Error::new(ErrorKind::Check, format!("{differs}{}", at.unwrap_or_default())))
 }
 
 /// With its arithmetic whole, and as the plain flow has it.
-pub fn prepare(yosys: &mut Yosys, source: &Source, abc: &dyn Abc) -> Result<[Checked; 2]> {
-    let start = source
-        .reading
-        .as_ref()
-        .map_or(source.loading.clone(), |reading| format!("{reading}{}", FLAT.replace("STATE", STATE)));
-    let (coarse, literal) = (yosys.path("coarse.il"), &source.loading);
-    limits::check_words(&yosys.json(&format!("{start}{COARSE}write_rtlil {coarse}\n"))?.take(&yosys.design.top)?)?;
+pub fn prepare(yosys: &mut Yosys, source: &Source, abc: &dyn Abc) -> Result<[Prepared; 2]> {
+    let (coarse, literal, flat) = (yosys.folder.path("coarse.il"), &source.loading, FLAT.replace("STATE", STATE));
+    let start = source.reading.as_ref().map_or(literal.clone(), |reading| format!("{reading}{flat}"));
+    check_words(&yosys.json(&format!("{start}{COARSE}write_rtlil {coarse}\n"))?.top)?;
     let words = format!(
         "read_rtlil {coarse}\nopt -fast -mux_undef -undriven\nmemory_map{DIVISIONS}opt -mux_undef -undriven\nwreduce\nopt_clean\n\
          dffunmap\n{REST}opt -fast -mux_undef -undriven -nodffe -nosdff\n{REST}"

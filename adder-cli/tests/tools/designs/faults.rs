@@ -65,7 +65,7 @@ fn a_mapping_of_abc_is_proved_or_said_not_to_be() {
     let desk = desk_with_library();
     write_top(&desk, BODY);
     let (succeeded, printed) =
-        with_tools(&desk, ["", "", "grep -qs '^.gate' out.blif && sed -i -E '/^.gate/s/=n4 /=n5 /' out.blif"], "");
+        with_tools(&desk, ["", "", "grep -qs '^.gate' out.blif && sed -i -E '/^.gate/s/=i.2. /=i[3] /' out.blif"], "");
     assert!(!succeeded && printed.contains("ABC has changed the logic"), "{printed}");
     let (succeeded, printed) =
         with_tools(&desk, ["", "case \"$*\" in *cec*) echo Networks are UNDECIDED; exit; esac", ""], "");

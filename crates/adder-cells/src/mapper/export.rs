@@ -201,43 +201,33 @@ impl Snapshot {
     }
 }
 
-/// Logic on cells of one output. Its *wires* are the constants 0 and 1, the inputs, and then the cells in order.
-#[derive(Clone, Debug)]
-pub struct Placement<C> {
-    pub inputs: usize,
-    /// Each with the wires on its pins.
-    pub cells: Vec<(C, Vec<usize>)>,
-    pub outputs: Vec<usize>,
-}
-
 impl<'a> Catalog<'a> {
-    /// The netlist of another mapper, for the ports of `like`. The first `own_outputs` get nets of their own.
+    /// The netlist of another mapper, whose types of cell are `cells`. The first `own_outputs` get nets of their own.
     pub fn netlist_of(
         &'a self,
         like: &Netlist,
-        mapped: &Placement<&'a Cell>,
+        cells: &[&'a Cell],
         ports: usize,
         own_outputs: usize,
     ) -> TimingGraph<'a> {
-        let (mut writer, mut nets) =
-            (Writer::new(self, like, Clocking::default()), Vec::from_iter(like.nets().take(like.first_gate())));
+        let (mut writer, mut nets) = (Writer::new(self, like, Clocking::default()), like.leaves_as_they_are());
         let mut taken: BTreeSet<Net> = nets[2..2 + ports].iter().copied().collect();
-        for (cell, wires) in &mapped.cells {
-            let inputs = wires
-                .iter()
-                .map(|&wire| if wire < 2 { writer.shared_constant(wire == 1) } else { nets[wire] })
-                .collect();
-            nets.push(writer.cells.builder.wire());
-            writer.cells.add(&[cell], inputs, vec![nets[nets.len() - 1]]);
+        for instance in like.instances().iter() {
+            let net = |&net: &Net| {
+                if net.is_constant() { writer.shared_constant(net == Net::ONE) } else { nets[net.index()] }
+            };
+            let (inputs, output) = (instance.inputs.iter().map(net).collect(), writer.cells.builder.wire());
+            writer.cells.add(&[cells[instance.cell]], inputs, vec![output]);
+            nets[instance.outputs[0].index()] = output;
         }
-        let output = |(bit, &wire): (usize, &usize)| match nets[wire] {
-            net if net.is_constant() && bit < own_outputs => writer.constant(wire == 1),
-            net if net.is_constant() => writer.shared_constant(wire == 1),
+        let output = |(bit, net): (usize, Net)| match nets[net.index()] {
+            net if net.is_constant() && bit < own_outputs => writer.constant(net == Net::ONE),
+            net if net.is_constant() => writer.shared_constant(net == Net::ONE),
             net if bit >= own_outputs || taken.insert(net) => net,
             net if self.cells[self.repeater].is_buffer() => writer.gate(self.repeater, vec![net]),
             net => (0..2).fold(net, |net, _| writer.gate(self.repeater, vec![net])),
         };
-        let outputs = mapped.outputs.iter().enumerate().map(output).collect();
+        let outputs = like.output_nets().enumerate().map(output).collect();
         writer.finish(like, outputs)
     }
 }

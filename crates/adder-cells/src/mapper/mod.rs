@@ -28,7 +28,7 @@ mod trial;
 
 pub use anneal::Leg;
 pub use catalog::{Catalog, CellId};
-pub use export::{Mapping, Placement};
+pub use export::Mapping;
 pub use search::{Figures, Found, Task, edits};
 pub use setting::{Constraints, Launch, NO_DEADLINE, Setting};
 pub use signals::Flavour;

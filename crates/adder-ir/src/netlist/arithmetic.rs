@@ -37,6 +37,12 @@ impl Builder {
         added
     }
 
+    /// `x - y`, with carries that ripple.
+    pub fn subtract(&mut self, x: &[Net], y: &[Net]) -> Vec<Net> {
+        let inverse: Vec<Net> = y.iter().map(|&net| self.not(net)).collect();
+        self.ripple(x, &inverse, Net::ONE).sums
+    }
+
     /// Long multiplication. A sign bit's row is subtracted.
     pub fn product(&mut self, [x, y]: [&[Net]; 2], signed: [bool; 2], width: usize) -> Vec<Net> {
         let above = if signed[0] { x[x.len() - 1] } else { Net::ZERO };

@@ -31,6 +31,11 @@ impl Builder {
         Self { netlist: other.rebuilt(Vec::new(), |_| Net::ZERO), known: None, loops: Vec::new() }
     }
 
+    /// With all that `netlist` has, to add to it or to give it other outputs.
+    pub fn continuing(netlist: Netlist) -> Self {
+        Self { netlist, known: None, loops: Vec::new() }
+    }
+
     /// From here on no gate is added twice, and `x & x`, `x & !x` and their like fold too.
     pub fn sharing(self) -> Self {
         Self { known: Some(Known::default()), ..self }

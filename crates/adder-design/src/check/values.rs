@@ -1,0 +1,96 @@
+//! What each bit of the source is, in three values.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use adder_base::Order;
+use adder_ir::{Builder, Net};
+
+use super::operators::evaluate;
+use super::ternary::Ternary;
+use crate::circuit::Direction::*;
+use crate::read::{Bit, Cell, Control, Module, Register, Signal};
+
+pub struct Values {
+    bits: Vec<Ternary>,
+    /// The net of each input, and of each output of a register or of another fixed cell.
+    pub leaves: BTreeMap<Bit, Net>,
+}
+
+/// A register's pins, as the cells have them: a latch has no set and no reset.
+pub struct Pins {
+    pub clock: Ternary,
+    pub data: Ternary,
+    pub clear: Ternary,
+    pub preset: Ternary,
+}
+
+impl Values {
+    /// A leaf that is not among `leaves` becomes a register of the builder that keeps its value.
+    pub fn new(builder: &mut Builder, module: &Module, mut leaves: BTreeMap<Bit, Net>) -> Self {
+        let (fixed, mut bits) =
+            (module.cells.values().filter(|cell| cell.is_fixed()), vec![Ternary::UNKNOWN; module.bits]);
+        for bit in module.port_wires(&[Input, Inout]).chain(fixed.flat_map(|cell| cell.wires(Output))) {
+            bits[bit] = (*leaves.entry(bit).or_insert_with(|| builder.register())).into();
+        }
+        let mut this = Self { bits, leaves };
+        let is_latch = |cell: &Cell| Register::of(cell).is_some_and(|own| own.is_latch);
+        let cells: Vec<&Cell> = module.cells.values().filter(|cell| !cell.is_fixed() || is_latch(cell)).collect();
+        let drivers =
+            BTreeMap::from_iter((0..cells.len()).flat_map(|own| cells[own].wires(Output).map(move |bit| (bit, own))));
+        let sources = |own: usize| cells[own].wires(Input).filter_map(|bit| drivers.get(&bit).copied());
+        let cells: Vec<&Cell> =
+            Order::of(cells.len(), 0..cells.len(), sources).nodes.iter().map(|&own| cells[own]).collect();
+        let mut readers = vec![Vec::new(); module.bits];
+        (0..cells.len()).for_each(|place| cells[place].wires(Input).for_each(|bit| readers[bit].push(place)));
+        // A word may read itself though no bit does, so a cell is gone through until its inputs stay. A true loop never would.
+        let mut turns: Vec<usize> = cells.iter().map(|cell| 2 + cell.wires(Input).count()).collect();
+        let mut open: BTreeSet<usize> = (0..cells.len()).collect();
+        while let Some(place) = open.pop_first() {
+            turns[place] -= 1;
+            for (bit, value) in this.outputs(builder, cells[place]) {
+                if std::mem::replace(&mut this.bits[bit], value) != value {
+                    open.extend(readers[bit].iter().filter(|&&reader| turns[reader] > 0));
+                }
+            }
+        }
+        this
+    }
+
+    /// A latch that is always open is a wire.
+    fn outputs(&self, builder: &mut Builder, cell: &Cell) -> Vec<(Bit, Ternary)> {
+        if let Some(latch) = Register::of(cell) {
+            let Pins { clock, data, .. } = self.pins(builder, &latch);
+            return Vec::from_iter((clock == Ternary::ONE).then_some((latch.output, data)));
+        }
+        let values = evaluate(builder, cell, &|pin| cell.pin(pin).iter().map(|&own| self.of(own)).collect());
+        cell.pin("Y").iter().zip(values).filter_map(|(own, value)| Some((own.wire()?, value))).collect()
+    }
+
+    pub fn of(&self, signal: Signal) -> Ternary {
+        match signal {
+            Signal::Wire(bit) => self.bits[bit],
+            Signal::ZERO => Ternary::ZERO,
+            Signal::ONE => Ternary::ONE,
+            Signal::Constant(_) => Ternary::UNKNOWN,
+        }
+    }
+
+    pub fn pins(&self, builder: &mut Builder, register: &Register) -> Pins {
+        let mut acts =
+            |(signal, inverted): Control| if inverted { self.of(signal).not(builder) } else { self.of(signal) };
+        let (clock, data) = (acts(register.clock), self.of(register.data));
+        let [clear, preset] = match register.load {
+            Some((load, value)) => {
+                [true, false].map(|zero| (acts(load), acts((value, zero)))).map(|(x, y)| x.and(y, builder))
+            }
+            None => register.forces.map(|own| own.map_or(Ternary::ZERO, &mut acts)),
+        };
+        let is_free = clear.not(builder);
+        if register.is_latch {
+            let (clock, data) =
+                (clock.or(clear.or(preset, builder), builder), data.or(preset, builder).and(is_free, builder));
+            return Pins { clock, data, clear: Ternary::ZERO, preset: Ternary::ZERO };
+        }
+        Pins { clock, data, clear, preset: preset.and(is_free, builder) }
+    }
+}

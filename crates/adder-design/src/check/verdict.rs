@@ -1,0 +1,70 @@
+//! Checks a finished netlist, and says what was proved and what was only simulated.
+
+use adder_base::{Error, Result, counted, quoted};
+use adder_ir::Net;
+
+use super::compare::{Claim, Comparison, VECTORS, claims, compare};
+use super::points::{Points, of_assembly, of_circuit, of_frame, through_cells};
+use super::reference::Prepared;
+use crate::search::Finished;
+use crate::tools::Abc;
+
+/// Tells whether the cells of the registers and the wiring are proved.
+fn check(prepared: &Prepared, design: &Finished, abc: &dyn Abc) -> Result<bool> {
+    let (frame, reference, mut miter) =
+        (&design.stage.frame, &design.stage.reference, prepared.reference.logic.clone());
+    let builder = &mut miter.builder;
+    let wanted = claims(of_circuit(builder, &prepared.circuit)?);
+    let states = (0..frame.starts.len()).map(|start| frame.state(start));
+    let starts: Vec<Net> = states.map(|own| builder.not_if(own.inverted, own.net)).collect();
+
+    // The frame around the plainest gates, and around the cells of the logic.
+    let mut nets = [&[Net::ZERO, Net::ONE], &starts[..]].concat();
+    reference.gates().iter().for_each(|gate| nets.push(builder.folded(gate.map(|net| nets[net.index()]))));
+    let around_gates =
+        of_frame(builder, frame, &starts, &Vec::from_iter(reference.output_nets().map(|net| nets[net.index()])));
+    let mut nets = design.logic.nets.ids().map(|net| Some(starts[design.logic.input_bit(net)?])).collect();
+    through_cells(builder, &design.logic, usize::MAX, &mut nets);
+    let ends: Vec<Net> =
+        design.logic.netlist.output_nets().map(|net| nets[net].unwrap_or_else(|| builder.register())).collect();
+    let around_cells = claims(of_frame(builder, frame, &starts, &ends));
+    let finished = of_assembly(builder, frame, &design.analysis.assembly);
+
+    let mut agree =
+        |claims: &[Claim], points: &Points, abc, fault: &str| match compare(&mut miter, claims, points, abc)? {
+            Comparison::Agrees(unproved) => Ok(unproved.is_empty()),
+            Comparison::Differs(Some(name)) => Err(Error::defect(format!("{fault}, at {name}"))),
+            Comparison::Differs(None) => Err(Error::defect(fault)),
+        };
+    let are_cells_proved = agree(&wanted, &around_gates, Some(abc), "a register has the wrong cell")?;
+    let is_wiring_proved = agree(&around_cells, &finished, Some(abc), "a cell is wired wrongly")?;
+    // These two owe nothing to how the logic was lifted, mapped or joined. The first has no unknown value to excuse anything.
+    agree(&wanted, &finished, None, "the cells differ from Yosys's in a simulation")?;
+    agree(&prepared.reference.claims, &finished, None, "the cells differ from the source in a simulation")?;
+    Ok(are_cells_proved && is_wiring_proved)
+}
+
+/// A line for each link from the source to the netlist.
+pub fn check_netlist(prepared: &Prepared, design: &Finished, abc: &dyn Abc) -> Result<Vec<String>> {
+    let (all, open, proof) = (prepared.reference.claims.len(), prepared.unproved.len(), design.proof);
+    let share = if open == 0 { "all".to_string() } else { format!("{} of", all - open) };
+    let mut links =
+        vec![(true, format!("what Yosys made of the source, at {share} {all} output bits and register pins"))];
+    if let Some(name) = prepared.unproved.first() {
+        links.push((false, format!("the other {open}, such as one of {}", quoted(name))));
+    }
+    if proof.datapaths > 0 {
+        links.push((true, format!("{} against Yosys's operators", counted(proof.datapaths, "datapath"))));
+    }
+    let logic = if proof.datapaths > 0 { "other logic" } else { "logic" };
+    links.push((proof.is_mapping_proved, format!("ABC's mapping of the {logic}")));
+    links.extend(proof.cells.map(|_| (true, "every cell against those".into())));
+    let wiring = "the cells of the registers, and the wiring to them and to the ports";
+    links.push((check(prepared, design, abc)?, wiring.into()));
+    let line =
+        |(is_proved, what)| format!("{}: {what}.", if is_proved { "Proved" } else { "Not proved, since ABC gave up" });
+    let last = format!(
+        "Simulated: the finished netlist against the source, for a cycle from each of {VECTORS} random states."
+    );
+    Ok(links.into_iter().map(line).chain([last]).collect())
+}

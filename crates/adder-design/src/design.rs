@@ -1,0 +1,141 @@
+//! What the user asks for.
+
+use std::path::PathBuf;
+
+use adder_base::{Effort, Error, Result};
+use adder_cells::{Catalog, Target};
+use adder_ir::Clocking;
+
+use crate::check::check_initial_values;
+use crate::flow::{Goal, optimize};
+use crate::outcome::Optimized;
+use crate::prepare::prepare;
+use crate::read::{Input, Source, Sources, Yosys};
+use crate::tools::{Folder, Limits, Tools};
+
+/// In ns.
+const MAX_PERIOD: f64 = 1e6;
+
+/// The sources of a design, and what it is to be built for.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Design {
+    sources: Sources,
+    ignores_initial: bool,
+    limits: Limits,
+    goal: Goal,
+}
+
+impl Design {
+    /// With the name of its top module.
+    pub fn new(top: impl Into<String>) -> Self {
+        let sources = Sources { top: top.into(), ..Sources::default() };
+        Self { sources, ignores_initial: false, limits: Limits::default(), goal: Goal::default() }
+    }
+
+    /// Adds Verilog or SystemVerilog, such as that of RustHDL's `generate_verilog`.
+    pub fn verilog(mut self, text: impl Into<String>) -> Self {
+        self.sources.inputs.push(Input::Text(text.into()));
+        self
+    }
+
+    /// Adds a file: Yosys's JSON if it ends in `.json`, RTLIL in `.il` or `.rtlil`, and otherwise Verilog or SystemVerilog.
+    pub fn file(mut self, path: impl Into<PathBuf>) -> Self {
+        self.sources.inputs.push(Input::File(path.into()));
+        self
+    }
+
+    /// Adds a folder in which included files are looked for.
+    pub fn include(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.sources.includes.push(folder.into());
+        self
+    }
+
+    /// Defines a macro of the preprocessor.
+    pub fn define(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
+        self.sources.defines.push((name.into(), value.into()));
+        self
+    }
+
+    /// Sets a parameter of the top module to a constant of Verilog, such as `16` or `8'hff`.
+    pub fn parameter(mut self, name: impl Into<String>, value: impl ToString) -> Self {
+        self.sources.parameters.push((name.into(), value.to_string()));
+        self
+    }
+
+    /// Asks for the smallest netlist that runs at this period in ns, and not for the fastest.
+    pub fn period(mut self, ns: f64) -> Self {
+        self.goal.period = Some(ns);
+        self
+    }
+
+    /// How long to search.
+    pub fn effort(mut self, effort: Effort) -> Self {
+        self.goal.effort = effort;
+        self
+    }
+
+    /// Has the registers take their initial values at a clock edge while this input is 1, or 0 for `"!port"`.
+    /// It is added if the design lacks it.
+    pub fn reset(mut self, port: impl Into<String>) -> Self {
+        self.sources.reset = Some(port.into());
+        self
+    }
+
+    /// Lets the registers start anywhere. Without this, a design that needs its initial values is refused.
+    pub fn ignore_initial(mut self, on: bool) -> Self {
+        self.ignores_initial = on;
+        self
+    }
+
+    /// The seconds that each run of Yosys or ABC may take; 900 by default.
+    pub fn time_limit(mut self, seconds: u32) -> Self {
+        self.limits.seconds = seconds;
+        self
+    }
+
+    /// The GB that each run of Yosys or ABC may take on Linux; 8 by default.
+    pub fn memory_limit(mut self, gigabytes: u32) -> Self {
+        self.limits.gigabytes = gigabytes;
+        self
+    }
+
+    /// For the command: a file that it is going to write, and that the design therefore may not read.
+    pub fn output(mut self, path: impl Into<PathBuf>) -> Self {
+        self.goal.outputs.push(path.into());
+        self
+    }
+
+    /// Maps it onto the cells of `target`. Where a period or the target's SDC file cannot be met, it
+    /// gives the fastest netlist that it finds, with a negative slack and a warning.
+    ///
+    /// Yosys is the program that the variable `YOSYS` names, or `yosys` on the PATH.
+    ///
+    /// # Errors
+    /// Where Yosys does not start or refuses the design; for a combinational loop, initial values that would be lost,
+    /// a constraint that cannot be honoured, or a design past the limits; and where the library lacks a cell that the design needs.
+    pub fn optimize(&self, target: &Target) -> Result<Optimized> {
+        if let Some(period) = self.goal.period {
+            if target.sdc.is_some() {
+                return Err(Error::about("period", "does not go with `sdc`, whose clocks have their own"));
+            } else if !(period > 0.0 && period <= MAX_PERIOD) {
+                let complaint = format!("is {period}, but has to be above 0 and at most {MAX_PERIOD} ns");
+                return Err(Error::about("period", complaint));
+            }
+        }
+        // What is wrong whatever the design is gets refused before Yosys starts.
+        let catalog = target.drive().and(target.checked_load()).and(Catalog::new(target, &[], Clocking::default()))?;
+        let (tools, folder) = (Tools::find(self.limits)?, Folder::new()?);
+        let mut yosys = Yosys::new(&self.sources, target.library, &tools, &folder)?;
+        let source = Source::read(&mut yosys)?;
+        self.goal.refuse_outputs(&yosys.files)?;
+        let [words, gates] = prepare(&mut yosys, &source, &tools)?;
+        if !self.ignores_initial {
+            check_initial_values(&source.module, &words.reference.kept)?;
+        }
+        drop(source);
+        let mut optimized = optimize([&words, &gates], &tools, target, &catalog, &self.goal)?;
+        optimized.warnings.splice(..0, yosys.warnings.into_iter().chain(words.warning.or(gates.warning)));
+        Ok(optimized)
+    }
+}

@@ -1,0 +1,45 @@
+//! A design in its surroundings: all that does not change while its logic is built.
+
+use adder_base::{Error, Remarks, Result, quoted};
+use adder_cells::{Catalog, Target};
+use adder_ir::Netlist;
+
+use super::surroundings::Surroundings;
+use super::terminals::Frame;
+use crate::circuit::Circuit;
+use crate::common::failure;
+
+pub struct Stage<'a> {
+    pub catalog: &'a Catalog<'a>,
+    pub frame: Frame<'a>,
+    /// From the starts to the ends, with each operation broken down in the plainest way.
+    pub reference: Netlist,
+    pub surroundings: Surroundings<'a>,
+    /// What the periods of the clocks are to be multiplied by; `None` for as little as can be.
+    pub scale: Option<f64>,
+    pub remarks: Remarks,
+}
+
+impl<'a> Stage<'a> {
+    pub fn new(
+        circuit: &'a Circuit,
+        catalog: &'a Catalog<'a>,
+        target: &Target<'a>,
+        period: Option<f64>,
+    ) -> Result<Self> {
+        if target.library.has(&circuit.name) {
+            return Err(Error::usage(format!("the name {} is taken by a cell of the library", quoted(&circuit.name))));
+        }
+        let (frame, mut remarks) = (Frame::new(circuit, target.library, catalog)?, Remarks::default());
+        if frame.ends.is_empty() {
+            return Err(failure(format!("{} has no outputs", quoted(&circuit.name))));
+        }
+        let reference = frame.logic.netlist(&Frame::nets(&frame.starts), &Frame::nets(&frame.ends))?;
+        catalog.warnings.iter().for_each(|warning| remarks.warn(warning.clone()));
+        let (surroundings, scale) = match &target.sdc {
+            Some(path) => (Surroundings::of_file(&frame, target, path, &mut remarks)?, Some(1.0)),
+            None => (Surroundings::of_one_clock(&frame, target, catalog)?, period),
+        };
+        Ok(Self { catalog, frame, reference, surroundings, scale, remarks })
+    }
+}

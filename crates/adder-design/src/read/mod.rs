@@ -1,0 +1,26 @@
+//! Has Yosys read a design, and turns what Yosys writes into a circuit.
+
+mod cells;
+mod convert;
+mod drivers;
+mod json;
+mod keep;
+mod limits;
+mod nets;
+mod power;
+mod priority;
+mod reset;
+mod script;
+mod source;
+mod syntax;
+mod tristate;
+mod unknowns;
+mod yosys;
+
+pub(crate) use cells::{Control, Register};
+pub(crate) use convert::to_circuit;
+pub(crate) use json::{Bit, Cell, Module, Name, STATE, Signal, TRISTATE, WIRE, refusal, wires};
+pub(crate) use limits::{check_columns, check_words};
+pub(crate) use script::{Input, Sources};
+pub(crate) use source::Source;
+pub(crate) use yosys::Yosys;
