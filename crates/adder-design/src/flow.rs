@@ -41,30 +41,26 @@ impl Goal {
     }
 }
 
-/// The first of `both` has its arithmetic whole, and the second is the same design as the plain flow breaks it down.
-pub fn optimize(both: [&Prepared; 2], abc: &dyn Abc, target: &Target, all: &Catalog, goal: &Goal) -> Result<Optimized> {
-    let stage = Stage::new(&both[0].circuit, all, target, goal.period)?;
+/// The first of the `pair` has its arithmetic whole, and the second is as the plain flow breaks it down.
+/// `all` has the cells that the target allows.
+pub fn optimize(pair: [&Prepared; 2], abc: &dyn Abc, target: &Target, all: &Catalog, goal: &Goal) -> Result<Optimized> {
+    let stage = Stage::new(&pair[0].circuit, all, target, goal.period)?;
     goal.refuse_outputs(&stage.remarks.files)?;
     let Surroundings { dont_use, constraints, .. } = &stage.surroundings;
     let wire_load = constraints.settings.wire_load.as_deref();
     let library = target.library.adjusted(Adjustment { wire_load, ..Adjustment::NONE });
     if library.is_none() && dont_use.is_empty() {
-        return build(both, &stage, abc, target, goal);
+        return build(pair, &stage, abc, target, goal);
     }
     // An SDC file can be read only once the registers have cells, and this one changes what those may be.
     let target = &Target { library: library.as_ref().unwrap_or(target.library), ..target.clone() };
     let allowed = Catalog::new(target, dont_use, Clocking::default())?;
-    build(both, &Stage::new(&both[0].circuit, &allowed, target, goal.period)?, abc, target, goal)
+    build(pair, &Stage::new(&pair[0].circuit, &allowed, target, goal.period)?, abc, target, goal)
 }
 
-/// `stage` is that of `words`.
-fn build(
-    [words, gates]: [&Prepared; 2],
-    stage: &Stage,
-    abc: &dyn Abc,
-    target: &Target,
-    goal: &Goal,
-) -> Result<Optimized> {
+/// `stage` is that of the first of the `pair`.
+fn build(pair: [&Prepared; 2], stage: &Stage, abc: &dyn Abc, target: &Target, goal: &Goal) -> Result<Optimized> {
+    let [words, gates] = pair;
     let plain_stage = Stage::new(&gates.circuit, stage.catalog, target, goal.period)?;
     let (drafter, plain_flow) = (Drafter::new(stage, abc, goal.effort)?, Plain::new(&plain_stage, target.library, abc));
     let progress = |done: f64| target.progress.iter().for_each(|report| report(done));

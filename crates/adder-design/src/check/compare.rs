@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 
 use adder_base::{Random, Result};
-use adder_ir::{Net, Netlist, write_blif};
+use adder_ir::{Net, write_blif};
 
 use super::points::{Point, Points};
 use crate::circuit::Logic;
@@ -44,23 +44,10 @@ fn pattern(random: &mut Random, round: usize) -> u64 {
     (0..round % 4).fold(random.word(), |word, _| word & random.word()) ^ if round % 8 < 4 { 0 } else { !0 }
 }
 
-/// Whether ABC has shown each output to be never 1; `None` if it has found one that can be.
-fn refuted(miter: &Netlist, abc: &dyn Abc) -> Result<Option<Vec<bool>>> {
-    let blif = fmt::from_fn(|f| write_blif(f, miter, "miter", &[], &[])).to_string();
-    let (log, text) = abc.run(SCRIPT, &[("in.blif", &blif)])?;
-    let says = |word: &str| log.lines().any(|line| line.starts_with(word));
-    if says("SATISFIABLE") {
-        return Ok(None);
-    }
-    let text = text.ok_or_else(|| abc_has_not("checked the design", &log))?;
-    let zeros = BTreeSet::from_iter(text.split(".names ").filter_map(|table| {
-        match Vec::from_iter(table.split_whitespace())[..] {
-            [name] | [name, "0" | ".end"] | [name, "0", ".end"] => Some(name),
-            _ => None,
-        }
-    }));
-    let are_all_zero = says("UNSATISFIABLE");
-    Ok(Some(miter.outputs()[0].bit_names().map(|name| are_all_zero || zeros.contains(name.as_str())).collect()))
+/// The name of a table of BLIF that is the constant 0.
+fn zero(table: &str) -> Option<&str> {
+    let words: Vec<&str> = table.split_whitespace().filter(|&word| word != ".end").collect();
+    if let [name] | [name, "0"] = words[..] { Some(name) } else { None }
 }
 
 /// With no `abc`, only what is the same gate for gate is proved.
@@ -81,8 +68,16 @@ pub fn compare(logic: &mut Logic, claims: &[Claim], points: &Points, abc: Option
             return Ok(Comparison::Differs(Some(open[wrong].name.clone())));
         }
     }
-    let are_refuted =
-        abc.filter(|_| !open.is_empty()).map_or(Ok(Some(vec![false; open.len()])), |abc| refuted(&miter, abc))?;
-    let unproved = |all: Vec<bool>| open.iter().zip(all).filter(|own| !own.1).map(|own| own.0.name.clone()).collect();
-    Ok(are_refuted.map_or(Comparison::Differs(None), |all| Comparison::Agrees(unproved(all))))
+    let names = open.iter().map(|claim| claim.name.clone());
+    let Some(abc) = abc.filter(|_| !open.is_empty()) else { return Ok(Comparison::Agrees(names.collect())) };
+    let blif = fmt::from_fn(|f| write_blif(f, &miter, "miter", &[], &[])).to_string();
+    let (log, merged) = abc.run(SCRIPT, &[("in.blif", &blif)])?;
+    let says = |word: &str| log.lines().any(|line| line.starts_with(word));
+    if says("SATISFIABLE") {
+        return Ok(Comparison::Differs(None));
+    }
+    let merged = merged.ok_or_else(|| abc_has_not("checked the design", &log))?;
+    let (zeros, is_proved) = (BTreeSet::from_iter(merged.split(".names ").filter_map(zero)), says("UNSATISFIABLE"));
+    let left = names.zip(miter.outputs()[0].bit_names()).filter(|(_, bit)| !is_proved && !zeros.contains(&bit[..]));
+    Ok(Comparison::Agrees(left.map(|(name, _)| name).collect()))
 }

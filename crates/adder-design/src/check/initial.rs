@@ -106,10 +106,8 @@ impl Machine {
         // A clock that the held input stops may not have ticked before.
         let first = self.settle(&held, &vec![0; self.registers.len()]);
         let clocks = self.registers.iter().map(|(_, own, pins)| (own.is_latch, known(&first, pins.clock)));
-        self.settle(
-            &held,
-            &Vec::from_iter(clocks.map(|(is_latch, [low, high])| if is_latch { low } else { low | high })),
-        )
+        let stopped = clocks.map(|(is_latch, [low, high])| if is_latch { low } else { low | high });
+        self.settle(&held, &Vec::from_iter(stopped))
     }
 }
 
@@ -139,10 +137,8 @@ pub fn check_initial_values(module: &Module, kept: &BTreeSet<Bit>) -> Result<()>
     }
     let (machine, names) = (Machine::new(module), module.names());
     let ([circular, fed], all) = (machine.loops(), || machine.registers.iter());
-    let (wire, clock) = (
-        |own: &Register| Some(names.get(&own.output)?[0].name),
-        |own: &Pins| machine.netlist.uninverted(own.clock.value).0,
-    );
+    let wire = |own: &Register| Some(names.get(&own.output)?[0].name);
+    let clock = |own: &Pins| machine.netlist.uninverted(own.clock.value).0;
     let clocks: BTreeSet<Net> = all().filter(|(_, own, _)| !own.is_latch).map(|(.., pins)| clock(pins)).collect();
     // A register of constants alone tells the first cycle from the others, and is there for no other reason.
     let fed: BTreeSet<_> = all().filter(|(net, ..)| fed.contains(net)).map(|(_, own, _)| wire(own)).collect();

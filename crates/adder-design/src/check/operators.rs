@@ -30,8 +30,8 @@ fn negated_if(builder: &mut Builder, condition: Net, word: &[Net]) -> Vec<Net> {
 /// The quotient or the remainder of two numbers with a sign, toward zero.
 fn division(builder: &mut Builder, a: &[Net], b: &[Net], is_remainder: bool) -> Vec<Net> {
     let (a_sign, b_sign) = (a[a.len() - 1], b[b.len() - 1]);
-    let (dividend, divisor) =
-        (negated_if(builder, a_sign, a), [negated_if(builder, b_sign, b), vec![Net::ZERO]].concat());
+    let dividend = negated_if(builder, a_sign, a);
+    let divisor = [negated_if(builder, b_sign, b), vec![Net::ZERO]].concat();
     let (mut quotient, mut rest) = (vec![Net::ZERO; a.len()], vec![Net::ZERO; divisor.len()]);
     for place in (0..a.len()).rev() {
         rest = [&[dividend[place]], &rest[..rest.len() - 1]].concat();
@@ -133,8 +133,8 @@ pub fn evaluate(builder: &mut Builder, cell: &Cell, pin: &dyn Fn(&str) -> Word) 
         "$add" | "$sub" | "$mul" => arithmetic(builder, kind, &cut, false),
         "$neg" => arithmetic(builder, "$sub", &[vec![Ternary::ZERO; bits], cut[0].clone()], false),
         "$div" | "$mod" => {
-            let (word, has_divisor) =
-                (arithmetic(builder, kind, &operands(exact.max(bits + 1)), true), any(builder, &b));
+            let word = arithmetic(builder, kind, &operands(exact.max(bits + 1)), true);
+            let has_divisor = any(builder, &b);
             chosen(builder, has_divisor, &word, &vec![Ternary::UNKNOWN; bits])
         }
         _ => (0..bits).map(|_| builder.register().into()).collect(),

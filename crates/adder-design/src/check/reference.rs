@@ -65,22 +65,18 @@ impl Reference {
             let outputs = &circuit.elements[index].outputs;
             leaves.extend(cell.roles(&[Output]).filter_map(|(role, own)| Some((own.bit(), *outputs.get(&role)?))));
         }
-        let mut this =
-            Self { logic: Logic::new(circuit.logic.wires, Builder::new(&[]).sharing()), claims: Vec::new(), kept };
+        let logic = Logic::new(circuit.logic.wires, Builder::new(&[]).sharing());
+        let mut this = Self { logic, claims: Vec::new(), kept };
         let (values, initial) = (Values::new(&mut this.logic.builder, source, leaves), source.initial_values());
         for (index, port, place) in circuit.port_bits().filter(|(_, port, place)| port.drives(*place)) {
             let value = values.of(source.ports[&port.name].bits[place]);
             this.claim(&port.name, Some(Point::Port(index, place)), value, Ternary::ONE);
         }
         for (index, cell) in fixed {
+            let (name, enable) = (&circuit.elements[index].name, values.of(cell.signal("E")));
             for (role, own) in cell.roles(&[Input, Inout]) {
-                let matters = if cell.kind == TRISTATE && role == Role::Data { cell.signal("E") } else { Signal::ONE };
-                this.claim(
-                    &circuit.elements[index].name,
-                    Some(Point::Pin(index, role)),
-                    values.of(own),
-                    values.of(matters),
-                );
+                let matters = if cell.kind == TRISTATE && role == Role::Data { enable } else { Ternary::ONE };
+                this.claim(name, Some(Point::Pin(index, role)), values.of(own), matters);
             }
         }
         for (fate, register) in fates {
@@ -112,13 +108,9 @@ impl Reference {
     /// It holds while `own` is known and `matters` is known to be 1.
     fn claim(&mut self, name: &str, point: Option<Point>, own: Ternary, matters: Ternary) {
         let builder = &mut self.logic.builder;
-        let excused = matters.not(builder).may_be_one(builder);
-        self.claims.push(Claim {
-            point,
-            value: own.value,
-            excused: builder.or(excused, own.unknown),
-            name: name.into(),
-        });
+        let is_idle = matters.not(builder).may_be_one(builder);
+        let excused = builder.or(is_idle, own.unknown);
+        self.claims.push(Claim { point, value: own.value, excused, name: name.into() });
     }
 
     pub fn compare(&self, circuit: &Circuit, abc: &dyn Abc) -> Result<Comparison> {

@@ -27,19 +27,18 @@ pub struct Pins {
 impl Values {
     /// A leaf that is not among `leaves` becomes a register of the builder that keeps its value.
     pub fn new(builder: &mut Builder, module: &Module, mut leaves: BTreeMap<Bit, Net>) -> Self {
-        let (fixed, mut bits) =
-            (module.cells.values().filter(|cell| cell.is_fixed()), vec![Ternary::UNKNOWN; module.bits]);
+        let fixed = module.cells.values().filter(|cell| cell.is_fixed());
+        let mut bits = vec![Ternary::UNKNOWN; module.bits];
         for bit in module.port_wires(&[Input, Inout]).chain(fixed.flat_map(|cell| cell.wires(Output))) {
             bits[bit] = (*leaves.entry(bit).or_insert_with(|| builder.register())).into();
         }
         let mut this = Self { bits, leaves };
         let is_latch = |cell: &Cell| Register::of(cell).is_some_and(|own| own.is_latch);
         let cells: Vec<&Cell> = module.cells.values().filter(|cell| !cell.is_fixed() || is_latch(cell)).collect();
-        let drivers =
-            BTreeMap::from_iter((0..cells.len()).flat_map(|own| cells[own].wires(Output).map(move |bit| (bit, own))));
+        let outputs = cells.iter().zip(0..).flat_map(|(cell, own)| cell.wires(Output).map(move |bit| (bit, own)));
+        let drivers = BTreeMap::from_iter(outputs);
         let sources = |own: usize| cells[own].wires(Input).filter_map(|bit| drivers.get(&bit).copied());
-        let cells: Vec<&Cell> =
-            Order::of(cells.len(), 0..cells.len(), sources).nodes.iter().map(|&own| cells[own]).collect();
+        let cells = Vec::from_iter(Order::of(cells.len(), 0..cells.len(), sources).nodes.iter().map(|&own| cells[own]));
         let mut readers = vec![Vec::new(); module.bits];
         (0..cells.len()).for_each(|place| cells[place].wires(Input).for_each(|bit| readers[bit].push(place)));
         // A word may read itself though no bit does, so a cell is gone through until its inputs stay. A true loop never would.
@@ -79,16 +78,15 @@ impl Values {
         let mut acts =
             |(signal, inverted): Control| if inverted { self.of(signal).not(builder) } else { self.of(signal) };
         let (clock, data) = (acts(register.clock), self.of(register.data));
-        let [clear, preset] = match register.load {
-            Some((load, value)) => {
-                [true, false].map(|zero| (acts(load), acts((value, zero)))).map(|(x, y)| x.and(y, builder))
-            }
+        let load = register.load.map(|(load, value)| [load, (value, true), (value, false)].map(&mut acts));
+        let [clear, preset] = match load {
+            Some([loads, zero, one]) => [loads.and(zero, builder), loads.and(one, builder)],
             None => register.forces.map(|own| own.map_or(Ternary::ZERO, &mut acts)),
         };
         let is_free = clear.not(builder);
         if register.is_latch {
-            let (clock, data) =
-                (clock.or(clear.or(preset, builder), builder), data.or(preset, builder).and(is_free, builder));
+            let clock = clock.or(clear.or(preset, builder), builder);
+            let data = data.or(preset, builder).and(is_free, builder);
             return Pins { clock, data, clear: Ternary::ZERO, preset: Ternary::ZERO };
         }
         Pins { clock, data, clear, preset: preset.and(is_free, builder) }

@@ -4,38 +4,34 @@ use adder_base::{Error, Result, counted, quoted};
 use adder_ir::Net;
 
 use super::compare::{Claim, Comparison, VECTORS, claims, compare};
-use super::points::{Points, of_assembly, of_circuit, of_frame, through_cells};
+use super::points::{of_assembly, of_circuit, of_frame, through_cells};
 use super::reference::Prepared;
+use crate::frame::Frame;
 use crate::search::Finished;
 use crate::tools::Abc;
 
 /// Tells whether the cells of the registers and the wiring are proved.
 fn check(prepared: &Prepared, design: &Finished, abc: &dyn Abc) -> Result<bool> {
-    let (frame, reference, mut miter) =
-        (&design.stage.frame, &design.stage.reference, prepared.reference.logic.clone());
+    let (frame, cells, mut miter) = (&design.stage.frame, &design.logic, prepared.reference.logic.clone());
     let builder = &mut miter.builder;
     let wanted = claims(of_circuit(builder, &prepared.circuit)?);
     let states = (0..frame.starts.len()).map(|start| frame.state(start));
     let starts: Vec<Net> = states.map(|own| builder.not_if(own.inverted, own.net)).collect();
 
     // The frame around the plainest gates, and around the cells of the logic.
-    let mut nets = [&[Net::ZERO, Net::ONE], &starts[..]].concat();
-    reference.gates().iter().for_each(|gate| nets.push(builder.folded(gate.map(|net| nets[net.index()]))));
-    let around_gates =
-        of_frame(builder, frame, &starts, &Vec::from_iter(reference.output_nets().map(|net| nets[net.index()])));
-    let mut nets = design.logic.nets.ids().map(|net| Some(starts[design.logic.input_bit(net)?])).collect();
-    through_cells(builder, &design.logic, usize::MAX, &mut nets);
-    let ends: Vec<Net> =
-        design.logic.netlist.output_nets().map(|net| nets[net].unwrap_or_else(|| builder.register())).collect();
+    let ends = frame.logic.copy(&Frame::nets(&frame.ends), builder, |net| starts[frame.start_of[&net]])?;
+    let around_gates = of_frame(builder, frame, &starts, &ends);
+    let mut nets = cells.nets.ids().map(|net| Some(starts[cells.input_bit(net)?])).collect();
+    through_cells(builder, cells, cells.instances().len(), &mut nets);
+    let ends = Vec::from_iter(cells.netlist.output_nets().map(|net| nets[net].unwrap_or_else(|| builder.register())));
     let around_cells = claims(of_frame(builder, frame, &starts, &ends));
     let finished = of_assembly(builder, frame, &design.analysis.assembly);
 
-    let mut agree =
-        |claims: &[Claim], points: &Points, abc, fault: &str| match compare(&mut miter, claims, points, abc)? {
-            Comparison::Agrees(unproved) => Ok(unproved.is_empty()),
-            Comparison::Differs(Some(name)) => Err(Error::defect(format!("{fault}, at {name}"))),
-            Comparison::Differs(None) => Err(Error::defect(fault)),
-        };
+    let mut agree = |claims: &[Claim], points, abc, fault| match compare(&mut miter, claims, points, abc)? {
+        Comparison::Agrees(unproved) => Ok(unproved.is_empty()),
+        Comparison::Differs(Some(name)) => Err(Error::defect(format!("{fault}, at {name}"))),
+        Comparison::Differs(None) => Err(Error::defect(fault)),
+    };
     let are_cells_proved = agree(&wanted, &around_gates, Some(abc), "a register has the wrong cell")?;
     let is_wiring_proved = agree(&around_cells, &finished, Some(abc), "a cell is wired wrongly")?;
     // These two owe nothing to how the logic was lifted, mapped or joined. The first has no unknown value to excuse anything.
@@ -48,23 +44,24 @@ fn check(prepared: &Prepared, design: &Finished, abc: &dyn Abc) -> Result<bool> 
 pub fn check_netlist(prepared: &Prepared, design: &Finished, abc: &dyn Abc) -> Result<Vec<String>> {
     let (all, open, proof) = (prepared.reference.claims.len(), prepared.unproved.len(), design.proof);
     let share = if open == 0 { "all".to_string() } else { format!("{} of", all - open) };
-    let mut links =
-        vec![(true, format!("what Yosys made of the source, at {share} {all} output bits and register pins"))];
+    let mut lines = Vec::new();
+    let mut say = |is_proved: bool, what: &str| {
+        lines.push(format!("{}: {what}.", if is_proved { "Proved" } else { "Not proved, since ABC gave up" }));
+    };
+    say(true, &format!("what Yosys made of the source, at {share} {all} output bits and register pins"));
     if let Some(name) = prepared.unproved.first() {
-        links.push((false, format!("the other {open}, such as one of {}", quoted(name))));
+        say(false, &format!("the other {open}, such as one of {}", quoted(name)));
     }
     if proof.datapaths > 0 {
-        links.push((true, format!("{} against Yosys's operators", counted(proof.datapaths, "datapath"))));
+        say(true, &format!("{} against Yosys's operators", counted(proof.datapaths, "datapath")));
     }
-    let logic = if proof.datapaths > 0 { "other logic" } else { "logic" };
-    links.push((proof.is_mapping_proved, format!("ABC's mapping of the {logic}")));
-    links.extend(proof.cells.map(|_| (true, "every cell against those".into())));
-    let wiring = "the cells of the registers, and the wiring to them and to the ports";
-    links.push((check(prepared, design, abc)?, wiring.into()));
-    let line =
-        |(is_proved, what)| format!("{}: {what}.", if is_proved { "Proved" } else { "Not proved, since ABC gave up" });
-    let last = format!(
-        "Simulated: the finished netlist against the source, for a cycle from each of {VECTORS} random states."
+    say(
+        proof.is_mapping_proved,
+        &format!("ABC's mapping of the {}logic", if proof.datapaths > 0 { "other " } else { "" }),
     );
-    Ok(links.into_iter().map(line).chain([last]).collect())
+    proof.cells.iter().for_each(|_| say(true, "every cell against those"));
+    say(check(prepared, design, abc)?, "the cells of the registers, and the wiring to them and to the ports");
+    let states = format!("{VECTORS} random states");
+    lines.push(format!("Simulated: the finished netlist against the source, for a cycle from each of {states}."));
+    Ok(lines)
 }

@@ -1,6 +1,5 @@
 //! Puts logic on cells into its frame.
 
-use std::collections::BTreeMap;
 use std::fmt;
 
 use adder_base::{Id, IdVec, escaped};
@@ -48,12 +47,9 @@ impl<'a> Assembly<'a> {
         };
         let nets: IdVec<Net, Net> = logic.nets.ids().map(net).collect();
         let renamed = |old: &[Net]| Vec::from_iter(old.iter().map(|&net| nets[net]));
-        for id in logic.instances().ids().filter(|&id| is_live[logic.instances()[id].outputs[0]]) {
-            cells.add(
-                logic.views_of(id),
-                renamed(&logic.instances()[id].inputs),
-                renamed(&logic.instances()[id].outputs),
-            );
+        let instances = logic.instances().ids().zip(logic.instances().iter());
+        for (id, old) in instances.filter(|(_, old)| is_live[old.outputs[0]]) {
+            cells.add(logic.views_of(id), renamed(&old.inputs), renamed(&old.outputs));
         }
         let (ends, first_fixture) = (renamed(&ends), cells.builder.so_far().instances().len());
         for fixture in &frame.fixtures {
@@ -67,8 +63,8 @@ impl<'a> Assembly<'a> {
         let kept = frame.kept_nets().map(|(name, start)| (starts[start], escaped(name)));
         let bits = frame.ports(&starts, &ends).map(|(port, place, net)| (net, ports[port].bit_name(place, true)));
         graph.netlist.net_names.extend(kept.chain(bits));
-        let fixed = (first_fixture..).map(InstanceId::new).zip(elements.iter().map(|element| element.name.clone()));
-        graph.netlist.instance_names = BTreeMap::from_iter(fixed);
+        let names = elements.iter().map(|element| element.name.clone());
+        graph.netlist.instance_names.extend((first_fixture..).map(InstanceId::new).zip(names));
         Self { graph, starts, ends, first_fixture, nets }
     }
 

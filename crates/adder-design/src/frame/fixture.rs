@@ -145,13 +145,8 @@ impl<'a> Chooser<'a> {
             logic.drive(net, inverse);
         }
         let inputs = pins.iter().map(|level| logic.builder.not_if(level.inverted, level.net)).collect();
-        Ok(Fixture {
-            sizes,
-            inputs,
-            outputs: vec![output],
-            states: vec![Level { net, inverted }],
-            ..Fixture::default()
-        })
+        let (outputs, states) = (vec![output], vec![Level { net, inverted }]);
+        Ok(Fixture { sizes, inputs, outputs, states, ..Fixture::default() })
     }
 
     fn instance(&self, element: &Element, name: &str, logic: &mut Logic) -> Result<Fixture<'a>> {

@@ -21,12 +21,7 @@ pub struct Stage<'a> {
 }
 
 impl<'a> Stage<'a> {
-    pub fn new(
-        circuit: &'a Circuit,
-        catalog: &'a Catalog<'a>,
-        target: &Target<'a>,
-        period: Option<f64>,
-    ) -> Result<Self> {
+    pub fn new(circuit: &'a Circuit, catalog: &'a Catalog, target: &Target<'a>, period: Option<f64>) -> Result<Self> {
         if target.library.has(&circuit.name) {
             return Err(Error::usage(format!("the name {} is taken by a cell of the library", quoted(&circuit.name))));
         }

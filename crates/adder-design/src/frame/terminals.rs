@@ -161,12 +161,8 @@ impl<'a> Frame<'a> {
 
     /// The fixture and the place of each clock pin.
     pub fn clock_pins(&self) -> impl Iterator<Item = (usize, usize)> {
-        let pins = self
-            .fixtures
-            .iter()
-            .enumerate()
-            .flat_map(|(index, own)| (0..own.inputs.len()).map(move |pin| (index, pin)));
-        pins.filter(|&(fixture, pin)| self.fixtures[fixture].pins()[pin].is_clock)
+        let clocks = |own: &Fixture<'a>| own.pins().iter().zip(0..).filter(|(pin, _)| pin.is_clock);
+        self.fixtures.iter().zip(0..).flat_map(move |(own, index)| clocks(own).map(move |(_, place)| (index, place)))
     }
 
     /// The ends from which paths lead to a start.

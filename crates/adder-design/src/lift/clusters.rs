@@ -101,10 +101,9 @@ impl Words<'_> {
                 Operator::Choose(_) | Operator::Not => a && b || (a || b) && wanted.contains(&index),
                 _ => true,
             };
-            if stays {
-                wanted.extend(operation.data().filter_map(|net| self.word(net)))
-            } else {
-                self.break_down(index)
+            match stays {
+                true => wanted.extend(operation.data().filter_map(|net| self.word(net))),
+                false => self.break_down(index),
             }
         }
     }
@@ -126,8 +125,8 @@ impl Words<'_> {
     fn clusters(&self) -> Vec<Vec<usize>> {
         let (order, _) = self.order();
         let (operations, heights, words) = (self.operations, self.heights(&order), self.among(&order));
-        let (height, mut leaders) =
-            (|own: usize| heights[operations[own].y[0].index()], Vec::from_iter(0..operations.len()));
+        let height = |index: usize| heights[operations[index].y[0].index()];
+        let mut leaders = Vec::from_iter(0..operations.len());
         fn leader(leaders: &mut [usize], mut index: usize) -> usize {
             while leaders[index] != index {
                 leaders[index] = leaders[leaders[index]];

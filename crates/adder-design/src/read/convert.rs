@@ -49,8 +49,8 @@ fn register_inputs(register: Register, builder: &mut Builder) -> BTreeMap<Role, 
     let [clear, mut preset] = register.forces.map(|force| force.map_or(Net::ZERO.into(), level));
     if register.forces.iter().all(Option::is_some) {
         // Cells differ in which of the two wins.
-        let (is_set, is_free) =
-            (builder.not_if(preset.inverted, preset.net), builder.not_if(!clear.inverted, clear.net));
+        let is_set = builder.not_if(preset.inverted, preset.net);
+        let is_free = builder.not_if(!clear.inverted, clear.net);
         preset = builder.and(is_set, is_free).into();
     }
     let clock = (if register.is_latch { Role::Gate } else { Role::Clock }, level(register.clock));
@@ -85,9 +85,9 @@ fn element(key: &str, cell: &Cell, logic: &mut Logic) -> Option<Element> {
 pub fn to_circuit(top: &str, ports: &[Port], module: &Module) -> Result<Circuit> {
     let bits = |port: &Port| module.ports.get(&port.name).map_or(Vec::new(), |own| nets(&own.bits));
     let ports = ports.iter().map(|port| Port { bits: bits(port), ..port.clone() }).collect();
-    let (mut logic, mut operations, mut elements) =
-        (Logic::new(module.bits, Builder::new(&[])), Vec::new(), Vec::new());
+    let mut logic = Logic::new(module.bits, Builder::new(&[]));
     logic.names = module.names().into_iter().map(|(bit, names)| (Net::new(bit), names[0].bit())).collect();
+    let (mut operations, mut elements) = (Vec::new(), Vec::new());
     let mut taken: BTreeSet<String> = module.ports.keys().cloned().collect();
     for (key, cell) in &module.cells {
         if let Some(operation) = operation(cell) {

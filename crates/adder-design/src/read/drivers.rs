@@ -100,17 +100,17 @@ pub fn resolve(file: &mut File, is_edited: &mut bool) -> Result<BTreeMap<String,
     }
     let passed = buses.passing(module, wires(&of_cells).filter(|bit| !buses.pads.contains(bit)));
     let outputs = module.port_wires(&[Output]).map(|bit| (bit, Signal::Wire(bit)));
-    let mut ends = outputs.chain(buses.parts.iter().flat_map(|(&bus, parts)| parts.iter().map(move |&own| (bus, own))));
-    if let Some((bit, _)) = ends.find(|&(_, own)| passed.contains(&own.bit()) && !of_cells.contains(&nets.root(own))) {
+    let parts = buses.parts.iter().flat_map(|(&bus, parts)| parts.iter().map(move |&own| (bus, own)));
+    let is_hidden = |&(_, own): &(Bit, Signal)| passed.contains(&own.bit()) && !of_cells.contains(&nets.root(own));
+    if let Some((bit, _)) = outputs.chain(parts).find(is_hidden) {
         return refuse(module, bit, "floats when a library cell behind other logic does; put that cell on the port");
     }
-    drop(ends);
 
     refuse_blocked(module, &floating, &buses)?;
     *is_edited |= decide_comparisons(module, &floating)? | floating.add_shadows(module);
     for (bit, parts) in &buses.parts {
-        let ((value, floats), bus, is_pad) =
-            (floating.join(module, parts), Signal::Wire(*bit), buses.pads.contains(bit));
+        let (bus, is_pad) = (Signal::Wire(*bit), buses.pads.contains(bit));
+        let (value, floats) = floating.join(module, parts);
         match floats {
             Some(floats) if is_pad => drive_port(module, value, floats, bus),
             None if is_pad && !of_cells.contains(&nets.root(value)) => {

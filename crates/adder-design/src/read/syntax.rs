@@ -89,9 +89,8 @@ impl Syntax {
             design.lines().filter_map(|line| line.strip_prefix("module ")?.split('\\').nth(1)).collect();
         for ((number, _), place) in self.suspects.iter().filter(|own| used.contains(own.0.1.as_str())) {
             let Misreading { probe, complaint, .. } = MISREADINGS[*number];
-            let path = yosys
-                .folder
-                .write("probe.v", &format!("module {} (output y); {probe} endmodule\n", yosys.sources.top))?;
+            let text = format!("module {} (output y); {probe} endmodule\n", yosys.sources.top);
+            let path = yosys.folder.write("probe.v", &text)?;
             let read = yosys.module(&format!("read_verilog {path}\nproc -noopt\nopt -keepdc\n"))?;
             if read.ports.values().any(|port| port.bits != [Signal::ONE]) {
                 return Err(refusal(&[("src".into(), yosys.script.restored(place).into())].into(), complaint));

@@ -114,15 +114,14 @@ impl<'a> Job<'a> {
         }
         let sources = nodes.values().map(|(_, pins)| pins.iter().map(|&pin| nodes.get_index_of(pin)).collect());
         let (sources, port): (Vec<Vec<usize>>, _) = (sources.collect::<Option<_>>()?, &self.gates.outputs()[0]);
-        let end = |net: &Net| {
-            port.nets().binary_search(net).map_or(Some(net.index()), |bit| nodes.get_index_of(&port.bit_name(bit)))
-        };
+        let output = |bit: usize| nodes.get_index_of(&port.bit_name(bit));
+        let end = |net: &Net| port.nets().binary_search(net).map_or(Some(net.index()), output);
         let ends: Vec<usize> = self.outputs.iter().map(end).collect::<Option<_>>()?;
         let order = Order::of(nodes.len(), ends.iter().copied(), |node| sources[node].iter().copied());
         let (mut builder, mut nets) = (Builder::beside(&self.gates), Vec::from_iter((0..nodes.len()).map(Net::new)));
         for cell in &self.offer.cells {
-            let (inputs, outputs) =
-                (cell.pins.iter().map(|pin| pin.name.clone()).collect(), vec![(cell.output.clone(), cell.rows())]);
+            let inputs = cell.pins.iter().map(|pin| pin.name.clone()).collect();
+            let outputs = vec![(cell.output.clone(), cell.rows())];
             builder.cell_type(CellType { name: cell.name.clone(), inputs, outputs, clock: None });
         }
         for node in order.nodes.into_iter().filter(|&node| node >= self.gates.first_gate()) {

@@ -70,8 +70,8 @@ impl Part {
 /// `None` where ABC has made one of those read another that comes later.
 pub fn compose(stage: &Stage, parts: &[Part], built: &[Built], glue: &Netlist) -> Result<Option<Composed>> {
     let (frame, outputs) = (&stage.frame, Vec::from_iter(glue.output_nets()));
-    let (first_cell, first_part, (ends, mut rest)) =
-        (2 + glue.input_bits(), glue.net_count(), outputs.split_at(frame.ends.len()));
+    let (first_cell, first_part) = (2 + glue.input_bits(), glue.net_count());
+    let (ends, mut rest) = outputs.split_at(frame.ends.len());
     // What each net of the glue reads, and then each datapath.
     let (mut sources, mut first_outputs) = (vec![Vec::new(); 2], Vec::new());
     sources.extend((0..frame.starts.len()).map(|start| frame.waits(start).into_iter().map(|end| ends[end]).collect()));
@@ -93,8 +93,8 @@ pub fn compose(stage: &Stage, parts: &[Part], built: &[Built], glue: &Netlist) -
     let (mut graphs, mut cells, mut flavours, mut own_nets) =
         (Vec::new(), BTreeMap::new(), BTreeMap::new(), Vec::new());
     for node in order.nodes.into_iter().filter(|&node| node >= first_cell) {
-        let (pins, first) =
-            (Vec::from_iter(sources[node].iter().filter_map(|net| nets[net.index()])), composite.next_net());
+        let pins: Vec<Net> = sources[node].iter().filter_map(|net| nets[net.index()]).collect();
+        let first = composite.next_net();
         if let Some(number) = node.checked_sub(first_part) {
             let Built { sketch, graphs: own, flavour, .. } = &built[number];
             let renamed = composite.add_sketch(sketch, &pins);

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use adder_base::{Effort, Error, Id, Result, map_side_by_side, tuning};
 use adder_cells::{Catalog, DELAY, place};
+use adder_ir::Net;
 
 use super::abc::{Answer, Job, Offer, formula, pin_name};
 use super::compose::{Built, Composed, PartTimes, Style, compose};
@@ -105,11 +106,8 @@ impl<'a> Drafter<'a> {
 
     fn build_parts(&self, choice: Choice, known: Known) -> Result<Arc<Vec<Built>>> {
         let (unit, effort) = (self.stage.catalog.unit_delay, known.map_or(Effort::Low, |_| self.effort));
-        let flat = |Part { inputs, outputs, .. }: &Part| PartTimes {
-            arrivals: vec![0.0; inputs.len()],
-            leads: vec![0.0; outputs.len()],
-            slack: None,
-        };
+        let zeros = |nets: &[Net]| vec![0.0; nets.len()];
+        let flat = |part: &Part| PartTimes { arrivals: zeros(&part.inputs), leads: zeros(&part.outputs), slack: None };
         let times = match known {
             Some([fastest, latest]) => {
                 latest.of_parts(fastest, &self.stage.frame, &self.parts, choice.slack_share, unit)

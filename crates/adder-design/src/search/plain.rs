@@ -7,7 +7,6 @@ use adder_cells::{Cell, DELAY, Drive, Library, Pin, SLEW};
 use adder_ir::{Builder, Instance, Net, Netlist};
 
 use super::abc::{Answer, Job, Offer, formula, pin_name};
-use super::proof::LogicProof;
 use super::rounds::Finished;
 use crate::frame::{Assembly, Stage};
 use crate::timing::Analysis;
@@ -111,9 +110,8 @@ impl<'a> Plain<'a> {
         let (stage, frame, answer) = (self.stage, &self.stage.frame, self.job.map(SCRIPT, Default::default())?);
         let finish = |mapped: &Netlist| {
             let logic = stage.catalog.netlist_of(mapped, &self.job.offer.cells, frame.input_ports, frame.own_ends);
-            let (analysis, owners) =
-                (Analysis::new(stage, Assembly::new(stage, &logic, &[])), logic.nets.map(|_| None));
-            Finished { stage, parts: &[], analysis, owners, logic, proof: LogicProof::default() }
+            let analysis = Analysis::new(stage, Assembly::new(stage, &logic, &[]));
+            Finished { stage, parts: &[], analysis, owners: logic.nets.map(|_| None), logic, proof: Default::default() }
         };
         let (bare, buffered) = (finish(&answer.netlist), self.buffered(&answer.netlist).as_ref().map(finish));
         Ok((buffered.filter(|own| own.analysis.rank(stage) < bare.analysis.rank(stage)).unwrap_or(bare), answer))

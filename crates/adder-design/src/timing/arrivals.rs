@@ -82,7 +82,7 @@ impl<'a> Arrivals<'a> {
         for &net in timer.order.iter().filter(|&&net| !timer.is_still(net)) {
             let mut all = Vec::new();
             if let Some((instance, pin)) = timer.driver(net) {
-                timer.arcs[net].iter().for_each(|arc| this.by_arc(instance, net, arc, borrowings, &mut all));
+                all.extend(timer.arcs[net].iter().flat_map(|arc| this.by_arc(instance, net, arc, borrowings)));
                 all = this.past(&timer.nodes(instance, pin), all);
             }
             all.extend(timer.live_port(net).map_or(Vec::new(), |port| this.of_port(net, port)));
@@ -167,9 +167,9 @@ impl<'a> Arrivals<'a> {
         if let Some(clocks) = self.of_clocks(nodes) {
             return clocks;
         }
+        let exceptions = &self.timer.constraints.exceptions;
         for own in all.iter_mut().filter(|_| !nodes.is_empty()) {
-            if let Some(states) = self.timer.constraints.exceptions.pass(&self.kinds[own.kind].states, nodes, own.edge)
-            {
+            if let Some(states) = exceptions.pass(&self.kinds[own.kind].states, nodes, own.edge) {
                 own.kind = self.number(Kind { states, ..self.kinds[own.kind].clone() });
             }
         }
@@ -197,16 +197,10 @@ impl<'a> Arrivals<'a> {
         Arrival { kind, edge, time, launch: Some((instance, time)), before: None }
     }
 
-    fn by_arc(
-        &mut self,
-        instance: InstanceId,
-        net: Net,
-        arc: &TimedArc,
-        borrowed: &Borrowings,
-        all: &mut Vec<Arrival>,
-    ) {
+    /// Those that come to `net` by one arc of its driver.
+    fn by_arc(&mut self, instance: InstanceId, net: Net, arc: &TimedArc, borrowed: &Borrowings) -> Vec<Arrival> {
         let (timer, pin, [from, to]) = (self.timer, arc.pin, arc.edges);
-        let at_pin = match arc.cause {
+        let mut all: Vec<Arrival> = match arc.cause {
             Cause::Clock => {
                 let clocks = timer.clocks_at(instance, pin);
                 let active = clocks.iter().filter(|own| own.sense == from).map(Some);
@@ -223,12 +217,12 @@ impl<'a> Arrivals<'a> {
             }
             _ => self.at(arc.from, &timer.nodes(instance, pin), from, timer.wire_to(instance, pin, from, LATE).0),
         };
-        for own in at_pin {
+        for own in &mut all {
             if arc.cause != Cause::Logic {
                 self.tag(net, own.kind, to, own.time + arc.for_slew);
             }
-            let time = own.time + arc.delay[LATE] * self.derate(own.kind, Some(instance), from);
-            all.push(Arrival { edge: to, time, ..own });
+            (own.edge, own.time) = (to, own.time + arc.delay[LATE] * self.derate(own.kind, Some(instance), from));
         }
+        all
     }
 }

@@ -146,9 +146,8 @@ impl Timer<'_> {
                 found.insert(net, (frame.output_ports..frame.own_ends).find(|&end| self.assembly.ends[end] == net));
             }
             let Some(&end) = found.get(&net) else { continue };
-            for arc in
-                self.arcs[net].iter().filter(|arc| arc.cause == Cause::Logic && !self.clocks[arc.from].is_empty())
-            {
+            let arcs = self.arcs[net].iter().filter(|arc| arc.cause == Cause::Logic);
+            for arc in arcs.filter(|arc| !self.clocks[arc.from].is_empty()) {
                 found.entry(arc.from).or_insert(end);
             }
         }
@@ -180,14 +179,12 @@ impl Checker<'_> {
         let timer = self.timer;
         (0..timer.stage.frame.output_ports).for_each(|bit| self.check_output(bit));
         let pins = |id| (0..timer.netlist.cell_of(id).pins.len()).map(move |pin| (id, pin));
-        let (instances, varies) =
-            (|| timer.netlist.instances().ids(), |&(id, pin): &_| timer.value_at(id, pin).is_none());
-        for (instance, pin) in instances().skip(timer.assembly.first_fixture).flat_map(pins).filter(varies) {
-            self.check_pin(instance, pin);
-        }
+        let all = || timer.netlist.instances().ids().flat_map(pins);
+        let varies = |&(id, pin): &(InstanceId, usize)| timer.value_at(id, pin).is_none();
+        all().filter(|own| timer.fixture(own.0).is_some() && varies(own)).for_each(|(id, pin)| self.check_pin(id, pin));
         timer.clock_nets().into_iter().for_each(|(net, end)| self.check_gate(net, end));
         if !timer.constraints.exceptions.is_empty() {
-            instances().flat_map(pins).filter(varies).for_each(|(instance, pin)| self.check_dead_end(instance, pin));
+            all().filter(varies).for_each(|(id, pin)| self.check_dead_end(id, pin));
         }
         self
     }
@@ -205,8 +202,8 @@ impl Checker<'_> {
     fn check_output(&mut self, bit: usize) {
         let (constraints, net) = (self.timer.constraints, self.timer.assembly.ends[bit]);
         let (port, free) = (self.timer.ports[&net], Capture::by(Taker::Port, None, 0.0, 0.0));
-        let (end, delays) =
-            (End { net, pin: None, nodes: vec![port], index: Some(bit) }, constraints.output_delays.get(&port));
+        let end = End { net, pin: None, nodes: vec![port], index: Some(bit) };
+        let delays = constraints.output_delays.get(&port);
         for edge in (0..2).filter(|_| !constraints.settings.constants.contains_key(&port)) {
             let captures = delays.into_iter().flatten().filter_map(|own| {
                 let uncertainty = own.edge.map_or(0.0, |edge| constraints.clocks[edge.clock].uncertainty);
@@ -221,8 +218,7 @@ impl Checker<'_> {
         let is_latch = timer.netlist.views_of(instance).iter().any(|view| view.pins[pin].is_latch_data());
         let taker = if is_latch { Taker::Latch } else { Taker::Register };
         for edge in (0..2).filter(|_| !own.checks.is_empty()) {
-            let (slew, mut clocked, mut unclocked) =
-                (timer.wire_to(instance, pin, edge, LATE).1, Vec::new(), Vec::new());
+            let (slew, mut clocked, mut unclocked) = (timer.wire_to(instance, pin, edge, LATE).1, vec![], vec![]);
             let derate = timer.constraints.settings.derate(timer.fixture(instance), Derated::Check, false, LATE, edge);
             for check in own.checks.iter().filter(|own| own.edge == edge && timer.is_checked(instance, pin, own)) {
                 let (gate, sense, known) = (check.clock.pin, check.clock.inverted.into(), own.setup_time(edge, slew));

@@ -160,8 +160,8 @@ impl Timer<'_> {
             }
         }
         let (scale, kind, ns, instance) = worst?;
-        let (kind, name) =
-            (if kind < 2 { "min_pulse_width" } else { "min_period" }, self.netlist.netlist.instance_name(instance));
+        let kind = if kind < 2 { "min_pulse_width" } else { "min_period" };
+        let name = self.netlist.netlist.instance_name(instance);
         Some((scale, format!("{kind} is not met: {} needs {ns:.4} ns", quoted(&name))))
     }
 }
