@@ -25,7 +25,7 @@ fn library() -> Library {
     let text = format!(
         "library (fixed) {{
            cell (inv) {{ area : 1; pin (A) {{ {input} }} pin (Y) {{ direction : output; function : \"!A\"; {a} }} }}
-           cell (nand) {{ area : 2; pin (A) {{ {input} }} pin (B) {{ {input} }}
+           cell (nand2) {{ area : 2; pin (A) {{ {input} }} pin (B) {{ {input} }}
              pin (Y) {{ direction : output; function : \"!(A B)\"; {a} {b} }} }}
            cell (flop) {{ area : 5; ff (IQ, IQN) {{ clocked_on : C; next_state : D; }} pin (C) {{ {input} clock : true; }}
              pin (D) {{ {input} timing () {{ related_pin : C; timing_type : setup_rising; {setup} }} }}
@@ -42,8 +42,8 @@ fn with_timing<T>(sdc: Option<&str>, work: impl FnOnce(&Analysis) -> T) -> T {
     let target = if sdc.is_some() { Target::new(&library).sdc(file.path()) } else { Target::new(&library) };
     let catalog = catalog(&library);
     let stage = Stage::new(&circuit, &catalog, &target, None).unwrap();
-    let logic = "input clk d go p q; cell inv A : Y 10; cell nand A B : Y 1110
-                 a = inv p; b = inv a; n = nand b go; output o = q d n";
+    let logic = "input clk d go p q; cell inv A : Y 10; cell nand2 A B : Y 1110
+                 a = inv p; b = inv a; n = nand2 b go; output o = q d n";
     work(&Analysis::new(&stage, Assembly::new(&stage, &cells(&stage, logic), &[])))
 }
 
