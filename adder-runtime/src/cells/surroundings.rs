@@ -7,7 +7,7 @@ use adder_cells::{
     Adjustment, Boundary, Catalog, CellTimes, InputBit, Library, NEVER, Scope, SdcFile, Target, TimingGraph, located,
     rounded,
 };
-use adder_constraints::{Bus, LaunchGroup};
+use adder_constraints::{Bus, LaunchGroup, Node};
 use adder_gen::{Deadlines, Spec, Stages};
 
 use super::naming::Naming;
@@ -44,10 +44,10 @@ impl<'a> Surroundings<'a> {
             reading.constraints.check_names()?;
         }
         let (arrivals, mut bits, mut timeless) = (reading.constraints.arrivals(&operands)?, Vec::new(), Vec::new());
-        let has_delays = arrivals.iter().any(|bits| !bits.is_empty());
+
         for ((port, &bus), times) in inputs().zip(&mut spec.arrivals) {
             for (bit, time) in times.iter_mut().enumerate() {
-                let stated = arrivals[bus].get(bit).copied().flatten().filter(|_| !naming.keeps_arrivals);
+                let stated = arrivals.get(&(bus, bit)).filter(|_| !naming.keeps_arrivals);
                 timeless.extend(stated.is_none().then(|| port.bit_name(bit)));
                 let (site, arrival) =
                     (Some((bus, bit)), stated.map_or([*time; 2], |arrival| arrival.times.map(|time| time.max(0.0))));
@@ -55,31 +55,22 @@ impl<'a> Surroundings<'a> {
                 bits.push(reading.input(site, arrival)?);
             }
         }
-        match timeless.first() {
-            Some(_) if naming.keeps_arrivals && has_delays => {
-                remarks.notes.push(format!("{}: the options' arrival times stand for its input delays", path.display()))
-            }
-            Some(first) if !naming.keeps_arrivals && (has_delays || reading.constraints.foreign().next().is_some()) => {
-                let others = reading
-                    .constraints
-                    .foreign()
-                    .next()
-                    .map(|name| format!("; it has {}, and `ports` gives other names", quoted(name)));
-                let bits = counted(timeless.len(), "bit");
-                remarks.warn(format!(
-                    "{}: it has no input delay for {bits}, such as {first}, so 0 is taken{}",
-                    path.display(),
-                    others.unwrap_or_default()
-                ));
-            }
-            _ => {}
+        let file = path.display();
+        if naming.keeps_arrivals {
+            let note = format!("{file}: the options' arrival times stand for its input delays");
+            remarks.notes.extend((!arrivals.is_empty()).then_some(note));
+        } else if let Some(first) = timeless.first().filter(|_| reading.constraints.has_input_delays()) {
+            let hint = |name: &String| format!("; it has {}, and `ports` gives other names", quoted(name));
+            let (bits, hint) =
+                (counted(timeless.len(), "bit"), reading.constraints.foreign.first().map(hint).unwrap_or_default());
+            remarks.warn(format!("{file}: it has no input delay for {bits}, such as {first}, so 0 is taken{hint}"));
         }
 
         let sites: Vec<_> = inputs().flat_map(|(port, &bus)| (0..port.ty.bits).map(move |bit| (bus, bit))).collect();
         let group = |LaunchGroup { starts, deadlines }| {
             let arrival = |(&(bus, bit), own): (&(usize, usize), &InputBit)| {
                 let time = |edge: usize, stated: f64| if naming.keeps_arrivals { own.arrival[edge] } else { stated };
-                [0, 1].map(|edge| starts.get(&(bus, bit, edge)).map_or(NEVER, |&stated| time(edge, stated)))
+                [0, 1].map(|edge| starts.get(&(Node::Port(bus, bit), edge)).map_or(NEVER, |&stated| time(edge, stated)))
             };
             Group { arrivals: sites.iter().zip(&bits).map(arrival).collect(), deadlines }
         };
@@ -123,13 +114,11 @@ fn scope(spec: &Spec, library: &Library, naming: &Naming) -> Result<(Scope, Vec<
 /// The library with the file's wire load, derate and clock transition, unless it sets none.
 pub(super) fn library(path: &Path, spec: &Spec, target: &Target, naming: &Naming) -> Result<Option<Library>> {
     let (scope, _) = scope(spec, target.library, naming)?;
-    let reading = SdcFile::new(path, target, &scope)?;
-    let settings = reading.constraints.settings();
-    let uneven = "set_timing_derate is supported here only with one late factor for all cells, nets and edges; `optimize` takes any";
-    let derate = settings.one_derate(scope.has_stages).ok_or_else(|| located(Fault::new(uneven), path))?;
-    let stated = scope.has_stages.then(|| reading.constraints.clock_transition()).transpose();
-    let clock_slews = stated.map_err(|fault| located(fault, path))?.unwrap_or_default();
-    Ok(target.library.adjusted(Adjustment { wire_load: settings.wire_load.as_deref(), derate, clock_slews }))
+    let constraints = SdcFile::new(path, target, &scope)?.constraints;
+    let derate = constraints.derate().map_err(|fault| located(fault, path))?;
+    let clock_slews = constraints.clock_transition().map_err(|fault| located(fault, path))?;
+    let wire_load = constraints.settings().wire_load.as_deref();
+    Ok(target.library.adjusted(Adjustment { wire_load, derate, clock_slews }))
 }
 
 pub(super) fn read<'a>(

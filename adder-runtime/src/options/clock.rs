@@ -3,7 +3,7 @@
 use std::cell::{Cell, RefCell};
 
 use adder_base::{Error, Remarks, Result};
-use adder_constraints::{Ratio, Scale, Source, Wanted, read_arrivals};
+use adder_constraints::{Scale, Source, Wanted, decimal, read_arrivals};
 use adder_gen::Model;
 use adder_ir::Function;
 
@@ -40,7 +40,7 @@ pub(super) fn each_bit(key: Key, times: &[f64], check: impl Fn(f64) -> Checked) 
 pub(super) struct Clock {
     unit: Unit,
     model: Model,
-    gate_delay: Option<Ratio>,
+    gate_delay: Option<f64>,
     /// Of the times so far, before they were divided by `gate_delay`.
     spread: Cell<Spread>,
     remarks: RefCell<Remarks>,
@@ -49,8 +49,7 @@ pub(super) struct Clock {
 impl Clock {
     pub(super) fn new(options: &Options, unit: Unit) -> Result<Self> {
         let exact = |ns: f64| {
-            let ratio = Ratio::from_f64(ns).filter(|_| (1e-6..=1e6).contains(&ns));
-            ratio.ok_or_else(|| {
+            Some(ns).filter(|ns| (1e-6..=1e6).contains(ns)).ok_or_else(|| {
                 Error::about(Key::GateDelay, format!("is {ns}, but has to be from 0.000001 to 1000000 ns"))
             })
         };
@@ -65,8 +64,8 @@ impl Clock {
 
     pub fn read(&self, source: &Source, wanted: &[Wanted]) -> Result<Vec<Vec<f64>>> {
         let scale = match (self.unit, self.model) {
-            (Unit::Nanoseconds(file_ns), _) => Scale::Nanoseconds(Ratio::from_f64(file_ns).unwrap_or(Ratio::whole(1))),
-            _ if self.gate_delay.is_some() => Scale::Nanoseconds(Ratio::whole(1)),
+            (Unit::Nanoseconds(file_ns), _) => Scale::Nanoseconds(file_ns),
+            _ if self.gate_delay.is_some() => Scale::Nanoseconds(1.0),
             (_, Model::Levels) => Scale::Levels,
             _ => Scale::Gates,
         };
@@ -78,7 +77,7 @@ impl Clock {
 
     pub fn finish(self, function: &Function) -> Remarks {
         let mut remarks = self.remarks.into_inner();
-        let warning = self.gate_delay.and_then(|gate| self.spread.get().warning(gate.to_f64(), function));
+        let warning = self.gate_delay.and_then(|gate| self.spread.get().warning(gate, function));
         warning.into_iter().for_each(|warning| remarks.warn(warning));
         remarks
     }
@@ -88,17 +87,15 @@ impl Clock {
         if self.unit != Unit::Gates || (self.gate_delay.is_none() && time.fract() == 0.0) {
             return Ok(time);
         }
-        self.exact_arrival(Ratio::from_f64(time).ok_or("has too many digits")?)
+        self.exact_arrival(time)
     }
 
-    fn exact_arrival(&self, time: Ratio) -> Checked {
-        let shown = in_range(time.to_f64(), f64::from(u32::MAX))?;
+    fn exact_arrival(&self, time: f64) -> Checked {
+        let shown = in_range(time, f64::from(u32::MAX))?;
         self.spread.set(self.spread.get().with(shown));
         match self.gate_delay {
-            Some(gate) => {
-                in_range(time.divided_by(gate).ok_or("has too many digits")?.ceil() as f64, f64::from(u32::MAX))
-            }
-            None if self.unit != Unit::Gates || time.is_whole() => Ok(shown),
+            Some(gate) => in_range(decimal(time / gate).ceil(), f64::from(u32::MAX)),
+            None if self.unit != Unit::Gates || time.fract() == 0.0 => Ok(shown),
             None => Err(format!(
                 "is {shown}, but times count whole gates; write {}, or give `gate_delay` if they are in ns",
                 time.ceil()

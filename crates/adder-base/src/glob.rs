@@ -2,16 +2,26 @@
 
 /// `*` stands for any run of characters and `?` for one. Brackets are themselves.
 pub fn matches(pattern: &str, name: &str) -> bool {
-    let (pattern, name) = (pattern.as_bytes(), name.as_bytes());
+    matches_by(pattern, name, |pattern, next| pattern.strip_prefix(['?', next]))
+}
+
+/// `*` is as above. `take` gives the rest of a pattern whose first part takes a character.
+pub fn matches_by(mut pattern: &str, mut name: &str, take: impl Fn(&str, char) -> Option<&str>) -> bool {
     // Only the last `*` ever needs to take more, so there is no deep backtracking.
-    let (mut at, mut read, mut star) = (0, 0, None);
-    while read < name.len() {
-        match (pattern.get(at), star) {
-            (Some(b'*'), _) => (star, at) = (Some((at + 1, read)), at + 1),
-            (Some(&next), _) if next == b'?' || next == name[read] => (at, read) = (at + 1, read + 1),
-            (_, Some((after, taken))) => (star, at, read) = (Some((after, taken + 1)), after, taken + 1),
-            _ => return false,
+    let mut star: Option<(&str, std::str::Chars)> = None;
+    loop {
+        if let Some(rest) = pattern.strip_prefix('*') {
+            (pattern, star) = (rest, Some((rest, name.chars())));
+            continue;
         }
+        let Some(next) = name.chars().next() else { return pattern.is_empty() };
+        (pattern, name) = match (take(pattern, next), &mut star) {
+            (Some(rest), _) => (rest, &name[next.len_utf8()..]),
+            (None, Some((after, taken))) => {
+                taken.next();
+                (*after, taken.as_str())
+            }
+            (None, None) => return false,
+        };
     }
-    pattern[at..].iter().all(|&next| next == b'*')
 }

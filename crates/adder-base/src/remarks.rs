@@ -28,12 +28,8 @@ impl Remarks {
     /// Only the first warning on a `topic` is kept.
     pub fn warn_once(&mut self, topic: &str, warning: impl FnOnce() -> String) {
         if self.warnings.len() <= MAX_WARNINGS && self.topics.insert(topic.to_string()) {
-            let is_last = self.warnings.len() == MAX_WARNINGS;
-            self.warnings.push(if is_last {
-                format!("there are more than {MAX_WARNINGS} warnings")
-            } else {
-                warning()
-            });
+            let too_many = format!("there are more than {MAX_WARNINGS} warnings");
+            self.warnings.push(if self.warnings.len() == MAX_WARNINGS { too_many } else { warning() });
         }
     }
 

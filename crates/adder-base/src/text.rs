@@ -10,7 +10,7 @@ use crate::error::{Error, ErrorKind};
 const MAX_BYTES: u64 = 128 << 20;
 
 /// What is wrong with a file, and where.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Fault {
     /// Where it is in another file than the one that was read first.
     pub file: Option<PathBuf>,
@@ -41,50 +41,27 @@ impl Fault {
     }
 }
 
-/// An error continues a sentence that starts with the file's name.
-pub fn load(path: &Path) -> Result<String, String> {
-    let cannot = |error: std::io::Error| format!("cannot be read: {error}");
-    let too_large = || format!("is larger than {} MB, the limit for such a file", MAX_BYTES >> 20);
-    let file = File::open(path).map_err(cannot)?;
-    let length = file.metadata().map_or(0, |metadata| metadata.len());
-    if length > MAX_BYTES {
-        return Err(too_large());
-    }
-    let mut bytes = Vec::with_capacity(length as usize + 1);
-    file.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(cannot)?;
-    if bytes.len() as u64 > MAX_BYTES { Err(too_large()) } else { decode(bytes) }
-}
-
-/// With `\n` at each line's end, and plain spaces and minus signs.
-pub fn decode(bytes: Vec<u8>) -> Result<String, String> {
-    let utf16 = |unit: fn([u8; 2]) -> u16| {
-        let units = bytes.chunks(2).map(|pair| unit([pair[0], *pair.get(1).unwrap_or(&0)]));
-        let text = char::decode_utf16(units).collect::<Result<String, _>>().ok();
-        text.filter(|_| bytes.len().is_multiple_of(2)).ok_or("starts as UTF-16, but is cut off or damaged")
-    };
-    let text = match bytes[..] {
-        [0xFF, 0xFE, ..] | [1..=0xFF, 0, ..] => utf16(u16::from_le_bytes)?,
-        [0xFE, 0xFF, ..] | [0, 1..=0xFF, ..] => utf16(u16::from_be_bytes)?,
-        [b'P', b'K', 3, 4, ..] | [0xD0, 0xCF, 0x11, 0xE0, ..] => {
-            return Err("is a workbook or an archive; save the sheet as CSV".into());
-        }
-        [0x1F, 0x8B, ..] => return Err("is compressed; unpack it first".into()),
-        // In an older code page only titles and comments differ.
-        _ => String::from_utf8(bytes)
-            .unwrap_or_else(|error| error.as_bytes().iter().map(|&byte| char::from(byte)).collect()),
-    };
-    match text.bytes().find(|&byte| matches!(byte, 0 | b'\r' | 0x1a | 0x1b | 0x80..)) {
-        Some(_) if text.contains('\0') => Err("is no text file".into()),
-        Some(_) => Ok(plain(&text)),
-        None => Ok(text),
+pub fn load(path: &Path) -> Result<String, Fault> {
+    let mut bytes = Vec::new();
+    let read = File::open(path).and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes));
+    match read.map_err(|error| Fault::new(format!("cannot be read: {error}")))? as u64 {
+        ..=MAX_BYTES => decode(&bytes),
+        _ => Err(Fault::new(format!("is larger than {} MB, the limit for such a file", MAX_BYTES >> 20))),
     }
 }
 
-fn plain(mut rest: &str) -> String {
-    let mut text = String::with_capacity(rest.len());
-    while let Some(next) = rest.chars().next() {
-        rest = &rest[next.len_utf8()..];
+/// From UTF-8, or what a byte-order mark says; with `\n` at each line's end, and plain spaces and minus signs.
+pub fn decode(bytes: &[u8]) -> Result<String, Fault> {
+    let (decoded, ..) = encoding_rs::UTF_8.decode(bytes);
+    let (mut rest, mut text) = (&*decoded, String::with_capacity(decoded.len()));
+    while let Some((at, next)) = rest.char_indices().find(|(_, c)| !matches!(c, ' '..='~' | '\n')) {
+        text += &rest[..at];
+        rest = &rest[at + next.len_utf8()..];
         match next {
+            '\0'..='\u{4}' => {
+                let advice = "save a workbook as CSV, unpack an archive, and give UTF-16 its byte-order mark";
+                return Err(Fault::new(format!("is no text file; {advice}")));
+            }
             '\r' => {
                 rest = rest.strip_prefix("\r\n").or(rest.strip_prefix('\n')).unwrap_or(rest);
                 text.push('\n');
@@ -100,7 +77,7 @@ fn plain(mut rest: &str) -> String {
             other => text.push(other),
         }
     }
-    text
+    Ok(text + rest)
 }
 
 /// The lines with their numbers.

@@ -2,33 +2,30 @@
 
 use std::path::Path;
 
-use adder_base::{Error, Result, quoted, text};
+use adder_base::{Error, Fault, quoted, text};
 use adder_constraints::{
     Bus, Constraints, DrivingCell, Inside, LATE, LibraryNames, Quantity, SdcSubject, Site, read_sdc,
 };
 
-use crate::library::{CellKind, Library, Limits, Pin};
+use crate::library::{Cell, CellKind, Library, Limits, Pin};
 use crate::mapper::Target;
 use crate::timing::{Boundary, Drive, InputBit, PortLoad};
-use adder_base::Fault;
 
 /// What a file is read for.
 pub struct Scope {
-    pub buses: Vec<Bus>,
+    buses: Vec<Bus>,
     pub inside: Option<Inside>,
-    pub has_stages: bool,
+    has_stages: bool,
     names: LibraryNames,
 }
 
 impl Scope {
     pub fn new(library: &Library, buses: Vec<Bus>, inside: Option<Inside>, has_stages: bool) -> Self {
-        let placed = library
-            .cells
-            .iter()
-            .filter(|cell| cell.kind != CellKind::Other || cell.special.is_some() || cell.wide_truth.is_some());
+        let is_placed =
+            |cell: &&Cell| cell.kind != CellKind::Other || cell.special.is_some() || cell.wide_truth.is_some();
         let names = LibraryNames {
             cells: library.names.clone(),
-            placed: placed.map(|cell| cell.name.clone()).collect(),
+            placed: library.cells.iter().filter(is_placed).map(|cell| cell.name.clone()).collect(),
             wire_loads: library.wire_loads.keys().cloned().collect(),
             conditions: library.conditions.clone(),
         };
@@ -48,22 +45,16 @@ pub struct SdcFile<'a, 'c> {
 
 impl<'a, 'c> SdcFile<'a, 'c> {
     /// What the file does not give is as the target says, or else as a timer has it: an ideal source, and no load.
-    pub fn new(path: &Path, target: &Target<'a>, scope: &'c Scope) -> Result<Self> {
-        let (library, text) = (target.library, text::load(path).map_err(|why| located(Fault::new(why), path))?);
-        let Scope { buses, inside, has_stages, names } = scope;
-        let subject = SdcSubject {
-            buses,
-            units: library.units,
-            library: Some(names),
-            inside: inside.as_ref(),
-            has_stages: *has_stages,
-        };
+    pub fn new(path: &Path, target: &Target<'a>, scope: &'c Scope) -> Result<Self, Error> {
+        let (library, text) = (target.library, text::load(path).map_err(|fault| located(fault, path))?);
+        let (buses, inside, has_stages) = (&scope.buses, scope.inside.as_ref(), scope.has_stages);
+        let subject = SdcSubject { buses, units: library.units, library: Some(&scope.names), inside, has_stages };
         let constraints = read_sdc(&text, path, subject).map_err(|fault| located(fault, path))?;
         let (drive, load) = (target.drive()?, target.checked_load()?.unwrap_or(0.0));
         Ok(Self { constraints, library, drive, load, corner: LATE })
     }
 
-    pub fn input(&self, site: Site, arrival: [f64; 2]) -> std::result::Result<InputBit<'a>, Fault> {
+    pub fn input(&self, site: Site, arrival: [f64; 2]) -> Result<InputBit<'a>, Fault> {
         Ok(InputBit { arrival, drive: [self.drive(site, 0)?, self.drive(site, 1)?], port: self.port_load(site, 0.0)? })
     }
 
@@ -71,16 +62,14 @@ impl<'a, 'c> SdcFile<'a, 'c> {
         &self,
         inputs: Vec<InputBit<'a>>,
         outputs: impl Iterator<Item = Site>,
-    ) -> std::result::Result<Boundary<'a>, Fault> {
-        let outputs = outputs.map(|site| self.port_load(site, self.load)).collect::<std::result::Result<_, _>>()?;
+    ) -> Result<Boundary<'a>, Fault> {
+        let outputs = outputs.map(|site| self.port_load(site, self.load)).collect::<Result<_, _>>()?;
         Ok(Boundary { inputs, outputs, limits: self.port_load(None, 0.0)?.limits })
     }
 
-    fn port_load(&self, site: Site, default: f64) -> std::result::Result<PortLoad, Fault> {
+    fn port_load(&self, site: Site, default: f64) -> Result<PortLoad, Fault> {
         let number = |quantity: Quantity| self.constraints.number(site, quantity, self.corner);
-        let limit = |quantity: Quantity| {
-            number(quantity).map(|edges| edges.into_iter().flatten().fold(f64::INFINITY, f64::min))
-        };
+        let limit = |quantity| number(quantity).map(|edges| edges.into_iter().flatten().fold(f64::INFINITY, f64::min));
         let (pins, wires) = (number(Quantity::PinLoad)?, number(Quantity::WireLoad)?);
         Ok(PortLoad {
             load: [0, 1].map(|edge| pins[edge].into_iter().chain(wires[edge]).reduce(|x, y| x + y).unwrap_or(default)),
@@ -92,24 +81,18 @@ impl<'a, 'c> SdcFile<'a, 'c> {
         })
     }
 
-    fn driving(
-        &self,
-        DrivingCell { cell, pin, from_pin, transitions }: &DrivingCell,
-    ) -> std::result::Result<Drive<'a>, String> {
-        let cell = self.library.driver(cell, pin.as_deref()).map_err(|why| format!("set_driving_cell has {why}"))?;
+    fn driving(&self, DrivingCell { cell, pin, from_pin, transitions }: DrivingCell) -> Result<Drive<'a>, String> {
+        let cell = self.library.driver(&cell, pin.as_deref())?;
         let is_meant = |own: &Pin| !own.arcs.is_empty() && from_pin.as_ref().is_none_or(|name| *name == own.name);
-        let unrelated = || {
-            format!(
-                "set_driving_cell has -from_pin {}, which does not lead to the output",
-                quoted(from_pin.as_deref().unwrap_or(""))
-            )
-        };
-        Ok(Drive::Cell { cell, pin: cell.pins.iter().position(is_meant).ok_or_else(unrelated)?, slews: *transitions })
+        let name = quoted(from_pin.as_deref().unwrap_or(""));
+        let unrelated = || format!("-from_pin {name}, which does not lead to the output");
+        Ok(Drive::Cell { cell, pin: cell.pins.iter().position(is_meant).ok_or_else(unrelated)?, slews: transitions })
     }
 
-    fn drive(&self, site: Site, edge: usize) -> std::result::Result<Drive<'a>, Fault> {
+    fn drive(&self, site: Site, edge: usize) -> Result<Drive<'a>, Fault> {
         if let Some((cell, place)) = self.constraints.driving_cell(site, self.corner, edge)? {
-            return self.driving(cell).map_err(|why| self.constraints.fault(place, why));
+            let fault = |what| self.constraints.context.fault(place, format!("set_driving_cell has {what}"));
+            return self.driving(cell).map_err(fault);
         }
         let number = |quantity: Quantity| self.constraints.number(site, quantity, self.corner).map(|edges| edges[edge]);
         Ok(match (number(Quantity::Transition)?, number(Quantity::Resistance)?, self.drive) {

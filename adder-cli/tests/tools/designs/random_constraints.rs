@@ -111,7 +111,7 @@ const COMMANDS: &str = "set_input_delay -clock @c@e -add_delay @n @i|set_input_d
 /// What the mixes may be refused for.
 const REFUSALS: [&str; 5] = [
     "set_propagated_clock is not",
-    "set_disable_timing on a latch",
+    "no latch can be disabled",
     "-master_clock",
     "reach the latch",
     "set_clock_latency -source",

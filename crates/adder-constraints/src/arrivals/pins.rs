@@ -1,9 +1,7 @@
 //! Which bit of a port a pin is: the port's own, or the data pin of the register of its name.
 
-use super::numbers::pin_bit;
-
 /// What a register's pin is for. The better stands for the register.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Purpose {
     Control,
     Unknown,
@@ -31,7 +29,18 @@ fn purpose(pin: &str) -> Purpose {
     }
 }
 
-/// The bit of the port `name` that `pin` is. Yosys calls the register of `x[3]` `x[3]$_DFF_P_`,
+/// The bit of the port `name` that `pin` is: `a[3]`, `a\[3\]`, `a(3)`, `a<3>`, `a_3` or `a3`,
+/// in any letter case. `a` alone is bit 0.
+pub(super) fn pin_bit(pin: &str, name: &str) -> Option<usize> {
+    let pin = pin.replace('\\', "");
+    let rest = pin.split_at_checked(name.len()).filter(|(head, _)| head.eq_ignore_ascii_case(name))?.1.trim();
+    let enclosed = |marks: &str| rest.strip_prefix(&marks[..1])?.strip_suffix(&marks[1..]);
+    let digits = ["[]", "()", "<>", "__", "_"].into_iter().find_map(enclosed).unwrap_or(rest).trim();
+    let is_number = !digits.is_empty() && digits.bytes().all(|digit| digit.is_ascii_digit());
+    if rest.is_empty() { Some(0) } else { is_number.then(|| digits.parse().unwrap_or(usize::MAX)) }
+}
+
+/// The same for a register's pin too. Yosys calls the register of `x[3]` `x[3]$_DFF_P_`,
 /// and other tools `x_reg[3]` or `x_reg_3_`.
 pub(super) fn bit_of(pin: &str, name: &str) -> Option<(usize, Purpose)> {
     if let Some(bit) = pin_bit(pin, name) {

@@ -5,15 +5,20 @@ use std::collections::BTreeSet;
 use adder_base::{Fault, MAX_LIST, Remarks, quoted};
 
 use super::pins::{Purpose, bit_of};
-use super::ratio::Ratio;
-use super::{Convert, Role, Wanted};
+use super::request::{Convert, Role, Scale, Wanted};
 
 /// One bit of one operand, as a row of the file names it.
 #[derive(Clone, Copy)]
 pub(super) struct Site {
     pub operand: usize,
     pub bit: usize,
-    pub purpose: Purpose,
+    purpose: Purpose,
+}
+
+impl Site {
+    pub fn new(operand: usize, bit: usize) -> Self {
+        Self { operand, bit, purpose: Purpose::Data }
+    }
 }
 
 #[derive(Clone, Copy, Default)]
@@ -27,17 +32,12 @@ struct Entry {
 
 pub(super) struct Sheet<'a> {
     pub wanted: &'a [Wanted],
-    /// The ns that a timer's numbers count.
-    pub file_ns: Ratio,
+    pub scale: Scale,
     convert: Convert<'a>,
     /// Whether the file says, or its format implies, that times are no counts of gates.
     pub is_in_ns: bool,
-    /// A line that names a unit below ns, which puts bare times in doubt.
-    pub smaller_unit: Option<usize>,
-    /// Whether a bit may have several rows, of which the latest counts.
-    pub takes_latest: bool,
-    /// How this kind of file comes to have too few bits.
-    pub advice: &'static str,
+    /// In a timer's report a bit may have several rows, of which the latest counts.
+    pub is_report: bool,
     pub remarks: Remarks,
     /// For each operand, the first pin that was read with brackets, and the first without.
     spellings: Vec<[Option<String>; 2]>,
@@ -51,36 +51,18 @@ pub(super) struct Sheet<'a> {
 }
 
 impl<'a> Sheet<'a> {
-    pub fn new(wanted: &'a [Wanted], file_ns: Ratio, convert: Convert<'a>) -> Self {
-        let (is_in_ns, smaller_unit, takes_latest, advice, remarks, refusal, others, doubtful) = Default::default();
+    pub fn new(wanted: &'a [Wanted], scale: Scale, convert: Convert<'a>) -> Self {
+        let (is_in_ns, is_report, remarks, refusal, others, doubtful) = Default::default();
         let (spellings, entries) = (vec![Default::default(); wanted.len()], vec![Vec::new(); wanted.len()]);
-        Self {
-            wanted,
-            file_ns,
-            convert,
-            is_in_ns,
-            smaller_unit,
-            takes_latest,
-            advice,
-            remarks,
-            spellings,
-            entries,
-            refusal,
-            others,
-            doubtful,
-        }
+        Self { wanted, scale, convert, is_in_ns, is_report, remarks, spellings, entries, refusal, others, doubtful }
     }
 
-    /// The operands that take times which name none.
-    pub fn sharing(&self) -> Vec<usize> {
-        (0..self.wanted.len()).filter(|&operand| self.wanted[operand].role == Role::Operand).collect()
+    /// The ns that a timer's numbers count.
+    pub fn file_ns(&self) -> f64 {
+        if let Scale::Nanoseconds(ns) = self.scale { ns } else { 1.0 }
     }
 
-    pub fn set(&mut self, operand: usize, bit: usize, time: Ratio, line: usize) -> Result<(), Fault> {
-        self.set_site(Site { operand, bit, purpose: Purpose::Data }, time, line)
-    }
-
-    pub fn set_site(&mut self, Site { operand, bit, purpose }: Site, time: Ratio, line: usize) -> Result<(), Fault> {
+    pub fn set(&mut self, Site { operand, bit, purpose }: Site, time: f64, line: usize) -> Result<(), Fault> {
         let Wanted { name, width, .. } = &self.wanted[operand];
         let fault = |complaint: String| Fault::at(line, format!("bit {bit} of {name} {complaint}")).of_bit(bit);
         match width {
@@ -95,7 +77,7 @@ impl<'a> Sheet<'a> {
         let entries = &mut self.entries[operand];
         entries.resize(entries.len().max(bit + 1), Entry::default());
         let old = entries[bit];
-        if old.line > 0 && old.purpose == purpose && !self.takes_latest {
+        if old.line > 0 && old.purpose == purpose && !self.is_report {
             return Err(fault(format!("is given twice, first on line {}", old.line)));
         }
         if old.line == 0 || (purpose, time) > (old.purpose, old.time) {
@@ -118,10 +100,8 @@ impl<'a> Sheet<'a> {
             let has_brackets = pin.get(wanted.name.len()..).is_some_and(|rest| rest.contains(['[', '(', '<']));
             self.spellings[operand][usize::from(has_brackets)].get_or_insert_with(|| quoted(pin));
             if let [Some(bare), Some(bracketed)] = &self.spellings[operand] {
-                return Err(Fault::at(
-                    line,
-                    format!("{bracketed} and {bare} may or may not be one port; spell its pins alike"),
-                ));
+                let why = format!("{bracketed} and {bare} may or may not be one port; spell its pins alike");
+                return Err(Fault::at(line, why));
             }
             sites.push(Site { operand, bit, purpose });
         }
@@ -144,26 +124,24 @@ impl<'a> Sheet<'a> {
         let control = self.doubtful[Purpose::Control as usize].as_ref().map(|pin| format!("; {pin} is no data pin"));
         let (name, control) = (&wanted.name, control.unwrap_or_default());
         if entries.is_empty() && wanted.role != Role::Wire {
-            let others: Vec<&str> = self.others.iter().map(String::as_str).collect();
-            let hint = format!("; it has {}, and `ports` names the operands", others.join(", "));
-            return Err(Fault::new(format!(
-                "has no times for {name}{control}{}",
-                if others.is_empty() { "" } else { &hint }
-            )));
+            let others = Vec::from_iter(self.others.iter().map(String::as_str)).join(", ");
+            let hint = (!others.is_empty()).then(|| format!("; it has {others}, and `ports` names the operands"));
+            return Err(Fault::new(format!("has no times for {name}{control}{}", hint.unwrap_or_default())));
         }
-        let time = |bit: usize| match entries.get(bit).filter(|entry| entry.line > 0) {
-            Some(entry) => Ok(entry.time),
-            None => {
-                let seen = (bit..entries.len()).find(|&next| entries[next].line > 0).unwrap_or(entries.len() - 1);
-                let complaint =
-                    format!("bit {seen} of {name} is here, but bit {bit} has no time{}{control}", self.advice);
-                Err(Fault::at(entries[seen].line as usize, complaint).of_bit(bit))
-            }
+        let width = wanted.width.filter(|_| !entries.is_empty()).unwrap_or(entries.len());
+        let Some(bit) = (0..width).find(|&bit| entries.get(bit).is_none_or(|entry| entry.line == 0)) else {
+            return Ok(entries.iter().map(|entry| entry.time).collect());
         };
-        (0..wanted.width.filter(|_| !entries.is_empty()).unwrap_or(entries.len())).map(time).collect()
+        let seen = (bit..entries.len()).find(|&next| entries[next].line > 0).unwrap_or(entries.len() - 1);
+        let advice = if self.is_report { "; the report needs a large -group_count, or -max_paths" } else { "" };
+        let complaint = format!("bit {seen} of {name} is here, but bit {bit} has no time{advice}{control}");
+        Err(Fault::at(entries[seen].line as usize, complaint).of_bit(bit))
     }
 
     pub fn finish(mut self) -> Result<(Vec<Vec<f64>>, Remarks), Fault> {
+        if self.is_in_ns && !matches!(self.scale, Scale::Nanoseconds(_)) {
+            return Err(Fault::new("its times are in ns, not in gates; give the ns of one gate as `gate_delay`"));
+        }
         self.refusal.take().map_or(Ok(()), Err)?;
         let lists = self.wanted.iter().zip(&self.entries).map(|(wanted, entries)| self.times(wanted, entries));
         let lists = lists.collect::<Result<_, _>>()?;

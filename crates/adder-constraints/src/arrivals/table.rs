@@ -3,72 +3,71 @@
 use adder_base::{Fault, counted, lines, quoted};
 
 use super::header::{Label, Layout, cells, header, other_quantity, pins_without_header};
-use super::list::list;
-use super::numbers;
+use super::list::{Rows, list};
+use super::numbers::{self, Times};
+use super::request::{Scale, sharing};
 use super::sheet::{Sheet, Site};
-use super::times::Times;
 
 /// Above a header there are at most this many titles, each of which takes long to tell from one.
 const MAX_TITLES: usize = 1 << 10;
-
-/// Lines with their numbers, read again from the text each time so that they take no memory.
-pub(super) trait Rows<'a>: Iterator<Item = (usize, &'a str)> + Clone {}
-
-impl<'a, T: Iterator<Item = (usize, &'a str)> + Clone> Rows<'a> for T {}
 
 pub(super) fn read(text: &str, sheet: &mut Sheet) -> Result<(), Fault> {
     // A rule under a header is blank, but a lone dash is a missing time.
     let is_blank = |line: &str| {
         line.chars().all(|c| c.is_whitespace() || ",;|\"".contains(c) || line.contains("---") && "-:+".contains(c))
     };
-    let content = |(number, line)| Some((number, without_comment(line))).filter(|(_, line)| !is_blank(line));
-    let rows = lines(text).filter_map(content);
-    let is_data = |line: &str| {
-        line.split(|c: char| c.is_whitespace() || ",;|\"[]".contains(c))
-            .all(|word| word.is_empty() || numbers::time(word).is_some() || numbers::unit(word).is_some())
-    };
+    let rows = lines(text).map(|(number, line)| (number, without_comment(line))).filter(|(_, line)| !is_blank(line));
+    let (layout, start, header) = find_start(rows.clone(), sheet)?;
+    let rows = rows.skip(start).filter(|row| row.1.trim() != header.trim());
+    let mut times = if let Scale::Nanoseconds(_) = sheet.scale { Times::in_ns(text) } else { Times::default() };
+    match &layout {
+        Some(Layout { width: 1, key: Label::Order, times: columns, .. })
+            if columns[0].operands == sharing(sheet.wanted) =>
+        {
+            list(rows, columns[0].unit, &mut times, sheet)?
+        }
+        Some(layout) => table(layout, rows, &mut times, sheet)?,
+        None => list(rows, None, &mut times, sheet)?,
+    }
+    sheet.is_in_ns = times.finish()?;
+    Ok(())
+}
 
-    // Titles may stand above the header, but data may not.
+/// The layout unless it is a plain list, the row that its data start at, and its header if it has one.
+/// Titles may stand above the header, but data may not.
+fn find_start<'a>(rows: impl Rows<'a>, sheet: &mut Sheet) -> Result<(Option<Layout>, usize, &'a str), Fault> {
+    let unknown = |(number, line): (usize, &str)| {
+        let expected = format!("bit or pin, then arrival or the operands' names ({})", sheet.wanted[0].name);
+        Fault::at(number, format!("{} is neither times nor a known header: {expected}", quoted(line)))
+    };
+    let is_data = |word: &str| word.is_empty() || numbers::time(word).is_some() || numbers::unit(word).is_some();
     let mut title: Option<(usize, &str)> = None;
     for (index, (number, line)) in rows.clone().enumerate().take(MAX_TITLES) {
-        let check_title = || match title.and_then(|(number, title)| Some((number, other_quantity(title)?))) {
-            Some((number, quantity)) => Err(Fault::at(number, format!("this heads {quantity}, and not arrival times"))),
-            None => Ok(()),
-        };
+        let above = title.replace((number, line));
         if let Some(layout) = header(line, sheet.wanted).map_err(|why| Fault::at(number, why))? {
-            let body = rows.clone().skip(index + 1).filter(|row| row.1.trim() != line.trim());
             // A title such as "Arrival times" looks like a header, but has one below it.
-            if !body.clone().next().is_some_and(|next| matches!(header(next.1, sheet.wanted), Ok(Some(_)))) {
-                let one_column = layout.width == 1
-                    && matches!(layout.key, Label::Order)
-                    && layout.times[0].operands == sheet.sharing();
-                return if one_column { list(body, layout.times[0].unit, sheet) } else { table(&layout, body, sheet) };
+            match rows.clone().skip(index).find(|row| row.1.trim() != line.trim()) {
+                Some((_, below)) if matches!(header(below, sheet.wanted), Ok(Some(_))) => continue,
+                _ => return Ok((Some(layout), index, line)),
             }
-        } else if let Some(layout) = pins_without_header(line, sheet.wanted) {
-            check_title()?;
-            if let Some((_, title)) = title.filter(|title| is_like_a_row(title.1, line)) {
-                sheet.remarks.warn(format!("the heading {} is not known, and is taken for pin,arrival", quoted(title)));
-            }
-            return table(&layout, rows.skip(index), sheet);
-        } else if is_data(line) {
-            check_title()?;
-            if let Some((number, title)) = title.filter(|title| is_like_a_row(title.1, line)) {
-                let expected = format!("bit or pin, then arrival or the operands' names ({})", sheet.wanted[0].name);
-                return Err(Fault::at(
-                    number,
-                    format!("{} is neither times nor a known header: {expected}", quoted(title)),
-                ));
-            }
-            return list(rows.skip(index), None, sheet);
         }
-        title = Some((number, line));
+        let layout = pins_without_header(line, sheet.wanted);
+        if layout.is_none() && !line.split(|c: char| c.is_whitespace() || ",;|\"[]".contains(c)).all(is_data) {
+            continue;
+        }
+        if let Some((number, quantity)) = above.and_then(|(number, title)| Some((number, other_quantity(title)?))) {
+            return Err(Fault::at(number, format!("this heads {quantity}, and not arrival times")));
+        }
+        match above.filter(|title| is_like_a_row(title.1, line)).map(|title| (title, quoted(title.1))) {
+            Some((title, _)) if layout.is_none() => return Err(unknown(title)),
+            Some((_, title)) => {
+                sheet.remarks.warn(format!("the heading {title} is not known, and is taken for pin,arrival"))
+            }
+            None => {}
+        }
+        return Ok((layout, index, ""));
     }
-    Err(match rows.clone().next() {
-        Some((number, line)) => {
-            Fault::at(number, format!("{} is neither times nor a known header, such as bit,arrival", quoted(line)))
-        }
-        None => Fault::new("has no times"),
-    })
+    Err(rows.clone().next().map_or_else(|| Fault::new("has no times"), unknown))
 }
 
 fn without_comment(line: &str) -> &str {
@@ -98,45 +97,38 @@ fn is_like_a_row(line: &str, below: &str) -> bool {
         || filled(below) == 1 && words.clone().count() == 1
 }
 
-fn table<'a>(layout: &Layout, rows: impl Rows<'a>, sheet: &mut Sheet) -> Result<(), Fault> {
-    let mut times = Times::default();
+fn table<'a>(layout: &Layout, rows: impl Rows<'a>, times: &mut Times, sheet: &mut Sheet) -> Result<(), Fault> {
     for (order, (line, text)) in rows.enumerate() {
         let mut rest = cells(text, layout.separator);
         let row: Vec<String> = rest.by_ref().take(layout.width).collect();
         let cell = |index: usize| row.get(index).map_or("", String::as_str);
         if rest.any(|cell| !cell.is_empty()) {
             let has = counted(cells(text, layout.separator).count(), "cell");
-            return Err(Fault::at(
-                line,
-                format!(
-                    "has {has}, but the header has {}; a decimal comma needs quotes, or semicolons between cells",
-                    layout.width
-                ),
-            ));
+            let advice = "a decimal comma needs quotes, or semicolons between cells";
+            return Err(Fault::at(line, format!("has {has}, but the header has {}; {advice}", layout.width)));
         }
-        let is_note = matches!(layout.key, Label::Bit(index) if cell(index).is_empty())
-            && layout.times.iter().all(|column| cell(column.index).is_empty());
-        for column in layout.times.iter().filter(|_| !is_note) {
-            let each = |bit: usize| {
-                column.operands.iter().map(|&operand| Site { operand, bit, purpose: Default::default() }).collect()
-            };
-            let sites: Vec<Site> = match layout.key {
-                Label::Pin(index) => sheet.pin(cell(index), line)?,
-                Label::Order => each(order),
-                Label::Bit(index) => each(
-                    numbers::bit(cell(index))
-                        .ok_or_else(|| Fault::at(line, format!("{} is no bit number", quoted(cell(index)))))?,
-                ),
+        let bit = match layout.key {
+            // A row with only a note.
+            Label::Bit(key) if cell(key).is_empty() && layout.times.iter().all(|own| cell(own.index).is_empty()) => {
+                continue;
+            }
+            Label::Bit(key) => numbers::bit(cell(key))
+                .ok_or_else(|| Fault::at(line, format!("{} is no bit number", quoted(cell(key)))))?,
+            _ => order,
+        };
+        for column in &layout.times {
+            let sites = match layout.key {
+                Label::Pin(key) => sheet.pin(cell(key), line)?,
+                _ => column.operands.iter().map(|&operand| Site::new(operand, bit)).collect(),
             };
             for site @ Site { operand, bit, .. } in sites {
                 // The column of a narrower operand ends early.
                 let has_ended = layout.times.len() > 1 && sheet.wanted[operand].width.is_none_or(|width| bit >= width);
                 if !(cell(column.index).is_empty() && has_ended) {
-                    let time = times.read(cell(column.index), column.unit, bit, line, sheet)?;
-                    sheet.set_site(site, time, line)?;
+                    sheet.set(site, times.read(cell(column.index), column.unit, bit, line)?, line)?;
                 }
             }
         }
     }
-    times.finish()
+    Ok(())
 }

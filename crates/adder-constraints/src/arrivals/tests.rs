@@ -1,6 +1,10 @@
+use std::path::Path;
+
+use adder_base::{Fault, text};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
+use super::sheet::Sheet;
 use super::*;
 
 /// Times in hundredths of their unit, so that fractions show.
@@ -12,8 +16,8 @@ fn read_as(text: &str, names: [&str; 2], width: Option<usize>) -> Result<Vec<Vec
         role: Role::Operand,
         is_named: false,
     });
-    let hundredths = |time: Ratio| time.times(Ratio::whole(100)).map(|time| time.ceil() as f64).ok_or_else(String::new);
-    let lists = parse(text, Path::new("test"), &wanted, Scale::Nanoseconds(Ratio::whole(1)), &hundredths)?.0;
+    let hundredths = |time: f64| Ok(decimal(time * 100.0).ceil());
+    let lists = read::parse(text, Path::new("test"), Sheet::new(&wanted, Scale::Nanoseconds(1.0), &hundredths))?.0;
     Ok(lists.into_iter().map(|times| times.into_iter().map(|time| time as i128).collect()).collect())
 }
 
@@ -212,6 +216,8 @@ fn other_kinds_of_report() {
         |kind: &str| format!(r#"{{"checks": [{}, {}]}}"#, check(r"a\\[0\\]$_DFF_P_/D", kind), check("b[0]", kind));
     reads(&json("max"), &[125], &[125]);
     refuses(&json("min"), 0, "only hold times");
+    refuses(&json("max").replace("}, {", "},\n{").replace("b[0]", "b[1]"), 2, "bit 0 has no time");
+    refuses("{\"checks\": [\n{\"endpoint\": ", 2, "cut off");
     for heading in ["pin,slack", "Pin;Required time (ns)", "port slew"] {
         refuses(&format!("{heading}\na[0],1\nb[0],2"), 1, "not arrival times");
     }
@@ -226,25 +232,30 @@ fn encodings() {
     let files = [
         utf16("\u{feff}", u16::to_le_bytes),
         utf16("\u{feff}", u16::to_be_bytes),
-        utf16("", u16::to_le_bytes),
         b"\xEF\xBB\xBF0\xC2\xA01\n2\r\n".into(),
     ];
     for bytes in files {
-        assert_eq!(text::decode(bytes).unwrap(), "0 1\n2\n");
+        assert_eq!(text::decode(&bytes).unwrap(), "0 1\n2\n");
     }
-    assert_eq!(text::decode(b"# \xB5s".into()).unwrap(), "# µs");
-    assert_eq!(text::decode(b"\x1b[1;32m0 1\x1b[0m".into()).unwrap(), "0 1");
-    assert!(text::decode(b"PK\x03\x04".into()).unwrap_err().contains("CSV"));
+    reads(&text::decode(b"Verz\xF6gerung\r\n# 5 \xB5m\r\nbit;arrival\r\n0;1,5").unwrap(), &[150], &[150]);
+    refuses(&text::decode(b"bit,arrival\n0,1 \xB5s").unwrap(), 2, "no time");
+    assert_eq!(text::decode(b"\x1b[1;32m0 1\x1b[0m").unwrap(), "0 1");
+    assert!(text::decode(&utf16("", u16::to_le_bytes)).unwrap_err().message.contains("byte-order mark"));
+    assert!(text::decode(b"PK\x03\x04").unwrap_err().message.contains("CSV"));
 }
 
 #[test]
 fn division_is_exact() {
-    let ratio = |text| Ratio::parse(text).unwrap();
-    assert_eq!(ratio("0.56").divided_by(Ratio::from_f64(0.08).unwrap()).unwrap().ceil(), 7);
-    assert_eq!(ratio("5.61e-1").divided_by(ratio(".08")).unwrap().ceil(), 8);
-    assert!(ratio("0.3333") < ratio("1").divided_by(ratio("3")).unwrap() && ratio("-2.5") < ratio("-2"));
+    let number = |text| numbers::number(text).unwrap();
+    assert_eq!(decimal(number("0.56") / 0.08).ceil(), 7.0);
+    assert_eq!(decimal(number("5.61e-1") / number(".08")).ceil(), 8.0);
+    assert!(number("0.3333") < decimal(1.0 / 3.0) && number("-2.5") < number("-2"));
+    for (gates, gate) in (1..500).flat_map(|gates| (1..200).map(move |gate| (gates, gate))) {
+        let [time, gate] = [gates * gate, gate].map(|ps| numbers::number(&format!("{ps}e-3")).unwrap());
+        assert_eq!(decimal(time / gate), f64::from(gates));
+    }
     for wrong in ["", ".", "1e", "1.2.3", "--1", "NaN", "1e999"] {
-        assert_eq!(Ratio::parse(wrong), None, "{wrong}");
+        assert_eq!(numbers::number(wrong), None, "{wrong}");
     }
 }
 
@@ -293,6 +304,6 @@ proptest! {
 
     #[test]
     fn no_bytes_panic(bytes in prop::collection::vec(prop_oneof![any::<u8>(), Just(0), Just(0xFF), Just(0xFE), Just(b'1')], 0..16)) {
-        prop_assert!(text::decode(bytes).ok().is_none_or(|text| !text.contains('\r') && survives(&text, None)));
+        prop_assert!(text::decode(&bytes).ok().is_none_or(|text| !text.contains('\r') && survives(&text, None)));
     }
 }

@@ -4,23 +4,11 @@ use std::collections::BTreeMap;
 
 use adder_base::{Fault, quoted};
 
-use super::Constraints;
-use super::clock_network::{Network, Times, number};
-use super::clocks::{EARLY, Edge, LATE, Waveform};
-use super::inside::Node;
-use super::settings::Settings;
-use super::states::Exceptions;
-use super::times::Delay;
-
-/// An input delay or an output delay.
-#[derive(Clone, Copy)]
-pub struct PortDelay {
-    pub edge: Option<Edge>,
-    /// Of that clock, as far as the delay does not hold it.
-    pub latency: f64,
-    /// For rising and for falling data.
-    pub times: [Option<f64>; 2],
-}
+use super::constraints::{Constraints, PortDelay};
+use super::exceptions::Exceptions;
+use super::objects::Node;
+use super::settings::{EARLY, LATE, Quantity, Scope, Settings};
+use super::waveforms::{Edge, Waveform};
 
 /// Its times are for each corner, and each edge.
 #[derive(Clone, Default)]
@@ -44,11 +32,6 @@ pub struct DesignConstraints {
     pub output_delays: BTreeMap<Node, Vec<PortDelay>>,
     pub exceptions: Exceptions,
     pub settings: Settings,
-    network: Network,
-}
-
-fn known<T: Copy>(stated: &super::Stated<T>) -> Option<T> {
-    stated.value.as_ref().ok().copied()
 }
 
 impl DesignConstraints {
@@ -75,97 +58,73 @@ impl DesignConstraints {
 
     /// What is set on a port or a pin for this edge, in each corner.
     pub fn latency_at(&self, node: Node, edge: Edge) -> [Option<f64>; 2] {
-        let set = |clock, corner: usize| {
-            known(self.network.latencies.get(&(node, clock))?[corner][usize::from(edge.falls)].as_ref()?)
-        };
-        [LATE, EARLY].map(|corner| set(Some(edge.clock), corner).or(set(None, corner)))
+        let scopes = [Scope::ClockAt(edge.clock, node), Scope::Node(node)];
+        [LATE, EARLY].map(|corner| self.settings.known(Quantity::NetworkLatency, &scopes, [corner, edge.falls.into()]))
     }
 
     pub fn uncertainty_at(&self, node: Node) -> Option<f64> {
-        known(self.network.uncertainties.get(&node)?)
+        self.settings.known(Quantity::Uncertainty, &[Scope::Node(node)], [LATE, 0])
     }
 
     pub fn uncertainty_between(&self, launch: Option<Edge>, capture: Edge) -> Option<f64> {
-        known(self.network.between.get(&(launch?, capture))?)
+        self.settings.known(Quantity::Uncertainty, &[Scope::Between(launch?, capture)], [LATE, 0])
     }
 
     pub fn are_apart(&self, launch: Option<Edge>, capture: Edge) -> bool {
-        launch.is_some_and(|launch| self.network.are_apart(launch.clock, capture.clock))
+        self.settings.are_apart(launch, capture)
     }
 }
 
 impl Constraints<'_> {
-    fn port_delays(&self, all: &[Vec<Vec<Delay>>], corner: usize) -> Result<BTreeMap<Node, Vec<PortDelay>>, Fault> {
-        let mut ports = BTreeMap::<Node, Vec<PortDelay>>::new();
-        for (bus, bits) in all.iter().enumerate() {
-            for (bit, delay) in bits.iter().enumerate().flat_map(|(bit, own)| own.iter().map(move |own| (bit, own))) {
-                let (edge, counts) = (delay.reference.edge, delay.reference.latencies);
-                let latency =
-                    edge.map_or(Ok(0.0), |edge| self.timer.clocks.latency(edge, corner, counts, &self.context))?;
-                let times = delay.times.each_ref().map(|time| known(time.as_ref()?));
-                ports.entry(Node::Port(bus, bit)).or_default().push(PortDelay { edge, latency, times });
-            }
+    /// Refuses what shows of a clock only when the whole file is read.
+    fn check_clock(&self, index: usize) -> Result<(), Fault> {
+        let (clock, refuse) = (&self.clocks.all[index], |place, why: String| Err(self.context.fault(place, why)));
+        // Timers differ in which of the two counts.
+        let own_latency = self.settings.place(Quantity::SourceLatency, Scope::Clock(index));
+        if let Some((_, place)) = own_latency.and(self.latency_on_source(index)) {
+            return refuse(place, "set_clock_latency -source is not supported on both a clock and its source".into());
         }
-        Ok(ports)
+        let (Some(master), Some(made), Some(inside)) = (clock.master, &clock.waveform, self.subject.inside) else {
+            return Ok(());
+        };
+        let name = quoted(&clock.name);
+        if let Some(place) = self.clocks.all[master].propagated {
+            return refuse(place, format!("set_propagated_clock is not supported for the master of {name}"));
+        }
+        // A timer looks for the master last of all.
+        let mut masters = clock.master_pins.iter().flat_map(|&pin| self.clocks.reaching(inside, pin));
+        match masters.all(|own| own == master || own == index) {
+            true => Ok(()),
+            false => refuse(made.place, format!("the master of {name} is not known; give -master_clock")),
+        }
     }
 
     pub fn of_design(&self) -> Result<DesignConstraints, Fault> {
-        let (timer, context) = (&self.timer, &self.context);
         let (mut clocks, mut sources) = (Vec::new(), BTreeMap::<Node, Vec<usize>>::new());
-        for (index, own) in timer.clocks.all.iter().enumerate() {
-            if let Some(place) =
-                own.master.filter(|_| own.waveform.is_some()).and_then(|master| timer.clocks.all[master].propagated)
-            {
-                let complaint =
-                    format!("set_propagated_clock is not supported for the master of {}", quoted(&own.name));
-                return Err(self.fault(place, complaint));
-            }
-            if let Some(place) = timer.clocks.twofold_latency(index) {
-                return Err(
-                    self.fault(place, "set_clock_latency -source is not supported on both a clock and its source")
-                );
-            }
-            // A timer looks for the master last of all.
-            let masters = timer
-                .subject
-                .inside
-                .iter()
-                .flat_map(|inside| own.master_pins.iter().flat_map(|&pin| timer.clocks.reaching(inside, pin)));
-            if let Some(stated) = own
-                .waveform
-                .as_ref()
-                .filter(|_| masters.clone().any(|master| Some(master) != own.master && master != index))
-            {
-                return Err(self.fault(
-                    stated.place,
-                    format!("the master of {} is not known; give -master_clock", quoted(&own.name)),
-                ));
-            }
-            own.nodes.iter().for_each(|&node| sources.entry(node).or_default().push(index));
-            let latency = |counts: [bool; 2]| {
-                let of = |corner, falls| timer.clocks.latency(Edge { clock: index, falls }, corner, counts, context);
-                Ok::<_, Fault>([[of(LATE, false)?, of(LATE, true)?], [of(EARLY, false)?, of(EARLY, true)?]])
-            };
-            let plain = |times: &Times| {
-                times.each_ref().map(|own| own.each_ref().map(|own| own.as_ref().and_then(known).unwrap_or(0.0)))
+        for (index, clock) in self.clocks.all.iter().enumerate() {
+            self.check_clock(index)?;
+            clock.nodes.iter().for_each(|&node| sources.entry(node).or_default().push(index));
+            let (own, on_source) = (Scope::Clock(index), self.latency_on_source(index).map(|own| own.0));
+            let times = |quantity: Quantity, scope: Scope| {
+                let time = |slot| self.settings.known(quantity, &[scope], slot).unwrap_or(0.0);
+                [LATE, EARLY].map(|corner| [time([corner, 0]), time([corner, 1])])
             };
             clocks.push(Clock {
-                source_latency: latency([true, false])?,
-                latency: Some(latency([false, true])?).filter(|_| own.propagated.is_none()),
-                transition: plain(&own.transitions),
-                uncertainty: number(&own.uncertainty, context)?,
+                source_latency: times(Quantity::SourceLatency, on_source.unwrap_or(own)),
+                latency: clock.propagated.is_none().then(|| times(Quantity::NetworkLatency, own)),
+                transition: times(Quantity::Transition, own),
+                uncertainty: times(Quantity::Uncertainty, own)[LATE][0],
             });
         }
         Ok(DesignConstraints {
-            waveforms: self.waveforms(timer.delays.iter().chain(&timer.output_delays).flatten().flatten())?,
+            waveforms: self.waveforms(),
             clocks,
             sources,
             assumed: BTreeMap::new(),
-            input_delays: self.port_delays(&timer.delays, LATE)?,
-            output_delays: self.port_delays(&timer.output_delays, EARLY)?,
-            exceptions: Exceptions::new(&timer.exceptions, context)?,
-            settings: timer.settings.clone(),
-            network: timer.clocks.network.clone(),
+            input_delays: self.port_delays(true)?,
+            output_delays: self.port_delays(false)?,
+            exceptions: self.exceptions.clone(),
+            settings: self.settings.clone(),
         })
     }
 }

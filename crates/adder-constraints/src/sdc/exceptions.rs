@@ -1,15 +1,10 @@
-//! Reads false paths, multicycle paths and limits on a path's delay.
+//! Follows a path through the exceptions, and picks the one that holds at its end, as OpenSTA does.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::arguments::Arguments;
-use super::inside::{Node, PinRole};
-use super::objects::Kind;
-use super::{Stated, Timer};
-use crate::tcl::{Context, Held, Outcome, Value, error};
-
-/// Each is looked at for every path that it may hold for.
-const MAX_EXCEPTIONS: usize = 1 << 12;
+use super::objects::Node;
+use super::settings::Scope;
+use super::waveforms::Edge;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Rule {
@@ -20,20 +15,27 @@ pub enum Rule {
     False,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Side {
+    From,
+    Through,
+    To,
+}
+
 /// What a `-from`, a `-through` or a `-to` names.
-#[derive(Clone, Default, PartialEq)]
+#[derive(Clone, PartialEq)]
 pub(super) struct Points {
-    pub nodes: BTreeSet<Node>,
-    pub clocks: BTreeSet<usize>,
+    pub scopes: BTreeSet<Scope>,
     /// Whether it holds for a rising edge, and for a falling one.
     pub edges: [bool; 2],
     /// Whether it names anything but clocks, be that ours or not.
     pub has_pins: bool,
+    pub has_clocks: bool,
 }
 
 #[derive(Clone)]
 pub(super) struct Exception {
-    pub rule: Stated<Rule>,
+    pub rule: Rule,
     pub from: Option<Points>,
     pub through: Vec<Points>,
     pub to: Option<Points>,
@@ -43,83 +45,140 @@ pub(super) struct Exception {
     pub is_for_setup: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Side {
-    From,
-    Through,
-    To,
+/// What an exception names a start or an end by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum By {
+    Nothing,
+    Pin,
+    Cell,
+    Clock,
 }
 
-impl Timer<'_> {
-    /// Whether a path starts or ends there, as `side` asks.
-    fn is_terminal(&self, node: Node, side: Side) -> bool {
-        match (node, self.subject.inside.and_then(|inside| inside.role(node))) {
-            (Node::Logic, _) => false,
-            (_, Some(role)) if side == Side::From => role == PinRole::Clock,
-            (_, Some(role)) => matches!(role, PinRole::Data | PinRole::Async),
-            _ => true,
+/// An exception that a path has begun to meet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct State {
+    exception: usize,
+    /// Of its `-through`s.
+    passed: usize,
+    from: By,
+}
+
+/// Sorted.
+pub type States = Vec<State>;
+
+#[derive(Clone, Default)]
+pub struct Exceptions {
+    pub(super) all: Vec<Exception>,
+    naming: BTreeMap<(Side, Scope), Vec<usize>>,
+}
+
+impl Points {
+    /// `edge` is that of the signal at `nodes`.
+    fn name(&self, nodes: &[Node], edge: usize, clock: Option<Edge>) -> Option<By> {
+        let has = |edge: usize, scope: Scope| self.edges[edge] && self.scopes.contains(&scope);
+        match nodes.iter().find(|&&node| has(edge, Scope::Node(node))) {
+            Some(Node::Cell(_)) => Some(By::Cell),
+            Some(_) => Some(By::Pin),
+            None => clock.filter(|own| has(own.falls.into(), Scope::Clock(own.clock))).map(|_| By::Clock),
         }
     }
+}
 
-    fn points(&mut self, command: &str, side: Side, (flag, list): (usize, &Value)) -> Outcome<Points> {
-        let mut nodes = BTreeSet::new();
-        for (kind, node) in self.kinds_and_nodes(list)? {
-            let is_cell_of_logic = node == Node::Logic && kind == Kind::Cell;
-            match side {
-                Side::Through if node == Node::Logic => {
-                    return error(format!("{command} has a -through that fits the logic, which is built anew"));
-                }
-                Side::Through => {}
-                _ if kind == Kind::Net => return error(format!("{command} takes a net only after -through")),
-                _ if self.is_terminal(node, side) || is_cell_of_logic => {}
-                // A timer cuts all paths in two there.
-                _ if command.ends_with("_delay") => {
-                    return error(format!("{command} from or to a pin where no path starts or ends is not supported"));
-                }
-                Side::From if node != Node::Logic => self.notices.push(format!(
-                    "{command} has a -from pin at which no path starts; name the register or its clock pin"
-                )),
-                _ => {}
+impl Exception {
+    /// The stronger kind wins, and then the one that names more.
+    fn priority(&self) -> (u8, [bool; 6]) {
+        let [from, to] = [&self.from, &self.to].map(|own| own.as_ref().map(|own| [own.has_pins, own.has_clocks]));
+        let (from, to) = (from.unwrap_or_default(), to.unwrap_or_default());
+        let kind = match self.rule {
+            Rule::Cycles(..) => 0,
+            Rule::MaxDelay(..) => 1,
+            Rule::False => 2,
+        };
+        (kind, [from[0], to[0], !self.through.is_empty(), from[1], to[1], kind == 0 && self.is_for_setup])
+    }
+}
+
+fn sorted<T: Ord>(items: impl Iterator<Item = T>) -> Vec<T> {
+    let mut items: Vec<T> = items.collect();
+    items.sort_unstable();
+    items.dedup();
+    items
+}
+
+impl Exceptions {
+    pub(super) fn push(&mut self, exception: Exception) {
+        let Exception { from, through, to, .. } = &exception;
+        for (side, all) in [(Side::From, from.as_slice()), (Side::Through, through), (Side::To, to.as_slice())] {
+            for &scope in all.iter().flat_map(|points| &points.scopes) {
+                self.naming.entry((side, scope)).or_default().push(self.all.len());
             }
-            nodes.insert(node);
         }
-        let has_pins = self.objects(list)?.iter().any(|(kind, _)| *kind != Kind::Clock);
-        let clocks = self.clocks_of(list, false)?.into_iter().filter(|_| side != Side::Through).collect();
-        Ok(Points { nodes, clocks, edges: [flag != 2, flag != 1], has_pins })
+        self.all.push(exception);
     }
 
-    pub(super) fn set_exception(&mut self, command: &str, words: &[Value], context: &Context) -> Outcome<()> {
-        const FLAGS: &str = "-setup -hold -rise -fall -start -end -comment= -from= -rise_from= -fall_from= \
-            -through= -rise_through= -fall_through= -to= -rise_to= -fall_to= -ignore_clock_latency";
-        let arguments = Arguments::new(command, words, FLAGS);
-        let number = || arguments.first_of(1).and_then(Value::real);
-        let rule = match command {
-            "set_false_path" => arguments.check().map(|()| Rule::False),
-            "set_multicycle_path" => number().map(|cycles| Rule::Cycles(cycles, arguments.has("-start"))),
-            _ => number().map(|time| Rule::MaxDelay(time * self.units.ns, arguments.has("-ignore_clock_latency"))),
+    pub fn is_empty(&self) -> bool {
+        self.all.is_empty()
+    }
+
+    /// Those that have any of `nodes`, or the clock, on one side.
+    fn with(&self, side: Side, nodes: &[Node], clock: Option<Edge>) -> impl Iterator<Item = usize> {
+        let scopes = nodes.iter().map(|&node| Scope::Node(node)).chain(clock.map(|own| Scope::Clock(own.clock)));
+        scopes.filter_map(move |scope| self.naming.get(&(side, scope))).flatten().copied()
+    }
+
+    /// A path begins to meet an exception that has no `-from` wherever that is named.
+    fn begun(&self, exception: usize) -> Option<State> {
+        self.all[exception].from.is_none().then_some(State { exception, passed: 0, from: By::Nothing })
+    }
+
+    /// Those that tell this end from others.
+    pub fn at_end(&self, nodes: &[Node]) -> Vec<usize> {
+        sorted(self.with(Side::To, nodes, None).chain(self.with(Side::Through, nodes, None)))
+    }
+
+    /// For a path that starts with this `edge` at `nodes`: a port, or a pin and its cell.
+    pub fn start(&self, nodes: &[Node], edge: usize, clock: Option<Edge>) -> States {
+        let state = |exception: usize| {
+            Some(State { exception, passed: 0, from: self.all[exception].from.as_ref()?.name(nodes, edge, clock)? })
         };
-        let mut all = |side: Side, flags| -> Outcome<Vec<Points>> {
-            arguments.each_of(flags).map(|own| self.points(command, side, own)).collect()
+        let states = sorted(self.with(Side::From, nodes, clock).filter_map(state));
+        self.pass(&states, nodes, edge).unwrap_or(states)
+    }
+
+    /// `None` where that changes nothing.
+    pub fn pass(&self, states: &States, nodes: &[Node], edge: usize) -> Option<States> {
+        let mut named = self.with(Side::Through, nodes, None).peekable();
+        named.peek()?;
+        let advanced = |state: State| {
+            let rest = self.all[state.exception].through[state.passed..].iter();
+            let passed = state.passed + rest.take_while(|points| points.name(nodes, edge, None).is_some()).count();
+            (passed > 0 || state.from != By::Nothing).then_some(State { passed, ..state })
         };
-        let from = all(Side::From, ["-from", "-rise_from", "-fall_from"])?.pop();
-        let through = all(Side::Through, ["-through", "-rise_through", "-fall_through"])?;
-        let to = all(Side::To, ["-to", "-rise_to", "-fall_to"])?.pop();
-        let sizes: Vec<usize> =
-            from.iter().chain(&through).chain(&to).map(|own| own.nodes.len() + own.clocks.len()).collect();
-        if command == "set_min_delay" || !arguments.either("-setup", "-hold")[0] || sizes.contains(&0) {
-            return Ok(());
-        }
-        if sizes.is_empty() {
-            return error(format!("{command} needs -from, -through or -to"));
-        }
-        if self.exceptions.len() == MAX_EXCEPTIONS && self.subject.inside.is_some() {
-            return error(format!("there are more than {MAX_EXCEPTIONS} exceptions"));
-        }
-        // It stays for as long as the script runs.
-        std::mem::forget(Held::new(1024 + 32 * sizes.iter().sum::<usize>()));
-        let (edges, is_for_setup) =
-            (arguments.either("-rise", "-fall"), arguments.has("-setup") && !arguments.has("-hold"));
-        self.exceptions.push(Exception { rule: Stated::new(context, rule)?, from, through, to, edges, is_for_setup });
-        Ok(())
+        Some(sorted(states.iter().copied().chain(named.filter_map(|own| self.begun(own))).filter_map(advanced)))
+    }
+
+    /// For a path that ends with this `edge` at `nodes`.
+    pub fn rule(&self, states: &States, nodes: &[Node], edge: usize, capture: Option<Edge>) -> Rule {
+        let at_end = sorted(self.with(Side::To, nodes, capture).filter_map(|exception| self.begun(exception)));
+        let holds = |state: State| {
+            let exception = &self.all[state.exception];
+            let to = exception.to.as_ref().map_or(Some(By::Nothing), |to| to.name(nodes, edge, capture))?;
+            (state.passed == exception.through.len() && exception.edges[edge]).then_some((state, to))
+        };
+        let mut all: Vec<(State, By)> = states.iter().copied().chain(at_end).filter_map(holds).collect();
+        let most = all.iter().map(|(state, _)| self.all[state.exception].priority()).max();
+        all.retain(|(state, _)| Some(self.all[state.exception].priority()) == most);
+        // A command replaces an earlier one on the same objects. Of what is left, the tightest holds.
+        let objects = |(state, to): &(State, By)| {
+            let own = &self.all[state.exception];
+            let edges = |points: &Option<Points>| points.as_ref().map(|points| points.edges);
+            (state.from, *to, edges(&own.from), edges(&own.to), own.edges, &own.through)
+        };
+        let stands = |own: &&(State, By)| {
+            !all.iter().any(|other| other.0.exception > own.0.exception && objects(other) == objects(own))
+        };
+        let figure = |rule: &Rule| if let Rule::Cycles(own, _) | Rule::MaxDelay(own, _) = *rule { own } else { 0.0 };
+        let rules = all.iter().filter(stands).map(|(state, _)| self.all[state.exception].rule);
+        rules.min_by(|x, y| figure(x).total_cmp(&figure(y))).unwrap_or(Rule::Cycles(1.0, false))
     }
 }

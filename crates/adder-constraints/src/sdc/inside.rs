@@ -4,25 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use adder_base::glob;
 
-use super::Timer;
-use super::objects::Kind;
-use super::ports::Found;
-use crate::tcl::{Outcome, Value, error, spend};
+use super::objects::{Kind, Node, Query};
+use crate::tcl::{Outcome, spend};
 
 /// Stands for every cell, pin and net of the logic, whose names are not known before it is built.
 const LOGIC: &str = "<logic>";
-
-/// What a constraint is set on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Node {
-    /// A bus and a bit; and the net that it is on.
-    Port(usize, usize),
-    PortNet(usize, usize),
-    Cell(usize),
-    /// A cell, and a place among its inputs and then its outputs.
-    Pin(usize, usize),
-    Logic,
-}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum PinRole {
@@ -60,8 +46,8 @@ impl InnerCell {
         self.pins.iter().any(|(_, role)| *role == PinRole::Clock)
     }
 
-    pub fn pin(&self, name: &str) -> Option<usize> {
-        self.pins.iter().position(|(own, _)| own == name)
+    pub(super) fn pin_names(&self) -> impl Iterator<Item = String> {
+        self.pins.iter().map(|(pin, _)| format!("{}/{pin}", self.name))
     }
 }
 
@@ -87,7 +73,7 @@ impl Inside {
             _ => {
                 let (cell, pin) = name.rsplit_once('/')?;
                 let cell = self.cell(cell)?;
-                Some(Node::Pin(cell, self.cells[cell].pin(pin)?))
+                Some(Node::Pin(cell, self.cells[cell].pins.iter().position(|own| own.0 == pin)?))
             }
         }
     }
@@ -96,21 +82,19 @@ impl Inside {
         if let Node::Pin(cell, pin) = node { Some(self.cells[cell].pins[pin].1) } else { None }
     }
 
-    fn pin_names(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.cells.iter().flat_map(|cell| cell.pins.iter().map(|(pin, _)| (cell.name.as_str(), pin.as_str())))
-    }
-
-    /// The names of all objects of a kind.
-    pub(super) fn names(&self, kind: Kind) -> Vec<String> {
-        match kind {
-            Kind::Cell => self.cells.iter().map(|cell| cell.name.clone()).collect(),
-            Kind::Net => self.nets.keys().cloned().collect(),
-            _ => self.pin_names().map(|(cell, pin)| format!("{cell}/{pin}")).collect(),
-        }
-    }
-
     /// What OpenSTA 2.0 finds for a pattern in a flat netlist.
-    pub(super) fn find(&self, kind: Kind, pattern: &str, is_hierarchical: bool) -> Outcome<Vec<String>> {
+    pub(super) fn find(&self, kind: Kind, query: Query) -> Outcome<Vec<String>> {
+        let Query { text: pattern, is_hierarchical, .. } = query;
+        let names = || -> Vec<String> {
+            match kind {
+                Kind::Cell => self.cells.iter().map(|cell| cell.name.clone()).collect(),
+                Kind::Net => self.nets.keys().cloned().collect(),
+                _ => self.cells.iter().flat_map(InnerCell::pin_names).collect(),
+            }
+        };
+        if query.regular.is_some() {
+            return query.among(names());
+        }
         if self.node(kind, pattern).is_some() {
             return Ok(vec![pattern.to_string()]);
         }
@@ -134,7 +118,7 @@ impl Inside {
             }
             _ => may_be_logic(cells, 'u') && self.logic_pins.iter().any(|pin| glob::matches(pins, pin)),
         };
-        Ok(self.names(kind).into_iter().filter(is_match).chain(has_logic.then(|| LOGIC.to_string())).collect())
+        Ok(names().into_iter().filter(is_match).chain(has_logic.then(|| LOGIC.to_string())).collect())
     }
 
     /// The nearest of `node` and the ports and pins before it that are `wanted`.
@@ -148,38 +132,5 @@ impl Inside {
             }
         }
         found
-    }
-}
-
-impl Timer<'_> {
-    /// Those of a list's objects that are ours, each with its kind. Clocks are left out.
-    pub(super) fn kinds_and_nodes(&mut self, list: &Value) -> Outcome<Vec<(Kind, Node)>> {
-        let Some(inside) = self.subject.inside else {
-            return Ok(self.bits_of(list)?.into_iter().map(|(bus, bit)| (Kind::Port, Node::Port(bus, bit))).collect());
-        };
-        let mut nodes = Vec::new();
-        for (kind, name) in self.objects(list)? {
-            match (kind, self.ports.exactly(&name)) {
-                (Kind::Port | Kind::Net, Some((_, Found::Bits(bus, bits)))) => {
-                    let node = if kind == Kind::Net { Node::PortNet } else { Node::Port };
-                    nodes.extend(bits.map(|bit| (kind, node(bus, bit))));
-                }
-                (Kind::Cell | Kind::Pin | Kind::Net, _) => {
-                    nodes.extend(inside.node(kind, &name).map(|node| (kind, node)))
-                }
-                _ => {}
-            }
-        }
-        Ok(nodes)
-    }
-
-    /// The same for a command that takes objects of these kinds alone, and none of the logic.
-    pub(super) fn nodes(&mut self, command: &str, list: &Value, kinds: &[Kind]) -> Outcome<Vec<Node>> {
-        let checked = |(kind, node): (Kind, Node)| match node {
-            _ if !kinds.contains(&kind) => error(format!("{command} on a {} is not supported", kind.noun())),
-            Node::Logic => error(format!("{command} has a pattern that fits the logic, which is built anew")),
-            node => Ok(node),
-        };
-        self.kinds_and_nodes(list)?.into_iter().map(checked).collect()
     }
 }

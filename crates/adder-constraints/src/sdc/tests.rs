@@ -1,3 +1,7 @@
+use std::path::Path;
+
+use adder_base::{Fault, Units};
+
 use super::*;
 
 const CLOCKS: &str = "create_clock -name c -period 10 clk\ncreate_clock -name v -period 4 -waveform {1 3}\n";
@@ -20,12 +24,10 @@ fn on_cells<T>(text: &str, read: impl FnOnce(&mut Constraints) -> Result<T, Faul
 
 fn arrivals(text: &str) -> Result<Vec<f64>, String> {
     read_for(None, &format!("set_input_delay -clock c 1 {{a b}}\n{text}"), |constraints| {
-        Ok(constraints
-            .arrivals(&[0, 1])?
-            .concat()
-            .into_iter()
-            .map(|own| own.map_or(-1.0, |own| own.times[0].max(own.times[1])))
-            .collect())
+        let arrivals = constraints.arrivals(&[0, 1])?;
+        Ok([(0, 0), (0, 1), (1, 0)]
+            .map(|bit| arrivals.get(&bit).map_or(-1.0, |own| own.times[0].max(own.times[1])))
+            .into())
     })
 }
 

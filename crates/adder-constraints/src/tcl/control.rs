@@ -4,70 +4,37 @@ use std::rc::Rc;
 
 use adder_base::quoted;
 
+use super::interpreter::{Frame, Interpreter, Procedure};
 use super::meter::{self, spend};
 use super::patterns::{Pattern, Style};
+use super::stop::{Stop, error, wrong_arguments};
 use super::syntax::Parser;
-use super::value::Value;
-use super::variables::Frame;
-use super::{Interpreter, Outcome, Stop, error, wrong_arguments};
-
-pub(super) const NAMES: &[&str] = &[
-    "expr",
-    "if",
-    "foreach",
-    "foreach_in_collection",
-    "lmap",
-    "for",
-    "while",
-    "switch",
-    "break",
-    "continue",
-    "proc",
-    "return",
-    "rename",
-    "catch",
-    "error",
-    "exit",
-    "eval",
-    "uplevel",
-    "subst",
-    "namespace",
-];
-
-pub(super) enum Procedure {
-    Script {
-        parameters: Value,
-        body: Value,
-        namespace: Value,
-    },
-    /// What `rename` has made of a built-in command.
-    Alias(Value),
-}
+use super::value::{Outcome, Value, join, texts};
 
 type Run<'r, 'h> = &'r mut dyn FnMut(&mut Interpreter<'h>) -> Outcome<bool>;
 
 impl<'h> Interpreter<'h> {
     /// Runs what may or may not run. If that leaves a loop or a procedure, the doubt stays until its end.
-    fn in_doubt(&mut self, reason: &str, work: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
-        let before = self.context.doubt.clone();
-        let condition =
-            format!("it rests on the condition at {}, and {reason}", self.context.describe(self.context.place));
+    fn in_doubt(&mut self, unknown: &Value, work: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
+        let (before, reason) = (self.context.doubt.clone(), unknown.doubt().unwrap_or(""));
+        let condition = format!("it rests on the condition at {}, and {reason}", self.context.here());
         self.context.doubt.get_or_insert((condition, self.frames.len() - 1));
         match work(self) {
             Err(Stop::Fatal(message)) => return Err(Stop::Fatal(message)),
             Err(Stop::Break | Stop::Continue) => {}
-            Err(Stop::Return(_) | Stop::Exit) => self.may_have_returned = true,
+            Err(Stop::Return | Stop::Exit) => self.may_have_returned = true,
             _ if self.may_have_returned => {}
             // After an error a script gives nothing, so what follows is for the case without one.
             _ => self.context.doubt = before,
         }
-        Ok(Value::unknown(reason.to_string()))
+        Ok(unknown.clone())
     }
 
     /// Runs the body of a procedure or a file.
     pub(super) fn until_return(&mut self, work: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
         let (doubt, outer) = (self.context.doubt.clone(), std::mem::take(&mut self.may_have_returned));
-        let outcome = work(self).or_else(|stop| if let Stop::Return(value) = stop { Ok(value) } else { Err(stop) });
+        let outcome = work(self)
+            .or_else(|stop| if let Stop::Return = stop { Ok(std::mem::take(&mut self.returned)) } else { Err(stop) });
         let inner = std::mem::replace(&mut self.context.doubt, doubt);
         match (std::mem::replace(&mut self.may_have_returned, outer), inner) {
             (true, Some((reason, _))) => outcome.map(|_| Value::unknown(reason)),
@@ -80,24 +47,20 @@ impl<'h> Interpreter<'h> {
     fn repeat(&mut self, next: Run<'_, 'h>, body: &Value, keeps: bool) -> Outcome {
         let (doubt, mut results) = (self.context.doubt.clone(), Vec::new());
         loop {
-            let reason = match next(self) {
-                Ok(true) => None,
+            match next(self) {
                 Ok(false) => break,
-                Err(stop) => self.recover(stop)?.doubt().map(String::from),
-            };
-            if let Some(reason) = reason {
-                for _ in 0..2 {
-                    results.push(
-                        self.in_doubt(&reason, |this| next(this).or(Ok(true)).and_then(|_| this.evaluate(body)))?,
-                    );
+                Ok(true) => match self.evaluate(body) {
+                    Ok(value) => results.extend(keeps.then_some(value)),
+                    Err(Stop::Continue) => {}
+                    Err(Stop::Break) => break,
+                    Err(stop) => return Err(stop),
+                },
+                Err(stop) => {
+                    let unknown = self.recover(stop)?;
+                    let mut round = |this: &mut Self| next(this).or(Ok(true)).and_then(|_| this.evaluate(body));
+                    results.extend([self.in_doubt(&unknown, &mut round)?, self.in_doubt(&unknown, &mut round)?]);
+                    break;
                 }
-                break;
-            }
-            match self.evaluate(body) {
-                Ok(value) => results.extend(keeps.then_some(value)),
-                Err(Stop::Continue) => {}
-                Err(Stop::Break) => break,
-                Err(stop) => return Err(stop),
             }
         }
         if !self.may_have_returned {
@@ -149,7 +112,7 @@ impl<'h> Interpreter<'h> {
                 Ok(true) => true,
                 Err(stop) => self.recover(stop).map(|value| unknown.get_or_insert(value)).map(|_| false)?,
             };
-            self.in_doubt(unknown.as_ref().and_then(Value::doubt).unwrap_or(""), |this| this.evaluate(body))?;
+            self.in_doubt(&unknown.clone().unwrap_or_default(), |this| this.evaluate(body))?;
             if is_last {
                 break;
             }
@@ -201,7 +164,7 @@ impl<'h> Interpreter<'h> {
         let (code, result) = match outcome {
             Ok(value) => (0, value),
             Err(Stop::Error(message) | Stop::Raised(message)) => (1, message.into()),
-            Err(Stop::Return(value)) => (2, value),
+            Err(Stop::Return) => (2, std::mem::take(&mut self.returned)),
             Err(Stop::Break) => (3, Value::default()),
             Err(Stop::Continue) => (4, Value::default()),
             Err(stop) => return Err(stop),
@@ -220,9 +183,9 @@ impl<'h> Interpreter<'h> {
         (!self.procedures.is_empty()).then(|| find(&self.qualified(name)).or_else(|| find(name)))?
     }
 
-    fn in_frame(&mut self, frame: Frame, work: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
-        spend(frame.namespace.len() * meter::COMMAND)?;
-        self.frames.push(frame);
+    fn in_frame(&mut self, namespace: &str, is_procedure: bool, work: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
+        spend(namespace.len() * meter::COMMAND)?;
+        self.frames.push(Frame { namespace: namespace.to_string(), is_procedure, ..Frame::default() });
         let outcome = self.until_return(work);
         self.frames.pop();
         outcome
@@ -234,13 +197,12 @@ impl<'h> Interpreter<'h> {
             Procedure::Alias(own) => return self.call_built_in(own.text()?, arguments),
         };
         let gathers = parameters.last().is_some_and(|last| last.is("args"));
-        let (named, miscounted) = (parameters.len() - usize::from(gathers), || {
-            error(format!("{} is called with the wrong number of arguments", quoted(name)))
-        });
+        let named = parameters.len() - usize::from(gathers);
+        let miscounted = || error(format!("{} is called with the wrong number of arguments", quoted(name)));
         if arguments.len() > named && !gathers {
             return miscounted();
         }
-        self.in_frame(Frame::new(namespace.to_string(), true), |this| {
+        self.in_frame(namespace, true, |this| {
             for (place, parameter) in parameters[..named].iter().enumerate() {
                 let [name, default @ ..] = parameter.items()? else { return miscounted() };
                 let Some(value) = arguments.get(place).or(default.first()) else { return miscounted() };
@@ -263,7 +225,10 @@ impl<'h> Interpreter<'h> {
     fn evaluate_words(&mut self, words: &[Value]) -> Outcome {
         match words {
             [script] => self.evaluate(script),
-            _ => Value::joined(words, " ").or_else(|stop| self.recover(stop)).and_then(|script| self.evaluate(&script)),
+            _ => texts(words)
+                .and_then(|words| join(&words, " "))
+                .or_else(|stop| self.recover(stop))
+                .and_then(|script| self.evaluate(&script)),
         }
     }
 }
@@ -271,7 +236,7 @@ impl<'h> Interpreter<'h> {
 pub(super) fn call(this: &mut Interpreter, command: &str, arguments: &[Value]) -> Outcome {
     match (command, arguments) {
         ("expr", [expression]) => this.expression(expression),
-        ("expr", _) => this.expression(&Value::joined(arguments, " ")?),
+        ("expr", _) => this.expression(&join(&texts(arguments)?, " ")?),
         ("if", [_, _, ..]) => this.branch(arguments),
         ("foreach" | "foreach_in_collection" | "lmap", [lists @ .., body])
             if !lists.is_empty() && lists.len() % 2 == 0 =>
@@ -289,16 +254,15 @@ pub(super) fn call(this: &mut Interpreter, command: &str, arguments: &[Value]) -
             Err(Stop::Raised(rest.last().and_then(|message| message.text().ok()).unwrap_or("").to_string()))
         }
         ("return", _) => {
-            Err(Stop::Return(arguments.last().filter(|_| arguments.len() % 2 == 1).cloned().unwrap_or_default()))
+            this.returned = arguments.last().filter(|_| arguments.len() % 2 == 1).cloned().unwrap_or_default();
+            Err(Stop::Return)
         }
         ("catch", [script, names @ ..]) => this.catch(script, names.first()),
         ("proc", [name, parameters, body]) => {
             let qualified = this.qualified(name.text()?);
             let namespace = qualified[..qualified.rfind("::").map_or(0, |end| end + 2)].into();
-            this.define(
-                name.text()?,
-                Procedure::Script { parameters: parameters.clone(), body: body.clone(), namespace }.into(),
-            )
+            let procedure = Procedure::Script { parameters: parameters.clone(), body: body.clone(), namespace };
+            this.define(name.text()?, procedure.into())
         }
         ("rename", [old, new]) => {
             let procedure = this.procedures.remove(this.qualified(old.text()?).as_str());
@@ -318,8 +282,8 @@ pub(super) fn call(this: &mut Interpreter, command: &str, arguments: &[Value]) -
             word.or_else(|(_, message)| error(message)).and_then(|word| this.substitute(&word))
         }
         ("namespace", [verb, name, words @ ..]) if verb.is("eval") => {
-            let namespace = format!("{}::", this.qualified(name.text()?)).trim_start_matches("::").to_string();
-            this.in_frame(Frame::new(namespace, false), |this| this.evaluate_words(words))
+            let namespace = format!("{}::", this.qualified(name.text()?));
+            this.in_frame(namespace.trim_start_matches("::"), false, |this| this.evaluate_words(words))
         }
         ("namespace", [verb, ..]) if verb.is("export") => Ok(Value::default()),
         _ => wrong_arguments(command),

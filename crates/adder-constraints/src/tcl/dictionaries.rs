@@ -2,11 +2,10 @@
 
 use adder_base::quoted;
 
+use super::interpreter::Interpreter;
 use super::meter::{self, spend};
-use super::value::Value;
-use super::{Interpreter, Outcome, error, wrong_arguments};
-
-pub(super) const NAMES: &[&str] = &["dict"];
+use super::stop::{error, wrong_arguments};
+use super::value::{Outcome, Value};
 
 /// Each key once, in its first place and with its last value.
 fn entries(items: &[Value]) -> Outcome<Vec<Value>> {
@@ -43,9 +42,7 @@ fn with(dictionary: &Value, keys: &[Value], mut value: Value) -> Outcome {
 
 pub(super) fn call(this: &mut Interpreter, command: &str, arguments: &[Value]) -> Outcome {
     let Some((verb, arguments)) = arguments.split_first() else { return wrong_arguments(command) };
-    let column = |dictionary: &Value, first: usize| {
-        Value::list_of(&entries(dictionary.items()?)?.into_iter().skip(first).step_by(2).collect::<Vec<_>>())
-    };
+    let column = |all: &Value, first: usize| Value::list_of(entries(all.items()?)?.iter().skip(first).step_by(2));
     match (verb.text()?, arguments) {
         ("create", _) => Value::list_of(&entries(arguments)?),
         ("get", [dictionary, keys @ ..]) => get(dictionary, keys)?.map_or_else(|| error("a dict has no such key"), Ok),
@@ -59,9 +56,8 @@ pub(super) fn call(this: &mut Interpreter, command: &str, arguments: &[Value]) -
             this.for_each(&[names.clone(), pairs], body, false)
         }
         ("set", [name, keys @ .., value]) if !keys.is_empty() => {
-            let name = name.text()?;
-            let old = if this.exists(name)? { this.read(name, None)? } else { Value::default() };
-            this.write(name, with(&old, keys, value.clone())?)
+            let old = this.look_up(name.text()?)?.unwrap_or_default();
+            this.write(name.text()?, with(&old, keys, value.clone())?)
         }
         (verb, _) => error(format!("dict {} with these arguments is not supported", quoted(verb))),
     }

@@ -4,37 +4,26 @@ use std::cmp::Ordering;
 
 use adder_base::quoted;
 
+use super::interpreter::{Interpreter, MAX_DEPTH};
 use super::meter::{self, spend};
 use super::number::{self, Number};
+use super::stop::{Stop, error};
 use super::syntax::Parser;
-use super::value::Value;
-use super::{Interpreter, Outcome, Stop, error};
+use super::value::{Outcome, Value};
 
-/// With how tightly each binds. One that starts another comes after it.
-const OPERATORS: [(&str, u8); 23] = [
-    ("||", 1),
-    ("&&", 2),
-    ("|", 3),
-    ("^", 4),
-    ("&", 5),
-    ("in", 6),
-    ("ni", 6),
-    ("eq", 6),
-    ("ne", 6),
-    ("==", 6),
-    ("!=", 6),
-    ("<<", 8),
-    (">>", 8),
-    ("<=", 7),
-    (">=", 7),
-    ("<", 7),
-    (">", 7),
-    ("+", 9),
-    ("-", 9),
-    ("**", 11),
-    ("*", 10),
-    ("/", 10),
-    ("%", 10),
+/// From the loosest to the tightest.
+const OPERATORS: [&[&str]; 11] = [
+    &["||"],
+    &["&&"],
+    &["|"],
+    &["^"],
+    &["&"],
+    &["in", "ni", "eq", "ne", "==", "!="],
+    &["<=", ">=", "<", ">"],
+    &["<<", ">>"],
+    &["+", "-"],
+    &["*", "/", "%"],
+    &["**"],
 ];
 
 struct Reader<'a, 'h> {
@@ -104,8 +93,8 @@ impl Reader<'_, '_> {
 
     /// Reads a part that counts only if `is_taken`.
     fn part(&mut self, is_taken: bool, read: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
-        if self.interpreter.depth >= super::MAX_DEPTH {
-            return Err(Stop::Fatal(format!("an expression nests more than {} deep", super::MAX_DEPTH)));
+        if self.interpreter.depth >= MAX_DEPTH {
+            return Err(Stop::Fatal(format!("an expression nests more than {MAX_DEPTH} deep")));
         }
         let was_live = self.is_live;
         (self.is_live, self.interpreter.depth) = (was_live && is_taken, self.interpreter.depth + 1);
@@ -134,7 +123,8 @@ impl Reader<'_, '_> {
         let mut left = self.operand()?;
         loop {
             self.parser.skip_space(&['\n']);
-            let next = OPERATORS.into_iter().find(|(operator, _)| self.parser.rest.starts_with(operator));
+            let all = (1..).zip(OPERATORS).flat_map(|(binding, level)| level.iter().map(move |&own| (own, binding)));
+            let next = all.filter(|(own, _)| self.parser.rest.starts_with(own)).max_by_key(|(own, _)| own.len());
             let Some((operator, binding)) = next.filter(|&(_, binding)| binding > looser) else { return Ok(left) };
             self.parser.take(operator.len());
             let is_logical = ["&&", "||"].contains(&operator);
@@ -253,14 +243,8 @@ fn function(name: &str, arguments: &[Value]) -> Outcome {
     let numbers: Vec<Number> = arguments.iter().map(numeric).collect::<Outcome<_>>()?;
     let whole = |real: f64| integer((real.abs() < i64::MAX as f64).then_some(real as i64));
     match (name, &numbers[..]) {
-        ("min" | "max", &[first, ..]) => {
-            let sign = if name == "min" { -1.0 } else { 1.0 };
-            Ok(written(
-                numbers
-                    .iter()
-                    .fold(first, |best, &next| if sign * next.real() > sign * best.real() { next } else { best }),
-            ))
-        }
+        ("min", &[x, ..]) => Ok(written(numbers.iter().fold(x, |x, &y| if y.real() < x.real() { y } else { x }))),
+        ("max", &[x, ..]) => Ok(written(numbers.iter().fold(x, |x, &y| if y.real() > x.real() { y } else { x }))),
         ("abs", [Number::Integer(x)]) => integer(x.checked_abs()),
         ("int" | "wide" | "entier" | "round", &[Number::Integer(x)]) => Ok(x.into()),
         ("int" | "wide" | "entier", [x]) => whole(x.real()),

@@ -2,16 +2,16 @@
 
 use adder_base::quoted;
 
+use super::interpreter::Interpreter;
 use super::meter::{self, spend};
-use super::value::Value;
-use super::{Interpreter, Outcome, error, wrong_arguments};
-
-pub(super) const NAMES: &[&str] = &["format", "scan"];
+use super::stop::{error, wrong_arguments};
+use super::value::{Outcome, Value};
 
 /// What follows a `%`.
 struct Field<'a> {
     flags: &'a str,
-    width: Option<u8>,
+    /// 0 where it has none.
+    width: u8,
     precision: Option<u8>,
     kind: char,
 }
@@ -26,18 +26,12 @@ fn field<'a>(rest: &mut &'a str) -> Outcome<Field<'a>> {
     let (flags, width) = (take(|c| "-+0 *".contains(c)), take(|c| c.is_ascii_digit()));
     let (point, precision, _long) = (take(|c| c == '.'), take(|c| c.is_ascii_digit()), take(|c| c == 'l'));
     let kind = rest.chars().next().filter(|kind| "%sdixXbfeg".contains(*kind));
-    match (kind, format!("0{width}").parse(), format!("0{precision}").parse()) {
-        (Some(kind), Ok(width), Ok(precision)) => {
-            *rest = &rest[1..];
-            Ok(Field {
-                flags,
-                width: (width > 0).then_some(width),
-                precision: (!point.is_empty()).then_some(precision),
-                kind,
-            })
-        }
-        _ => error(format!("the field at {} is not supported", quoted(whole))),
-    }
+    let (Some(kind), Ok(width), Ok(precision)) = (kind, format!("0{width}").parse(), format!("0{precision}").parse())
+    else {
+        return error(format!("the field at {} is not supported", quoted(whole)));
+    };
+    *rest = &rest[1..];
+    Ok(Field { flags, width, precision: (!point.is_empty()).then_some(precision), kind })
 }
 
 impl Field<'_> {
@@ -59,7 +53,7 @@ impl Field<'_> {
             Some(body) => ("-", body),
             None => (if self.flags.contains('+') { "+" } else { "" }, text.as_str()),
         };
-        let room = usize::from(self.width.unwrap_or(0)).saturating_sub(sign.len() + body.chars().count());
+        let room = usize::from(self.width).saturating_sub(sign.len() + body.chars().count());
         Ok(match self.flags {
             flags if flags.contains('-') => format!("{sign}{body}{}", " ".repeat(room)),
             flags if flags.contains('0') => format!("{sign}{}{body}", "0".repeat(room)),
@@ -71,14 +65,13 @@ impl Field<'_> {
     fn read(&self, text: &mut &str) -> Outcome<Option<Value>> {
         *text = text.trim_start();
         let belongs = |(place, c): &(usize, char)| match self.kind {
-            _ if self.width.is_some_and(|width| *place >= width.into()) => false,
+            _ if self.width > 0 && *place >= self.width.into() => false,
             's' => !c.is_whitespace(),
             'd' | 'i' => c.is_ascii_digit() || *place == 0 && "+-".contains(*c),
             _ => c.is_ascii_digit() || "+-.eE".contains(*c),
         };
-        let word;
-        (word, *text) =
-            text.split_at(text.char_indices().find(|next| !belongs(next)).map_or(text.len(), |(end, _)| end));
+        let (word, rest) = text.split_at(text.char_indices().find(|c| !belongs(c)).map_or(text.len(), |(end, _)| end));
+        *text = rest;
         Ok(match self.kind {
             's' => (!word.is_empty()).then(|| word.into()),
             'd' | 'i' => word.parse::<i64>().ok().map(Value::from),
@@ -111,11 +104,10 @@ fn scan(mut text: &str, mut rest: &str) -> Outcome<Vec<Value>> {
             let Some(value) = field.read(&mut text)? else { break };
             values.extend((!field.flags.contains('*')).then_some(value));
             spend(meter::COMMAND)?;
+        } else if next.is_whitespace() {
+            text = text.trim_start();
         } else {
-            let Some(after) = (if next.is_whitespace() { Some(text.trim_start()) } else { text.strip_prefix(next) })
-            else {
-                break;
-            };
+            let Some(after) = text.strip_prefix(next) else { break };
             text = after;
         }
     }
@@ -129,10 +121,7 @@ pub(super) fn call(this: &mut Interpreter, command: &str, arguments: &[Value]) -
         ("scan", [text, template]) => Value::list_of(&scan(text.text()?, template.text()?)?),
         ("scan", [text, template, names @ ..]) => {
             let values = scan(text.text()?, template.text()?)?;
-            names
-                .iter()
-                .zip(&values)
-                .try_for_each(|(name, value)| this.write(name.text()?, value.clone()).map(drop))?;
+            this.write_each(names, values.iter().cloned())?;
             Ok(values.len().into())
         }
         _ => wrong_arguments(command),

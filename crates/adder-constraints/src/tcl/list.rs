@@ -1,16 +1,15 @@
-//! How a list is written as text.
+//! How a list is written as text, and the braces and backslashes that it shares with scripts.
 
 use std::borrow::Cow;
 
-use super::syntax::{closing_brace, escape};
-use super::{Outcome, error};
+use super::stop::{Stop, error};
 
 fn is_space(character: char) -> bool {
     character.is_ascii_whitespace() || character == '\x0b'
 }
 
 /// Its items one by one, so that a long list takes no memory.
-pub fn items(mut rest: &str) -> impl Iterator<Item = Outcome<Cow<'_, str>>> {
+pub fn items(mut rest: &str) -> impl Iterator<Item = Result<Cow<'_, str>, Stop>> {
     std::iter::from_fn(move || {
         rest = rest.trim_start_matches(is_space);
         while let Some(continued) = rest.strip_prefix("\\\n") {
@@ -22,7 +21,7 @@ pub fn items(mut rest: &str) -> impl Iterator<Item = Outcome<Cow<'_, str>>> {
     })
 }
 
-fn first_item(text: &str) -> Outcome<(Cow<'_, str>, &str)> {
+fn first_item(text: &str) -> Result<(Cow<'_, str>, &str), Stop> {
     let ends_item = |rest: &str| rest.is_empty() || rest.starts_with(is_space) || rest.starts_with("\\\n");
     let (item, rest) = if text.starts_with('{') {
         let Some(end) = closing_brace(text) else { return error("a list has a brace that is never closed") };
@@ -65,5 +64,38 @@ pub(super) fn push(list: &mut String, item: &str) {
     for character in item.chars() {
         list.extend(is_special(character).then_some('\\'));
         list.push(if character == '\n' { 'n' } else { character });
+    }
+}
+
+/// Where the brace that `text` starts with is closed.
+pub(super) fn closing_brace(text: &str) -> Option<usize> {
+    let (bytes, mut place, mut depth) = (text.as_bytes(), 0, 0);
+    loop {
+        match bytes.get(place)? {
+            b'\\' => place += 1,
+            b'{' => depth += 1,
+            b'}' if depth == 1 => return Some(place),
+            b'}' => depth -= 1,
+            _ => {}
+        }
+        place += 1;
+    }
+}
+
+/// What the backslash that `text` starts with stands for, and its bytes.
+pub(super) fn escape(text: &str) -> (char, usize) {
+    let code = |start: usize, radix: u32, most: usize| {
+        let digits = text[start..].chars().take(most).take_while(|c| c.is_digit(radix)).count();
+        Some((char::from_u32(u32::from_str_radix(&text[start..start + digits], radix).ok()?)?, start + digits))
+    };
+    match text[1..].chars().next() {
+        None => ('\\', 1),
+        Some('\n') => (' ', text.len() - text[2..].trim_start_matches([' ', '\t']).len()),
+        Some('n') => ('\n', 2),
+        Some('t') => ('\t', 2),
+        Some('r') => ('\r', 2),
+        Some('x') => code(2, 16, 2).unwrap_or(('x', 2)),
+        Some('u') => code(2, 16, 4).unwrap_or(('u', 2)),
+        Some(other) => code(1, 8, 3).unwrap_or((other, 1 + other.len_utf8())),
     }
 }

@@ -4,15 +4,11 @@ use std::ops::Range;
 
 use adder_base::quoted;
 
-use super::meter::{self, spend};
+use super::interpreter::Interpreter;
+use super::meter::spend;
 use super::patterns::{Pattern, Style};
-use super::value::{Value, texts};
-use super::{Interpreter, Outcome, error, wrong_arguments};
-
-pub(super) const NAMES: &[&str] = &[
-    "list", "llength", "lindex", "lrange", "lreplace", "linsert", "lsearch", "lsort", "lreverse", "lrepeat", "lassign",
-    "lset", "concat", "join", "split",
-];
+use super::stop::{error, wrong_arguments};
+use super::value::{Outcome, Value, join, texts};
 
 /// `3`, `end`, `end-1` or `2+1`, where `end` is `last`.
 pub(super) fn index(value: &Value, last: i64) -> Outcome<i64> {
@@ -38,7 +34,7 @@ fn item(list: &Value, place: &Value) -> Outcome {
 }
 
 fn spliced(items: &[Value], out: Range<usize>, put: &[Value]) -> Outcome {
-    Value::list_of(&[&items[..out.start], put, &items[out.end..]].concat())
+    Value::list_of(items[..out.start].iter().chain(put).chain(&items[out.end..]))
 }
 
 /// Refuses a flag that is not among `known`, and gives a test for each that is.
@@ -104,7 +100,7 @@ fn sort(mut given: Vec<Value>, list: &Value) -> Outcome {
     if has("-unique") {
         items.dedup_by(|x, y| (x.0, &x.1) == (y.0, &y.1));
     }
-    Value::list_of(&items.into_iter().map(|(.., item)| item).collect::<Vec<_>>())
+    Value::list_of(items.iter().map(|(.., item)| item))
 }
 
 pub(super) fn call(this: &mut Interpreter, command: &str, arguments: &[Value]) -> Outcome {
@@ -123,31 +119,28 @@ pub(super) fn call(this: &mut Interpreter, command: &str, arguments: &[Value]) -
         }
         ("lsearch", [given @ .., list, pattern]) => search(given, list, pattern),
         ("lsort", [given @ .., list]) => sort(given.to_vec(), list),
-        ("lreverse", [list]) => Value::list(texts(list.items()?)?.into_iter().rev()),
+        ("lreverse", [list]) => Value::list_of(list.items()?.iter().rev()),
         ("lrepeat", [count, items @ ..]) => {
             let length = usize::try_from(count.integer()?).unwrap_or(0).saturating_mul(items.len());
             Value::list(texts(items)?.into_iter().cycle().take(length))
         }
         ("lassign", [list, names @ ..]) => {
-            for (place, name) in names.iter().enumerate() {
-                this.write(name.text()?, list.items()?.get(place).cloned().unwrap_or_default())?;
-            }
+            this.write_each(names, list.items()?.iter().cloned().chain(std::iter::repeat(Value::default())))?;
             Value::list_of(list.items()?.get(names.len()..).unwrap_or_default())
         }
         ("lset", [name, place, put]) => {
-            let list = this.read(name.text()?, None)?;
+            let list = this.read(name.text()?)?;
             match range(place, place, list.items()?.len())? {
                 out if out.is_empty() => error("lset is past the end of its list"),
                 out => this.write(name.text()?, spliced(list.items()?, out, std::slice::from_ref(put))?),
             }
         }
         ("concat", _) => {
-            let parts: Vec<&str> =
-                texts(arguments)?.into_iter().map(str::trim).filter(|part| !part.is_empty()).collect();
-            let bytes = texts(arguments)?.iter().map(|part| part.len()).sum();
-            spend(bytes).and(meter::reserve(bytes)).map(|()| parts.join(" ").into())
+            let parts = texts(arguments)?;
+            spend(parts.iter().map(|part| part.len()).sum())?;
+            join(&Vec::from_iter(parts.into_iter().map(str::trim).filter(|part| !part.is_empty())), " ")
         }
-        ("join", [list] | [list, _]) => Value::joined(list.items()?, arguments.get(1).map_or(Ok(" "), Value::text)?),
+        ("join", [list] | [list, _]) => join(&texts(list.items()?)?, arguments.get(1).map_or(Ok(" "), Value::text)?),
         ("split", [text] | [text, _]) => match (text.text()?, arguments.get(1).map_or(Ok(" \t\n"), Value::text)?) {
             ("", _) => Ok(Value::default()),
             (text, "") => Value::list(text.chars().map(String::from)),

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use super::{Outcome, Stop};
+use super::stop::Stop;
 
 /// Work is counted in bytes that are read or made. These take about as long as so many.
 pub(super) const COMMAND: usize = 128;
@@ -10,7 +10,7 @@ pub(super) const ITEM: usize = 16;
 /// A few million commands, which take about a second.
 const MAX_WORK: usize = 1 << 29;
 /// A long file may do more, so that none is refused for its length alone.
-const WORK_PER_BYTE: usize = 64;
+pub(super) const WORK_PER_BYTE: usize = 64;
 const MAX_MEMORY: usize = 256 << 20;
 
 thread_local! {
@@ -20,15 +20,11 @@ thread_local! {
 }
 
 /// Raises the limit on work to at least this much above the usual.
-pub fn allow(work: usize) {
+pub(super) fn allow(work: usize) {
     ALLOWANCE.set(ALLOWANCE.get().max(work as u64));
 }
 
-pub(super) fn allow_for_file(bytes: usize) {
-    allow(bytes.saturating_mul(WORK_PER_BYTE));
-}
-
-pub fn spend(work: usize) -> Outcome<()> {
+pub fn spend(work: usize) -> Result<(), Stop> {
     WORK.set(WORK.get().saturating_add(work as u64));
     if WORK.get() > MAX_WORK as u64 + ALLOWANCE.get() {
         return Err(Stop::Fatal("the script takes too many steps; does a loop never end?".into()));
@@ -37,7 +33,7 @@ pub fn spend(work: usize) -> Outcome<()> {
 }
 
 /// Refuses to make `bytes` more, if they would not fit.
-pub(super) fn reserve(bytes: usize) -> Outcome<()> {
+pub(super) fn reserve(bytes: usize) -> Result<(), Stop> {
     match MEMORY.get().saturating_add(bytes) {
         ..=MAX_MEMORY => Ok(()),
         _ => Err(Stop::Fatal(format!("the script's values take more than {} MB", MAX_MEMORY >> 20))),

@@ -1,10 +1,11 @@
 //! The ways in which Tcl matches text.
 
-use adder_base::quoted;
+use adder_base::{glob, quoted};
 use regex_lite::{Regex, RegexBuilder};
 
 use super::meter::spend;
-use super::{Outcome, error};
+use super::stop::error;
+use super::value::Outcome;
 
 /// The bytes of a compiled expression. A search takes this times the text at worst.
 const MAX_COMPILED: usize = 1 << 16;
@@ -56,51 +57,28 @@ impl Pattern {
         let text = folded.as_deref().unwrap_or(text);
         match &self.regex {
             Some(regex) => spend_on(regex, text).map(|()| regex.is_match(text)),
-            None if self.style == Style::Glob => glob(&self.text, text),
+            None if self.style == Style::Glob => {
+                let is_match = glob::matches_by(&self.text, text, take);
+                spend(self.text.len()).map(|()| is_match)
+            }
             None => Ok(self.text == text),
         }
     }
 }
 
-/// `string match`. Only the last `*` ever needs to take more.
-fn glob(mut pattern: &str, mut text: &str) -> Outcome<bool> {
-    let mut star: Option<(&str, std::str::Chars)> = None;
-    loop {
-        if let Some(rest) = pattern.strip_prefix('*') {
-            (pattern, star) = (rest, Some((rest, text.chars())));
-            spend(1)?;
-            continue;
-        }
-        let Some(next) = text.chars().next() else { return Ok(pattern.is_empty()) };
-        let (is_match, rest) = match_one(pattern, next);
-        spend(STEP + pattern.len() - rest.len())?;
-        match &mut star {
-            _ if is_match => (pattern, text) = (rest, &text[next.len_utf8()..]),
-            Some((after, taken)) => {
-                taken.next();
-                (pattern, text) = (after, taken.as_str());
-            }
-            None => return Ok(false),
-        }
-    }
-}
-
-/// Whether the first part of `pattern` takes `character`, and the rest of it.
-fn match_one(pattern: &str, character: char) -> (bool, &str) {
-    let mut rest = pattern.chars();
-    let is_match = match rest.next() {
-        Some('?') => true,
-        Some('\\') => rest.next() == Some(character),
-        Some('[') => {
-            let (set, after) = rest.as_str().split_once(']').unwrap_or((rest.as_str(), ""));
-            let set: Vec<char> = set.chars().collect();
-            let is_in = |place: usize| match set[place..] {
-                [first, '-', last, ..] => (first.min(last)..=first.max(last)).contains(&character),
-                _ => set[place] == character && (character != '-' || place == 0),
-            };
-            return ((0..set.len()).any(is_in), after);
-        }
-        other => other == Some(character),
+/// The rest of a pattern of `string match`, if its first part takes `character`. Past the limit on work, none does.
+fn take(pattern: &str, character: char) -> Option<&str> {
+    spend(STEP).ok()?;
+    let Some(set) = pattern.strip_prefix('[') else {
+        return pattern
+            .strip_prefix('\\')
+            .map_or(pattern.strip_prefix(['?', character]), |rest| rest.strip_prefix(character));
     };
-    (is_match, rest.as_str())
+    let (set, after) = set.split_once(']').unwrap_or((set, ""));
+    let set: Vec<char> = spend(set.len()).ok().map(|()| set.chars().collect())?;
+    let is_in = |place: usize| match set[place..] {
+        [first, '-', last, ..] => (first.min(last)..=first.max(last)).contains(&character),
+        _ => set[place] == character && (character != '-' || place == 0),
+    };
+    (0..set.len()).any(is_in).then_some(after)
 }

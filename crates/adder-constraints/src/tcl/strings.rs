@@ -1,14 +1,17 @@
 //! `string`, `regexp` and `regsub`.
 
-use adder_base::quoted;
+use std::ops::Range;
 
+use adder_base::quoted;
+use regex_lite::Captures;
+
+use super::interpreter::Interpreter;
 use super::lists::{flags, index, range};
 use super::meter::{self, spend};
+use super::number;
 use super::patterns::{Pattern, Style, regex, spend_on};
-use super::value::{Value, texts};
-use super::{Interpreter, Outcome, error, number, wrong_arguments};
-
-pub(super) const NAMES: &[&str] = &["string", "regexp", "regsub"];
+use super::stop::{error, wrong_arguments};
+use super::value::{Outcome, Value, join, texts};
 
 fn is_of_class(class: &str, text: &str) -> Outcome<bool> {
     Ok(match class {
@@ -38,17 +41,15 @@ fn mapped(pairs: &[&str], mut rest: &str) -> Outcome {
 
 fn string(verb: &str, values: &[Value]) -> Outcome {
     let words = texts(values)?;
-    let (length, part) = (
-        |text: &str| text.chars().count(),
-        |text: &str, part: std::ops::Range<usize>| text.chars().take(part.end).skip(part.start).collect::<String>(),
-    );
+    let length = |text: &str| text.chars().count();
+    let part = |text: &str, part: Range<usize>| text.chars().take(part.end).skip(part.start).collect::<String>();
     let place = |text: &str, byte: Option<usize>| byte.map_or(-1, |byte| length(&text[..byte]) as i64);
     Ok(match (verb, &words[..]) {
         ("length", [text]) => length(text).into(),
         ("tolower", [text]) => text.to_lowercase().into(),
         ("toupper", [text]) => text.to_uppercase().into(),
         ("reverse", [text]) => text.chars().rev().collect::<String>().into(),
-        ("cat", _) => Value::joined(values, "")?,
+        ("cat", _) => join(&words, "")?,
         ("index", [text, _]) => part(text, range(&values[1], &values[1], length(text))?).into(),
         ("range", [text, _, _]) => part(text, range(&values[1], &values[2], length(text))?).into(),
         ("replace", [text, _, _, put @ ..]) => match range(&values[1], &values[2], length(text))? {
@@ -93,27 +94,31 @@ fn split_flags(arguments: &[Value]) -> (&[Value], &[Value]) {
     (given, if rest.first().is_some_and(|word| word.is("--")) { &rest[1..] } else { rest })
 }
 
-/// The groups of each match, as ranges of `text`; an empty one for a group that took no part.
-fn matches(pattern: &Value, text: &str, has: impl Fn(&str) -> bool) -> Outcome<Vec<Vec<std::ops::Range<usize>>>> {
-    let (regex, mut all) = (regex(pattern.text()?, has("-nocase"))?, Vec::new());
+fn matches<'t>(pattern: &Value, text: &'t str, has: impl Fn(&str) -> bool) -> Outcome<Vec<Captures<'t>>> {
+    let regex = regex(pattern.text()?, has("-nocase"))?;
     spend_on(&regex, text)?;
-    for groups in regex.captures_iter(text).take(if has("-all") { usize::MAX } else { 1 }) {
-        all.push(groups.iter().map(|group| group.map_or(0..0, |group| group.range())).collect());
-        // Each further search may read all that is left.
-        spend(meter::COMMAND * groups.len() + text.len() - groups.get(0).map_or(0, |whole| whole.end()))?;
-    }
-    Ok(all)
+    // Each further search may read all that is left.
+    let paid =
+        |groups: Captures<'t>| spend(meter::COMMAND * groups.len() + text.len() - whole(&groups).end).map(|()| groups);
+    regex.captures_iter(text).take(if has("-all") { usize::MAX } else { 1 }).map(paid).collect()
 }
 
-fn replacement(template: &str, groups: &[std::ops::Range<usize>], text: &str, result: &mut String) -> Outcome<()> {
-    let (mut rest, group) =
-        (template.chars(), |number: u32| groups.get(number as usize).map_or("", |group| &text[group.clone()]));
+fn whole(groups: &Captures) -> Range<usize> {
+    groups.get(0).map_or(0..0, |whole| whole.range())
+}
+
+/// Empty for one that took no part.
+fn group<'t>(groups: &Captures<'t>, number: usize) -> &'t str {
+    groups.get(number).map_or("", |group| group.as_str())
+}
+
+fn replacement(template: &str, groups: &Captures, result: &mut String) -> Outcome<()> {
+    let mut rest = template.chars().peekable();
     while let Some(next) = rest.next() {
-        match (next, rest.clone().next()) {
-            ('&', _) => *result += group(0),
-            ('\\', Some('0'..='9')) => *result += rest.next().and_then(|digit| digit.to_digit(10)).map_or("", group),
-            ('\\', Some('&' | '\\')) => result.extend(rest.next()),
-            _ => result.push(next),
+        match (next, rest.next_if(|&after| next == '\\' && matches!(after, '0'..='9' | '&' | '\\'))) {
+            ('&', _) => *result += group(groups, 0),
+            (_, Some(digit @ '0'..='9')) => *result += group(groups, digit as usize - '0' as usize),
+            (_, escaped) => result.push(escaped.unwrap_or(next)),
         }
         spend(meter::ITEM).and(meter::reserve(result.len()))?;
     }
@@ -125,26 +130,18 @@ pub(super) fn call(this: &mut Interpreter, command: &str, arguments: &[Value]) -
     match (command, split_flags(arguments)) {
         ("string", ([], [verb, rest @ ..])) => string(verb.text()?, rest),
         ("regexp", (given, [pattern, text, names @ ..])) => {
-            let (has, text) = (flags(command, given, &["-nocase", "-all", "-inline"])?, text.text()?);
-            let all = matches(pattern, text, &has)?;
-            for (place, name) in names.iter().enumerate().filter(|_| !all.is_empty()) {
-                this.write(
-                    name.text()?,
-                    all[all.len() - 1].get(place).map_or("", |group| &text[group.clone()]).into(),
-                )?;
-            }
-            if has("-inline") {
-                Value::list(all.concat().into_iter().map(|group| &text[group]))
-            } else {
-                Ok(all.len().into())
-            }
+            let has = flags(command, given, &["-nocase", "-all", "-inline"])?;
+            let all = matches(pattern, text.text()?, &has)?;
+            all.last().map(|last| this.write_each(names, (0..).map(|own| group(last, own).into()))).transpose()?;
+            let groups = all.iter().flat_map(|groups| (0..groups.len()).map(|own| group(groups, own)));
+            if has("-inline") { Value::list(groups) } else { Ok(all.len().into()) }
         }
         ("regsub", (given, [pattern, text, template, names @ ..])) if names.len() < 2 => {
             let (text, mut result, mut end) = (text.text()?, String::new(), 0);
             let all = matches(pattern, text, flags(command, given, &["-nocase", "-all"])?)?;
             for groups in &all {
-                result += &text[std::mem::replace(&mut end, groups[0].end)..groups[0].start];
-                replacement(template.text()?, groups, text, &mut result)?;
+                result += &text[std::mem::replace(&mut end, whole(groups).end)..whole(groups).start];
+                replacement(template.text()?, groups, &mut result)?;
             }
             let result = Value::from(result + &text[end..]);
             names.first().map_or(Ok(result.clone()), |name| this.write(name.text()?, result).map(|_| all.len().into()))

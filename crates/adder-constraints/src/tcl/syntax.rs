@@ -2,77 +2,21 @@
 
 use adder_base::MAX_NESTING;
 
+use super::list::{closing_brace, escape};
 use super::meter::{self, Held};
-use super::value::Value;
-use super::{Place, Stop};
+use super::stop::{Place, Stop};
+use super::value::{Command, Piece, Value, Word};
 
 pub(super) type Fault = (Place, String);
-
-#[derive(Debug)]
-pub(super) struct Command {
-    pub place: Place,
-    pub words: Vec<Word>,
-}
-
-#[derive(Debug)]
-pub(super) struct Word {
-    pub pieces: Vec<Piece>,
-    /// After `{*}`.
-    pub is_expanded: bool,
-    _held: Held,
-}
-
-#[derive(Debug)]
-pub(super) enum Piece {
-    Text(Value),
-    /// With its index, if it is an element of an array.
-    Variable(String, Option<Word>),
-    Script(Vec<Command>),
-}
-
-impl Word {
-    fn new(mut pieces: Vec<Piece>) -> Self {
-        pieces.shrink_to_fit();
-        Self { _held: Held::new(size_of::<Self>() + 2 * size_of_val(&pieces[..])), pieces, is_expanded: false }
-    }
-}
 
 pub(super) struct Parser<'a> {
     pub rest: &'a str,
     place: Place,
 }
 
-/// Where the brace that `text` starts with is closed.
-pub(super) fn closing_brace(text: &str) -> Option<usize> {
-    let (bytes, mut place, mut depth) = (text.as_bytes(), 0, 0);
-    loop {
-        match bytes.get(place)? {
-            b'\\' => place += 1,
-            b'{' => depth += 1,
-            b'}' if depth == 1 => return Some(place),
-            b'}' => depth -= 1,
-            _ => {}
-        }
-        place += 1;
-    }
-}
-
-/// What the backslash that `text` starts with stands for, and its bytes.
-pub(super) fn escape(text: &str) -> (char, usize) {
-    let code = |start: usize, radix: u32, most: usize| {
-        let digits = text[start..].chars().take(most).take_while(|c| c.is_digit(radix)).count();
-        Some((char::from_u32(u32::from_str_radix(&text[start..start + digits], radix).ok()?)?, start + digits))
-    };
-    match text[1..].chars().next() {
-        None => ('\\', 1),
-        Some('\n') => (' ', text.len() - text[2..].trim_start_matches([' ', '\t']).len()),
-        Some('n') => ('\n', 2),
-        Some('t') => ('\t', 2),
-        Some('r') => ('\r', 2),
-        Some('x') => code(2, 16, 2).unwrap_or(('x', 2)),
-        Some('u') => code(2, 16, 4).unwrap_or(('u', 2)),
-        Some(other) => code(1, 8, 3).unwrap_or((other, 1 + other.len_utf8())),
-    }
+/// The commands of a value, which count as standing at `fallback` if no file has them.
+pub(super) fn script(value: &Value, fallback: Place) -> Result<&[Command], Fault> {
+    value.script(|text, place| Parser::new(text, place.unwrap_or(fallback)).commands(0))
 }
 
 impl<'a> Parser<'a> {
@@ -100,6 +44,10 @@ impl<'a> Parser<'a> {
                 return;
             }
         }
+    }
+
+    fn commands(&mut self, depth: usize) -> Result<Vec<Command>, Fault> {
+        std::iter::from_fn(|| self.command(depth).transpose()).collect()
     }
 
     /// The next command; `None` at the end of the text, or before the `]` of a script at `depth` above 0.
@@ -138,9 +86,10 @@ impl<'a> Parser<'a> {
             // Tcl refuses `{a}b`, but only the command that has it is lost.
             self.pieces(depth, &ends)?;
             let reason = format!("line {} has more right after a closing brace or quote", self.place.line);
-            word = Word::new(vec![Piece::Text(Value::unknown(reason))]);
+            word = Word::of(Value::unknown(reason));
         }
-        Ok(Word { is_expanded, ..word })
+        word.is_expanded = is_expanded;
+        Ok(word)
     }
 
     /// A word in braces or quotes, if one is next.
@@ -148,7 +97,7 @@ impl<'a> Parser<'a> {
         let start = self.place;
         if self.rest.starts_with('{') {
             let end = closing_brace(self.rest).ok_or((start, "a brace here is never closed".to_string()))?;
-            return Ok(Some(Word::new(vec![Piece::Text(Value::written(&self.take(end + 1)[1..end], start))])));
+            return Ok(Some(Word::of(Value::written(&self.take(end + 1)[1..end], start))));
         }
         if !self.skip("\"") {
             return Ok(None);
@@ -189,12 +138,12 @@ impl<'a> Parser<'a> {
             return Err((start, format!("brackets nest more than {MAX_NESTING} deep")));
         }
         if self.skip("[") {
-            let commands = std::iter::from_fn(|| self.command(depth + 1).transpose()).collect::<Result<_, _>>()?;
+            let commands = self.commands(depth + 1)?;
             return self.skip("]").then_some(Some(Piece::Script(commands))).ok_or_else(|| unclosed("bracket"));
         }
         if self.skip("${") {
             let name = self.take(self.rest.find('}').ok_or_else(|| unclosed("brace"))? + 1);
-            return Ok(Some(Piece::Variable(name[..name.len() - 1].to_string(), None)));
+            return Ok(Some(Piece::Variable(Word::of(name[..name.len() - 1].into()))));
         }
         let Some(mut rest) = self.rest.strip_prefix('$') else { return Ok(None) };
         loop {
@@ -205,11 +154,13 @@ impl<'a> Parser<'a> {
         if rest.len() + 1 == self.rest.len() {
             return Ok(None);
         }
-        let name = self.take(self.rest.len() - rest.len())[1..].to_string();
+        let name = &self.take(self.rest.len() - rest.len())[1..];
         if !self.skip("(") {
-            return Ok(Some(Piece::Variable(name, None)));
+            return Ok(Some(Piece::Variable(Word::of(name.into()))));
         }
-        let index = self.pieces(depth + 1, &|rest| rest.starts_with(')'))?;
-        self.skip(")").then_some(Some(Piece::Variable(name, Some(index)))).ok_or_else(|| unclosed("parenthesis"))
+        let mut pieces = self.pieces(depth + 1, &|rest| rest.starts_with(')'))?.pieces;
+        pieces.insert(0, Piece::Text(format!("{name}(").into()));
+        pieces.push(Piece::Text(")".into()));
+        self.skip(")").then(|| Some(Piece::Variable(Word::new(pieces)))).ok_or_else(|| unclosed("parenthesis"))
     }
 }

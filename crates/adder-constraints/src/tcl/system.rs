@@ -4,12 +4,11 @@ use std::path::{Path, PathBuf};
 
 use adder_base::{quoted, text};
 
+use super::interpreter::Interpreter;
 use super::meter::{self, spend};
-use super::value::{Value, texts};
-use super::{Interpreter, Outcome, Stop, error, wrong_arguments};
+use super::stop::{Stop, error, wrong_arguments};
+use super::value::{Outcome, Value, texts};
 
-pub(super) const NAMES: &[&str] =
-    &["source", "read_sdc", "file", "info", "puts", "echo", "flush", "close", "exec", "open", "gets", "read", "cd"];
 /// The work of a call to the operating system.
 const SYSTEM_CALL: usize = 1 << 14;
 
@@ -37,7 +36,7 @@ impl Interpreter<'_> {
         if !path.is_file() {
             return self.unread(format!("source finds no file {}", quoted(name)));
         }
-        let text = text::load(&path).map_err(|why| Stop::Fatal(format!("{} {why}", path.display())))?;
+        let text = text::load(&path).map_err(|why| Stop::Fatal(format!("{} {}", path.display(), why.message)))?;
         let (_held, place, files) = (meter::Held::new(text.len()), self.context.place, &mut self.context.files);
         let file = files.iter().position(|known| *known == path).unwrap_or_else(|| {
             self.context.remarks.files.push(path.clone());
@@ -73,10 +72,8 @@ pub(super) fn call(this: &mut Interpreter, command: &str, arguments: &[Value]) -
         ("puts" | "echo" | "flush" | "close", _) => Ok(Value::default()),
         ("source" | "read_sdc", _) => {
             let is_flag = |word: &&Value| word.text().is_ok_and(|word| word.starts_with('-'));
-            arguments
-                .iter()
-                .rfind(|word| !is_flag(word))
-                .map_or_else(|| wrong_arguments(command), |name| this.source(name))
+            let name = arguments.iter().rfind(|word| !is_flag(word));
+            name.map_or_else(|| wrong_arguments(command), |name| this.source(name))
         }
         ("file", [verb, names @ ..]) => {
             let bytes = texts(names)?.iter().map(|name| name.len()).sum();

@@ -1,3 +1,6 @@
+use std::path::Path;
+
+use adder_base::quoted;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -27,8 +30,8 @@ impl Host for Recorder {
 
 fn outcome(script: &str) -> String {
     let mut recorder = Recorder(String::new());
-    let (context, outcome) = run(script, Path::new("test.tcl"), &mut recorder);
-    outcome.map_or_else(|message| format!("line {}: {message}", context.place.line), |()| recorder.0)
+    let (_, outcome) = run(script, Path::new("test.tcl"), &mut recorder, Tolerance::Commands, 0);
+    outcome.map_or_else(|fault| format!("line {}: {}", fault.line.unwrap(), fault.message), |()| recorder.0)
 }
 
 /// Each with the result that Tcl 8.6 gives.
@@ -56,6 +59,9 @@ namespace eval n { variable v 1; proc f {} { variable v; incr v } }; set v 9; n:
 rename list old; proc list {x} { old $x $x }; list a => a a
 list [catch {error oops} why] $why [catch {set nothing}] [catch {list a} why] $why => 1 oops 1 0 a
 array set t {a 1 b 2}; unset t(a); set t(c) 3; list [lsort [array names t]] [array size t] [info exists t(a)] [array exists t] => {b c} 2 0 1
+array set e {}; set t(a) 1; set tt 2; set u(a) 3; unset u; list [array exists e] [array get t] [info exists u(a)] [catch {set t 1}] [catch {set tt(a) 1}] => 1 {a 1} 0 1 1
+proc g {name} { upvar $name a; set a(k) 1; array names a }; proc f {} { g own; array unset own k*; array size own }; list [f] [g t] $t(k) => 0 k 1
+set v 1; set w(x) 1; namespace eval n { variable v; set v 2; incr w(x); set u 3 }; list $v $n::v $w(x) $n::u => 1 2 2 3
 set l {a b {c d} e}; list [lindex $l end-1 0] [lrange $l 1 end] [lreplace $l 1 2 x] [lreplace $l -1 -1] [linsert $l end y] => c {b {c d} e} {a x e} {a b {c d} e} {a b {c d} e y}
 list [lsearch {ab b} b] [lsearch -all -inline -not {ab b c} *b] [lsearch -regexp {a1 b22} {\d\d}] [lsearch -exact {a} *] => 1 c 1 -1
 list [lsort -integer -decreasing {2 10 1}] [lsort -dictionary {a10 A9}] [lsort -unique {b a b}] [lsort -index 1 {{a z} {b y}}] => {10 2 1} {A9 a10} {a b} {{b y} {a z}}

@@ -6,8 +6,10 @@ use std::rc::Rc;
 use adder_base::quoted;
 
 use super::meter::{self, Held};
-use super::syntax::{Command, Fault, Parser};
-use super::{Outcome, Place, Stop, error, list, number};
+use super::stop::{Place, Stop, error};
+use super::{list, number};
+
+pub type Outcome<T = Value> = Result<T, Stop>;
 
 /// What a value takes beside its text, with the allocator's share.
 const OVERHEAD: usize = size_of::<Inner>() + 48;
@@ -32,9 +34,49 @@ struct Inner {
     held: Held,
 }
 
+#[derive(Debug)]
+pub(super) struct Command {
+    pub place: Place,
+    pub words: Vec<Word>,
+}
+
+#[derive(Debug)]
+pub(super) struct Word {
+    pub pieces: Vec<Piece>,
+    /// After `{*}`.
+    pub is_expanded: bool,
+    _held: Held,
+}
+
+#[derive(Debug)]
+pub(super) enum Piece {
+    Text(Value),
+    /// By its name, which has the index of an array's element.
+    Variable(Word),
+    Script(Vec<Command>),
+}
+
+impl Word {
+    pub fn of(text: Value) -> Self {
+        Self::new(vec![Piece::Text(text)])
+    }
+
+    pub fn new(mut pieces: Vec<Piece>) -> Self {
+        pieces.shrink_to_fit();
+        Self { _held: Held::new(size_of::<Self>() + 2 * size_of_val(&pieces[..])), pieces, is_expanded: false }
+    }
+}
+
 impl Inner {
     fn new(text: String) -> Self {
         Self { held: Held::new(OVERHEAD + text.len()), text, ..Self::default() }
+    }
+}
+
+fn cached<T, E>(cell: &OnceCell<Box<[T]>>, make: impl FnOnce() -> Result<Vec<T>, E>) -> Result<&[T], E> {
+    match cell.get() {
+        Some(all) => Ok(all),
+        None => make().map(|all| &**cell.get_or_init(|| all.into())),
     }
 }
 
@@ -58,14 +100,8 @@ impl Value {
         Ok(Self(Rc::new(Inner { is_list: true, ..Inner::new(text) })))
     }
 
-    pub fn list_of(items: &[Value]) -> Outcome {
+    pub fn list_of<'v>(items: impl IntoIterator<Item = &'v Value>) -> Outcome {
         Self::list(texts(items)?)
-    }
-
-    pub(super) fn joined(parts: &[Value], separator: &str) -> Outcome {
-        let parts = texts(parts)?;
-        meter::reserve(parts.iter().map(|part| part.len() + separator.len()).sum())?;
-        Ok(parts.join(separator).into())
     }
 
     /// Why it is unknown, if it is.
@@ -82,12 +118,8 @@ impl Value {
     }
 
     pub fn items(&self) -> Outcome<&[Value]> {
-        if self.0.items.get().is_none() {
-            let item = |item: Outcome<std::borrow::Cow<str>>| meter::spend(0).and(item.map(|item| Value::from(&*item)));
-            let items = list::items(self.text()?).map(item).collect::<Outcome<_>>()?;
-            return Ok(self.0.items.get_or_init(|| items));
-        }
-        Ok(self.0.items.get().map_or(&[], |items| items))
+        let item = |item: Outcome<std::borrow::Cow<str>>| meter::spend(0).and(item.map(|item| Value::from(&*item)));
+        cached(&self.0.items, || list::items(self.text()?).map(item).collect())
     }
 
     pub fn integer(&self) -> Outcome<i64> {
@@ -102,24 +134,22 @@ impl Value {
         number::parse(text).map_or_else(|| error(format!("{} is no number", quoted(text))), |number| Ok(number.real()))
     }
 
-    /// Its commands; they count as standing at `fallback` if no file has them.
-    pub(super) fn script(&self, fallback: Place) -> Result<&[Command], Fault> {
-        if self.0.script.get().is_none() {
-            let mut parser = Parser::new(&self.0.text, self.0.place.unwrap_or(fallback));
-            let commands = std::iter::from_fn(|| parser.command(0).transpose()).collect::<Result<_, _>>()?;
-            return Ok(self.0.script.get_or_init(|| commands));
-        }
-        Ok(self.0.script.get().map_or(&[], |commands| commands))
+    /// `parse` gets its text, and where a file has that.
+    pub(super) fn script<E>(
+        &self,
+        parse: impl FnOnce(&str, Option<Place>) -> Result<Vec<Command>, E>,
+    ) -> Result<&[Command], E> {
+        cached(&self.0.script, || parse(&self.0.text, self.0.place))
     }
 
     /// With more at its end. If no other value shares it, its text is not copied.
-    pub fn extended(self, more: &[impl AsRef<str>], as_items: bool) -> Outcome {
+    pub(super) fn extended(self, more: &[&str], as_items: bool) -> Outcome {
         let start = if as_items && !self.0.is_list { Self::list_of(self.items()?)? } else { self };
         let (mut text, held) = match Rc::try_unwrap(start.0) {
             Ok(Inner { text, held, .. }) => (text, held),
             Err(shared) => (shared.text.clone(), Held::new(OVERHEAD + shared.text.len())),
         };
-        for part in more.iter().map(AsRef::as_ref) {
+        for part in more {
             meter::reserve(part.len())?;
             let before = text.len();
             if as_items {
@@ -134,9 +164,13 @@ impl Value {
 }
 
 /// The texts of values, unless one is unknown.
-pub(super) fn texts(values: &[Value]) -> Outcome<Vec<&str>> {
-    meter::spend(meter::ITEM * values.len())?;
-    values.iter().map(Value::text).collect()
+pub(super) fn texts<'v>(values: impl IntoIterator<Item = &'v Value>) -> Outcome<Vec<&'v str>> {
+    values.into_iter().map(|value| meter::spend(meter::ITEM).and(value.text())).collect()
+}
+
+pub(super) fn join(parts: &[&str], separator: &str) -> Outcome {
+    meter::reserve(parts.iter().map(|part| part.len() + separator.len()).sum())?;
+    Ok(parts.join(separator).into())
 }
 
 impl From<String> for Value {

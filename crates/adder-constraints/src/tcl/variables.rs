@@ -1,124 +1,80 @@
 //! Variables, arrays and their scopes.
 
-use std::cell::RefCell;
-use std::collections::BTreeMap;
-use std::rc::Rc;
+use std::ops::Bound;
 
 use adder_base::quoted;
 
-use super::meter::spend;
+use super::interpreter::Interpreter;
+use super::meter::{self, spend};
 use super::patterns::{Pattern, Style};
-use super::value::{Value, texts};
-use super::{Interpreter, Outcome, Stop, error, wrong_arguments};
+use super::stop::{Stop, error, wrong_arguments};
+use super::value::{Outcome, Value, texts};
 
-pub(super) const NAMES: &[&str] =
-    &["set", "unset", "incr", "append", "lappend", "array", "global", "variable", "upvar"];
-/// The commands of Tcl that write to a variable whose name they are given.
-const WRITERS: &[&str] =
-    &["incr", "append", "lappend", "array", "lassign", "lset", "dict", "regexp", "regsub", "scan", "gets"];
 const ENVIRONMENT: &str = "env";
 
-#[derive(Default)]
-enum Content {
-    #[default]
-    Unset,
-    /// An unknown one stands for an unknown array too.
-    Scalar(Value),
-    Array(BTreeMap<Value, Value>),
+/// `a(x)` as `a` and `x`.
+fn split(name: &str) -> (&str, Option<&str>) {
+    let element = name.strip_suffix(')').and_then(|rest| rest.split_once('('));
+    element.map_or((name, None), |(array, index)| (array, Some(index)))
 }
 
-#[derive(Clone)]
-struct Variable {
-    content: Rc<RefCell<Content>>,
-    /// The frame that it lives in.
-    depth: usize,
-    /// Where `upvar` has made it stand for an element.
-    index: Option<Value>,
-    is_environment: bool,
-}
-
-/// The variables of one call.
-#[derive(Default)]
-pub(super) struct Frame {
-    variables: BTreeMap<Value, Variable>,
-    /// Empty, or with `::` at its end.
-    pub namespace: String,
-    /// Otherwise its names are those of its namespace.
-    pub is_procedure: bool,
-}
-
-impl Frame {
-    pub fn new(namespace: String, is_procedure: bool) -> Self {
-        Self { variables: BTreeMap::new(), namespace, is_procedure }
-    }
-
-    /// Of those that are set.
-    pub fn names(&self) -> Vec<String> {
-        let set = self.variables.iter().filter(|(_, own)| !matches!(*own.content.borrow(), Content::Unset));
-        set.filter_map(|(name, _)| Some(name.text().ok()?.to_string())).collect()
-    }
-}
-
-fn split<'a>(name: &'a str, index: Option<&'a str>) -> (&'a str, Option<&'a str>) {
-    let element = name.strip_suffix(')').filter(|_| index.is_none()).and_then(|rest| rest.split_once('('));
-    element.map_or((name, index), |(array, index)| (array, Some(index)))
+fn last_part(name: &str) -> &str {
+    name.rsplit("::").next().unwrap_or(name)
 }
 
 impl Interpreter<'_> {
-    /// The variable that `name` is in the frame at `depth`, and its element.
-    fn find(&mut self, depth: usize, name: &str, index: Option<&str>) -> Outcome<Variable> {
-        spend(name.len() + index.map_or(0, str::len))?;
-        let ((name, index), frame) = (split(name, index), &self.frames[depth]);
-        let inner = format!("{}{name}", if frame.is_procedure { "" } else { &frame.namespace });
-        let has = |name: &str| self.frames[0].variables.contains_key(name);
+    /// The frame that holds what the one at `depth` calls `name`, and its name there.
+    fn find(&self, depth: usize, name: &str) -> Outcome<(usize, String)> {
+        spend(name.len())?;
+        let ((name, element), frame, global) =
+            (name.split_at(split(name).0.len()), &self.frames[depth], &self.frames[0]);
+        let inner = || format!("{}{name}", frame.namespace);
+        let has =
+            |name: &str| global.values.contains_key(name) || global.links.contains_key(name) || self.is_array(0, name);
         let (depth, name) = match name {
-            _ if name.contains("::") => (0, name.trim_start_matches("::")),
-            _ if frame.is_procedure => (depth, name),
-            _ if has(name) && !has(&inner) => (0, name),
-            _ => (0, inner.as_str()),
+            _ if name.contains("::") => (0, name.trim_start_matches("::").to_string()),
+            _ if frame.is_procedure => (depth, name.to_string()),
+            _ if frame.namespace.is_empty() || has(name) && !has(&inner()) => (0, name.to_string()),
+            _ => (0, inner()),
         };
-        #[expect(clippy::mutable_key_type, reason = "a value is ordered by its text, which never changes")]
-        let variables = &mut self.frames[depth].variables;
-        let mut variable = variables.get(name).cloned().unwrap_or_else(|| {
-            let is_environment = depth == 0 && name == ENVIRONMENT;
-            let variable = Variable { content: Rc::default(), depth, index: None, is_environment };
-            variables.entry(name.into()).or_insert(variable).clone()
-        });
-        variable.index = index.map(Value::from).or(variable.index);
-        Ok(variable)
+        Ok(match self.frames[depth].links.get(name.as_str()).filter(|(depth, _)| *depth < self.frames.len()) {
+            Some((depth, name)) => (*depth, format!("{}{element}", name.text()?)),
+            None => (depth, name + element),
+        })
     }
 
-    fn find_here(&mut self, name: &str, index: Option<&str>) -> Outcome<Variable> {
-        self.find(self.frames.len() - 1, name, index)
+    fn find_here(&self, name: &str) -> Outcome<(usize, String)> {
+        self.find(self.frames.len() - 1, name)
     }
 
-    fn look_up(&mut self, name: &str, index: Option<&str>) -> Outcome<Option<Value>> {
-        let variable = self.find_here(name, index)?;
-        let own = match (&*variable.content.borrow(), &variable.index) {
-            (Content::Scalar(value), index) if index.is_none() || value.doubt().is_some() => Some(value.clone()),
-            (Content::Array(elements), Some(index)) => elements.get(index).cloned(),
-            _ => None,
-        };
-        match (own, variable.index) {
-            (None, Some(name)) if variable.is_environment => {
-                Ok(self.context.remarks.environment(name.text()?).map(Value::from))
-            }
-            (own, _) => Ok(own),
-        }
+    fn is_array(&self, depth: usize, name: &str) -> bool {
+        (depth, name) == (0, ENVIRONMENT) || self.frames[depth].values.contains_key(format!("{name}(").as_str())
+    }
+
+    /// The mark of an array, and then its elements.
+    fn entries(&self, depth: usize, name: &str) -> Outcome<Vec<(Value, Value)>> {
+        let (first, past) = (format!("{name}("), format!("{name})"));
+        let all = self.frames[depth].values.range::<str, _>((Bound::Included(&*first), Bound::Excluded(&*past)));
+        all.map(|(name, value)| spend(meter::ITEM).map(|()| (name.clone(), value.clone()))).collect()
+    }
+
+    pub(super) fn look_up(&mut self, name: &str) -> Outcome<Option<Value>> {
+        let (depth, name) = self.find_here(name)?;
+        let ((array, index), frame) = (split(&name), &self.frames[depth]);
+        let own = frame.values.get(array).filter(|whole| whole.doubt().is_some()).or(frame.values.get(name.as_str()));
+        let variable = index.filter(|_| (depth, array) == (0, ENVIRONMENT));
+        Ok(own.cloned().or_else(|| self.context.remarks.environment(variable?).map(Value::from)))
     }
 
     pub(super) fn exists(&mut self, name: &str) -> Outcome<bool> {
-        let variable = self.find_here(name, None)?;
-        let is_array = variable.is_environment || matches!(*variable.content.borrow(), Content::Array(_));
-        let value = self.look_up(name, None)?;
-        Ok(value.as_ref().map(Value::text).transpose()?.is_some() || is_array && variable.index.is_none())
+        let (depth, own) = self.find_here(name)?;
+        Ok(self.look_up(name)?.as_ref().map(Value::text).transpose()?.is_some() || self.is_array(depth, &own))
     }
 
     /// The flow that the file is a part of may well set a variable that is not set here.
-    pub(super) fn read(&mut self, name: &str, index: Option<&str>) -> Outcome {
-        self.look_up(name, index)?.ok_or_else(|| {
-            let name = index.map_or_else(|| name.to_string(), |index| format!("{name}({index})"));
-            let message = format!("the variable {} is not set", quoted(&name));
+    pub(super) fn read(&mut self, name: &str) -> Outcome {
+        self.look_up(name)?.ok_or_else(|| {
+            let message = format!("the variable {} is not set", quoted(name));
             if self.catches > 0 { Stop::Error(message) } else { Stop::Unknown(message) }
         })
     }
@@ -127,45 +83,44 @@ impl Interpreter<'_> {
         self.replace(name, Some(value.clone())).map(|()| value)
     }
 
-    fn replace(&mut self, name: &str, mut value: Option<Value>) -> Outcome<()> {
-        let variable = self.find_here(name, None)?;
-        if let Some((reason, _)) = self.context.doubt.as_ref().filter(|(_, depth)| variable.depth <= *depth) {
-            value = Some(Value::unknown(reason.clone()));
-        }
-        let content = &mut *variable.content.borrow_mut();
-        match (&mut *content, variable.index, value) {
-            (Content::Array(_), None, Some(value)) if value.doubt().is_none() => {
-                return error(format!("{} is an array", quoted(name)));
+    /// As far as there are `values`.
+    pub(super) fn write_each(&mut self, names: &[Value], values: impl IntoIterator<Item = Value>) -> Outcome<()> {
+        names.iter().zip(values).try_for_each(|(name, value)| self.replace(name.text()?, Some(value)))
+    }
+
+    fn replace(&mut self, name: &str, value: Option<Value>) -> Outcome<()> {
+        let (depth, name) = self.find_here(name)?;
+        let doubt = self.context.doubt.as_ref().filter(|(_, arose)| depth <= *arose);
+        let value = doubt.map(|(reason, _)| Value::unknown(reason.clone())).or(value);
+        let (entries, frame) = (self.entries(depth, &name)?, &mut self.frames[depth]);
+        if let (array, Some(_)) = split(&name) {
+            match frame.values.get(array) {
+                Some(whole) if whole.doubt().is_some() => return Ok(()),
+                Some(_) => return error(format!("{} is no element of an array", quoted(&name))),
+                None => drop(frame.values.insert(format!("{array}(").into(), Value::default())),
             }
-            (_, None, value) => *content = value.map_or(Content::Unset, Content::Scalar),
-            (Content::Array(elements), Some(index), Some(value)) => drop(elements.insert(index, value)),
-            (Content::Array(elements), Some(index), None) => drop(elements.remove(&index)),
-            (Content::Unset, Some(index), value) => {
-                *content = Content::Array(value.map(|value| (index, value)).into_iter().collect())
-            }
-            (Content::Scalar(whole), ..) if whole.doubt().is_some() => {}
-            (Content::Scalar(_), ..) => return error(format!("{} is no element of an array", quoted(name))),
         }
+        if !entries.is_empty() && value.as_ref().is_some_and(|value| value.doubt().is_none()) {
+            return error(format!("{} is an array", quoted(&name)));
+        }
+        entries.iter().for_each(|(name, _)| drop(frame.values.remove(name)));
+        frame.values.remove(name.as_str());
+        frame.values.extend(value.map(|value| (name.into(), value)));
         Ok(())
     }
 
     /// A command that failed, or that we do not know, might have set any variable that it names.
     pub(super) fn forget(&mut self, command: &str, arguments: &[Value], reason: &str) -> Outcome<()> {
-        let targets = match command {
-            "incr" | "append" | "lappend" | "lset" => &arguments[..arguments.len().min(1)],
-            "array" | "dict"
-                if !arguments.first().is_some_and(|verb| {
-                    ["set", "unset", "lappend", "append", "incr"].iter().any(|own| verb.is(own))
-                }) =>
-            {
-                &[]
-            }
-            "array" | "dict" => &arguments[1..arguments.len().min(2)],
-            _ if WRITERS.contains(&command) || !self.is_built_in(command) => arguments,
-            _ => &[],
+        let writes = |verb: &Value| ["set", "unset", "lappend", "append", "incr"].iter().any(|own| verb.is(own));
+        let (targets, is_new) = match (command, arguments) {
+            ("incr" | "append" | "lappend" | "lset", [_, ..]) => (&arguments[..1], true),
+            ("array" | "dict", [verb, _, ..]) if writes(verb) => (&arguments[1..2], true),
+            ("lassign" | "regexp" | "regsub" | "scan" | "gets", _) => (arguments, true),
+            _ if self.is_built_in(command) => return Ok(()),
+            _ => (arguments, false),
         };
         for name in targets.iter().filter_map(|name| name.text().ok()) {
-            if WRITERS.contains(&command) || self.exists(name).unwrap_or(false) {
+            if is_new || self.exists(name).unwrap_or(false) {
                 // What is no name of a variable stays as it is.
                 drop(self.write(name, Value::unknown(reason.to_string())));
             }
@@ -174,9 +129,9 @@ impl Interpreter<'_> {
     }
 
     fn link(&mut self, depth: usize, theirs: &str, ours: &str) -> Outcome<()> {
-        let (variable, here) = (self.find(depth, theirs, None)?, self.frames.len() - 1);
+        let ((depth, name), here) = (self.find(depth, theirs)?, self.frames.len() - 1);
         let frame = if self.frames[here].is_procedure { here } else { 0 };
-        self.frames[frame].variables.insert(ours.into(), variable);
+        self.frames[frame].links.insert(ours.into(), (depth, name.into()));
         Ok(())
     }
 
@@ -191,57 +146,37 @@ impl Interpreter<'_> {
         depth.map_or_else(|| error("there is no such level of calls"), |depth| Ok((depth, rest)))
     }
 
-    fn extend(&mut self, name: &str, more: &[Value], as_items: bool) -> Outcome {
-        let (more, old) = (texts(more)?, self.look_up(name, None)?.unwrap_or_default());
-        old.text()?;
-        // The variable lets go of its value, which can then grow in place.
-        self.replace(name, None)?;
-        self.write(name, old.extended(&more, as_items)?)
-    }
-
     fn array(&mut self, verb: &str, name: &str, rest: &[Value]) -> Outcome {
-        let variable = self.find_here(name, None)?;
-        let elements = |pattern: Option<&Value>| {
-            let pattern = Pattern::new(pattern.map_or(Ok("*"), Value::text)?, Style::Glob, false)?;
-            let mut found = Vec::new();
-            match &*variable.content.borrow() {
-                _ if variable.is_environment => return error("the environment is read a variable at a time"),
-                Content::Array(elements) => {
-                    for (index, value) in elements {
-                        found.extend(pattern.matches(index.text()?)?.then(|| [index.clone(), value.clone()]));
-                    }
-                }
-                Content::Scalar(value) => value.text().map(drop)?,
-                Content::Unset => {}
+        let (depth, own) = self.find_here(name)?;
+        // Each index that fits the pattern, and its value.
+        let mut elements = Vec::new();
+        if verb != "set" && verb != "exists" && (verb != "unset" || !rest.is_empty()) {
+            self.exists(name)?;
+            if (depth, own.as_str()) == (0, ENVIRONMENT) {
+                return error("the environment is read a variable at a time");
             }
-            Ok(found)
-        };
+            let pattern = Pattern::new(rest.first().map_or(Ok("*"), Value::text)?, Style::Glob, false)?;
+            for (element, value) in self.entries(depth, &own)? {
+                let Some(index) = split(element.text()?).1 else { continue };
+                elements.extend(pattern.matches(index)?.then(|| [index.into(), value]));
+            }
+        }
+        let element = |index: &Value| index.text().map(|index| format!("{name}({index})"));
         match (verb, rest) {
             ("set", [pairs]) if pairs.items()?.len() % 2 == 0 => {
-                let is_unset = matches!(*variable.content.borrow(), Content::Unset);
-                if is_unset {
-                    variable.content.replace(Content::Array(BTreeMap::new()));
-                }
-                for pair in pairs.items()?.chunks(2) {
-                    self.write(&format!("{name}({})", pair[0].text()?), pair[1].clone())?;
-                }
+                let mark = (!self.exists(name).unwrap_or(true)).then(|| (format!("{own}(").into(), Value::default()));
+                self.frames[depth].values.extend(mark);
+                pairs
+                    .items()?
+                    .chunks(2)
+                    .try_for_each(|pair| self.replace(&element(&pair[0])?, Some(pair[1].clone())))?;
             }
             ("unset", []) => self.replace(name, None)?,
-            ("unset", [pattern]) => {
-                for [index, _] in elements(Some(pattern))? {
-                    self.replace(&format!("{name}({})", index.text()?), None)?;
-                }
-            }
-            ("exists", []) => {
-                return Ok((self.exists(name)? && !matches!(*variable.content.borrow(), Content::Scalar(_))).into());
-            }
-            ("size", []) => return Ok(elements(None)?.len().into()),
-            ("get", [] | [_]) => return Value::list_of(elements(rest.first())?.as_flattened()),
-            ("names", [] | [_]) => {
-                return Value::list_of(
-                    &elements(rest.first())?.into_iter().map(|[index, _]| index).collect::<Vec<_>>(),
-                );
-            }
+            ("unset", [_]) => elements.iter().try_for_each(|[index, _]| self.replace(&element(index)?, None))?,
+            ("exists", []) => return Ok((self.exists(name)? && self.is_array(depth, &own)).into()),
+            ("size", []) => return Ok(elements.len().into()),
+            ("get", [] | [_]) => return Value::list_of(elements.as_flattened()),
+            ("names", [] | [_]) => return Value::list_of(elements.iter().map(|[index, _]| index)),
             _ => return wrong_arguments("array"),
         }
         Ok(Value::default())
@@ -249,33 +184,35 @@ impl Interpreter<'_> {
 }
 
 pub(super) fn call(this: &mut Interpreter, command: &str, arguments: &[Value]) -> Outcome {
-    let last_part = |name: &str| name.rsplit("::").next().unwrap_or(name).to_string();
     match (command, arguments) {
-        ("set", [name]) => return this.read(name.text()?, None),
-        ("set" | "incr" | "append" | "lappend", [name, ..]) if name.doubt().is_some() => {
-            return error(format!("{command} has no known variable, since {}", name.doubt().unwrap_or("")));
+        ("set", [name]) => return this.read(name.text()?),
+        ("set" | "incr" | "append" | "lappend", [name, ..]) if let Some(reason) = name.doubt() => {
+            return error(format!("{command} has no known variable, since {reason}"));
         }
         ("set", [name, value]) => return this.write(name.text()?, value.clone()),
         ("incr", [name] | [name, _]) => {
             let (name, step) = (name.text()?, arguments.get(1).map_or(Ok(1), Value::integer)?);
-            let sum = this.look_up(name, None)?.map_or(Ok(0), |old| old.integer())?.checked_add(step);
+            let sum = this.look_up(name)?.map_or(Ok(0), |old| old.integer())?.checked_add(step);
             return sum.map_or_else(|| error("an integer is too large"), |sum| this.write(name, sum.into()));
         }
-        ("append" | "lappend", [name, more @ ..]) => return this.extend(name.text()?, more, command == "lappend"),
+        ("append" | "lappend", [name, more @ ..]) => {
+            let (more, old) = (texts(more)?, this.look_up(name.text()?)?.unwrap_or_default());
+            // The variable lets go of its value, which can then grow in place.
+            old.text().and_then(|_| this.write(name.text()?, Value::default()))?;
+            return this.write(name.text()?, old.extended(&more, command == "lappend")?);
+        }
         ("array", [verb, name, rest @ ..]) => return this.array(verb.text()?, name.text()?, rest),
         ("unset", names) => {
             let mut names = texts(names)?.into_iter().filter(|name| !["-nocomplain", "--"].contains(name));
             names.try_for_each(|name| this.replace(name, None))?;
         }
-        ("global", names) => texts(names)?.into_iter().try_for_each(|name| this.link(0, name, &last_part(name)))?,
+        ("global", names) => texts(names)?.into_iter().try_for_each(|name| this.link(0, name, last_part(name)))?,
         ("variable", pairs) => {
             for pair in pairs.chunks(2) {
                 let (name, frame) = (pair[0].text()?, &this.frames[this.frames.len() - 1]);
                 let qualified = format!("::{}{name}", if name.contains("::") { "" } else { &frame.namespace });
-                if frame.is_procedure {
-                    this.link(0, &qualified, &last_part(name))?;
-                }
-                this.find(0, &qualified, None)?;
+                // Outside a procedure the link is to itself, and only hides a global of that name.
+                this.link(0, &qualified, if frame.is_procedure { last_part(name) } else { &qualified[2..] })?;
                 pair.get(1).map(|value| this.write(&qualified, value.clone())).transpose()?;
             }
         }

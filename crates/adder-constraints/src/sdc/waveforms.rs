@@ -1,9 +1,7 @@
-//! Which edge of one clock captures what an edge of another has launched.
+//! The edges of clocks, and which edge of one captures what an edge of another has launched.
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
-
-use super::clocks::{Edge, Waveform};
 
 /// Edges that are this close, for their time, are one. OpenSTA counts in single precision.
 const CLOSE: f64 = 1e-6;
@@ -11,6 +9,26 @@ const CLOSE: f64 = 1e-6;
 const MAX_CYCLES: [f64; 2] = [100.0, 1000.0];
 /// Past any ratio of two real clocks.
 const MAX_RATIO: f64 = 1e5;
+
+/// In ns.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Waveform {
+    pub period: f64,
+    /// When it rises and when it falls.
+    pub edges: [f64; 2],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Edge {
+    pub clock: usize,
+    pub falls: bool,
+}
+
+/// Drops the error of floating point, so that 3 times 0.2 ns is no more than 60 gates of 0.01.
+pub(super) fn rounded(ns: f64) -> f64 {
+    const PER_NS: f64 = 1e9;
+    (ns * PER_NS).round() / PER_NS + 0.0
+}
 
 /// The waveforms of all clocks, and the gaps between their edges as far as they were asked for.
 pub struct Cycles<'a> {
@@ -50,17 +68,13 @@ impl<'a> Cycles<'a> {
     }
 
     /// To the capturing edge so many cycles on, of the launching clock or else of the other. With no clock, a path starts at 0
-    /// and is due in the second cycle.
+    /// and is captured in the second cycle.
     pub fn span(&self, launch: Option<Edge>, capture: Edge, (cycles, of_launch): (f64, bool)) -> f64 {
         let (time, period) = (self.time(capture), self.period(capture));
-        let gap = match launch {
-            Some(launch) => *self
-                .gaps
-                .borrow_mut()
-                .entry((launch, capture))
-                .or_insert_with(|| least_gap(self.time(launch), time, [self.period(launch), period])),
-            None => time + period,
-        };
+        let gap = launch.map_or(time + period, |launch| {
+            let least = || least_gap(self.time(launch), time, [self.period(launch), period]);
+            *self.gaps.borrow_mut().entry((launch, capture)).or_insert_with(least)
+        });
         gap + (cycles - 1.0) * self.period(launch.filter(|_| of_launch).unwrap_or(capture))
     }
 }
