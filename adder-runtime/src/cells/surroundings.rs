@@ -44,7 +44,6 @@ impl<'a> Surroundings<'a> {
             reading.constraints.check_names()?;
         }
         let (arrivals, mut bits, mut timeless) = (reading.constraints.arrivals(&operands)?, Vec::new(), Vec::new());
-
         for ((port, &bus), times) in inputs().zip(&mut spec.arrivals) {
             for (bit, time) in times.iter_mut().enumerate() {
                 let stated = arrivals.get(&(bus, bit)).filter(|_| !naming.keeps_arrivals);

@@ -9,7 +9,7 @@ use super::meter::{self, spend};
 use super::patterns::{Pattern, Style};
 use super::stop::{Stop, error, wrong_arguments};
 use super::syntax::Parser;
-use super::value::{Outcome, Value, join, texts};
+use super::value::{Outcome, Value};
 
 type Run<'r, 'h> = &'r mut dyn FnMut(&mut Interpreter<'h>) -> Outcome<bool>;
 
@@ -33,8 +33,8 @@ impl<'h> Interpreter<'h> {
     /// Runs the body of a procedure or a file.
     pub(super) fn until_return(&mut self, work: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
         let (doubt, outer) = (self.context.doubt.clone(), std::mem::take(&mut self.may_have_returned));
-        let outcome = work(self)
-            .or_else(|stop| if let Stop::Return = stop { Ok(std::mem::take(&mut self.returned)) } else { Err(stop) });
+        let outcome = work(self);
+        let outcome = if let Err(Stop::Return) = outcome { Ok(std::mem::take(&mut self.returned)) } else { outcome };
         let inner = std::mem::replace(&mut self.context.doubt, doubt);
         match (std::mem::replace(&mut self.may_have_returned, outer), inner) {
             (true, Some((reason, _))) => outcome.map(|_| Value::unknown(reason)),
@@ -174,8 +174,8 @@ impl<'h> Interpreter<'h> {
     }
 
     fn qualified(&self, name: &str) -> String {
-        name.strip_prefix("::")
-            .map_or_else(|| format!("{}{name}", self.frames[self.frames.len() - 1].namespace), String::from)
+        let namespace = &self.frames[self.frames.len() - 1].namespace;
+        name.strip_prefix("::").map_or_else(|| format!("{namespace}{name}"), String::from)
     }
 
     pub(super) fn procedure(&self, name: &str) -> Option<Rc<Procedure>> {
@@ -218,25 +218,21 @@ impl<'h> Interpreter<'h> {
     }
 
     fn define(&mut self, name: &str, procedure: Rc<Procedure>) -> Outcome {
-        self.procedures.insert(self.qualified(name).into(), procedure);
+        self.frames[0].held.grow(self.qualified(name).len() + meter::NAME);
+        self.procedures.insert(self.qualified(name), procedure);
         Ok(Value::default())
     }
 
     fn evaluate_words(&mut self, words: &[Value]) -> Outcome {
-        match words {
-            [script] => self.evaluate(script),
-            _ => texts(words)
-                .and_then(|words| join(&words, " "))
-                .or_else(|stop| self.recover(stop))
-                .and_then(|script| self.evaluate(&script)),
-        }
+        let script = if let [script] = words { script.clone() } else { self.joined(words, " ")? };
+        self.evaluate(&script)
     }
 }
 
 pub(super) fn call(this: &mut Interpreter, command: &str, arguments: &[Value]) -> Outcome {
     match (command, arguments) {
         ("expr", [expression]) => this.expression(expression),
-        ("expr", _) => this.expression(&join(&texts(arguments)?, " ")?),
+        ("expr", _) => this.joined(arguments, " ").and_then(|expression| this.expression(&expression)),
         ("if", [_, _, ..]) => this.branch(arguments),
         ("foreach" | "foreach_in_collection" | "lmap", [lists @ .., body])
             if !lists.is_empty() && lists.len() % 2 == 0 =>
@@ -265,7 +261,7 @@ pub(super) fn call(this: &mut Interpreter, command: &str, arguments: &[Value]) -
             this.define(name.text()?, procedure.into())
         }
         ("rename", [old, new]) => {
-            let procedure = this.procedures.remove(this.qualified(old.text()?).as_str());
+            let procedure = this.procedures.remove(&this.qualified(old.text()?));
             this.define(new.text()?, procedure.unwrap_or_else(|| Procedure::Alias(old.clone()).into()))
         }
         ("eval", _) => this.evaluate_words(arguments),
@@ -278,8 +274,8 @@ pub(super) fn call(this: &mut Interpreter, command: &str, arguments: &[Value]) -
         }
         ("subst", [text]) => {
             spend(meter::ITEM * text.text()?.len())?;
-            let word = Parser::new(text.text()?, this.context.place).pieces(0, &|_| false);
-            word.or_else(|(_, message)| error(message)).and_then(|word| this.substitute(&word))
+            let word = Parser::new(text.text()?, this.context.place).pieces(0, &|_| false)?;
+            this.substitute(&word)
         }
         ("namespace", [verb, name, words @ ..]) if verb.is("eval") => {
             let namespace = format!("{}::", this.qualified(name.text()?));

@@ -5,7 +5,7 @@ use adder_base::quoted;
 use super::interpreter::Interpreter;
 use super::meter::{self, spend};
 use super::stop::{error, wrong_arguments};
-use super::value::{Outcome, Value};
+use super::value::{Outcome, Value, texts};
 
 /// Each key once, in its first place and with its last value.
 fn entries(items: &[Value]) -> Outcome<Vec<Value>> {
@@ -23,9 +23,9 @@ fn entries(items: &[Value]) -> Outcome<Vec<Value>> {
 
 fn get(dictionary: &Value, keys: &[Value]) -> Outcome<Option<Value>> {
     let mut value = dictionary.clone();
-    for key in keys {
-        spend(value.text()?.len() + key.text()?.len())?;
-        let found = value.items()?.chunks_exact(2).rfind(|pair| pair[0] == *key).map(|pair| pair[1].clone());
+    for key in texts(keys)? {
+        spend(value.text()?.len() + key.len())?;
+        let found = value.items()?.chunks_exact(2).rfind(|pair| pair[0].is(key)).map(|pair| pair[1].clone());
         let Some(found) = found else { return Ok(None) };
         value = found;
     }

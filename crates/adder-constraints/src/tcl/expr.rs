@@ -9,7 +9,7 @@ use super::meter::{self, spend};
 use super::number::{self, Number};
 use super::stop::{Stop, error};
 use super::syntax::Parser;
-use super::value::{Outcome, Value};
+use super::value::{Outcome, Value, texts};
 
 /// From the loosest to the tightest.
 const OPERATORS: [&[&str]; 11] = [
@@ -149,11 +149,10 @@ impl Reader<'_, '_> {
         if self.skip("(") {
             return self.part(true, Self::choice).and_then(|value| self.expect(")").map(|()| value));
         }
-        let unreadable = |(_, message)| Stop::Error(message);
-        if let Some(word) = self.parser.enclosed(0).map_err(unreadable)? {
+        if let Some(word) = self.parser.enclosed(0)? {
             return if self.is_live { self.interpreter.substitute(&word) } else { Ok(false.into()) };
         }
-        if let Some(piece) = self.parser.substitution(0).map_err(unreadable)? {
+        if let Some(piece) = self.parser.substitution(0)? {
             return if self.is_live { self.interpreter.piece(&piece) } else { Ok(false.into()) };
         }
         let (rest, mut last) = (self.parser.rest, ' ');
@@ -186,15 +185,15 @@ fn compare(left: &Value, right: &Value) -> Outcome<Ordering> {
     Ok(match (number::parse(left.text()?), number::parse(right.text()?)) {
         (Some(Number::Integer(x)), Some(Number::Integer(y))) => x.cmp(&y),
         (Some(x), Some(y)) => x.real().partial_cmp(&y.real()).unwrap_or(Ordering::Equal),
-        _ => left.cmp(right),
+        _ => left.text()?.cmp(right.text()?),
     })
 }
 
 fn apply(operator: &str, left: &Value, right: &Value) -> Outcome {
     spend(left.text()?.len() + right.text()?.len())?;
     let holds = match operator {
-        "eq" | "ne" => (left == right) == (operator == "eq"),
-        "in" | "ni" => right.items()?.contains(left) == (operator == "in"),
+        "eq" | "ne" => left.is(right.text()?) == (operator == "eq"),
+        "in" | "ni" => texts(right.items()?)?.contains(&left.text()?) == (operator == "in"),
         "==" => compare(left, right)?.is_eq(),
         "!=" => compare(left, right)?.is_ne(),
         "<" => compare(left, right)?.is_lt(),

@@ -6,9 +6,9 @@ use std::rc::Rc;
 use adder_base::quoted;
 
 use super::host::{Context, Host, Tolerance};
-use super::meter::{self, spend};
+use super::meter::{self, Held, spend};
 use super::stop::{Place, Stop, error};
-use super::syntax::{self, Parser};
+use super::syntax::Parser;
 use super::value::{Command, Outcome, Piece, Value, Word, join, texts};
 
 /// Scripts within scripts, as Tcl's own limit is.
@@ -31,13 +31,22 @@ pub(super) enum Procedure {
 #[derive(Default)]
 pub(super) struct Frame {
     /// An array is its elements, as `a(x)`, and the mark `a(`. An unknown `a` stands for an unknown array too.
-    pub values: BTreeMap<Value, Value>,
+    pub values: BTreeMap<String, Value>,
     /// The names that stand for a variable of the frame at some depth.
-    pub links: BTreeMap<Value, (usize, Value)>,
+    pub links: BTreeMap<String, (usize, String)>,
     /// Empty, or with `::` at its end.
     pub namespace: String,
     /// Otherwise its names are those of its namespace.
     pub is_procedure: bool,
+    /// For the names that it has had.
+    pub held: Held,
+}
+
+impl Frame {
+    pub fn set(&mut self, name: String, value: Value) {
+        let bytes = name.len() + meter::NAME;
+        self.held.grow(if self.values.insert(name, value).is_none() { bytes } else { 0 });
+    }
 }
 
 pub(super) struct Interpreter<'h> {
@@ -46,7 +55,7 @@ pub(super) struct Interpreter<'h> {
     pub context: Context,
     /// The global one first.
     pub frames: Vec<Frame>,
-    pub procedures: BTreeMap<Value, Rc<Procedure>>,
+    pub procedures: BTreeMap<String, Rc<Procedure>>,
     pub depth: usize,
     /// The `catch`es around the command that runs.
     pub catches: usize,
@@ -69,23 +78,30 @@ impl<'h> Interpreter<'h> {
         let mut parser = Parser::new(text, Place { file, line: 1 });
         self.until_return(|this| {
             let mut last = Value::default();
-            while let Some(command) = parser.command(0).map_err(|fault| this.syntax_error(fault))? {
+            while let Some(command) = parser.command(0).map_err(|stop| this.syntax_error(stop, &parser))? {
                 last = this.run_commands(&[command])?;
             }
             Ok(last)
         })
     }
 
-    fn syntax_error(&mut self, (place, message): syntax::Fault) -> Stop {
-        self.context.place = place;
-        if self.catches > 0 { Stop::Error(message) } else { Stop::Fatal(message) }
+    /// Outside of `catch`, text that is no Tcl ends the run.
+    fn syntax_error(&mut self, stop: Stop, parser: &Parser) -> Stop {
+        self.context.place = parser.place;
+        match stop {
+            Stop::Error(message) if self.catches == 0 => Stop::Fatal(message),
+            stop => stop,
+        }
     }
 
     pub fn evaluate(&mut self, script: &Value) -> Outcome {
         if let Some(reason) = script.doubt() {
             return self.context.not_run(format!("a script is not run, since {reason}"));
         }
-        let commands = syntax::script(script, self.context.place).map_err(|fault| self.syntax_error(fault))?;
+        let commands = script.script(|text, place| {
+            let mut parser = Parser::new(text, place.unwrap_or(self.context.place));
+            parser.commands(0).map_err(|stop| self.syntax_error(stop, &parser))
+        })?;
         self.run_commands(commands)
     }
 
@@ -140,7 +156,12 @@ impl<'h> Interpreter<'h> {
             return self.piece(piece);
         }
         let pieces: Vec<Value> = word.pieces.iter().map(|piece| self.piece(piece)).collect::<Outcome<_>>()?;
-        texts(&pieces).and_then(|pieces| join(&pieces, "")).or_else(|stop| self.recover(stop))
+        self.joined(&pieces, "")
+    }
+
+    /// It is unknown if a part is.
+    pub fn joined(&mut self, parts: &[Value], separator: &str) -> Outcome {
+        texts(parts).and_then(|parts| join(&parts, separator)).or_else(|stop| self.recover(stop))
     }
 
     pub fn piece(&mut self, piece: &Piece) -> Outcome {

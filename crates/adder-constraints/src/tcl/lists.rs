@@ -71,27 +71,22 @@ fn dictionary_key(text: &str) -> String {
     bytes.map(part).collect()
 }
 
-fn sort(mut given: Vec<Value>, list: &Value) -> Outcome {
+fn sort<'v>(mut given: Vec<Value>, list: &'v Value) -> Outcome {
     let by = given.iter().position(|flag| flag.is("-index")).filter(|&place| place + 1 < given.len());
     let by = by.and_then(|place| given.drain(place..place + 2).next_back());
     let known = ["-ascii", "-dictionary", "-integer", "-real", "-increasing", "-decreasing", "-unique", "-nocase"];
     let has = flags("lsort", &given, &known)?;
     // A comparison for each item on each of some twenty levels.
-    spend(20 * list.text()?.len())?;
-    let (is_numeric, is_dictionary, is_caseless) =
-        (has("-integer") || has("-real"), has("-dictionary"), has("-nocase"));
-    let keyed = |own: &Value| {
+    spend((20 * list.text()?.len()).saturating_add(given.len() * list.items()?.len()))?;
+    let keyed = |own: &'v Value| {
         let key = by.as_ref().map_or_else(|| Ok(own.clone()), |by| item(own, by))?;
-        let (number, text) = (if is_numeric { key.real()? } else { 0.0 }, key.text()?);
-        let text = match text {
-            _ if is_numeric => Value::default(),
-            _ if is_dictionary => dictionary_key(text).into(),
-            _ if is_caseless => text.to_lowercase().into(),
-            _ => key.clone(),
-        };
-        spend(0).map(|()| (number, text, own.clone()))
+        Ok(match key.text()? {
+            _ if has("-integer") || has("-real") => (key.real()?, String::new(), own),
+            text if has("-dictionary") => (0.0, dictionary_key(text), own),
+            text => (0.0, if has("-nocase") { text.to_lowercase() } else { text.to_string() }, own),
+        })
     };
-    let mut items: Vec<(f64, Value, Value)> = list.items()?.iter().map(keyed).collect::<Outcome<_>>()?;
+    let mut items: Vec<(f64, String, &Value)> = list.items()?.iter().map(keyed).collect::<Outcome<_>>()?;
     let is_decreasing = has("-decreasing");
     items.sort_by(|x, y| {
         let (x, y) = if is_decreasing { (y, x) } else { (x, y) };
@@ -100,7 +95,7 @@ fn sort(mut given: Vec<Value>, list: &Value) -> Outcome {
     if has("-unique") {
         items.dedup_by(|x, y| (x.0, &x.1) == (y.0, &y.1));
     }
-    Value::list_of(items.iter().map(|(.., item)| item))
+    Value::list_of(items.into_iter().map(|(.., item)| item))
 }
 
 pub(super) fn call(this: &mut Interpreter, command: &str, arguments: &[Value]) -> Outcome {

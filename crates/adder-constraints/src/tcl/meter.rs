@@ -7,6 +7,8 @@ use super::stop::Stop;
 /// Work is counted in bytes that are read or made. These take about as long as so many.
 pub(super) const COMMAND: usize = 128;
 pub(super) const ITEM: usize = 16;
+/// What a name takes in a map, beside its bytes.
+pub(super) const NAME: usize = 64;
 /// A few million commands, which take about a second.
 const MAX_WORK: usize = 1 << 29;
 /// A long file may do more, so that none is refused for its length alone.

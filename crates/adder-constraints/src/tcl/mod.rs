@@ -17,7 +17,7 @@ mod lists;
 mod meter;
 pub mod number;
 mod patterns;
-mod run;
+mod script;
 mod stop;
 mod strings;
 mod syntax;
@@ -30,6 +30,6 @@ mod variables;
 pub(crate) use host::{Context, Host, Tolerance};
 pub(crate) use meter::{Held, spend};
 pub(crate) use patterns::{Pattern, Style};
+pub(crate) use script::run;
 pub(crate) use stop::{Place, Stop, error};
 pub(crate) use value::{Outcome, Value};
-

@@ -4,19 +4,13 @@ use adder_base::MAX_NESTING;
 
 use super::list::{closing_brace, escape};
 use super::meter::{self, Held};
-use super::stop::{Place, Stop};
-use super::value::{Command, Piece, Value, Word};
-
-pub(super) type Fault = (Place, String);
+use super::stop::{Place, Stop, error};
+use super::value::{Command, Outcome, Piece, Value, Word};
 
 pub(super) struct Parser<'a> {
     pub rest: &'a str,
-    place: Place,
-}
-
-/// The commands of a value, which count as standing at `fallback` if no file has them.
-pub(super) fn script(value: &Value, fallback: Place) -> Result<&[Command], Fault> {
-    value.script(|text, place| Parser::new(text, place.unwrap_or(fallback)).commands(0))
+    /// After a failure, where that is.
+    pub place: Place,
 }
 
 impl<'a> Parser<'a> {
@@ -46,12 +40,17 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn commands(&mut self, depth: usize) -> Result<Vec<Command>, Fault> {
+    fn unclosed(&mut self, what: &str, start: Place) -> Stop {
+        self.place = start;
+        Stop::Error(format!("a {what} here is never closed"))
+    }
+
+    pub fn commands(&mut self, depth: usize) -> Outcome<Vec<Command>> {
         std::iter::from_fn(|| self.command(depth).transpose()).collect()
     }
 
     /// The next command; `None` at the end of the text, or before the `]` of a script at `depth` above 0.
-    pub fn command(&mut self, depth: usize) -> Result<Option<Command>, Fault> {
+    pub fn command(&mut self, depth: usize) -> Outcome<Option<Command>> {
         self.skip_space(&['\n', ';']);
         while self.rest.starts_with('#') {
             // A backslash continues a comment too.
@@ -68,12 +67,12 @@ impl<'a> Parser<'a> {
         while !(self.rest.is_empty() || self.rest.starts_with(['\n', ';']) || depth > 0 && self.rest.starts_with(']')) {
             command.words.push(self.word(depth)?);
             self.skip_space(&[]);
-            self.check_memory()?;
+            meter::reserve(0)?;
         }
         Ok((!command.words.is_empty()).then_some(command))
     }
 
-    fn word(&mut self, depth: usize) -> Result<Word, Fault> {
+    fn word(&mut self, depth: usize) -> Outcome<Word> {
         let ends = |rest: &str| {
             rest.is_empty()
                 || rest.starts_with([' ', '\t', '\n', '\x0b', '\x0c', ';'])
@@ -93,21 +92,21 @@ impl<'a> Parser<'a> {
     }
 
     /// A word in braces or quotes, if one is next.
-    pub fn enclosed(&mut self, depth: usize) -> Result<Option<Word>, Fault> {
+    pub fn enclosed(&mut self, depth: usize) -> Outcome<Option<Word>> {
         let start = self.place;
         if self.rest.starts_with('{') {
-            let end = closing_brace(self.rest).ok_or((start, "a brace here is never closed".to_string()))?;
+            let end = closing_brace(self.rest).ok_or_else(|| self.unclosed("brace", start))?;
             return Ok(Some(Word::of(Value::written(&self.take(end + 1)[1..end], start))));
         }
         if !self.skip("\"") {
             return Ok(None);
         }
         let word = self.pieces(depth, &|rest| rest.starts_with('"'))?;
-        self.skip("\"").then_some(Some(word)).ok_or((start, "a quote here is never closed".to_string()))
+        self.skip("\"").then_some(Some(word)).ok_or_else(|| self.unclosed("quote", start))
     }
 
     /// Text and substitutions, up to where `ends` holds.
-    pub fn pieces(&mut self, depth: usize, ends: &dyn Fn(&str) -> bool) -> Result<Word, Fault> {
+    pub fn pieces(&mut self, depth: usize, ends: &dyn Fn(&str) -> bool) -> Outcome<Word> {
         let (mut pieces, mut text, held) = (Vec::new(), String::new(), Held::default());
         while let Some(next) = self.rest.chars().next().filter(|_| !ends(self.rest)) {
             let substitution = if matches!(next, '$' | '[') { self.substitution(depth)? } else { None };
@@ -115,7 +114,7 @@ impl<'a> Parser<'a> {
                 pieces.extend((!text.is_empty()).then(|| Piece::Text(std::mem::take(&mut text).into())));
                 pieces.push(piece);
                 held.grow(2 * size_of::<Piece>());
-                self.check_memory()?;
+                meter::reserve(0)?;
             } else {
                 let (character, length) = if next == '\\' { escape(self.rest) } else { (next, next.len_utf8()) };
                 text.push(character);
@@ -126,24 +125,23 @@ impl<'a> Parser<'a> {
         Ok(Word::new(pieces))
     }
 
-    fn check_memory(&self) -> Result<(), Fault> {
-        if let Err(Stop::Fatal(message)) = meter::reserve(0) { Err((self.place, message)) } else { Ok(()) }
-    }
-
     /// `$name` or `[script]`, if one is next.
-    pub fn substitution(&mut self, depth: usize) -> Result<Option<Piece>, Fault> {
+    pub fn substitution(&mut self, depth: usize) -> Outcome<Option<Piece>> {
         let start = self.place;
-        let unclosed = |what: &str| (start, format!("a {what} here is never closed"));
         if depth >= MAX_NESTING {
-            return Err((start, format!("brackets nest more than {MAX_NESTING} deep")));
+            return error(format!("brackets nest more than {MAX_NESTING} deep"));
         }
         if self.skip("[") {
             let commands = self.commands(depth + 1)?;
-            return self.skip("]").then_some(Some(Piece::Script(commands))).ok_or_else(|| unclosed("bracket"));
+            return if self.skip("]") {
+                Ok(Some(Piece::Script(commands)))
+            } else {
+                Err(self.unclosed("bracket", start))
+            };
         }
         if self.skip("${") {
-            let name = self.take(self.rest.find('}').ok_or_else(|| unclosed("brace"))? + 1);
-            return Ok(Some(Piece::Variable(Word::of(name[..name.len() - 1].into()))));
+            let end = self.rest.find('}').ok_or_else(|| self.unclosed("brace", start))?;
+            return Ok(Some(Piece::Variable(Word::of(self.take(end + 1)[..end].into()))));
         }
         let Some(mut rest) = self.rest.strip_prefix('$') else { return Ok(None) };
         loop {
@@ -161,6 +159,10 @@ impl<'a> Parser<'a> {
         let mut pieces = self.pieces(depth + 1, &|rest| rest.starts_with(')'))?.pieces;
         pieces.insert(0, Piece::Text(format!("{name}(").into()));
         pieces.push(Piece::Text(")".into()));
-        self.skip(")").then(|| Some(Piece::Variable(Word::new(pieces)))).ok_or_else(|| unclosed("parenthesis"))
+        if self.skip(")") {
+            Ok(Some(Piece::Variable(Word::new(pieces))))
+        } else {
+            Err(self.unclosed("parenthesis", start))
+        }
     }
 }

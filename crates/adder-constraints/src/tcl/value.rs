@@ -16,7 +16,6 @@ const OVERHEAD: usize = size_of::<Inner>() + 48;
 /// A reason is passed from value to value, and must not grow on the way.
 const MAX_REASON: usize = 400;
 
-/// It is compared by its text.
 #[derive(Clone, Debug, Default)]
 pub struct Value(Rc<Inner>);
 
@@ -73,7 +72,7 @@ impl Inner {
     }
 }
 
-fn cached<T, E>(cell: &OnceCell<Box<[T]>>, make: impl FnOnce() -> Result<Vec<T>, E>) -> Result<&[T], E> {
+fn cached<T>(cell: &OnceCell<Box<[T]>>, make: impl FnOnce() -> Outcome<Vec<T>>) -> Outcome<&[T]> {
     match cell.get() {
         Some(all) => Ok(all),
         None => make().map(|all| &**cell.get_or_init(|| all.into())),
@@ -135,10 +134,10 @@ impl Value {
     }
 
     /// `parse` gets its text, and where a file has that.
-    pub(super) fn script<E>(
+    pub(super) fn script(
         &self,
-        parse: impl FnOnce(&str, Option<Place>) -> Result<Vec<Command>, E>,
-    ) -> Result<&[Command], E> {
+        parse: impl FnOnce(&str, Option<Place>) -> Outcome<Vec<Command>>,
+    ) -> Outcome<&[Command]> {
         cached(&self.0.script, || parse(&self.0.text, self.0.place))
     }
 
@@ -206,31 +205,5 @@ impl From<f64> for Value {
 impl From<bool> for Value {
     fn from(truth: bool) -> Self {
         i64::from(truth).into()
-    }
-}
-
-impl std::borrow::Borrow<str> for Value {
-    fn borrow(&self) -> &str {
-        &self.0.text
-    }
-}
-
-impl PartialEq for Value {
-    fn eq(&self, other: &Self) -> bool {
-        self.0.text == other.0.text
-    }
-}
-
-impl Eq for Value {}
-
-impl Ord for Value {
-    fn cmp(&self, other: &Self) -> std::cmp::Ordering {
-        self.0.text.cmp(&other.0.text)
-    }
-}
-
-impl PartialOrd for Value {
-    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
-        Some(self.cmp(other))
     }
 }

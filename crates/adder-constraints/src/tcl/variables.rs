@@ -1,7 +1,5 @@
 //! Variables, arrays and their scopes.
 
-use std::ops::Bound;
-
 use adder_base::quoted;
 
 use super::interpreter::Interpreter;
@@ -16,6 +14,11 @@ const ENVIRONMENT: &str = "env";
 fn split(name: &str) -> (&str, Option<&str>) {
     let element = name.strip_suffix(')').and_then(|rest| rest.split_once('('));
     element.map_or((name, None), |(array, index)| (array, Some(index)))
+}
+
+/// The keys of an array's mark and elements.
+fn elements_of(array: &str) -> std::ops::Range<String> {
+    format!("{array}(")..format!("{array})")
 }
 
 fn last_part(name: &str) -> &str {
@@ -37,8 +40,8 @@ impl Interpreter<'_> {
             _ if frame.namespace.is_empty() || has(name) && !has(&inner()) => (0, name.to_string()),
             _ => (0, inner()),
         };
-        Ok(match self.frames[depth].links.get(name.as_str()).filter(|(depth, _)| *depth < self.frames.len()) {
-            Some((depth, name)) => (*depth, format!("{}{element}", name.text()?)),
+        Ok(match self.frames[depth].links.get(&name).filter(|(depth, _)| *depth < self.frames.len()) {
+            Some((depth, name)) => (*depth, format!("{name}{element}")),
             None => (depth, name + element),
         })
     }
@@ -48,20 +51,13 @@ impl Interpreter<'_> {
     }
 
     fn is_array(&self, depth: usize, name: &str) -> bool {
-        (depth, name) == (0, ENVIRONMENT) || self.frames[depth].values.contains_key(format!("{name}(").as_str())
-    }
-
-    /// The mark of an array, and then its elements.
-    fn entries(&self, depth: usize, name: &str) -> Outcome<Vec<(Value, Value)>> {
-        let (first, past) = (format!("{name}("), format!("{name})"));
-        let all = self.frames[depth].values.range::<str, _>((Bound::Included(&*first), Bound::Excluded(&*past)));
-        all.map(|(name, value)| spend(meter::ITEM).map(|()| (name.clone(), value.clone()))).collect()
+        (depth, name) == (0, ENVIRONMENT) || self.frames[depth].values.contains_key(&format!("{name}("))
     }
 
     pub(super) fn look_up(&mut self, name: &str) -> Outcome<Option<Value>> {
         let (depth, name) = self.find_here(name)?;
         let ((array, index), frame) = (split(&name), &self.frames[depth]);
-        let own = frame.values.get(array).filter(|whole| whole.doubt().is_some()).or(frame.values.get(name.as_str()));
+        let own = frame.values.get(array).filter(|whole| whole.doubt().is_some()).or(frame.values.get(&name));
         let variable = index.filter(|_| (depth, array) == (0, ENVIRONMENT));
         Ok(own.cloned().or_else(|| self.context.remarks.environment(variable?).map(Value::from)))
     }
@@ -92,20 +88,23 @@ impl Interpreter<'_> {
         let (depth, name) = self.find_here(name)?;
         let doubt = self.context.doubt.as_ref().filter(|(_, arose)| depth <= *arose);
         let value = doubt.map(|(reason, _)| Value::unknown(reason.clone())).or(value);
-        let (entries, frame) = (self.entries(depth, &name)?, &mut self.frames[depth]);
-        if let (array, Some(_)) = split(&name) {
-            match frame.values.get(array) {
-                Some(whole) if whole.doubt().is_some() => return Ok(()),
-                Some(_) => return error(format!("{} is no element of an array", quoted(&name))),
-                None => drop(frame.values.insert(format!("{array}(").into(), Value::default())),
+        let (array, index) = split(&name);
+        match (self.frames[depth].values.get(array), index) {
+            (Some(whole), Some(_)) if whole.doubt().is_some() => return Ok(()),
+            (Some(_), Some(_)) => return error(format!("{} is no element of an array", quoted(&name))),
+            (None, Some(_)) => self.frames[depth].set(format!("{array}("), Value::default()),
+            (None, None) if self.is_array(depth, array) => {
+                if value.as_ref().is_some_and(|value| value.doubt().is_none()) {
+                    return error(format!("{} is an array", quoted(array)));
+                }
+                self.frames[depth].values.extract_if(elements_of(array), |_, _| true).for_each(drop);
             }
+            _ => {}
         }
-        if !entries.is_empty() && value.as_ref().is_some_and(|value| value.doubt().is_none()) {
-            return error(format!("{} is an array", quoted(&name)));
+        match value {
+            Some(value) => self.frames[depth].set(name, value),
+            None => drop(self.frames[depth].values.remove(&name)),
         }
-        entries.iter().for_each(|(name, _)| drop(frame.values.remove(name)));
-        frame.values.remove(name.as_str());
-        frame.values.extend(value.map(|value| (name.into(), value)));
         Ok(())
     }
 
@@ -131,7 +130,8 @@ impl Interpreter<'_> {
     fn link(&mut self, depth: usize, theirs: &str, ours: &str) -> Outcome<()> {
         let ((depth, name), here) = (self.find(depth, theirs)?, self.frames.len() - 1);
         let frame = if self.frames[here].is_procedure { here } else { 0 };
-        self.frames[frame].links.insert(ours.into(), (depth, name.into()));
+        self.frames[frame].held.grow(ours.len() + name.len() + meter::NAME);
+        self.frames[frame].links.insert(ours.into(), (depth, name));
         Ok(())
     }
 
@@ -156,16 +156,17 @@ impl Interpreter<'_> {
                 return error("the environment is read a variable at a time");
             }
             let pattern = Pattern::new(rest.first().map_or(Ok("*"), Value::text)?, Style::Glob, false)?;
-            for (element, value) in self.entries(depth, &own)? {
-                let Some(index) = split(element.text()?).1 else { continue };
-                elements.extend(pattern.matches(index)?.then(|| [index.into(), value]));
+            for (element, value) in self.frames[depth].values.range(elements_of(&own)) {
+                let Some(index) = split(element).1 else { continue };
+                elements.extend(pattern.matches(index)?.then(|| [index.into(), value.clone()]));
             }
         }
         let element = |index: &Value| index.text().map(|index| format!("{name}({index})"));
         match (verb, rest) {
             ("set", [pairs]) if pairs.items()?.len() % 2 == 0 => {
-                let mark = (!self.exists(name).unwrap_or(true)).then(|| (format!("{own}(").into(), Value::default()));
-                self.frames[depth].values.extend(mark);
+                if !self.exists(name).unwrap_or(true) {
+                    self.frames[depth].set(format!("{own}("), Value::default());
+                }
                 pairs
                     .items()?
                     .chunks(2)

@@ -49,8 +49,8 @@ pub fn run(
             Err(Stop::Fatal(message)) => Some(message),
             Err(_) => Some("break or continue stands outside of a loop".to_string()),
         };
-        let globals = interpreter.frames[0].values.keys().filter_map(|name| name.text().ok().map(String::from));
-        let context = Context { globals: globals.collect(), ..interpreter.context };
+        let globals = interpreter.frames.swap_remove(0).values.into_keys().collect();
+        let context = Context { globals, ..interpreter.context };
         let outcome = failure.map_or(Ok(()), |message| Err(context.fault(context.place, message)));
         (context, outcome)
     };
