@@ -59,14 +59,15 @@ fn set_delay(sdc: &mut Constraints, call: &Call, is_input: bool) -> Outcome<()> 
         Err(stop) => (Err(stop), None),
     };
     let (time, objects) = (call.stated(time)?, sdc.parts(call.list()?)?);
-    objects.iter().filter(|own| own.node.is_none()).try_for_each(|own| pass_over(sdc, &own.name, is_input))?;
+    let ports = nodes(&objects, &[Kind::Port])?;
+    objects.into_iter().filter(|own| own.node.is_none()).try_for_each(|own| pass_over(sdc, &own.name, is_input))?;
 
     let edge = clock.map(|clock| Edge { clock, falls: call.has("-clock_fall") });
     let latencies = ["-source_latency_included", "-network_latency_included"].map(|flag| !call.has(flag));
     let (adds, slots) = (call.has("-add_delay"), call.slots());
     let keeps_others = adds || !call.sets() || call.context.doubt().is_some();
     let all = if is_input { &mut sdc.input_delays } else { &mut sdc.output_delays };
-    for node in nodes(&objects, &[Kind::Port])? {
+    for node in ports {
         let Node::Port(bus, bit) = node else { continue };
         // A timer takes no delay against a clock on that clock's own port.
         if !sdc.ports.buses[bus].faces(is_input) || clock.is_some_and(|own| sdc.clocks.all[own].nodes.contains(&node)) {
