@@ -6,7 +6,7 @@ use adder_base::Fault;
 
 use super::constraints::{Constraints, Delay, SdcSubject};
 use super::ports::Ports;
-use crate::tcl::{self, Tolerance};
+use crate::tcl::{Tolerance, run_script};
 
 /// The work that a script may do beyond the usual: some thirty commands for each bit of a port, or some hundred
 /// queries that go through all pins.
@@ -25,7 +25,7 @@ fn run<'a>(text: &str, path: &Path, subject: SdcSubject<'a>, ports: Ports) -> (C
     let cells = subject.inside.map_or(0, |inside| inside.cells.len());
     let work = bits.saturating_mul(WORK_PER_BIT).max(cells.saturating_mul(WORK_PER_CELL));
     let mut constraints = Constraints { subject, ports, ..Constraints::default() };
-    let (context, outcome) = tcl::run(text, path, &mut constraints, tolerance, work);
+    let (context, outcome) = run_script(text, path, &mut constraints, tolerance, work);
     let is_switch = |name: &&String| name.starts_with("sta_") && !HARMLESS_SWITCHES.contains(&name.as_str());
     let switch = context.globals.iter().filter(|_| subject.library.is_some()).find(is_switch);
     let refusal = switch.map_or(Ok(()), |name| Err(Fault::new(format!("sets {name}, which is not supported"))));

@@ -30,6 +30,6 @@ mod variables;
 pub(crate) use host::{Context, Host, Tolerance};
 pub(crate) use meter::{Held, spend};
 pub(crate) use patterns::{Pattern, Style};
-pub(crate) use script::run;
+pub(crate) use script::run_script;
 pub(crate) use stop::{Place, Stop, error};
 pub(crate) use value::{Outcome, Value};

@@ -30,7 +30,7 @@ const FAMILIES: [(Family, &str); 7] = [
 ];
 
 /// Runs the script `text` of the file `path`, which may do so much `work` beyond the usual.
-pub fn run(
+pub fn run_script(
     text: &str,
     path: &Path,
     host: &mut (dyn Host + Send),

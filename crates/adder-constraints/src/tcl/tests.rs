@@ -30,7 +30,7 @@ impl Host for Recorder {
 
 fn outcome(script: &str) -> String {
     let mut recorder = Recorder(String::new());
-    let (_, outcome) = run(script, Path::new("test.tcl"), &mut recorder, Tolerance::Commands, 0);
+    let (_, outcome) = run_script(script, Path::new("test.tcl"), &mut recorder, Tolerance::Commands, 0);
     outcome.map_or_else(|fault| format!("line {}: {}", fault.line.unwrap(), fault.message), |()| recorder.0)
 }
 

@@ -113,11 +113,13 @@ impl<'v> Call<'v> {
     pub fn stated<T>(&self, value: Outcome<T>) -> Outcome<Stated<T>> {
         let Context { place, tolerance, .. } = *self.context;
         let value = match (value, self.context.doubt()) {
-            (Err(Stop::Unknown(reason) | Stop::Error(reason)), _) if tolerance != Tolerance::Nothing => Err(reason),
+            (Err(stop), _) if tolerance == Tolerance::Nothing => return Err(stop),
+            (Err(Stop::Unknown(reason)), _) => Err(reason),
+            (Err(Stop::Error(reason)), _) => Err(self.failure(&reason)),
             (Err(stop), _) => return Err(stop),
-            (Ok(_), Some(reason)) => Err(format!("it may or may not hold: {reason}")),
+            (Ok(_), Some(reason)) => Err(format!("this may or may not hold: {reason}")),
             (Ok(value), None) => Ok(value),
         };
-        Ok(Stated { place, value: value.map_err(|reason| self.context.fault(place, self.failure(&reason)).into()) })
+        Ok(Stated { place, value: value.map_err(|reason| self.context.fault(place, reason).into()) })
     }
 }
