@@ -2,77 +2,15 @@
 
 use adder_base::MAX_NESTING;
 
+use super::list::{closing_brace, escape};
 use super::meter::{self, Held};
-use super::value::Value;
-use super::{Place, Stop};
-
-pub(super) type Fault = (Place, String);
-
-#[derive(Debug)]
-pub(super) struct Command {
-    pub place: Place,
-    pub words: Vec<Word>,
-}
-
-#[derive(Debug)]
-pub(super) struct Word {
-    pub pieces: Vec<Piece>,
-    /// After `{*}`.
-    pub is_expanded: bool,
-    _held: Held,
-}
-
-#[derive(Debug)]
-pub(super) enum Piece {
-    Text(Value),
-    /// With its index, if it is an element of an array.
-    Variable(String, Option<Word>),
-    Script(Vec<Command>),
-}
-
-impl Word {
-    fn new(mut pieces: Vec<Piece>) -> Self {
-        pieces.shrink_to_fit();
-        Self { _held: Held::new(size_of::<Self>() + 2 * size_of_val(&pieces[..])), pieces, is_expanded: false }
-    }
-}
+use super::stop::{Place, Stop, error};
+use super::value::{Command, Outcome, Piece, Value, Word};
 
 pub(super) struct Parser<'a> {
     pub rest: &'a str,
-    place: Place,
-}
-
-/// Where the brace that `text` starts with is closed.
-pub(super) fn closing_brace(text: &str) -> Option<usize> {
-    let (bytes, mut place, mut depth) = (text.as_bytes(), 0, 0);
-    loop {
-        match bytes.get(place)? {
-            b'\\' => place += 1,
-            b'{' => depth += 1,
-            b'}' if depth == 1 => return Some(place),
-            b'}' => depth -= 1,
-            _ => {}
-        }
-        place += 1;
-    }
-}
-
-/// What the backslash that `text` starts with stands for, and its bytes.
-pub(super) fn escape(text: &str) -> (char, usize) {
-    let code = |start: usize, radix: u32, most: usize| {
-        let digits = text[start..].chars().take(most).take_while(|c| c.is_digit(radix)).count();
-        Some((char::from_u32(u32::from_str_radix(&text[start..start + digits], radix).ok()?)?, start + digits))
-    };
-    match text[1..].chars().next() {
-        None => ('\\', 1),
-        Some('\n') => (' ', text.len() - text[2..].trim_start_matches([' ', '\t']).len()),
-        Some('n') => ('\n', 2),
-        Some('t') => ('\t', 2),
-        Some('r') => ('\r', 2),
-        Some('x') => code(2, 16, 2).unwrap_or(('x', 2)),
-        Some('u') => code(2, 16, 4).unwrap_or(('u', 2)),
-        Some(other) => code(1, 8, 3).unwrap_or((other, 1 + other.len_utf8())),
-    }
+    /// After a failure, where that is.
+    pub place: Place,
 }
 
 impl<'a> Parser<'a> {
@@ -102,8 +40,17 @@ impl<'a> Parser<'a> {
         }
     }
 
+    fn unclosed(&mut self, what: &str, start: Place) -> Stop {
+        self.place = start;
+        Stop::Error(format!("a {what} here is never closed"))
+    }
+
+    pub fn commands(&mut self, depth: usize) -> Outcome<Vec<Command>> {
+        std::iter::from_fn(|| self.command(depth).transpose()).collect()
+    }
+
     /// The next command; `None` at the end of the text, or before the `]` of a script at `depth` above 0.
-    pub fn command(&mut self, depth: usize) -> Result<Option<Command>, Fault> {
+    pub fn command(&mut self, depth: usize) -> Outcome<Option<Command>> {
         self.skip_space(&['\n', ';']);
         while self.rest.starts_with('#') {
             // A backslash continues a comment too.
@@ -120,12 +67,12 @@ impl<'a> Parser<'a> {
         while !(self.rest.is_empty() || self.rest.starts_with(['\n', ';']) || depth > 0 && self.rest.starts_with(']')) {
             command.words.push(self.word(depth)?);
             self.skip_space(&[]);
-            self.check_memory()?;
+            meter::reserve(0)?;
         }
         Ok((!command.words.is_empty()).then_some(command))
     }
 
-    fn word(&mut self, depth: usize) -> Result<Word, Fault> {
+    fn word(&mut self, depth: usize) -> Outcome<Word> {
         let ends = |rest: &str| {
             rest.is_empty()
                 || rest.starts_with([' ', '\t', '\n', '\x0b', '\x0c', ';'])
@@ -138,27 +85,28 @@ impl<'a> Parser<'a> {
             // Tcl refuses `{a}b`, but only the command that has it is lost.
             self.pieces(depth, &ends)?;
             let reason = format!("line {} has more right after a closing brace or quote", self.place.line);
-            word = Word::new(vec![Piece::Text(Value::unknown(reason))]);
+            word = Word::of(Value::unknown(reason));
         }
-        Ok(Word { is_expanded, ..word })
+        word.is_expanded = is_expanded;
+        Ok(word)
     }
 
     /// A word in braces or quotes, if one is next.
-    pub fn enclosed(&mut self, depth: usize) -> Result<Option<Word>, Fault> {
+    pub fn enclosed(&mut self, depth: usize) -> Outcome<Option<Word>> {
         let start = self.place;
         if self.rest.starts_with('{') {
-            let end = closing_brace(self.rest).ok_or((start, "a brace here is never closed".to_string()))?;
-            return Ok(Some(Word::new(vec![Piece::Text(Value::written(&self.take(end + 1)[1..end], start))])));
+            let end = closing_brace(self.rest).ok_or_else(|| self.unclosed("brace", start))?;
+            return Ok(Some(Word::of(Value::written(&self.take(end + 1)[1..end], start))));
         }
         if !self.skip("\"") {
             return Ok(None);
         }
         let word = self.pieces(depth, &|rest| rest.starts_with('"'))?;
-        self.skip("\"").then_some(Some(word)).ok_or((start, "a quote here is never closed".to_string()))
+        self.skip("\"").then_some(Some(word)).ok_or_else(|| self.unclosed("quote", start))
     }
 
     /// Text and substitutions, up to where `ends` holds.
-    pub fn pieces(&mut self, depth: usize, ends: &dyn Fn(&str) -> bool) -> Result<Word, Fault> {
+    pub fn pieces(&mut self, depth: usize, ends: &dyn Fn(&str) -> bool) -> Outcome<Word> {
         let (mut pieces, mut text, held) = (Vec::new(), String::new(), Held::default());
         while let Some(next) = self.rest.chars().next().filter(|_| !ends(self.rest)) {
             let substitution = if matches!(next, '$' | '[') { self.substitution(depth)? } else { None };
@@ -166,7 +114,7 @@ impl<'a> Parser<'a> {
                 pieces.extend((!text.is_empty()).then(|| Piece::Text(std::mem::take(&mut text).into())));
                 pieces.push(piece);
                 held.grow(2 * size_of::<Piece>());
-                self.check_memory()?;
+                meter::reserve(0)?;
             } else {
                 let (character, length) = if next == '\\' { escape(self.rest) } else { (next, next.len_utf8()) };
                 text.push(character);
@@ -177,24 +125,23 @@ impl<'a> Parser<'a> {
         Ok(Word::new(pieces))
     }
 
-    fn check_memory(&self) -> Result<(), Fault> {
-        if let Err(Stop::Fatal(message)) = meter::reserve(0) { Err((self.place, message)) } else { Ok(()) }
-    }
-
     /// `$name` or `[script]`, if one is next.
-    pub fn substitution(&mut self, depth: usize) -> Result<Option<Piece>, Fault> {
+    pub fn substitution(&mut self, depth: usize) -> Outcome<Option<Piece>> {
         let start = self.place;
-        let unclosed = |what: &str| (start, format!("a {what} here is never closed"));
         if depth >= MAX_NESTING {
-            return Err((start, format!("brackets nest more than {MAX_NESTING} deep")));
+            return error(format!("brackets nest more than {MAX_NESTING} deep"));
         }
         if self.skip("[") {
-            let commands = std::iter::from_fn(|| self.command(depth + 1).transpose()).collect::<Result<_, _>>()?;
-            return self.skip("]").then_some(Some(Piece::Script(commands))).ok_or_else(|| unclosed("bracket"));
+            let commands = self.commands(depth + 1)?;
+            return if self.skip("]") {
+                Ok(Some(Piece::Script(commands)))
+            } else {
+                Err(self.unclosed("bracket", start))
+            };
         }
         if self.skip("${") {
-            let name = self.take(self.rest.find('}').ok_or_else(|| unclosed("brace"))? + 1);
-            return Ok(Some(Piece::Variable(name[..name.len() - 1].to_string(), None)));
+            let end = self.rest.find('}').ok_or_else(|| self.unclosed("brace", start))?;
+            return Ok(Some(Piece::Variable(Word::of(self.take(end + 1)[..end].into()))));
         }
         let Some(mut rest) = self.rest.strip_prefix('$') else { return Ok(None) };
         loop {
@@ -205,11 +152,17 @@ impl<'a> Parser<'a> {
         if rest.len() + 1 == self.rest.len() {
             return Ok(None);
         }
-        let name = self.take(self.rest.len() - rest.len())[1..].to_string();
+        let name = &self.take(self.rest.len() - rest.len())[1..];
         if !self.skip("(") {
-            return Ok(Some(Piece::Variable(name, None)));
+            return Ok(Some(Piece::Variable(Word::of(name.into()))));
         }
-        let index = self.pieces(depth + 1, &|rest| rest.starts_with(')'))?;
-        self.skip(")").then_some(Some(Piece::Variable(name, Some(index)))).ok_or_else(|| unclosed("parenthesis"))
+        let mut pieces = self.pieces(depth + 1, &|rest| rest.starts_with(')'))?.pieces;
+        pieces.insert(0, Piece::Text(format!("{name}(").into()));
+        pieces.push(Piece::Text(")".into()));
+        if self.skip(")") {
+            Ok(Some(Piece::Variable(Word::new(pieces))))
+        } else {
+            Err(self.unclosed("parenthesis", start))
+        }
     }
 }
