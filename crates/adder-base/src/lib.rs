@@ -28,7 +28,7 @@ pub use order::Order;
 pub use parallel::{both, map_side_by_side, side_by_side};
 pub use random::Random;
 pub use remarks::Remarks;
-pub use search::Effort;
+pub use search::{Effort, cheapest, least_real, try_cheapest};
 pub use smooth::{between, exp2, log2};
 pub use spelling::nearest;
 pub use text::{Fault, lines};

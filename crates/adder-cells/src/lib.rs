@@ -5,15 +5,16 @@
 extern crate self as adder_cells;
 
 mod constraints;
+mod liberty;
 mod library;
 mod mapper;
 mod timing;
 
 pub use constraints::{Scope, SdcFile, located};
-pub use library::{Adjustment, Arc, Cause, Cell, Check, Control, DELAY, Library, Pin, SLEW, Special, place};
+pub use library::{Adjustment, Arc, Cause, Cell, Check, Control, DELAY, Library, Pin, SLEW, Special};
 pub use mapper::{
-    Catalog, CellId, Constraints, Figures, Flavour, Found, Launch, Leg, Mapping, NO_DEADLINE, Passage, Placement,
-    Setting, Start, Target, Task, Trial, edits,
+    Annealer, Catalog, CellId, Flavour, Found, Leg, Mapping, NO_DEADLINE, NetTimes, Parameters, Placement, Search,
+    Snapshot, Start, Target, TimedBoundary, edits,
 };
 pub use timing::{
     Boundary, CellTimes, Drive, InputBit, Instantiator, NEVER, NetTiming, PortLoad, Reader, TimingGraph, rounded,

@@ -2,7 +2,7 @@
 
 use adder_ir::PINS;
 
-use super::table::Table;
+use super::table::{Table, interpolate, place};
 
 /// The inputs of a cell, so that its truth table fits a `u16`.
 pub const MAX_PINS: usize = 4;
@@ -12,7 +12,12 @@ pub const SLEW: usize = 1;
 /// The fraction of its load at which a cell's resistance is read: a little below it, as OpenSTA does.
 const RESISTANCE_LOAD: f64 = 0.79;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// The greater of two delays, and of two transitions.
+pub fn worse(x: [f64; 2], y: [f64; 2]) -> [f64; 2] {
+    [x[DELAY].max(y[DELAY]), x[SLEW].max(y[SLEW])]
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum CellKind {
     /// One output, with a truth table and an arc from each input.
     Gate,
@@ -23,6 +28,7 @@ pub enum CellKind {
     /// A constant.
     Tie,
     /// The search does not place it.
+    #[default]
     Other,
 }
 
@@ -48,7 +54,7 @@ impl Limits {
 }
 
 /// A cell as one of its outputs sees it. Edges are numbered 0 for rising and 1 for falling.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Cell {
     pub name: String,
     pub kind: CellKind,
@@ -99,7 +105,7 @@ pub struct Storage {
 }
 
 /// How long before an edge of a clock one edge of a pin has to come: a setup or a recovery time.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Check {
     /// Inverted for a falling edge.
     pub clock: Control,
@@ -127,6 +133,10 @@ impl Pin {
     pub fn setup_time(&self, edge: usize, slew: f64) -> f64 {
         let own = self.checks.iter().filter(|check| (check.clock, check.edge) == (self.checks[0].clock, edge));
         own.map(|check| check.table.at(slew, 0.0)).reduce(f64::max).unwrap_or(0.0)
+    }
+
+    pub fn arcs_between(&self, from: usize, to: usize) -> impl Iterator<Item = &Arc> {
+        self.arcs.iter().filter(move |arc| (arc.from, arc.to) == (from, to))
     }
 
     pub fn is_latch_data(&self) -> bool {
@@ -161,65 +171,43 @@ pub struct Arc {
     pub table: Vec<[f64; 2]>,
 }
 
-/// A segment of an axis, and how far along it a point lies; outside 0 to 1 beyond the ends.
-pub type Place = (usize, f64);
-
-#[inline]
-pub fn place(axis: &[f64], x: f64) -> Place {
-    let index = axis[1..axis.len() - 1].iter().filter(|&&point| point <= x).count();
-    (index, (x - axis[index]) / (axis[index + 1] - axis[index]))
-}
-
 impl Cell {
-    /// Delay and output transition, and by how much each grows over this segment of input transitions.
+    pub fn arcs(&self) -> impl Iterator<Item = &Arc> {
+        self.pins.iter().flat_map(|pin| &pin.arcs)
+    }
+
+    /// The delay and the output transition of one of its arcs.
     #[inline]
-    pub fn look_up(&self, arc: &Arc, (row, down): Place, (column, across): Place) -> ([f64; 2], [f64; 2]) {
-        let at = |row: usize| {
-            let pair = &arc.table[row * self.loads.len() + column..][..2];
-            [0, 1].map(|which| pair[0][which] + across * (pair[1][which] - pair[0][which]))
-        };
-        let (near, far) = (at(row), at(row + 1));
-        let growth = [far[0] - near[0], far[1] - near[1]];
-        ([near[0] + down * growth[0], near[1] + down * growth[1]], growth)
+    pub fn at(&self, arc: &Arc, slew: f64, load: f64) -> [f64; 2] {
+        let ((row, down), (column, across)) = (place(&self.slews, slew), place(&self.loads, load));
+        let mix = |x: [f64; 2], y: [f64; 2], part: f64| [x[0] + part * (y[0] - x[0]), x[1] + part * (y[1] - x[1])];
+        let (near, far) = (row * self.loads.len() + column, (row + 1) * self.loads.len() + column);
+        mix(mix(arc.table[near], arc.table[near + 1], across), mix(arc.table[far], arc.table[far + 1], across), down)
     }
 
     /// The slope of an arc's delay by its load, near `load`.
-    #[inline]
-    pub fn resistance(&self, arc: &Arc, (row, down): Place, load: f64) -> f64 {
+    pub fn resistance(&self, arc: &Arc, slew: f64, load: f64) -> f64 {
         let column = place(&self.loads, RESISTANCE_LOAD * load).0;
-        let rise = |row: usize| {
-            arc.table[row * self.loads.len() + column + 1][DELAY] - arc.table[row * self.loads.len() + column][DELAY]
-        };
-        (rise(row) + down * (rise(row + 1) - rise(row))).abs() / (self.loads[column + 1] - self.loads[column])
+        let delay = |row: usize, column: usize| arc.table[row * self.loads.len() + column][DELAY];
+        let rise = interpolate(&self.slews, slew, |row| delay(row, column + 1) - delay(row, column));
+        rise.abs() / (self.loads[column + 1] - self.loads[column])
     }
 
     /// Delay and output transition, averaged over all arcs.
     pub fn typical(&self, slew: f64, load: f64) -> [f64; 2] {
-        let arcs = || self.pins.iter().flat_map(|pin| &pin.arcs);
-        let values = || {
-            arcs().map(|arc| {
-                self.look_up(arc, place(&self.slews, slew), place(&self.loads, load + self.own_load[arc.to])).0
-            })
-        };
-        [0, 1].map(|which| values().map(|value| value[which]).sum::<f64>() / arcs().count() as f64)
+        let values = || self.arcs().map(|arc| self.at(arc, slew, load + self.own_load[arc.to]));
+        [DELAY, SLEW].map(|which| values().map(|value| value[which]).sum::<f64>() / self.arcs().count() as f64)
     }
 
     /// The same, of the worst arc.
     pub fn worst(&self, slew: f64, load: f64) -> [f64; 2] {
-        let values = self
-            .pins
-            .iter()
-            .flat_map(|pin| &pin.arcs)
-            .map(|arc| self.look_up(arc, place(&self.slews, slew), place(&self.loads, load)).0);
-        values.fold([0.0; 2], |worst, own| [worst[0].max(own[0]), worst[1].max(own[1])])
+        self.arcs().map(|arc| self.at(arc, slew, load)).fold([0.0; 2], worse)
     }
 
     /// Its truth table, in which the first pin counts fastest; empty if it has none.
     pub fn rows(&self) -> Vec<bool> {
-        let is_tabled = self.kind == CellKind::Register || self.function().is_some();
-        (0..if is_tabled { 1 << self.pins.len() } else { 0 })
-            .map(|row| self.wide_truth.unwrap_or(self.truth.into()) >> row & 1 == 1)
-            .collect()
+        let truth = self.function().or(self.register().map(|_| self.truth.into()));
+        truth.map_or(Vec::new(), |truth| (0..1 << self.pins.len()).map(|row| truth >> row & 1 == 1).collect())
     }
 
     /// The data pin, if it is a plain register.

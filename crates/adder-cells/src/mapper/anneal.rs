@@ -1,44 +1,21 @@
-//! Anneals area plus a price on delay, in sweeps from the inputs to the outputs.
+//! Anneals area plus a price on delay. Its times are those of the search's timer.
 
-mod judge;
+use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use adder_base::{Random, between, exp2};
+use adder_base::{Error, Random, Result, between, exp2, tuning};
+use adder_ir::Net;
 
-use self::judge::Region;
+use super::boundary::TimedBoundary;
 use super::export::Snapshot;
-use super::network::{GateId, Kind, Network};
+use super::gate::{Gate, GateId, Kind};
+use super::network::Network;
+use super::start::Start;
+use super::sweep::{Prices, Sweep};
 use super::timer::Timer;
-
-/// In smallest inverters, the cost of passing a limit by as much again. It grows while one is passed.
-const EXCESS_COST: f64 = 100.0;
-const MAX_EXCESS_COST: f64 = 1e4;
-/// The fraction by which a sweep moves that cost.
-const EXCESS_STEP: f64 = 0.1;
-/// For the fastest circuit, the smallest inverters that one inverter delay is worth, for each column.
-/// Past it, area grows fast and delay hardly falls.
-const FULL_PRICE: f64 = 24.0;
-/// Of the full price. Above it, edits lean to small, fast cells.
-const DEAR_PRICE: f64 = 0.2;
-/// For each softness by which a target is missed, the lasting price moves by so many octaves. The
-/// miss counts within these bounds, so that the network can follow.
-const PRICE_GAIN: f64 = 0.11;
-const LASTING_MISS: [f64; 2] = [-2.0, 4.0];
-/// The price of one sweep moves by a whole octave, within these.
-const PASSING_MISS: [f64; 2] = [-4.0, 6.0];
-/// The lasting price makes one softness cost at least so many temperatures, or delay would drift away.
-const BARRIER: f64 = 2.0;
-/// A hot network is slow by chance, so its target is later by this part of the softness that is still to go.
-const ALLOWANCE: f64 = 0.9;
-/// In smallest inverters. A gate has slack if one softness of delay through it costs less.
-const IDLE_COST: f64 = 0.5;
-/// In inverter delays, the softness at which chains are compared.
-const JUDGING_SOFTNESS: f64 = 0.3;
-/// In softnesses, how much later the reference of a whole design may get in one sweep.
-const MAX_RISE: f32 = 0.5;
 
 /// How a run cools. Each pair is for its start and its end.
 struct Schedule {
-    /// In the area of the smallest inverter, and in its delay.
     temperature: [f64; 2],
     softness: [f64; 2],
     /// Edits for each gate in a sweep.
@@ -47,9 +24,57 @@ struct Schedule {
     heat: f64,
 }
 
-const FOR_SPEED: Schedule = Schedule { temperature: [0.5, 0.03], softness: [1.3, 0.025], tries: 10, heat: 1.5 };
-/// The price needs many sweeps to find its level, so they are shorter.
-const FOR_A_TARGET: Schedule = Schedule { temperature: [0.28, 0.04], softness: [1.4, 0.05], tries: 4, heat: 0.7 };
+tuning! {
+    /// Areas are in smallest inverters, and times in inverter delays.
+    static ANNEALING: AnnealingTuning {
+        for_speed: Schedule = Schedule { temperature: [0.5, 0.03], softness: [1.3, 0.025], tries: 10, heat: 1.5 },
+        /// The price needs many sweeps to find its level, so they are shorter.
+        for_a_target: Schedule = Schedule { temperature: [0.28, 0.04], softness: [1.4, 0.05], tries: 4, heat: 0.7 },
+        /// For the fastest circuit, what delay is worth for each column. Past it, area grows fast and delay hardly falls.
+        full_price: f64 = 24.0,
+        /// Of the full price. Above it, edits lean to small, fast cells.
+        dear_price: f64 = 0.2,
+        /// For each softness by which a target is missed, the lasting price moves by so many octaves. The
+        /// miss counts within these bounds, so that the network can follow.
+        price_gain: f64 = 0.11,
+        lasting_miss: [f64; 2] = [-2.0, 4.0],
+        /// The price of one sweep moves by a whole octave, within these.
+        passing_miss: [f64; 2] = [-4.0, 6.0],
+        /// The lasting price makes one softness cost at least so many temperatures, or delay would drift away.
+        barrier: f64 = 2.0,
+        /// A hot network is slow by chance, so its target is later by this part of the softness that is still to go.
+        allowance: f64 = 0.9,
+        /// The least and the most that it costs to pass a limit by as much again. A sweep moves that by this fraction.
+        excess_cost: [f64; 2] = [100.0, 1e4],
+        excess_step: f64 = 0.1,
+        /// A gate has slack if one softness of delay through it costs less.
+        idle_cost: f64 = 0.5,
+        /// The softness at which annealers are compared.
+        judging_softness: f64 = 0.3,
+        /// In softnesses, how much later the reference may get in one sweep, where slack is guarded.
+        max_rise: f32 = 0.5,
+        /// On the way to the fastest, a circuit is kept for each so much delay.
+        fine_bin: f64 = 0.02,
+    }
+}
+
+/// What fits an annealer to its circuit.
+#[derive(Clone, Copy)]
+pub struct Parameters {
+    /// What delay is worth: one for each column of an adder, and a few for each of a product.
+    pub scale: f64,
+    /// The most edits for each gate in a sweep. Paths that differ much need their weights renewed more often.
+    pub max_tries: u64,
+    /// For a circuit with so many paths with slack that in each sweep some overshoot. The reference does not follow
+    /// those, or the paths that are hard to speed up would lose their weight; and no two edits spend the same slack.
+    pub guards_slack: bool,
+}
+
+impl Parameters {
+    pub fn new(scale: f64) -> Self {
+        Self { scale, max_tries: u64::MAX, guards_slack: false }
+    }
+}
 
 /// A stretch of a run. Each pair goes from its start to its end.
 #[derive(Clone, Copy)]
@@ -58,157 +83,183 @@ pub struct Leg {
     pub edits: f64,
     /// From 0, which is hot, to 1.
     pub cooling: [f64; 2],
-    /// On the timer's own clock; `None` for the fastest circuit.
+    /// `None` for the fastest circuit.
     pub target: Option<[f64; 2]>,
 }
 
-/// A network between two sweeps.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Stock {
-    /// On the timer's own clock.
-    pub delay: f64,
-    pub excess: f64,
-    /// With the cost of any excess.
-    pub area: f64,
+impl Leg {
+    /// With a target that stays.
+    pub fn new(edits: f64, cooling: [f64; 2], target: Option<f64>) -> Self {
+        Self { edits, cooling, target: target.map(|time| [time; 2]) }
+    }
 }
 
-/// One run of the search.
+/// When a net is ready, and when the last path through it ends.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct NetTimes {
+    pub arrival: f64,
+    pub end: f64,
+}
+
 #[derive(Clone)]
-pub(super) struct Chain<'a> {
-    pub network: Network<'a>,
-    pub random: Random,
+pub struct Annealer<'a> {
+    pub(super) network: Network<'a>,
+    pub(super) random: Random,
+    parameters: Parameters,
     /// The area that one ns is worth.
     pub price: f64,
-    /// The same for this sweep, which answers a miss at once.
-    sweep_price: f64,
-    is_for_speed: bool,
-    /// In smallest inverters.
+    /// In smallest inverters. It grows while a limit is passed.
     excess_price: f64,
-    pub stock: Stock,
-    region: Region,
-    clock: u32,
-    /// The softness and the reference of the last sweep.
-    last: (f32, f32),
+    /// The figures between two sweeps. The area has the cost of any excess in it.
+    pub delay: f64,
+    excess: f64,
+    pub(super) area: f64,
+    /// After a leg: with each path's delay, and not the worst one's alone, which a hot network has by chance.
+    soft_delay: f64,
+    /// That of the last sweep.
+    timer: Timer,
 }
 
-/// Is shown each network between two sweeps, and may take a snapshot.
-pub(super) type Witness<'w> = &'w mut dyn FnMut(Stock, &dyn Fn() -> Snapshot);
-
-impl<'a> Chain<'a> {
-    pub fn new(network: Network<'a>, seed: u64) -> Self {
-        let mut chain = Self {
-            network,
-            random: Random::new(seed),
-            price: 0.0,
-            sweep_price: 0.0,
-            is_for_speed: false,
-            excess_price: EXCESS_COST,
-            stock: Stock::default(),
-            region: Region::default(),
-            clock: 0,
-            last: (0.0, 0.0),
-        };
-        chain.price = chain.full_price();
-        chain.take_stock();
-        chain
+impl<'a> Annealer<'a> {
+    pub fn new(boundary: &'a TimedBoundary<'a>, start: &Start, parameters: Parameters, seed: u64) -> Result<Self> {
+        let network = start.network(boundary).ok_or_else(|| Error::defect("a gate has no cell"))?;
+        let (random, excess_price, timer) = (Random::new(seed), ANNEALING.excess_cost[0], Timer::default());
+        let (price, delay, excess, area, soft_delay) = Default::default();
+        let mut new = Self { network, random, parameters, price, excess_price, delay, excess, area, soft_delay, timer };
+        new.price = new.full_price();
+        new.measure();
+        Ok(new)
     }
 
     /// A copy that goes its own way.
-    pub fn fork(&self, seed: u64) -> Self {
-        let mut copy = self.clone();
-        copy.random = Random::new(copy.random.word() ^ seed);
-        copy
+    pub(super) fn fork(&self, seed: u64) -> Self {
+        Self { random: Random::new(self.random.clone().word() ^ seed), ..self.clone() }
     }
 
-    /// In proportion to the circuit's ports and not its cells.
+    pub fn gates(&self) -> usize {
+        self.network.gates.len()
+    }
+
     pub fn full_price(&self) -> f64 {
-        let catalog = self.network.catalog;
-        FULL_PRICE * self.network.setting.scale * catalog.unit_area / catalog.unit_delay
+        ANNEALING.full_price * self.parameters.scale * self.network.catalog.unit_area / self.network.catalog.unit_delay
     }
 
-    pub fn exact_timer(&self) -> Timer<'a> {
-        Timer::new(self.network.setting, self.network.catalog, 0.0)
+    pub(super) fn exact_timer(&self) -> Timer {
+        Timer::new(self.network.catalog, 0.0)
     }
 
-    /// Its area, and its delay or what of that is past `target`, at `price`.
-    pub fn cost(&mut self, target: Option<f64>, price: f64) -> f64 {
-        let late = target.map(|time| (self.stock.delay - time).max(0.0)).unwrap_or_else(|| self.soft_delay());
-        self.stock.area + price * late
+    /// After a leg: its area, and its delay or what of that is past `target`, at `price`.
+    pub fn cost(&self, target: Option<f64>, price: f64) -> f64 {
+        self.area + price * target.map_or(self.soft_delay, |time| (self.delay - time).max(0.0))
     }
 
-    /// With each path's delay, and not the worst one's alone, which a hot network has by chance.
-    pub fn soft_delay(&mut self) -> f64 {
-        let (order, catalog) = (self.network.order(), self.network.catalog);
-        let timer = Timer::new(self.network.setting, catalog, JUDGING_SOFTNESS * catalog.unit_delay);
-        timer.forward(&mut self.network, &order).max(0.0).into()
-    }
-
-    /// Gives the gates in order.
-    pub fn take_stock(&mut self) -> Vec<GateId> {
+    /// Takes its figures, and gives the gates in order.
+    fn measure(&mut self) -> Vec<GateId> {
         let order = self.network.order();
-        let delay = self.exact_timer().forward(&mut self.network, &order).max(0.0).into();
-        let excess = order.iter().map(|&gate| f64::from(self.network.gates[gate].timing.excess)).sum();
-        self.stock =
-            Stock { delay, excess, area: self.network.area + EXCESS_COST * self.network.catalog.unit_area * excess };
+        self.delay = self.exact_timer().forward(&mut self.network, &order).max(0.0).into();
+        self.excess = order.iter().map(|&gate| f64::from(self.network.gates[gate].timing.excess)).sum();
+        self.area = self.network.area + ANNEALING.excess_cost[0] * self.network.catalog.unit_area * self.excess;
         order
     }
 
-    pub fn run(&mut self, leg: Leg, witness: Witness) {
-        let (catalog, schedule) = (self.network.catalog, if leg.target.is_some() { FOR_A_TARGET } else { FOR_SPEED });
-        // The paths of a whole design differ more, so their weights are renewed more often.
-        let tries = if self.network.setting.is_whole { FOR_A_TARGET.tries } else { schedule.tries };
-        let sweeps = (leg.edits * (leg.cooling[1] - leg.cooling[0]) / tries as f64).ceil() as u64;
-        for sweep in 0.. {
-            let order = self.take_stock();
-            witness(self.stock, &|| self.network.snapshot(&order));
-            if sweep == sweeps {
-                return;
+    pub fn run(&mut self, leg: Leg) {
+        self.run_watched(leg, |_| ());
+    }
+
+    /// Runs a leg, and keeps the best circuit for each `bin` of delay from `start` on, in their order.
+    pub(super) fn collect(&mut self, leg: Leg, start: f64, bin: f64) -> Vec<Snapshot> {
+        let mut kept = BTreeMap::new();
+        self.run_watched(leg, |this| {
+            let (bin, cost) = (((this.delay - start) / bin).floor() as i64, (this.excess, this.area));
+            if kept.get(&bin).is_none_or(|(least, _)| cost < *least) {
+                kept.insert(bin, (cost, this.network.snapshot(Arc::default())));
             }
+        });
+        // A signal keeps its meaning, so the last meanings serve all.
+        let meanings = Arc::new(self.network.signals.meanings.clone());
+        kept.into_values().map(|(_, circuit)| Snapshot { meanings: Arc::clone(&meanings), ..circuit }).collect()
+    }
+
+    /// Runs a leg, and gives so many of the best circuits that it passes, the fastest first.
+    pub fn finalists(&mut self, leg: Leg, count: usize) -> Vec<Snapshot> {
+        self.collect(leg, 0.0, ANNEALING.fine_bin * self.network.catalog.unit_delay).into_iter().take(count).collect()
+    }
+
+    /// The circuit as it is.
+    pub fn circuit(&self) -> Snapshot {
+        self.network.snapshot(Arc::new(self.network.signals.meanings.clone()))
+    }
+
+    /// `watch` is shown it before each sweep, and after the last.
+    fn run_watched(&mut self, leg: Leg, mut watch: impl FnMut(&Self)) {
+        let schedule = if leg.target.is_some() { &ANNEALING.for_a_target } else { &ANNEALING.for_speed };
+        let (catalog, tries) = (self.network.catalog, schedule.tries.min(self.parameters.max_tries));
+        let sweeps = (leg.edits * (leg.cooling[1] - leg.cooling[0]) / tries as f64).ceil() as u64;
+        let mut order = self.measure();
+        for sweep in 0..sweeps {
+            watch(self);
             let along = |[start, end]: [f64; 2]| start + (end - start) * sweep as f64 / sweeps as f64;
             let cooled = |[hot, cold]: [f64; 2]| between(hot, cold, along(leg.cooling));
             let softness = catalog.unit_delay * cooled(schedule.softness);
             let heat = 1.0 + schedule.heat * self.price / self.full_price();
             let temperature = catalog.unit_area * heat * cooled(schedule.temperature);
-            let allowance = ALLOWANCE * (softness - catalog.unit_delay * schedule.softness[1]);
-            let late = leg.target.map(|target| (self.stock.delay - along(target) - allowance) / softness);
-            self.set_prices(late, BARRIER * temperature / softness);
-            let mut timer = Timer::new(self.network.setting, catalog, softness);
-            (timer.reference, self.clock) = (timer.forward(&mut self.network, &order), 0);
-            if self.network.setting.is_whole {
-                self.guard_slack(&mut timer);
-            }
-            timer.idle_weight = (IDLE_COST * catalog.unit_area / (self.sweep_price * softness)) as f32;
-            order.iter().rev().for_each(|&gate| timer.backward(&mut self.network, gate));
-            for &gate in &order {
-                (0..tries).for_each(|_| self.visit(&timer, gate, temperature));
-            }
+            let allowance = ANNEALING.allowance * (softness - catalog.unit_delay * schedule.softness[1]);
+            let late = leg.target.map(|target| (self.delay - along(target) - allowance) / softness);
+            let prices = self.prices(late, temperature, softness);
+            self.sweep(&order, tries, softness, prices);
+            order = self.measure();
         }
+        watch(self);
+        let judge = Timer::new(catalog, ANNEALING.judging_softness * catalog.unit_delay);
+        self.soft_delay = judge.forward(&mut self.network, &order).max(0.0).into();
     }
 
-    /// A whole design has so many paths with slack that in each sweep some overshoot. Were the reference
-    /// to follow those, the paths that are hard to speed up would lose their weight, and slow down too.
-    fn guard_slack(&mut self, timer: &mut Timer) {
-        let (softness, reference) = self.last;
-        if timer.softness <= softness {
-            timer.reference = timer.reference.min(reference + MAX_RISE * timer.softness);
-        }
-        self.last = (timer.softness, timer.reference);
-        self.region.is_ahead = self.network.gates.map(|gate| gate.wiring.kind != Kind::Free);
+    /// Moves the lasting prices, and gives those of a sweep, which answer a miss at once. `late` is in softnesses.
+    fn prices(&mut self, late: Option<f64>, temperature: f64, softness: f64) -> Prices {
+        let (full, has_excess, [least, most]) = (self.full_price(), self.excess > 0.0, ANNEALING.excess_cost);
+        let raised = |price: f64, gain: f64, [least, most]: [f64; 2]| {
+            late.map_or(full, |late| (price * exp2(gain * late.clamp(least, most))).min(full))
+        };
+        let barrier = late.map_or(0.0, |_| ANNEALING.barrier * temperature / softness);
+        self.price = raised(self.price, ANNEALING.price_gain, ANNEALING.lasting_miss).max(barrier);
+        let step = if has_excess { ANNEALING.excess_step } else { -ANNEALING.excess_step };
+        self.excess_price = (self.excess_price * (1.0 + step)).clamp(least, most);
+        let delay = raised(self.price, 1.0, ANNEALING.passing_miss);
+        let excess = self.excess_price * self.network.catalog.unit_area;
+        Prices { temperature, delay, excess, is_for_speed: delay > ANNEALING.dear_price * full, has_excess }
     }
 
-    /// `late` is by how many softnesses the target is missed, and `least` the lowest lasting price.
-    fn set_prices(&mut self, late: Option<f64>, least: f64) {
-        let full = self.full_price();
-        let raised = |price: f64, octaves: f64| (price * exp2(octaves)).min(full);
-        self.price = late.map_or(full, |late| {
-            raised(self.price, PRICE_GAIN * late.clamp(LASTING_MISS[0], LASTING_MISS[1])).max(least)
-        });
-        self.sweep_price = late.map_or(full, |late| raised(self.price, late.clamp(PASSING_MISS[0], PASSING_MISS[1])));
-        self.is_for_speed = self.sweep_price > DEAR_PRICE * full;
-        let step = if self.stock.excess > 0.0 { EXCESS_STEP } else { -EXCESS_STEP };
-        self.excess_price = (self.excess_price * (1.0 + step)).clamp(EXCESS_COST, MAX_EXCESS_COST);
+    fn sweep(&mut self, order: &[GateId], tries: u64, softness: f64, prices: Prices) {
+        let (network, guards_slack) = (&mut self.network, self.parameters.guards_slack);
+        let mut timer = Timer::new(network.catalog, softness);
+        timer.reference = timer.forward(network, order);
+        if guards_slack && timer.softness <= self.timer.softness {
+            timer.reference = timer.reference.min(self.timer.reference + ANNEALING.max_rise * timer.softness);
+        }
+        timer.idle_weight = (ANNEALING.idle_cost * network.catalog.unit_area / (prices.delay * softness)) as f32;
+        self.timer = timer;
+        order.iter().rev().for_each(|&gate| timer.backward(network, gate));
+        let mut sweep = Sweep::new(network, &mut self.random, timer, prices);
+        if guards_slack {
+            sweep.is_ahead = sweep.network.gates.map(|gate| gate.wiring.kind != Kind::Free);
+        }
+        order.iter().for_each(|&gate| (0..tries).for_each(|_| sweep.visit(gate)));
+    }
+
+    /// For nets of the start. There are none where no cell drives the signal any more.
+    pub fn times(&mut self, nets: &[Option<Net>]) -> Vec<Option<NetTimes>> {
+        let (order, timer, network) = (self.measure(), self.exact_timer(), &mut self.network);
+        order.iter().rev().for_each(|&gate| timer.backward(network, gate));
+        let end = |gate: &Gate| {
+            let ([rise, fall], tail) = (gate.timing.arrival, timer.ahead(network, gate).tail);
+            (rise + tail[0]).max(fall + tail[1])
+        };
+        let times = |net: Net| {
+            let literal = network.signals.filled(network.origin.literals[net.index()]?);
+            let gates = || network.signals.both_drivers(literal).map(|gate| &network.gates[gate]);
+            let arrival = gates().map(|gate| gate.timing.latest()).reduce(f32::min)?.into();
+            Some(NetTimes { arrival, end: gates().map(end).reduce(f32::max)?.into() })
+        };
+        nets.iter().map(|net| times((*net)?)).collect()
     }
 }
-
-#[cfg(test)]
-mod tests;

@@ -7,61 +7,45 @@ use adder_base::{Id, IdVec};
 use adder_check::{Literal, Meanings};
 use adder_ir::{Builder, Clocking, Net, Netlist};
 
-use super::catalog::{Catalog, CellId, Role};
-use super::network::{GateId, Kind, Network, Stage, Wiring};
-use super::registers::Operand;
-use super::signals::Signals;
-use super::start::Origin;
+use super::catalog::Catalog;
+use super::gate::{GateId, Kind, Wiring};
+use super::mapping::Mapping;
+use super::model::{CellId, Role};
+use super::network::Network;
+use super::translation::Origin;
 use crate::library::Cell;
 use crate::timing::{Instantiator, TimingGraph};
 
 /// Within the usual limits on fan-out.
 const PINS_PER_TIE: usize = 8;
 
-/// Each gate comes after its sources, which are numbered by their places here.
-#[derive(Clone)]
-pub(super) struct Snapshot {
-    gates: IdVec<GateId, (Literal, Stage, Wiring)>,
+/// A circuit that the search has passed.
+pub struct Snapshot {
+    /// Each comes after its sources.
+    pub(super) gates: Vec<(GateId, Literal, Wiring)>,
     /// The slot of each bit.
-    places: Vec<u32>,
-    clocking: Clocking,
+    pub(super) places: Vec<u32>,
+    pub(super) clocking: Clocking,
     /// The first outputs, which need nets of their own.
-    own_outputs: usize,
-    pub area: f64,
-}
-
-/// The result of a search, with what its proof and its diagram need.
-pub struct Mapping<'a> {
-    pub graph: TimingGraph<'a>,
-    /// What each net is claimed to mean.
-    pub literals: IdVec<Net, Option<Literal>>,
-    pub meanings: Meanings,
-    pub origin: Arc<Origin>,
-    /// Each slot of the sketch that another bit now fills, with that bit.
-    pub sources: BTreeMap<Net, Net>,
+    pub(super) own_outputs: usize,
+    pub(super) area: f64,
+    pub(super) origin: Arc<Origin>,
+    /// Those of the network, then or at any later time.
+    pub(super) meanings: Arc<Meanings>,
 }
 
 impl Network<'_> {
-    pub fn snapshot(&self, order: &[GateId]) -> Snapshot {
-        let mut order = order.to_vec();
-        if self.latency > 0 {
-            order.sort_by_key(|&gate| self.gates[gate].stage);
-        }
-        let mut numbers = self.gates.map(|_| GateId::new(0));
-        order.iter().enumerate().for_each(|(number, &gate)| numbers[gate] = GateId::new(number));
-        let frozen = |&gate: &GateId| {
-            let gate = &self.gates[gate];
-            let mut wiring = gate.wiring;
-            wiring.sources[..wiring.pins.into()].iter_mut().for_each(|source| *source = numbers[*source]);
-            (gate.literal, gate.stage, wiring)
-        };
-        let clocking = Clocking { latency: self.latency.into(), enable: self.enable.is_some() };
+    pub fn snapshot(&self, meanings: Arc<Meanings>) -> Snapshot {
+        let mut order = self.order();
+        order.sort_by_key(|&gate| self.gates[gate].stage);
         Snapshot {
-            gates: order.iter().map(frozen).collect(),
+            gates: order.into_iter().map(|gate| (gate, self.gates[gate].literal, self.gates[gate].wiring)).collect(),
             places: self.signals.places.clone(),
-            clocking,
-            own_outputs: self.setting.own_outputs,
+            clocking: Clocking { latency: self.latency.into(), enable: self.enable.is_some() },
+            own_outputs: self.boundary.ports.outputs.len(),
             area: self.area,
+            origin: Arc::clone(&self.origin),
+            meanings,
         }
     }
 }
@@ -76,128 +60,113 @@ struct Writer<'a> {
 impl<'a> Writer<'a> {
     /// With the ports of `like`.
     fn new(catalog: &'a Catalog<'a>, like: &Netlist, clocking: Clocking) -> Self {
-        Self {
-            catalog,
-            cells: Instantiator::new(Builder::beside(like).with_controls(clocking)),
-            ties: Default::default(),
-        }
+        let cells = Instantiator::new(Builder::beside(like).with_controls(clocking));
+        Self { catalog, cells, ties: Default::default() }
     }
 
-    fn finish(self, like: &Netlist, outputs: Vec<Net>) -> TimingGraph<'a> {
-        self.cells.finish(|builder| builder.finish_like(like, outputs))
-    }
-
-    fn shared_constant(&mut self, value: bool) -> Net {
-        self.ties[usize::from(value)].pop().unwrap_or_else(|| {
-            let net = self.constant(value);
-            self.ties[usize::from(value)] = vec![net; PINS_PER_TIE - 1];
-            net
-        })
+    /// One cell, as each of its outputs sees it. Gives their nets.
+    fn instance(&mut self, views: &[&'a Cell], inputs: Vec<Net>) -> Vec<Net> {
+        let outputs: Vec<Net> = views.iter().map(|_| self.cells.builder.wire()).collect();
+        self.cells.add(views, inputs, outputs.clone());
+        outputs
     }
 
     fn gate(&mut self, cell: CellId, inputs: Vec<Net>) -> Net {
-        let output = self.cells.builder.wire();
-        self.cells.add(&[self.catalog.cells[cell]], inputs, vec![output]);
-        output
+        self.instance(&[self.catalog.cells[cell]], inputs)[0]
     }
 
-    fn register(&mut self, cell: CellId, inputs: &[Net], clock: Net) -> Net {
-        let (catalog, own, mut inner) = (self.catalog, self.cells.builder.wire(), Vec::new());
-        for (cell, operands) in &catalog.holder.0 {
-            let net = |operand: &Operand| match *operand {
-                Operand::Data => inputs[0],
-                Operand::Enable => inputs[1],
-                Operand::Own => own,
-                Operand::Cell(earlier) => inner[earlier],
-            };
-            inner.push(self.gate(*cell, operands.iter().map(net).collect()));
+    fn register(&mut self, cell: &'a Cell, inputs: &[Net], clock: Net) -> Net {
+        let (own, mut data) = (self.cells.builder.wire(), inputs[0]);
+        let mut wires = vec![data, inputs[inputs.len() - 1], own];
+        for (cell, pins) in &self.catalog.holder {
+            data = self.gate(*cell, pins.iter().map(|&wire| wires[wire]).collect());
+            wires.push(data);
         }
-        let (cell, data) = (catalog.cells[cell], inner.last().copied().unwrap_or(inputs[0]));
         let pin = |pin: usize| if cell.register() == Some(pin) { data } else { clock };
         self.cells.add(&[cell], (0..cell.pins.len()).map(pin).collect(), vec![own]);
         own
     }
 
     /// From a tie cell; or where the library has none, from an inverter, whose pin a flow ties off.
-    fn constant(&mut self, value: bool) -> Net {
-        let catalog = self.catalog;
-        let Some(views) = &catalog.ties[usize::from(value)] else {
-            return self.gate(catalog.smallest[catalog.inverters], vec![Net((!value).into())]);
+    fn constant(&mut self, value: bool, is_shared: bool) -> Net {
+        let (catalog, index) = (self.catalog, usize::from(value));
+        if let Some(net) = self.ties[index].pop_if(|_| is_shared) {
+            return net;
+        }
+        let net = match &catalog.ties[index] {
+            Some(views) => {
+                let output = views.iter().position(|view| (view.truth & 1 == 1) == value);
+                self.instance(views, Vec::new())[output.unwrap_or(0)]
+            }
+            None => self.gate(catalog.smallest[catalog.inverters()], vec![Net((!value).into())]),
         };
-        let outputs: Vec<Net> = views.iter().map(|_| self.cells.builder.wire()).collect();
-        self.cells.add(views, Vec::new(), outputs.clone());
-        outputs[views.iter().position(|view| (view.truth & 1 == 1) == value).unwrap_or(0)]
+        self.ties[index].extend((1..PINS_PER_TIE).filter(|_| is_shared).map(|_| net));
+        net
     }
 }
 
 impl Snapshot {
-    /// With the ports of `like`, and the net of each gate.
-    pub fn netlist<'a>(&self, catalog: &'a Catalog<'a>, like: &Netlist) -> (TimingGraph<'a>, IdVec<GateId, Net>) {
-        let mut writer = Writer::new(catalog, like, self.clocking);
-        let [clock, enable] = [Clocking::CLOCK, Clocking::ENABLE]
-            .map(|port| writer.cells.builder.so_far().control(port).unwrap_or(Net::ZERO));
-        let (mut nets, mut outputs) = (IdVec::<GateId, Net>::default(), Vec::from_iter(like.output_nets()));
+    pub fn netlist<'a>(&self, catalog: &'a Catalog<'a>) -> TimingGraph<'a> {
+        self.written(catalog).0
+    }
+
+    /// With the net of each gate.
+    fn written<'a>(&self, catalog: &'a Catalog<'a>) -> (TimingGraph<'a>, IdVec<GateId, Net>) {
+        let like = &self.origin.sketch.netlist;
+        let (mut writer, mut outputs) = (Writer::new(catalog, like, self.clocking), Vec::from_iter(like.output_nets()));
+        let control = |port| writer.cells.builder.so_far().control(port).unwrap_or(Net::ZERO);
+        let (clock, enable, mut nets) = (control(Clocking::CLOCK), control(Clocking::ENABLE), IdVec::default());
         // The outputs of adder cells that no gate has taken yet: by cell, nets and output.
         let mut spare: BTreeMap<_, Vec<Net>> = BTreeMap::new();
-        for &(literal, _, wiring) in self.gates.iter() {
+        for &(gate, literal, wiring) in &self.gates {
             let inputs: Vec<Net> = wiring.sources().iter().map(|&source| nets[source]).collect();
-            nets.push(match wiring.kind {
+            nets.resize(nets.len().max(gate.index() + 1), Net::ZERO);
+            nets[gate] = match wiring.kind {
                 Kind::Input(bit, _) if bit as usize == like.input_bits() => enable,
                 Kind::Input(bit, _) => Net(2 + bit),
-                Kind::Output(bit) if bit as usize >= outputs.len() => Net::ZERO,
-                Kind::Output(bit) => {
-                    let (value, is_own) = (literal == Literal::ONE, (bit as usize) < self.own_outputs);
-                    let constant = || if is_own { writer.constant(value) } else { writer.shared_constant(value) };
-                    outputs[bit as usize] = inputs.first().copied().unwrap_or_else(constant);
-                    outputs[bit as usize]
+                Kind::Output(bit) if let Some(output) = outputs.get_mut(bit as usize) => {
+                    let constant = || writer.constant(literal == Literal::ONE, bit as usize >= self.own_outputs);
+                    *output = inputs.first().copied().unwrap_or_else(constant);
+                    *output
                 }
-                Kind::Cell(cell) if let Some(pair) = catalog.pair_of[cell] => {
-                    let own = usize::from(catalog.roles[cell] != Role::Leader);
+                Kind::Output(_) | Kind::Free => Net::ZERO,
+                Kind::Cell(cell) if let Some(pair) = catalog.models[cell].pair => {
+                    let own = usize::from(catalog.models[cell].role != Role::Leader);
                     spare.get_mut(&(pair, wiring.sources, own)).and_then(Vec::pop).unwrap_or_else(|| {
-                        let (both, cells) =
-                            ([writer.cells.builder.wire(), writer.cells.builder.wire()], &catalog.pairs[pair]);
-                        writer.cells.add(
-                            &[catalog.cells[cells.leader], catalog.cells[cells.alone]],
-                            inputs,
-                            both.to_vec(),
-                        );
+                        let views =
+                            [catalog.pairs[pair].leader, catalog.pairs[pair].alone].map(|own| catalog.cells[own]);
+                        let both = writer.instance(&views, inputs);
                         spare.entry((pair, wiring.sources, 1 - own)).or_default().push(both[1 - own]);
                         both[own]
                     })
                 }
-                Kind::Cell(cell) if catalog.roles[cell] == Role::Register => writer.register(cell, &inputs, clock),
-                Kind::Cell(cell) => writer.gate(cell, inputs),
-                Kind::Free => clock,
-            });
+                Kind::Cell(cell) if catalog.models[cell].role == Role::Gate => writer.gate(cell, inputs),
+                Kind::Cell(cell) => writer.register(catalog.cells[cell], &inputs, clock),
+            };
         }
-        (writer.finish(like, outputs), nets)
+        (writer.cells.finish(|builder| builder.finish_like(like, outputs)), nets)
     }
 
     /// For each input bit, which of its sizes drives it.
     pub fn sizes(&self) -> Vec<usize> {
-        let input = |gate: &(_, _, Wiring)| {
-            if let Kind::Input(bit, size) = gate.2.kind { Some((bit, size.into())) } else { None }
-        };
-        BTreeMap::from_iter(self.gates.iter().filter_map(input)).into_values().collect()
+        let size = |kind: Kind| if let Kind::Input(bit, size) = kind { Some((bit, size.into())) } else { None };
+        BTreeMap::from_iter(self.gates.iter().filter_map(|gate| size(gate.2.kind))).into_values().collect()
     }
 
-    /// `signals` are those of the network that it was taken of, at any later time.
-    pub fn mapping<'a>(&self, catalog: &'a Catalog<'a>, signals: &Signals) -> Mapping<'a> {
-        let (graph, nets) = self.netlist(catalog, &signals.origin.sketch.netlist);
-        let mut literals = graph.nets.map(|_| None);
-        let drivers = self
-            .gates
-            .iter()
-            .zip(nets.iter())
-            .filter(|(gate, _)| !matches!(gate.2.kind, Kind::Output(_)) || gate.2.pins == 0)
-            .filter(|(_, net)| !net.is_constant());
-        drivers.for_each(|(&(literal, ..), &net)| literals[net] = Some(literal));
-        let (mut meanings, bits, mut sources) = (signals.meanings.clone(), &signals.compressors.bits, BTreeMap::new());
-        for (bit, (&then, &now)) in self.places.iter().zip(&signals.places).enumerate() {
-            meanings.slots[then as usize] = signals.meanings.slots[now as usize];
-            sources.extend((then as usize != bit).then_some((bits[then as usize].slot, bits[bit].net)));
+    pub fn mapping<'a>(&self, catalog: &'a Catalog<'a>) -> Mapping<'a> {
+        let ((graph, nets), bits) = (self.written(catalog), &self.origin.bits);
+        let (mut literals, mut meanings, mut sources) =
+            (graph.nets.map(|_| None), (*self.meanings).clone(), BTreeMap::new());
+        for &(gate, literal, wiring) in self.gates.iter().filter(|gate| !nets[gate.0].is_constant()) {
+            if !matches!(wiring.kind, Kind::Output(_)) || wiring.pins == 0 {
+                literals[nets[gate]] = Some(literal);
+            }
         }
-        Mapping { graph, literals, meanings, origin: Arc::clone(&signals.origin), sources }
+        for (bit, slot) in self.places.iter().map(|&slot| slot as usize).enumerate() {
+            meanings.slots[slot] = bits[bit].literal;
+            sources.extend((slot != bit).then_some((bits[slot].slot, bits[bit].net)));
+        }
+        Mapping { graph, literals, meanings, origin: Arc::clone(&self.origin), sources }
     }
 }
 
@@ -211,33 +180,30 @@ pub struct Placement<C> {
 }
 
 impl<'a> Catalog<'a> {
-    /// The netlist of another mapper, for the ports of `like`. The first `own_outputs` get nets of their own.
+    /// The netlist of another mapper, for the ports of `like`. Its first `ports` inputs are ports, and its first `own`
+    /// outputs get nets of their own.
     pub fn netlist_of(
         &'a self,
         like: &Netlist,
-        mapped: &Placement<&'a Cell>,
+        from: &Placement<&'a Cell>,
         ports: usize,
-        own_outputs: usize,
+        own: usize,
     ) -> TimingGraph<'a> {
-        let (mut writer, mut nets) =
-            (Writer::new(self, like, Clocking::default()), Vec::from_iter(like.nets().take(like.first_gate())));
+        let mut writer = Writer::new(self, like, Clocking::default());
+        let mut nets = Vec::from_iter(like.nets().take(like.first_gate()));
         let mut taken: BTreeSet<Net> = nets[2..2 + ports].iter().copied().collect();
-        for (cell, wires) in &mapped.cells {
-            let inputs = wires
-                .iter()
-                .map(|&wire| if wire < 2 { writer.shared_constant(wire == 1) } else { nets[wire] })
-                .collect();
-            nets.push(writer.cells.builder.wire());
-            writer.cells.add(&[cell], inputs, vec![nets[nets.len() - 1]]);
+        for (cell, wires) in &from.cells {
+            let net = |&wire: &usize| if wire < 2 { writer.constant(wire == 1, true) } else { nets[wire] };
+            let inputs = wires.iter().map(net).collect();
+            nets.extend(writer.instance(&[cell], inputs));
         }
         let output = |(bit, &wire): (usize, &usize)| match nets[wire] {
-            net if net.is_constant() && bit < own_outputs => writer.constant(wire == 1),
-            net if net.is_constant() => writer.shared_constant(wire == 1),
-            net if bit >= own_outputs || taken.insert(net) => net,
+            net if net.is_constant() => writer.constant(wire == 1, bit >= own),
+            net if bit >= own || taken.insert(net) => net,
             net if self.cells[self.repeater].is_buffer() => writer.gate(self.repeater, vec![net]),
             net => (0..2).fold(net, |net, _| writer.gate(self.repeater, vec![net])),
         };
-        let outputs = mapped.outputs.iter().enumerate().map(output).collect();
-        writer.finish(like, outputs)
+        let outputs = from.outputs.iter().enumerate().map(output).collect();
+        writer.cells.finish(|builder| builder.finish_like(like, outputs))
     }
 }

@@ -1,37 +1,43 @@
 //! Searches structure, polarity, buffers and sizes together, against the library's timing.
+//!
+//! A [`Start`] becomes a network of cells inside a [`TimedBoundary`]. An [`Annealer`] improves one network by
+//! sweeps of random moves, and a [`Search`] runs several annealers for the fastest circuit or for a deadline.
 
 mod anneal;
+mod backward;
+mod boundary;
 mod catalog;
 mod compressor;
 mod diagram;
 mod export;
-mod ladder;
+mod front;
+mod gate;
+mod mapping;
 mod model;
 mod moves;
 mod network;
-mod odds;
-mod outlook;
-pub mod proof;
-mod race;
+mod probabilities;
 mod registers;
 mod search;
-mod setting;
 mod signals;
 mod splits;
 mod stages;
 mod start;
+mod sweep;
 mod synthesis;
 mod target;
+#[cfg(test)]
+mod tests;
 mod timer;
 mod translation;
-mod trial;
 
-pub use anneal::Leg;
-pub use catalog::{Catalog, CellId};
-pub use export::{Mapping, Placement};
-pub use search::{Figures, Found, Task, edits};
-pub use setting::{Constraints, Launch, NO_DEADLINE, Setting};
+pub use anneal::{Annealer, Leg, NetTimes, Parameters};
+pub use boundary::{NO_DEADLINE, TimedBoundary};
+pub use catalog::Catalog;
+pub use export::{Placement, Snapshot};
+pub use mapping::Mapping;
+pub use model::CellId;
+pub use search::{Found, Search, edits};
 pub use signals::Flavour;
 pub use start::Start;
 pub use target::Target;
-pub use trial::{Passage, Trial};

@@ -3,18 +3,39 @@
 //! A table is sampled again at the powers of two, so a number's exponent is its index and no axis
 //! is searched. The times are near those of the full timer, which has the last word.
 
-use crate::library::{Arc, Cause, Cell, DELAY, Limits, MAX_PINS, SLEW, place};
+use std::array::from_fn;
+
+use adder_base::id;
+
+use crate::library::{Arc, Cause, Cell, DELAY, Limits, MAX_PINS, SLEW, worse};
 use crate::timing::{Drive, NetModel};
 
 /// Below and above these, the nearest is carried on.
 const OCTAVES: usize = 11;
-/// The first octaves end at these fractions of the smallest inverter's slew and capacitance.
+/// The first octaves end at this fraction of the smallest inverter's slew, and at its capacitance.
 const FIRST_SLEW: f64 = 1.0 / 8.0;
-const FIRST_LOAD: f64 = 1.0;
+/// In pF. It is divided by, and a library may give 0.
+const MIN_CAPACITANCE: f64 = 1e-6;
+/// The inverters in a chain after which the slew is taken to have settled.
+const SETTLING_STAGES: usize = 4;
 /// Wires are tabulated for so many pins, and worked out for more.
 const TABULATED_FANOUT: usize = 64;
 /// The search keeps this far inside a limit on slew, since its slews are not exact.
 const SLEW_MARGIN: f32 = 0.98;
+
+id! {
+    /// A cell of a catalog.
+    CellId
+}
+
+id! {
+    /// The cells of a catalog that have one function on the same pins.
+    FamilyId
+}
+
+pub(super) fn short(pair: [f64; 2]) -> [f32; 2] {
+    pair.map(|value| value as f32)
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Axis(i32);
@@ -29,14 +50,15 @@ impl Axis {
         ((x.to_bits().cast_signed() >> 23) - self.0 + 1).clamp(0, OCTAVES as i32 - 1) as usize
     }
 
-    fn ends(self, octave: usize) -> [f64; 2] {
-        let end = f64::from(f32::from_bits((self.0 + octave as i32).cast_unsigned() << 23));
-        [if octave == 0 { 0.0 } else { end / 2.0 }, end]
+    /// Where each octave starts, and where the last ends.
+    fn points(self) -> [f64; OCTAVES + 1] {
+        let end = |octave: usize| f64::from(f32::from_bits((self.0 + octave as i32).cast_unsigned() << 23));
+        from_fn(|octave| octave.checked_sub(1).map_or(0.0, end))
     }
 }
 
 /// Delay and slew over one octave of each axis.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 #[repr(align(32))]
 pub(super) struct Patch {
     /// At no load: the delay, the slew, and how each grows with the input's slew.
@@ -58,19 +80,21 @@ impl Patch {
         [self.per_load[0] + self.per_load[2] * slew, self.per_load[1] + self.per_load[3] * slew]
     }
 
-    fn through(slews: [f64; 2], loads: [f64; 2], value: impl Fn(f64, f64) -> [f64; 2]) -> Self {
-        let [near, far] = loads.map(|load| {
-            let [low, high] = slews.map(|slew| value(slew, load));
+    /// Through the first two of `slews` and of `loads`, whose `value` is asked for by their indices.
+    fn through(slews: &[f64], loads: &[f64], value: impl Fn(usize, usize) -> [f64; 2]) -> Self {
+        let [near, far] = [0, 1].map(|load| {
+            let [low, high] = [0, 1].map(|slew| value(slew, load));
             let slopes = [DELAY, SLEW].map(|which| (high[which] - low[which]) / (slews[1] - slews[0]));
             [low[DELAY] - slopes[DELAY] * slews[0], low[SLEW] - slopes[SLEW] * slews[0], slopes[DELAY], slopes[SLEW]]
         });
-        let per_load = [0, 1, 2, 3].map(|lane| (far[lane] - near[lane]) / (loads[1] - loads[0]));
-        Self {
-            unloaded: [0, 1, 2, 3].map(|lane| (near[lane] - per_load[lane] * loads[0]) as f32),
-            per_load: per_load.map(|slope| slope as f32),
-        }
+        let per_load: [f64; 4] = from_fn(|lane| (far[lane] - near[lane]) / (loads[1] - loads[0]));
+        let unloaded = from_fn(|lane| (near[lane] - per_load[lane] * loads[0]) as f32);
+        Self { unloaded, per_load: per_load.map(|slope| slope as f32) }
     }
 }
+
+/// What drives an input: by edge, then by load.
+pub(super) type Driver = [[Patch; OCTAVES]; 2];
 
 /// The worst of a cell's arcs from one edge of one pin to one edge of its output.
 #[derive(Clone)]
@@ -88,28 +112,54 @@ pub(super) fn bounds(limits: Limits) -> Bounds {
     [limits.fanout as f32, limits.slew as f32 * SLEW_MARGIN, limits.load as f32]
 }
 
-/// A time at a slew of 0, and for each ns of slew, as it is around the `usual` one.
-pub(super) fn linear_in_slew(usual: f64, time: impl Fn(f64) -> f64) -> [f32; 2] {
-    let (low, high) = (usual / 2.0, 2.0 * usual);
-    let slope = (time(high) - time(low)) / (high - low);
-    [(time(low) - slope * low) as f32, slope as f32]
+/// A pin's setup time for each edge: at a slew of 0, and for each ns of slew.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Setup {
+    pub time: [f32; 2],
+    pub per_slew: [f32; 2],
+}
+
+impl Setup {
+    /// As the `time` for an edge and a slew is around the `usual` one.
+    pub fn new(usual: f64, time: impl Fn(usize, f64) -> f64) -> Self {
+        let (low, high) = (usual / 2.0, 2.0 * usual);
+        let slopes = [0, 1].map(|edge| (time(edge, high) - time(edge, low)) / (high - low));
+        Self { time: short([0, 1].map(|edge| time(edge, low) - slopes[edge] * low)), per_slew: short(slopes) }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    Gate,
+    Register,
+    /// The sum of an adder cell, with all its area and its pins.
+    Leader,
+    /// Its carry beside that, with none.
+    Follower,
+    /// Its carry on an instance of its own.
+    Alone,
 }
 
 #[derive(Clone)]
 pub(super) struct Model {
+    pub role: Role,
+    pub family: FamilyId,
+    /// Which of the catalog's adder cells it is an output of.
+    pub pair: Option<usize>,
     pub area: f64,
-    pub pins: usize,
+    /// Its delay for each pF.
+    pub resistance: f64,
     pub capacitances: [[f32; 2]; MAX_PINS],
     pub own_load: [f32; 2],
     pub bounds: Bounds,
     /// To a rising and to a falling output. A register's start at an ideal clock, which is no pin here.
     pub paths: [Vec<Path>; 2],
-    /// A register's setup time for each pin and edge: at a slew of 0, and for each ns of slew.
-    pub setups: [[[f32; 2]; 2]; 2],
+    /// For each pin of a register.
+    pub setups: Vec<Setup>,
 }
 
 /// For a net of so many pins.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Wire {
     pub capacitance: f32,
     /// The delay to a pin: so much, so much for each pF of the whole net, and for each of that pin.
@@ -119,6 +169,9 @@ pub(super) struct Wire {
 }
 
 pub(super) struct Grid<'a> {
+    /// Cells are compared at the load of four of the smallest inverters, and at the slew of a chain of such stages.
+    pub load: f64,
+    pub slew: f64,
     pub slews: Axis,
     pub loads: Axis,
     /// What a wire adds to a slew, for each ns that it adds to a delay.
@@ -127,112 +180,97 @@ pub(super) struct Grid<'a> {
     pub wire_for_a_pin: f32,
     delay_for_elmore: f64,
     wires: Vec<Wire>,
-    pub net_model: NetModel<'a>,
+    pub nets: NetModel<'a>,
 }
 
 impl<'a> Grid<'a> {
-    /// `slew` and `load` are those of the smallest inverter in a chain of stages like it.
-    pub fn new(net_model: NetModel<'a>, inverter: &Cell, slew: f64, load: f64) -> Self {
-        let [delay_for_elmore, slew_for_elmore] = net_model.for_elmore(inverter, slew, load);
-        let (slews, loads) = (Axis::new(FIRST_SLEW * slew.max(1e-6)), Axis::new(FIRST_LOAD * load / 4.0));
+    pub fn new(nets: NetModel<'a>, inverter: &Cell) -> Self {
+        let load = 4.0 * inverter.pins[0].capacitance[0].max(MIN_CAPACITANCE);
+        let slew = (0..SETTLING_STAGES).fold(0.0, |slew, _| inverter.typical(slew, load)[SLEW]);
+        let (slews, loads) = (Axis::new(FIRST_SLEW * slew.max(1e-6)), Axis::new(load / 4.0));
+        let [delay_for_elmore, slew_for_elmore] = nets.for_elmore(inverter, slew, load);
         let slew_for_delay = (slew_for_elmore / delay_for_elmore.max(0.1)) as f32;
-        let wire_for_a_pin = (net_model.wire(3).0 - net_model.wire(2).0) as f32;
-        let mut grid =
-            Self { slews, loads, slew_for_delay, wire_for_a_pin, delay_for_elmore, wires: Vec::new(), net_model };
-        grid.wires = (0..=TABULATED_FANOUT).map(|fanout| grid.wire(fanout)).collect();
-        grid
+        let (wire_for_a_pin, wires) = ((nets.wire(3).0 - nets.wire(2).0) as f32, Vec::new());
+        let grid = Self { load, slew, slews, loads, slew_for_delay, wire_for_a_pin, delay_for_elmore, wires, nets };
+        Self { wires: (0..=TABULATED_FANOUT).map(|fanout| grid.wire(fanout)).collect(), ..grid }
     }
 
     #[inline(always)]
     pub fn wire(&self, fanout: usize) -> Wire {
         self.wires.get(fanout).copied().unwrap_or_else(|| {
-            let (capacitance, elmore) = self.net_model.wire(fanout);
+            let (capacitance, elmore) = self.nets.wire(fanout);
             let [delay, per_load, per_pin] = elmore.map(|part| (part * self.delay_for_elmore) as f32);
             Wire { capacitance: capacitance as f32, delay, per_load, per_pin }
         })
     }
 
-    fn patches(&self, value: impl Fn(f64, f64) -> [f64; 2]) -> Box<[[Patch; OCTAVES]; OCTAVES]> {
-        let points = |axis: Axis| {
-            std::array::from_fn::<_, { OCTAVES + 1 }, _>(|end| axis.ends(end.min(OCTAVES - 1))[end / OCTAVES])
-        };
-        let (slews, loads) = (points(self.slews), points(self.loads));
-        let corners = loads.map(|load| slews.map(|slew| value(slew, load)));
-        let patch = |column: usize, row: usize| {
-            let corner = |slew: f64, load: f64| {
-                corners[column + usize::from(load > loads[column])][row + usize::from(slew > slews[row])]
-            };
-            Patch::through([slews[row], slews[row + 1]], [loads[column], loads[column + 1]], corner)
-        };
-        Box::new(std::array::from_fn(|column| std::array::from_fn(|row| patch(column, row))))
+    /// With so many times the usual load.
+    pub fn delay(&self, cell: &Cell, loads: f64) -> f64 {
+        cell.typical(self.slew, loads * self.load)[DELAY]
+    }
+
+    pub fn resistance(&self, cell: &Cell) -> f64 {
+        (self.delay(cell, 2.0) - self.delay(cell, 1.0)) / self.load
     }
 
     fn worst<'c>(&self, cell: &Cell, arcs: impl Iterator<Item = &'c Arc>, slew: f64, load: f64) -> [f64; 2] {
-        let (row, column) = (place(&cell.slews, slew), place(&cell.loads, load));
-        let each = arcs.map(|arc| self.net_model.at_driver(cell, arc, row, load, cell.look_up(arc, row, column).0));
-        each.reduce(|x, y| [x[0].max(y[0]), x[1].max(y[1])]).unwrap_or_default()
+        arcs.map(|arc| self.nets.at_driver(cell, arc, slew, load)).reduce(worse).unwrap_or_default()
     }
 
-    pub fn model(&self, cell: &Cell) -> Model {
-        let paths = [0, 1].map(|to| {
-            let path = |(pin, from): (usize, usize)| {
-                let arcs = || cell.pins[pin].arcs.iter().filter(move |arc| (arc.from, arc.to) == (from, to));
-                let patches = arcs().next().map(|_| self.patches(|slew, load| self.worst(cell, arcs(), slew, load)))?;
-                Some(Path { pin: pin as u8, from: from as u8, patches })
-            };
-            (0..cell.pins.len()).flat_map(|pin| [(pin, 0), (pin, 1)]).filter_map(path).collect()
-        });
-        let capacitances =
-            std::array::from_fn(|pin| cell.pins.get(pin).map_or([0.0; 2], |pin| pin.capacitance.map(|pf| pf as f32)));
-        let (own_load, setups) = (cell.own_load.map(|pf| pf as f32), Default::default());
+    fn path(&self, cell: &Cell, pin: usize, from: usize, to: usize) -> Option<Path> {
+        let (slews, loads) = (self.slews.points(), self.loads.points());
+        let arcs = || cell.pins[pin].arcs_between(from, to);
+        let corners =
+            arcs().next().map(|_| loads.map(|load| slews.map(|slew| self.worst(cell, arcs(), slew, load))))?;
+        let patch = |column: usize, row: usize| {
+            Patch::through(&slews[row..], &loads[column..], |slew, load| corners[column + load][row + slew])
+        };
+        let patches = Box::new(from_fn(|column| from_fn(|row| patch(column, row))));
+        Some(Path { pin: pin as u8, from: from as u8, patches })
+    }
+
+    /// In no family yet.
+    pub fn model(&self, cell: &Cell, role: Role) -> Model {
+        let starts = || (0..cell.pins.len()).flat_map(|pin| [(pin, 0), (pin, 1)]);
         Model {
+            role,
+            family: FamilyId(0),
+            pair: None,
             area: cell.area,
-            pins: cell.pins.len(),
-            capacitances,
-            own_load,
+            resistance: self.resistance(cell),
+            capacitances: from_fn(|pin| cell.pins.get(pin).map_or([0.0; 2], |pin| short(pin.capacitance))),
+            own_load: short(cell.own_load),
             bounds: bounds(cell.limits),
-            paths,
-            setups,
+            paths: [0, 1].map(|to| starts().filter_map(|(pin, from)| self.path(cell, pin, from, to)).collect()),
+            setups: Vec::new(),
         }
     }
 
-    /// For each octave of load, what a driver makes of an edge.
-    pub fn driver(&self, drive: Drive, edge: usize) -> [Patch; OCTAVES] {
-        let value = |_, load: f64| match drive {
-            Drive::Cell { cell, pin, slews } => {
-                let of = |from: usize, load: f64| {
-                    self.worst(
-                        cell,
-                        cell.pins[pin].arcs.iter().filter(|arc| (arc.from, arc.to) == (from, edge)),
-                        slews[from],
-                        load,
-                    )
-                };
-                let [first, second] =
-                    [0, 1].map(|from| [of(from, load)[DELAY] - of(from, 0.0)[DELAY], of(from, load)[SLEW]]);
-                [first[0].max(second[0]), first[1].max(second[1])]
-            }
-            Drive::Ideal { slew, resistance } => resistance.map_or([0.0, slew], |resistance| [resistance * load; 2]),
-        };
-        std::array::from_fn(|octave| Patch::through([0.0, 1.0], self.loads.ends(octave), value))
+    /// From the `value` for an edge and a load.
+    fn sampled(&self, value: impl Fn(usize, f64) -> [f64; 2]) -> Driver {
+        let loads = self.loads.points();
+        let patch = |edge, loads: &[f64]| Patch::through(&[0.0, 1.0], loads, |_, load| value(edge, loads[load]));
+        from_fn(|edge| from_fn(|octave| patch(edge, &loads[octave..])))
     }
 
-    /// The same for the whole delay of a cell: from an ideal clock, or from any pin with this `slew`.
+    /// What stands before a port. Of a cell, only the delay that the load causes counts.
+    pub fn driver(&self, drives: [Drive; 2]) -> Driver {
+        self.sampled(|edge, load| match drives[edge] {
+            Drive::Cell { cell, pin, slews } => {
+                let at =
+                    |from: usize, load| self.worst(cell, cell.pins[pin].arcs_between(from, edge), slews[from], load);
+                let by = |from: usize| [at(from, load)[DELAY] - at(from, 0.0)[DELAY], at(from, load)[SLEW]];
+                worse(by(0), by(1))
+            }
+            Drive::Ideal { slew, resistance } => resistance.map_or([0.0, slew], |resistance| [resistance * load; 2]),
+        })
+    }
+
+    /// The whole delay of a cell: from an ideal clock, or from any pin with this `slew`.
     pub fn launcher(&self, cell: &Cell, slew: f64) -> Driver {
-        let value = |edge: usize, load: f64| {
-            let [clocked, passed] = [(Cause::Clock, 0.0), (Cause::Logic, slew)].map(|(cause, slew)| {
-                let arcs =
-                    cell.pins.iter().flat_map(|pin| &pin.arcs).filter(|arc| (arc.cause, arc.to) == (cause, edge));
-                self.worst(cell, arcs, slew, load)
-            });
-            [DELAY, SLEW].map(|which| clocked[which].max(passed[which]))
-        };
-        [0, 1].map(|edge| {
-            std::array::from_fn(|octave| {
-                Patch::through([0.0, 1.0], self.loads.ends(octave), |_, load| value(edge, load))
-            })
+        self.sampled(|edge, load| {
+            let arcs = |cause: Cause| cell.arcs().filter(move |arc| (arc.cause, arc.to) == (cause, edge));
+            worse(self.worst(cell, arcs(Cause::Clock), 0.0, load), self.worst(cell, arcs(Cause::Logic), slew, load))
         })
     }
 }
-
-pub(super) type Driver = [[Patch; OCTAVES]; 2];

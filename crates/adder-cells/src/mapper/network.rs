@@ -1,91 +1,26 @@
 //! A netlist of cells that can be edited, with every edit open to being taken back.
 
-use adder_base::{IdVec, id};
+use std::sync::Arc;
+
+use adder_base::IdVec;
 use adder_check::Literal;
 
-use super::catalog::{Catalog, CellId, Role};
-use super::outlook::Outlook;
-use super::setting::Setting;
+use super::boundary::TimedBoundary;
+use super::catalog::{Catalog, Pair};
+use super::gate::{Burden, Gate, GateId, Kind, Required, Sink, Stage, Timing, Wiring};
+use super::model::Role;
 use super::signals::Signals;
-use super::timer::Timing;
+use super::translation::Origin;
 use crate::library::MAX_PINS;
-
-id! {
-    /// A place in a [`Network`]. It stands for the gate there and for the net that the gate drives.
-    GateId
-}
-
-/// The registers between a net and the inputs.
-pub(super) type Stage = u16;
-
-/// What stands in a place of the network.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Kind {
-    Free,
-    /// An input bit, by its number, and the size of what drives it. Any `enable` comes after them all.
-    Input(u32, u8),
-    /// An output bit, by its number, which reads one net.
-    Output(u32),
-    Cell(CellId),
-}
-
-/// A gate's cell and the gates on its pins.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Wiring {
-    pub kind: Kind,
-    pub pins: u8,
-    pub sources: [GateId; MAX_PINS],
-}
-
-impl Wiring {
-    pub const FREE: Self = Self::of(Kind::Free);
-
-    pub const fn of(kind: Kind) -> Self {
-        Self { kind, pins: 0, sources: [GateId(0); MAX_PINS] }
-    }
-
-    pub fn on(kind: Kind, sources: &[GateId]) -> Self {
-        let mut wiring = Self { pins: sources.len() as u8, ..Self::of(kind) };
-        wiring.sources[..sources.len()].copy_from_slice(sources);
-        wiring
-    }
-
-    #[inline(always)]
-    pub fn sources(&self) -> &[GateId] {
-        &self.sources[..usize::from(self.pins).min(MAX_PINS)]
-    }
-}
-
-/// A pin on a net.
-#[derive(Clone, Copy)]
-pub(super) struct Sink {
-    pub gate: GateId,
-    pub pin: u8,
-    /// Not so for a port, nor for the second output of a cell, whose pins the first has.
-    pub is_pin: bool,
-    pub capacitance: [f32; 2],
-}
-
-/// A gate, and the net that it drives.
-#[derive(Clone)]
-pub(super) struct Gate {
-    pub wiring: Wiring,
-    pub literal: Literal,
-    pub stage: Stage,
-    pub sinks: Vec<Sink>,
-    pub timing: Timing,
-    /// What each pF on its net adds to the soft delay of the circuit.
-    pub load_cost: f32,
-}
 
 #[derive(Clone)]
 pub(super) struct Network<'a> {
     pub catalog: &'a Catalog<'a>,
-    pub setting: &'a Setting,
+    pub boundary: &'a TimedBoundary<'a>,
+    pub origin: Arc<Origin>,
     pub signals: Signals,
     pub gates: IdVec<GateId, Gate>,
-    pub outlooks: IdVec<GateId, [Outlook; MAX_PINS]>,
-    pub outputs: Vec<GateId>,
+    pub required: IdVec<GateId, [Required; MAX_PINS]>,
     /// The stage of the outputs.
     pub latency: Stage,
     pub enable: Option<Literal>,
@@ -96,37 +31,19 @@ pub(super) struct Network<'a> {
 }
 
 impl<'a> Network<'a> {
-    pub fn new(catalog: &'a Catalog<'a>, setting: &'a Setting) -> Self {
-        let (gates, outlooks, outputs, free, edits) = Default::default();
-        Self {
-            catalog,
-            setting,
-            signals: Signals::new(),
-            gates,
-            outlooks,
-            outputs,
-            latency: 0,
-            enable: None,
-            area: 0.0,
-            free,
-            edits,
-        }
+    pub fn new(boundary: &'a TimedBoundary<'a>, origin: Arc<Origin>, signals: Signals) -> Self {
+        let (catalog, (gates, required, free, edits)) = (boundary.catalog, Default::default());
+        Self { catalog, boundary, origin, signals, gates, required, latency: 0, enable: None, area: 0.0, free, edits }
     }
 
     pub fn add(&mut self, literal: Literal, stage: Stage, wiring: Wiring) -> GateId {
+        let (timing, free) = (Timing::unreached(Burden::default()), Wiring::of(Kind::Free));
         let gate = self.free.pop().unwrap_or_else(|| {
-            self.outlooks.push(Default::default());
-            self.gates.push(Gate {
-                wiring: Wiring::FREE,
-                literal,
-                stage,
-                sinks: Vec::new(),
-                timing: Timing::default(),
-                load_cost: 0.0,
-            })
+            self.required.push([Required::NONE; MAX_PINS]);
+            self.gates.push(Gate { wiring: free, literal, stage, sinks: Vec::new(), timing, load_cost: 0.0 })
         });
         let place = &mut self.gates[gate];
-        (place.literal, place.stage, place.timing) = (literal, stage, Timing::default());
+        (place.literal, place.stage, place.timing) = (literal, stage, timing);
         self.rewire(gate, wiring);
         gate
     }
@@ -150,30 +67,27 @@ impl<'a> Network<'a> {
     }
 
     fn set(&mut self, gate: GateId, new: Wiring) {
-        let old = std::mem::replace(&mut self.gates[gate].wiring, new);
-        let stays = |pin: usize| old.kind == new.kind && old.sources[pin] == new.sources[pin];
-        for (pin, &source) in old.sources().iter().enumerate().filter(|(pin, _)| !stays(*pin)) {
+        let (old, models) = (std::mem::replace(&mut self.gates[gate].wiring, new), &self.catalog.models);
+        for (pin, source) in old.pins_unlike(&new) {
             let sinks = &mut self.gates[source].sinks;
             // The last to come is the likeliest to go.
             if let Some(index) = sinks.iter().rposition(|sink| sink.gate == gate && usize::from(sink.pin) == pin) {
                 sinks.swap_remove(index);
             }
         }
-        for (pin, &source) in new.sources().iter().enumerate().filter(|(pin, _)| !stays(*pin)) {
+        for (pin, source) in new.pins_unlike(&old) {
             let capacitance = match new.kind {
-                Kind::Cell(cell) if self.catalog.roles[cell] != Role::Follower => {
-                    Some(self.catalog.models[cell].capacitances[pin])
-                }
-                Kind::Output(bit) => self.setting.outputs[bit as usize].capacitance,
+                Kind::Cell(cell) if models[cell].role != Role::Follower => Some(models[cell].capacitances[pin]),
+                Kind::Output(bit) => self.boundary.outputs[bit as usize].capacitance,
                 _ => None,
             };
             let (is_pin, capacitance) = (capacitance.is_some(), capacitance.unwrap_or_default());
             self.gates[source].sinks.push(Sink { gate, pin: pin as u8, is_pin, capacitance });
         }
         let area = |kind: Kind| match kind {
-            Kind::Cell(cell) => self.catalog.models[cell].area,
+            Kind::Cell(cell) => models[cell].area,
             // That of the smallest size is no part of the logic.
-            Kind::Input(bit, size @ 1..) => self.setting.source(bit, size).area - self.setting.source(bit, 0).area,
+            Kind::Input(bit, size @ 1..) => self.boundary.source(bit, size).area - self.boundary.source(bit, 0).area,
             _ => 0.0,
         };
         self.area += area(new.kind) - area(old.kind);
@@ -183,9 +97,15 @@ impl<'a> Network<'a> {
         }
     }
 
+    /// That of its cell, if it is one.
     #[inline(always)]
-    pub fn role(&self, wiring: &Wiring) -> Role {
-        if let Kind::Cell(cell) = wiring.kind { self.catalog.roles[cell] } else { Role::Gate }
+    pub fn role(&self, gate: GateId) -> Option<Role> {
+        self.gates[gate].wiring.cell().map(|cell| self.catalog.models[cell].role)
+    }
+
+    /// Whether it is an output of an adder cell.
+    pub fn is_paired(&self, gate: GateId) -> bool {
+        matches!(self.role(gate), Some(Role::Leader | Role::Follower | Role::Alone))
     }
 
     /// Frees the cells that the edits have left with no sink, and settles which share one instance.
@@ -193,13 +113,13 @@ impl<'a> Network<'a> {
         let mut next = 0;
         while let Some(&(edited, old)) = self.edits.get(next) {
             for &gate in old.sources().iter().chain([&edited]) {
-                if self.gates[gate].sinks.is_empty() && matches!(self.gates[gate].wiring.kind, Kind::Cell(_)) {
-                    self.rewire(gate, Wiring::FREE);
+                if self.gates[gate].sinks.is_empty() && self.gates[gate].wiring.cell().is_some() {
+                    self.rewire(gate, Wiring::of(Kind::Free));
                 }
             }
             for wiring in [old, self.gates[edited].wiring] {
-                if self.role(&wiring).is_of_pair() {
-                    self.pair_up(wiring);
+                if let Some(pair) = self.catalog.pair_of(&wiring) {
+                    self.pair_up(wiring, &self.catalog.pairs[pair]);
                 }
             }
             next += 1;
@@ -208,50 +128,36 @@ impl<'a> Network<'a> {
 
     /// The gates that are outputs of the same cell as `wiring`, on the same nets.
     pub fn alike(&self, wiring: Wiring) -> impl Iterator<Item = GateId> {
-        let pair = |kind: Kind| if let Kind::Cell(cell) = kind { self.catalog.pair_of[cell] } else { None };
+        let key = |wiring: &Wiring| (wiring.sources, self.catalog.pair_of(wiring));
         let readers = self.gates[wiring.sources[0]].sinks.iter().filter(|sink| sink.pin == 0).map(|sink| sink.gate);
-        readers.filter(move |&gate| {
-            self.gates[gate].wiring.sources == wiring.sources && pair(self.gates[gate].wiring.kind) == pair(wiring.kind)
-        })
+        readers.filter(move |&gate| key(&self.gates[gate].wiring) == key(&wiring))
     }
 
     /// A second output is free for as long as there is a first to go with it.
-    fn pair_up(&mut self, wiring: Wiring) {
-        let Kind::Cell(cell) = wiring.kind else { return };
-        let Some(pair) = self.catalog.pair_of[cell].map(|pair| &self.catalog.pairs[pair]) else { return };
-        let having = |this: &Self, role: Role| {
-            this.alike(wiring).filter(|&gate| this.role(&this.gates[gate].wiring) == role).collect::<Vec<_>>()
-        };
-        let (leaders, followers) = (having(self, Role::Leader).len(), having(self, Role::Follower));
-        let joining = having(self, Role::Alone)
-            .into_iter()
-            .take(leaders.saturating_sub(followers.len()))
-            .map(|gate| (gate, pair.follower));
-        for (gate, cell) in followers.iter().skip(leaders).map(|&gate| (gate, pair.alone)).chain(joining) {
+    fn pair_up(&mut self, wiring: Wiring, pair: &Pair) {
+        let this = &*self;
+        let having = |role: Role| this.alike(wiring).filter(move |&gate| this.role(gate) == Some(role));
+        let (leaders, followers) = (having(Role::Leader).count(), having(Role::Follower).count());
+        let leaving = having(Role::Follower).skip(leaders).map(|gate| (gate, pair.alone));
+        let joining = having(Role::Alone).take(leaders.saturating_sub(followers)).map(|gate| (gate, pair.follower));
+        for (gate, cell) in Vec::from_iter(leaving.chain(joining)) {
             self.rewire(gate, Wiring { kind: Kind::Cell(cell), ..wiring });
         }
     }
 
     pub fn commit(&mut self) {
-        let first = self.free.len();
-        while let Some((gate, _)) = self.edits.pop() {
-            self.free.extend((self.gates[gate].wiring.kind == Kind::Free).then_some(gate));
-        }
-        if self.free.len() > first + 1 {
-            let mut freed = self.free.split_off(first);
-            freed.sort_unstable();
-            freed.dedup();
-            self.free.append(&mut freed);
-        }
+        let edited = self.edits.drain(..).map(|(gate, _)| gate);
+        let mut freed: Vec<GateId> = edited.filter(|&gate| self.gates[gate].wiring.kind == Kind::Free).collect();
+        freed.sort_unstable();
+        freed.dedup();
+        self.free.append(&mut freed);
         self.signals.commit();
     }
 
     pub fn undo(&mut self) {
         while let Some((gate, old)) = self.edits.pop() {
             self.set(gate, old);
-            if old.kind == Kind::Free {
-                self.free.push(gate);
-            }
+            self.free.extend((old.kind == Kind::Free).then_some(gate));
         }
         self.signals.undo();
     }
@@ -267,16 +173,13 @@ impl<'a> Network<'a> {
 
     /// All gates, each after its sources.
     pub fn order(&self) -> Vec<GateId> {
-        let mut waiting = self.gates.map(|gate| gate.wiring.pins);
-        let is_first = |&gate: &GateId| self.gates[gate].wiring.pins == 0 && self.gates[gate].wiring.kind != Kind::Free;
-        let (mut order, mut next) = (Vec::with_capacity(self.gates.len()), 0);
-        order.extend(self.gates.ids().filter(is_first));
+        let (mut waiting, mut next) = (self.gates.map(|gate| gate.wiring.pins), 0);
+        let is_first = |&gate: &GateId| waiting[gate] == 0 && self.gates[gate].wiring.kind != Kind::Free;
+        let mut order: Vec<GateId> = self.gates.ids().filter(is_first).collect();
         while let Some(&gate) = order.get(next) {
             for sink in &self.gates[gate].sinks {
                 waiting[sink.gate] -= 1;
-                if waiting[sink.gate] == 0 {
-                    order.push(sink.gate);
-                }
+                order.extend((waiting[sink.gate] == 0).then_some(sink.gate));
             }
             next += 1;
         }

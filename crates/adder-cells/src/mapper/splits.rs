@@ -1,15 +1,10 @@
 //! The identities by which a signal can be built from others, and which of them to try.
 
-use adder_base::Random;
+use adder_base::{Random, cheapest};
 use adder_check::{Literal, Signal};
 
-use super::odds::{self, pick};
+use super::probabilities::{CHANCE, EVEN, pick};
 use super::signals::{Flavour, Signals, SpanKind};
-
-/// The draws for a split whose new side is one node away from driven spans.
-const NEW_SIDE_TRIES: usize = 6;
-/// Whether an XOR is built from simpler gates, though the library has a cell for it.
-const XOR_IN_PARTS: [(bool, usize); 2] = [(true, 2), (false, 3)];
 
 /// The top gate of one way to build a signal.
 #[derive(Clone, Copy)]
@@ -22,65 +17,31 @@ pub(super) enum Split {
     Same(Literal),
 }
 
-/// Ways to build the carry of a full adder, by the top gate and the gate on two bits that meets the third bit.
-#[derive(Clone, Copy)]
-enum Carry {
-    OrOverXor,
-    OrOverOr,
-    AndOverAnd,
-    AndOverXnor,
-    SelectByXor,
-    OrOfSelections,
-    AndOfSelections,
-}
-
-const CARRIES: [(Carry, usize); 7] = [
-    (Carry::OrOverXor, 2),
-    (Carry::OrOverOr, 1),
-    (Carry::AndOverAnd, 1),
-    (Carry::AndOverXnor, 1),
-    (Carry::SelectByXor, 1),
-    (Carry::OrOfSelections, 1),
-    (Carry::AndOfSelections, 1),
-];
-
-#[derive(Clone, Copy)]
-enum Xor {
-    EitherNotBoth,
-    OneOrOther,
-    FourNands,
-}
-
-const XORS: [(Xor, usize); 3] = [(Xor::EitherNotBoth, 2), (Xor::OneOrOther, 2), (Xor::FourNands, 1)];
-
 impl Signals {
     /// Either kind of propagate; mostly one that is driven already.
     fn propagate(&mut self, top: usize, bottom: usize, random: &mut Random) -> Literal {
-        let mut varying = (bottom..=top).filter(|&column| self.meanings.columns[column].half != Literal::ONE);
+        let mut varying = (bottom..=top).filter(|&column| self.column(column).half != Literal::ONE);
         let Some(bottom) = varying.next() else { return Literal::ONE };
         let top = varying.next_back().unwrap_or(bottom);
-        let any = if top == bottom {
-            self.meanings.columns[top].half
-        } else {
-            self.literal(Signal::Propagate(top as u16, bottom as u16))
-        };
-        if !self.is_dense(top) && (top > bottom || self.meanings.columns[top].either == Literal::ONE) {
+        let any = self.of_span(Signal::Propagate, top, bottom, self.column(top).half);
+        if !self.is_dense(top) && (top > bottom || self.column(top).either == Literal::ONE) {
             return any;
         }
         let by_or = self.ling_propagate(top, bottom);
+        let rarity = if top == bottom { CHANCE.or_of_column } else { CHANCE.or_of_span };
         let takes_or = match self.flavour {
             Some(flavour) => flavour == Flavour::Ling || flavour == Flavour::OrPropagate && top == bottom,
-            None => self.prefer(by_or, any, if top == bottom { odds::OR_OF_COLUMN } else { odds::OR_OF_SPAN }, random),
+            None => self.prefer(by_or, any, rarity, random),
         };
         if takes_or { by_or } else { any }
     }
 
-    /// Whether to take `new` over `usual`. A signal that nothing drives wins once in `odds`.
-    fn prefer(&self, new: Literal, usual: Literal, odds: usize, random: &mut Random) -> bool {
+    /// Whether to take `new` over `usual`. A signal that nothing drives wins once in `rarity`.
+    fn prefer(&self, new: Literal, usual: Literal, rarity: usize, random: &mut Random) -> bool {
         match (self.is_driven(new), self.is_driven(usual)) {
-            (true, true) => random.below(odds::EVEN) == 0,
-            (true, false) => random.below(odds) != 0,
-            (false, _) => random.below(odds) == 0,
+            (true, true) => random.below(EVEN) == 0,
+            (true, false) => random.below(rarity) != 0,
+            (false, _) => random.below(rarity) == 0,
         }
     }
 
@@ -89,7 +50,8 @@ impl Signals {
             return false;
         }
         let (ling, generate) = (self.ling(top, bottom), self.generate(top, bottom));
-        self.flavour.map_or_else(|| self.prefer(ling, generate, odds::LING, random), |flavour| flavour == Flavour::Ling)
+        self.flavour
+            .map_or_else(|| self.prefer(ling, generate, CHANCE.ling, random), |flavour| flavour == Flavour::Ling)
     }
 
     /// Where to split a span: mostly into two that are driven, and otherwise with one new side.
@@ -104,16 +66,13 @@ impl Signals {
         let is_live = |top: usize, bottom: usize| top == bottom || self.live[kind as usize][self.span(top, bottom)] > 0;
         let sides = |top: usize, split: usize, bottom: usize| (is_live(top, split), is_live(split - 1, bottom));
         let is_joinable =
-            |top: usize, bottom: usize| (bottom + 1..=top).any(|split| sides(top, split, bottom) == (true, true));
-        if self.flavour.is_none() && random.below(odds::NEW_SIDE) == 0 {
-            for _ in 0..NEW_SIDE_TRIES {
+            |top, bottom: usize| (bottom + 1..=top).any(|split| sides(top, split, bottom) == (true, true));
+        if self.flavour.is_none() && random.below(CHANCE.new_side) == 0 {
+            for _ in 0..CHANCE.new_side_draws {
                 // Near ends are likelier to have a side that is cheap to make.
                 let reach = 1 + random.below(top - bottom);
-                let split = if bottom == self.meanings.columns[bottom].bottom || random.below(odds::EVEN) == 0 {
-                    top - random.below(reach)
-                } else {
-                    bottom + 1 + random.below(reach)
-                };
+                let is_high = bottom == self.column(bottom).bottom || random.below(EVEN) == 0;
+                let split = if is_high { top - random.below(reach) } else { bottom + 1 + random.below(reach) };
                 match sides(top, split, bottom) {
                     (true, false) if is_joinable(split - 1, bottom) => return split,
                     (false, true) if is_joinable(top, split) => return split,
@@ -121,22 +80,16 @@ impl Signals {
                 }
             }
         }
-        let (mut best, mut best_rank) = (top, 0);
-        for split in bottom + 1..=top {
-            let (high, low) = sides(top, split, bottom);
-            if high || low {
-                let rank = (u64::from(high && low) << 63) | random.word() >> 1;
-                (best, best_rank) = if rank > best_rank { (split, rank) } else { (best, best_rank) };
-            }
-        }
-        best
+        let splits = (bottom + 1..=top).map(|split| (split, sides(top, split, bottom)));
+        let useful = splits.filter(|(_, (high, low))| *high || *low);
+        cheapest(useful, |(_, (high, low))| (high != low, !random.word() >> 1)).map_or(top, |(split, _)| split)
     }
 
     /// One way to build the plain signal of `literal`; `None` for an input.
     pub(super) fn split(&mut self, literal: Literal, has_xor: bool, random: &mut Random) -> Option<Split> {
         let free = self.flavour.is_none();
         let mut turned = |bits: [Literal; 3]| {
-            let last = if free && random.below(odds::TURN_FULL_ADDER) == 0 { random.below(3) } else { 2 };
+            let last = if free && random.below(CHANCE.turn_full_adder) == 0 { random.below(3) } else { 2 };
             [bits[(last + 1) % 3], bits[(last + 2) % 3], bits[last]]
         };
         let own = if let Signal::Own(inner, _) = self.meaning(literal) { inner } else { literal };
@@ -155,17 +108,15 @@ impl Signals {
             Signal::Majority(bits) => {
                 let [x, y, z] = turned(bits);
                 let (both, one, either) = (self.and(x, y), self.xor(x, y), self.or(x, y));
-                match if free { pick(random, CARRIES) } else { Carry::OrOverXor } {
-                    Carry::OrOverXor => Split::Or(both, self.and(one, z)),
-                    Carry::OrOverOr => Split::Or(both, self.and(either, z)),
-                    Carry::AndOverAnd => Split::And(either, self.or(both, z)),
-                    Carry::AndOverXnor => Split::And(either, self.or(!one, z)),
-                    Carry::SelectByXor => Split::Select(one, z, x),
-                    // Where the first two bits agree, each of these is the carry.
-                    Carry::OrOfSelections => {
-                        Split::Or(self.and(!one, [x, y, either][random.below(3)]), self.and(one, z))
-                    }
-                    Carry::AndOfSelections => Split::And(self.or(one, [x, y, both][random.below(3)]), self.or(!one, z)),
+                match if free { pick(random, CHANCE.carries) } else { 0 } {
+                    0 => Split::Or(both, self.and(one, z)),
+                    1 => Split::Or(both, self.and(either, z)),
+                    2 => Split::And(either, self.or(both, z)),
+                    3 => Split::And(either, self.or(!one, z)),
+                    4 => Split::Select(one, z, x),
+                    // Where the first two bits agree, each of these three is the carry.
+                    5 => Split::Or(self.and(!one, [x, y, either][random.below(3)]), self.and(one, z)),
+                    _ => Split::And(self.or(one, [x, y, both][random.below(3)]), self.or(!one, z)),
                 }
             }
             Signal::Generate(top, bottom) => self.split_generate(top.into(), bottom.into(), random),
@@ -181,25 +132,24 @@ impl Signals {
             Signal::Sum(half, top) => self.split_sum(half, top.into(), random),
         };
         Some(match split {
-            Split::Xor(x, y) if !has_xor || free && pick(random, XOR_IN_PARTS) => self.xor_in_parts(x, y, random),
+            Split::Xor(x, y) if !has_xor || free && pick(random, CHANCE.xor_in_parts) == 0 => self.parted(x, y, random),
             split => split,
         })
     }
 
     /// An AND of the glue as a multiplexer, or with its brackets moved: mostly where that finds a signal that is driven.
     fn regrouped(&mut self, operands: [Literal; 2], random: &mut Random) -> Option<Split> {
-        let shuffled =
-            |[x, y]: [Literal; 2], random: &mut Random| if random.below(odds::EVEN) == 0 { [x, y] } else { [y, x] };
-        let [opened, other] = shuffled(operands, random);
-        let [outer, inner] = shuffled(self.glue_operands(opened)?, random);
+        let mut shuffled = |[x, y]: [Literal; 2]| if random.below(EVEN) == 0 { [x, y] } else { [y, x] };
+        let [opened, other] = shuffled(operands);
+        let [outer, inner] = shuffled(self.glue_operands(opened)?);
         if let Some([x, y]) = self.glue_operands(other).filter(|_| opened.is_inverted() && other.is_inverted())
             && let Some(zero) = [(x, y), (y, x)].into_iter().find(|(select, _)| *select == !outer)
         {
             return Some(Split::Select(outer, !inner, !zero.1));
         }
         let joined = self.and(inner.inverted_if(opened.is_inverted()), other);
-        let odds = if opened.is_inverted() { odds::DISTRIBUTE } else { odds::REGROUP };
-        (self.is_driven(joined) || random.below(odds) == 0).then_some(())?;
+        let rarity = if opened.is_inverted() { CHANCE.distribute } else { CHANCE.regroup };
+        (self.is_driven(joined) || random.below(rarity) == 0).then_some(())?;
         let mut join = |x: Literal| {
             let joined = self.and(x, other);
             self.mark_glue(joined)
@@ -207,12 +157,14 @@ impl Signals {
         Some(if opened.is_inverted() { Split::Or(join(!outer), join(!inner)) } else { Split::And(outer, join(inner)) })
     }
 
-    fn xor_in_parts(&mut self, x: Literal, y: Literal, random: &mut Random) -> Split {
-        let (x, y) = if random.below(odds::EVEN) == 0 { (x, y) } else { (!x, !y) };
-        match pick(random, XORS) {
-            Xor::EitherNotBoth => Split::And(!self.and(x, y), self.or(x, y)),
-            Xor::OneOrOther => Split::Or(self.and(x, !y), self.and(!x, y)),
-            Xor::FourNands => {
+    /// An XOR from simpler gates.
+    fn parted(&mut self, x: Literal, y: Literal, random: &mut Random) -> Split {
+        let (x, y) = if random.below(EVEN) == 0 { (x, y) } else { (!x, !y) };
+        match pick(random, CHANCE.xors) {
+            0 => Split::And(!self.and(x, y), self.or(x, y)),
+            1 => Split::Or(self.and(x, !y), self.and(!x, y)),
+            // Four NANDs.
+            _ => {
                 let not_both = !self.and(x, y);
                 Split::Or(self.and(x, not_both), self.and(y, not_both))
             }
@@ -232,10 +184,10 @@ impl Signals {
         let ling = self.literal(Signal::Ling(top as u16, bottom as u16));
         let through_ling = match self.flavour {
             Some(flavour) => flavour == Flavour::Ling,
-            None => random.below(if self.is_driven(ling) { odds::EVEN } else { odds::THROUGH_NEW_LING }) == 0,
+            None => random.below(if self.is_driven(ling) { EVEN } else { CHANCE.through_new_ling }) == 0,
         };
         if through_ling && self.is_dense(top) && !self.fixed {
-            return Split::And(self.meanings.columns[top].either, ling);
+            return Split::And(self.column(top).either, ling);
         }
         let split = self.split_point(SpanKind::Generate, top, bottom, random);
         let (passes, below) = self.passed(top, split, bottom, random);
@@ -252,21 +204,15 @@ impl Signals {
     }
 
     fn split_sum(&mut self, half: Literal, top: usize, random: &mut Random) -> Split {
-        let bottom = self.meanings.columns[top].bottom;
-        if self.takes_ling(top, bottom, random) && (self.flavour.is_some() || random.below(odds::SUM_WITHOUT_LING) != 0)
-        {
-            return Split::Select(self.ling(top, bottom), self.xor(half, self.meanings.columns[top].either), half);
+        let (bottom, is_free) = (self.column(top).bottom, self.flavour.is_none());
+        if self.takes_ling(top, bottom, random) && (!is_free || random.below(CHANCE.sum_without_ling) != 0) {
+            return Split::Select(self.ling(top, bottom), self.xor(half, self.column(top).either), half);
         }
-        if self.flavour.is_none()
-            && self.is_dense(top)
-            && !self.fixed
-            && top > bottom
-            && random.below(odds::CARRY_SELECT) == 0
-        {
+        if is_free && self.is_dense(top) && !self.fixed && top > bottom && random.below(CHANCE.carry_select) == 0 {
             // Carry select: both sums are ready before the late carry chooses.
             let split = self.split_point(SpanKind::Generate, top, bottom, random);
             let (without, passes) = (self.generate(top, split), self.propagate(top, split, random));
-            let with = if split == top { self.meanings.columns[top].either } else { self.or(without, passes) };
+            let with = if split == top { self.column(top).either } else { self.or(without, passes) };
             return Split::Select(self.generate(split - 1, bottom), self.xor(half, with), self.xor(half, without));
         }
         Split::Xor(half, self.generate(top, bottom))

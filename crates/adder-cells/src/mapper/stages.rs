@@ -6,8 +6,9 @@ use adder_base::Random;
 use adder_check::{Literal, Signal};
 use adder_ir::Clocking;
 
-use super::catalog::Role;
-use super::network::{GateId, Kind, Network, Stage, Wiring};
+use super::gate::{GateId, Kind, Stage, Wiring};
+use super::model::Role;
+use super::network::Network;
 use super::synthesis::{Strength, Synthesis};
 use super::timer::Timer;
 
@@ -70,11 +71,9 @@ impl Synthesis<'_, '_> {
     fn delayed(&mut self, source: GateId, stage: Stage) -> Option<GateId> {
         let (literal, inverts) = (self.network.gates[source].literal, self.network.catalog.register_inverts);
         self.in_stage(stage, |this| {
-            let register = this
-                .register(source, Strength::Smallest)
-                .and_then(|wiring| this.add(literal.inverted_if(inverts), wiring))?;
-            let inverter = inverts.then(|| this.inverter(register, Strength::Smallest));
-            inverter.map_or(Some(register), |inverter| this.add(literal, inverter))
+            let wiring = this.register(source, Strength::Smallest)?;
+            let register = this.add(literal.inverted_if(inverts), wiring)?;
+            if inverts { this.add_inverter(register) } else { Some(register) }
         })
     }
 
@@ -94,22 +93,17 @@ impl Synthesis<'_, '_> {
 
     /// Whether a stage before this one has the signal.
     pub fn is_earlier(&self, literal: Literal) -> bool {
-        let nets = || [literal, !literal].into_iter().flat_map(|own| self.network.signals.drivers(own));
-        self.stage > 0 && nets().any(|&net| self.network.gates[net].stage < self.stage)
+        self.stage > 0
+            && self.network.signals.both_drivers(literal).any(|net| self.network.gates[net].stage < self.stage)
     }
 
     /// Moves a gate from behind registers to before one.
     pub fn retime(&mut self, gate: GateId) -> Option<()> {
         let gates = &self.network.gates;
-        let is_registered = |&source: &GateId| {
-            let behind = std::iter::successors(Some(source), |&net| {
-                gates[net].wiring.sources().first().copied().filter(|_| gates[net].wiring.pins == 1)
-            });
-            behind.take(3).any(|net| self.network.role(&gates[net].wiring) == Role::Register)
-        };
+        let repeated = |&net: &GateId| (gates[net].wiring.pins == 1).then_some(gates[net].wiring.sources[0]);
+        let is_register = |net: GateId| self.network.role(net) == Some(Role::Register);
+        let is_registered = |&source: &GateId| std::iter::successors(Some(source), repeated).take(3).any(is_register);
         gates[gate].wiring.sources().iter().all(is_registered).then_some(())?;
-        let wiring = self.registered(gates[gate].literal, Strength::Smallest)?;
-        self.network.rewire(gate, wiring);
-        Some(())
+        self.registered(gates[gate].literal, Strength::Smallest).and_then(|wiring| self.replace(gate, wiring))
     }
 }

@@ -1,21 +1,20 @@
 //! Builds a signal from cells, on nets that exist where it can.
 
-use adder_base::Random;
+use adder_base::{Random, cheapest};
 use adder_check::{Literal, Signal};
 use adder_ir::PINS;
 
-use super::catalog::{CellId, FamilyId, Match};
-use super::network::{GateId, Kind, Network, Stage, Wiring};
-use super::odds::{self, pick};
+use super::catalog::Match;
+use super::gate::{GateId, Kind, Stage, Wiring};
+use super::model::{CellId, FamilyId};
+use super::network::Network;
+use super::probabilities::{CHANCE, EVEN, pick};
 use super::splits::Split;
+use super::timer::Timer;
 use crate::library::MAX_PINS;
 
 /// The levels of splits that each try at a cut looks through. The last is one gate, which most often has a cell.
 const REACHES: [usize; 3] = [2, 2, 1];
-/// The mean of a random discount on each match, in smallest inverters, so that dearer matches get tried too.
-const WHIM: f64 = 0.2;
-/// The sizes that a new cell may be drawn from: one weaker than the fitting one, that one, and two stronger.
-const NEAR_SIZES: usize = 4;
 
 /// How strong a new cell is to be.
 #[derive(Clone, Copy)]
@@ -49,10 +48,8 @@ impl Cut {
         if literal.signal() == 0 {
             return Some(if literal == Literal::ONE { !0 } else { 0 });
         }
-        let known = self.leaves[..self.count]
-            .iter()
-            .position(|&leaf| self.repeats == Repeats::OneLeaf && leaf == literal.plain());
-        let index = known.unwrap_or(self.count);
+        let is_same = |&leaf: &Literal| self.repeats == Repeats::OneLeaf && leaf == literal.plain();
+        let index = self.leaves[..self.count].iter().position(is_same).unwrap_or(self.count);
         *self.leaves.get_mut(index)? = literal.plain();
         self.count = self.count.max(index + 1);
         Some(if literal.is_inverted() { !PINS[index] } else { PINS[index] })
@@ -70,12 +67,14 @@ pub(super) struct Synthesis<'n, 'a> {
     pub stage: Stage,
     /// Whether delay is dear at present.
     pub is_for_speed: bool,
+    /// That of the sweep.
+    pub timer: Timer,
 }
 
 impl<'n, 'a> Synthesis<'n, 'a> {
     /// With no limit on its cells.
     pub fn new(network: &'n mut Network<'a>, random: &'n mut Random, stage: Stage) -> Self {
-        Self { network, random, budget: usize::MAX, shunned: None, stage, is_for_speed: false }
+        Self { network, random, budget: usize::MAX, shunned: None, stage, is_for_speed: false, timer: Timer::default() }
     }
 
     /// A start is built without chance, with the cheapest cells.
@@ -83,29 +82,23 @@ impl<'n, 'a> Synthesis<'n, 'a> {
         self.network.signals.flavour.is_some()
     }
 
-    pub fn once_in(&mut self, odds: usize) -> bool {
-        !self.is_start() && self.random.below(odds) == 0
+    pub fn once_in(&mut self, rarity: usize) -> bool {
+        !self.is_start() && self.random.below(rarity) == 0
     }
 
+    /// The nets of `literal` that may be read.
     #[inline(always)]
-    fn is_usable(&self, gate: GateId) -> bool {
-        (self.network.latency == 0 || self.network.gates[gate].stage == self.stage)
-            && self.shunned.is_none_or(|shunned| !self.network.repeats(gate, shunned))
-    }
-
     pub fn usable(&self, literal: Literal) -> impl Iterator<Item = GateId> {
-        self.network.signals.drivers(literal).iter().copied().filter(|&gate| self.is_usable(gate))
-    }
-
-    #[inline(always)]
-    pub fn first_usable(&self, literal: Literal) -> Option<GateId> {
-        self.network.signals.drivers(literal).iter().find(|&&gate| self.is_usable(gate)).copied()
+        self.network.signals.drivers(literal).iter().copied().filter(|&gate| {
+            (self.network.latency == 0 || self.network.gates[gate].stage == self.stage)
+                && self.shunned.is_none_or(|shunned| !self.network.repeats(gate, shunned))
+        })
     }
 
     /// Any net of `literal`.
     pub fn existing(&mut self, literal: Literal) -> Option<GateId> {
         if let [] | [_] = self.network.signals.drivers(literal) {
-            return self.first_usable(literal);
+            return self.usable(literal).next();
         }
         let count = self.usable(literal).count();
         let choice = if count > 1 { self.random.below(count) } else { 0 };
@@ -117,67 +110,76 @@ impl<'n, 'a> Synthesis<'n, 'a> {
         Some(self.network.add(literal, self.stage, wiring))
     }
 
+    /// `None` where that changes nothing.
+    pub fn replace(&mut self, gate: GateId, wiring: Wiring) -> Option<()> {
+        (wiring != self.network.gates[gate].wiring).then(|| self.network.rewire(gate, wiring))
+    }
+
     /// A net of `literal`, made if need be.
     pub fn net(&mut self, literal: Literal) -> Option<GateId> {
         let literal = self.network.signals.filled(literal);
-        if let Some(gate) = self.existing(literal) {
-            return Some(gate);
-        }
-        let wiring = match self.existing(!literal) {
-            Some(inverse) if !self.once_in(odds::BUILD_BESIDE_INVERSE) => self.inverter(inverse, Strength::Smallest),
-            _ if self.is_earlier(literal) && !self.once_in(odds::BUILD_BESIDE_REGISTER) => {
-                self.registered(literal, Strength::Smallest)?
+        self.existing(literal).or_else(|| match self.existing(!literal) {
+            Some(inverse) if !self.once_in(CHANCE.build_beside_inverse) => self.add_inverter(inverse),
+            _ if self.is_earlier(literal) && !self.once_in(CHANCE.build_beside_register) => {
+                self.registered(literal, Strength::Smallest).and_then(|wiring| self.add(literal, wiring))
             }
-            _ => self.wiring(literal, Strength::Smallest)?,
-        };
-        self.add(literal, wiring)
+            _ => self.build(literal, Strength::Smallest),
+        })
+    }
+
+    /// A new net of `literal`.
+    pub fn build(&mut self, literal: Literal, strength: Strength) -> Option<GateId> {
+        self.wiring(literal, strength).and_then(|wiring| self.add(literal, wiring))
     }
 
     pub fn inverter(&mut self, source: GateId, strength: Strength) -> Wiring {
-        Wiring::on(Kind::Cell(self.size(self.network.catalog.inverters, strength)), &[source])
+        Wiring::on(Kind::Cell(self.size(self.network.catalog.inverters(), strength)), &[source])
+    }
+
+    pub fn add_inverter(&mut self, source: GateId) -> Option<GateId> {
+        let wiring = self.inverter(source, Strength::Smallest);
+        self.add(!self.network.gates[source].literal, wiring)
+    }
+
+    /// Makes `gate` an inverter behind `inverse`.
+    pub fn invert(&mut self, gate: GateId, inverse: GateId) {
+        let wiring = self.inverter(inverse, Strength::Smallest);
+        self.network.rewire(gate, wiring);
     }
 
     /// A buffer on `source`, or where the library has none, two inverters.
     pub fn repeater(&mut self, source: GateId, strength: Strength) -> Option<Wiring> {
-        if let Some(buffers) = self.network.catalog.matches(PINS[0]).iter().find(|found| found.inverted == 0) {
-            return Some(Wiring::on(Kind::Cell(self.size(buffers.family, strength)), &[source]));
+        match self.network.catalog.matches(PINS[0]).iter().find(|found| found.inverted == 0) {
+            Some(buffers) => Some(Wiring::on(Kind::Cell(self.size(buffers.family, strength)), &[source])),
+            None => self.add_inverter(source).map(|inverse| self.inverter(inverse, strength)),
         }
-        let first = self.inverter(source, Strength::Smallest);
-        self.add(!self.network.gates[source].literal, first).map(|inverse| self.inverter(inverse, strength))
     }
 
     /// A cell of `family`: mostly the nearest to `strength`.
     pub fn size(&mut self, family: FamilyId, strength: Strength) -> CellId {
         let catalog = self.network.catalog;
-        let cells = &catalog.families[family];
-        let nearest = match strength {
+        let (cells, of) = (&catalog.families[family], |cell: CellId| catalog.models[cell].resistance);
+        let mut index = match strength {
             Strength::Smallest => cells.iter().position(|&cell| cell == catalog.smallest[family]).unwrap_or(0),
+            // The weakest come first, and the nearer of two is that by their ratios.
             Strength::Like(like) => {
-                // The weakest come first, and the nearer of two is that by their ratios.
-                let (wanted, of) = (catalog.resistance[like], |cell: CellId| catalog.resistance[cell]);
-                cells.windows(2).take_while(|sizes| of(sizes[0]) * of(sizes[1]) > wanted * wanted).count()
+                cells.windows(2).take_while(|own| of(own[0]) * of(own[1]) > of(like) * of(like)).count()
             }
         };
-        let index = if self.once_in(odds::OTHER_SIZE) {
-            (nearest + self.random.below(NEAR_SIZES)).saturating_sub(1)
-        } else {
-            nearest
-        };
+        if self.once_in(CHANCE.other_size) {
+            index = (index + self.random.below(CHANCE.near_sizes)).saturating_sub(1);
+        }
         cells[index.min(cells.len() - 1)]
     }
 
     /// A cell with its sources that computes `literal`.
     pub fn wiring(&mut self, literal: Literal, strength: Strength) -> Option<Wiring> {
         let (cut, truth) = self.cut(literal)?;
-        match self.best_match(&cut, truth) {
-            Some((_, found)) => self.wire(&cut, found, strength),
-            None => {
-                let inverse = self.best_match(&cut, !truth)?.1;
-                let inverse = self.wire(&cut, inverse, Strength::Smallest)?;
-                let inverse = self.add(!literal, inverse)?;
-                Some(self.inverter(inverse, strength))
-            }
+        if !self.network.catalog.matches(truth).is_empty() {
+            return self.matched(&cut, truth, strength);
         }
+        let inverse = self.matched(&cut, !truth, Strength::Smallest)?;
+        self.add(!literal, inverse).map(|inverse| self.inverter(inverse, strength))
     }
 
     /// Drives the signal of `literal` in whichever polarity is cheaper.
@@ -185,11 +187,10 @@ impl<'n, 'a> Synthesis<'n, 'a> {
         let literal = self.network.signals.filled(literal);
         if !self.network.signals.is_driven(literal) {
             let (cut, truth) = self.cut(literal)?;
-            let choices = [(literal, truth), (!literal, !truth)]
-                .map(|(literal, truth)| Some((self.best_match(&cut, truth)?, literal)));
-            let ((_, found), literal) = choices.into_iter().flatten().min_by(|x, y| x.0.0.total_cmp(&y.0.0))?;
-            let wiring = self.wire(&cut, found, Strength::Smallest)?;
-            self.add(literal, wiring)?;
+            let choices =
+                [(literal, truth), (!literal, !truth)].map(|own| Some((self.best_match(&cut, own.1)?, own.0)));
+            let ((_, found), literal) = cheapest(choices.into_iter().flatten(), |((cost, _), _)| *cost)?;
+            self.wire(&cut, found, Strength::Smallest).and_then(|wiring| self.add(literal, wiring))?;
         }
         Some(())
     }
@@ -197,94 +198,90 @@ impl<'n, 'a> Synthesis<'n, 'a> {
     /// Leaves from which one cell computes `literal` or its inverse, and that function of them.
     fn cut(&mut self, literal: Literal) -> Option<(Cut, u16)> {
         let catalog = self.network.catalog;
-        for reach in REACHES {
-            let mut cut = Cut::new(if self.once_in(odds::REPEAT_LEAF) { Repeats::LeafEach } else { Repeats::OneLeaf });
-            let Some(mut truth) = self.expand(literal, &mut cut, reach) else { continue };
+        let (cut, truth) = REACHES.into_iter().find_map(|reach| {
+            let mut cut = Cut::new(if self.once_in(CHANCE.repeat_leaf) { Repeats::LeafEach } else { Repeats::OneLeaf });
+            let mut truth = self.expand(literal, &mut cut, reach)?;
             if (truth == 0 || truth == !0) && self.is_start() {
                 // A constant that the sketch has not seen through, as `x & !x`.
                 let any = if cut.count > 0 { cut.leaves[0] } else { self.network.signals.literal(Signal::Input(0)) };
                 cut = Cut::new(Repeats::LeafEach);
                 truth ^= cut.leaf(any)? & !cut.leaf(any)?;
             }
-            let uses_all = |found: &Match| catalog.cells[catalog.families[found.family][0]].pins.len() == cut.count;
-            if [truth, !truth].iter().any(|&truth| catalog.matches(truth).first().is_some_and(uses_all)) {
-                for &leaf in &cut.leaves[..cut.count] {
-                    // Otherwise the match picks the polarity of a new leaf.
-                    let is_either = matches!(self.network.signals.meaning(leaf), Signal::Xor(..)) && self.is_start();
-                    if !is_either && !self.once_in(odds::EVEN) {
-                        self.drive(leaf)?;
-                    }
-                }
-                return Some((cut, truth));
+            let has_cell = |truth: u16| catalog.matches(truth).first().is_some_and(|found| found.pins == cut.count);
+            (has_cell(truth) || has_cell(!truth)).then_some((cut, truth))
+        })?;
+        for &leaf in &cut.leaves[..cut.count] {
+            // Otherwise the match picks the polarity of a new leaf.
+            let is_either = matches!(self.network.signals.meaning(leaf), Signal::Xor(..)) && self.is_start();
+            if !is_either && !self.once_in(EVEN) {
+                self.drive(leaf)?;
             }
         }
-        None
+        Some((cut, truth))
+    }
+
+    /// The truth table of `literal`, or of what fills that slot, as a leaf.
+    #[inline(always)]
+    pub fn leaf(&self, cut: &mut Cut, literal: Literal) -> Option<u16> {
+        cut.leaf(self.network.signals.filled(literal))
     }
 
     /// The truth table of `literal` over the cut, looking through up to `reach` levels of splits.
     fn expand(&mut self, literal: Literal, cut: &mut Cut, reach: usize) -> Option<u16> {
         let has_xor = !self.network.catalog.matches(PINS[0] ^ PINS[1]).is_empty();
-        let split = self.network.signals.split(literal, has_xor, self.random)?;
-        let keeps_and = if self.is_for_speed { odds::KEEP_NEW_AND_FOR_SPEED } else { odds::KEEP_NEW_AND_FOR_AREA };
-        let mut operand = |literal: Literal| {
-            let signals = &self.network.signals;
-            let (driven, is_and) = (signals.is_driven(literal), matches!(signals.meaning(literal), Signal::And(..)));
-            let opens = match (driven, is_and) {
-                _ if matches!(signals.meaning(literal), Signal::Input(_) | Signal::Slot(_)) => false,
-                (false, true) if reach > 1 => self.is_start() || !pick(self.random, keeps_and),
-                (true, true) if reach > 1 => self.once_in(odds::OPEN_DRIVEN_AND),
-                _ => {
-                    reach > 1 && self.once_in(odds::OPEN_OTHER)
-                        || reach == 1 && !driven && self.once_in(odds::OPEN_LAST_LEVEL)
-                }
-            };
-            if opens { self.expand(literal, cut, reach - 1) } else { cut.leaf(self.network.signals.filled(literal)) }
-        };
-        let truth = match split {
-            Split::Same(x) => cut.leaf(self.network.signals.filled(x))?,
-            Split::And(x, y) => operand(x)? & operand(y)?,
-            Split::Or(x, y) => operand(x)? | operand(y)?,
-            Split::Xor(x, y) => cut.leaf(self.network.signals.filled(x))? ^ cut.leaf(self.network.signals.filled(y))?,
-            Split::Select(select, one, zero) if reach > 1 && !self.once_in(odds::SELECT_IN_PARTS) => {
-                cut.leaf(self.network.signals.filled(select))? & cut.leaf(self.network.signals.filled(one))?
-                    | !cut.leaf(self.network.signals.filled(select))? & cut.leaf(self.network.signals.filled(zero))?
+        let truth = match self.network.signals.split(literal, has_xor, self.random)? {
+            Split::Same(x) => self.leaf(cut, x)?,
+            Split::And(x, y) => self.operand(x, cut, reach)? & self.operand(y, cut, reach)?,
+            Split::Or(x, y) => self.operand(x, cut, reach)? | self.operand(y, cut, reach)?,
+            Split::Xor(x, y) => self.leaf(cut, x)? ^ self.leaf(cut, y)?,
+            Split::Select(select, one, zero) if reach > 1 && !self.once_in(CHANCE.select_in_parts) => {
+                self.leaf(cut, select)? & self.leaf(cut, one)? | !self.leaf(cut, select)? & self.leaf(cut, zero)?
             }
             Split::Select(select, one, zero) => {
-                let signals = &mut self.network.signals;
                 // An OR of two ANDs, or the inverse of that on inverted data.
-                let dual = self.random.below(odds::EVEN) == 0;
-                let parts = [signals.and(select, one.inverted_if(dual)), signals.and(!select, zero.inverted_if(dual))];
-                (cut.leaf(self.network.signals.filled(parts[0]))? | cut.leaf(self.network.signals.filled(parts[1]))?)
-                    ^ if dual { !0 } else { 0 }
+                let (signals, dual) = (&mut self.network.signals, self.random.below(EVEN) == 0);
+                let [x, y] = [signals.and(select, one.inverted_if(dual)), signals.and(!select, zero.inverted_if(dual))];
+                (self.leaf(cut, x)? | self.leaf(cut, y)?) ^ if dual { !0 } else { 0 }
             }
         };
         Some(if literal.is_inverted() { !truth } else { truth })
     }
 
-    /// The match that looks cheapest, counting the inverters that it needs, with that cost.
-    pub fn best_match(&mut self, cut: &Cut, truth: u16) -> Option<(f64, &'a Match)> {
-        let catalog = self.network.catalog;
-        catalog.matches(truth).first()?;
-        let (mut lacking, mut best) = ([0usize; 2], None);
-        for (index, &leaf) in cut.leaves[..cut.count].iter().enumerate() {
-            let present = [self.first_usable(leaf).is_some(), self.first_usable(!leaf).is_some()];
-            for inverted in 0..2 {
-                lacking[inverted] |= usize::from(!present[inverted] && present[1 - inverted]) << index;
-            }
-        }
-        let is_only = catalog.matches(truth).len() == 1;
-        for found in catalog.matches(truth) {
-            let inverters = (lacking[0] & !found.inverted | lacking[1] & found.inverted).count_ones();
-            let whim = if self.is_start() || is_only { 0.0 } else { self.random.exponential() };
-            let cost = catalog.family_area[found.family] / catalog.unit_area + f64::from(inverters) - WHIM * whim;
-            if best.is_none_or(|(least, _)| cost < least) {
-                best = Some((cost, found));
-            }
-        }
-        best
+    /// The same for an operand of an AND or an OR, which is a leaf or is computed inside the cell.
+    fn operand(&mut self, literal: Literal, cut: &mut Cut, reach: usize) -> Option<u16> {
+        let new_and = if self.is_for_speed { CHANCE.new_and_for_speed } else { CHANCE.new_and_for_area };
+        let opens = match (self.network.signals.meaning(literal), self.network.signals.is_driven(literal)) {
+            (Signal::Input(_) | Signal::Slot(_), _) => false,
+            (Signal::And(..), false) if reach > 1 => self.is_start() || pick(self.random, new_and) == 1,
+            (Signal::And(..), true) if reach > 1 => self.once_in(CHANCE.open_driven_and),
+            _ if reach > 1 => self.once_in(CHANCE.open_other),
+            (_, is_driven) => reach == 1 && !is_driven && self.once_in(CHANCE.open_last_level),
+        };
+        if opens { self.expand(literal, cut, reach - 1) } else { self.leaf(cut, literal) }
     }
 
-    pub fn wire(&mut self, cut: &Cut, found: &Match, strength: Strength) -> Option<Wiring> {
+    /// A cell with its sources for a function of a cut.
+    pub fn matched(&mut self, cut: &Cut, truth: u16, strength: Strength) -> Option<Wiring> {
+        self.best_match(cut, truth).and_then(|(_, found)| self.wire(cut, found, strength))
+    }
+
+    /// The match that looks cheapest, counting the inverters that it needs, with that cost.
+    fn best_match(&mut self, cut: &Cut, truth: u16) -> Option<(f64, &'a Match)> {
+        let (catalog, mut lacking) = (self.network.catalog, [0usize; 2]);
+        let matches = Some(catalog.matches(truth)).filter(|matches| !matches.is_empty())?;
+        for (index, &leaf) in cut.leaves[..cut.count].iter().enumerate() {
+            let (plain, inverse) = (self.usable(leaf).next().is_some(), self.usable(!leaf).next().is_some());
+            lacking[usize::from(plain)] |= usize::from(plain != inverse) << index;
+        }
+        let priced = matches.iter().map(|found| {
+            let inverters = (lacking[0] & !found.inverted | lacking[1] & found.inverted).count_ones();
+            let luck = if self.is_start() || matches.len() == 1 { 0.0 } else { self.random.exponential() };
+            (found.area / catalog.unit_area + f64::from(inverters) - CHANCE.discount * luck, found)
+        });
+        cheapest(priced, |(cost, _)| *cost)
+    }
+
+    fn wire(&mut self, cut: &Cut, found: &Match, strength: Strength) -> Option<Wiring> {
         let order = found.orders[self.random.below(found.orders.len())];
         let mut wiring = Wiring { pins: cut.count as u8, ..Wiring::of(Kind::Cell(self.size(found.family, strength))) };
         for (source, leaf) in wiring.sources.iter_mut().zip(order).take(cut.count) {

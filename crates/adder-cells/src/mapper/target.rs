@@ -2,9 +2,8 @@
 
 use std::path::PathBuf;
 
-use adder_base::{Error, Result, shell};
+use adder_base::{Error, Result, glob, quoted, shell};
 
-use super::catalog::Catalog;
 use crate::library::Library;
 use crate::timing::Drive;
 
@@ -15,6 +14,7 @@ const MAX_LOAD: f64 = 100.0;
 #[derive(Clone)]
 #[must_use]
 pub struct Target<'a> {
+    /// What [`new`](Self::new) was given. Each other field is set by the method of its name.
     pub library: &'a Library,
     pub driver: Option<String>,
     pub load: Option<f64>,
@@ -44,10 +44,8 @@ impl<'a> Target<'a> {
     /// Leave out these cells too, beside those that the library marks. `*` and `?` are wildcards,
     /// and spaces or commas part the names.
     pub fn dont_use(mut self, pattern: impl Into<String>) -> Self {
-        let patterns = pattern.into();
-        let patterns =
-            patterns.split(|c: char| c.is_whitespace() || ",{}".contains(c)).filter(|pattern| !pattern.is_empty());
-        self.dont_use.extend(patterns.map(String::from));
+        let parts = |c: char| c.is_whitespace() || ",{}".contains(c);
+        self.dont_use.extend(pattern.into().split(parts).filter(|pattern| !pattern.is_empty()).map(String::from));
         self
     }
 
@@ -62,23 +60,27 @@ impl<'a> Target<'a> {
         Self { allows_late: on, ..self }
     }
 
-    pub fn drive(&self) -> Result<Option<Drive<'a>>> {
+    pub(crate) fn drive(&self) -> Result<Option<Drive<'a>>> {
         let cell = self.driver.as_ref().map(|name| self.library.driver(name, None)).transpose();
-        Ok(cell.map_err(|why| Error::usage(format!("`driver` is {why}")))?.and_then(Drive::of))
+        Ok(cell.map_err(|why| Error::about("driver", format!("is {why}")))?.and_then(Drive::of))
     }
 
-    /// With the default driver and load where it has none, and those two.
-    pub fn completed(&self, catalog: &Catalog) -> Result<(Self, Drive<'a>, f64)> {
-        let (driver, load) =
-            (self.driver.as_ref().unwrap_or(&catalog.driver.name), self.checked_load()?.unwrap_or(catalog.load));
-        let target = self.clone().driver(driver).load(load);
-        let drive = target.drive()?.ok_or_else(|| Error::defect("the driver has no arc"))?;
-        Ok((target, drive, load))
+    /// The names of the cells that it forbids, with `more`. Both are sorted.
+    pub(crate) fn left_out(&self, more: &[String]) -> Result<Vec<String>> {
+        // A flow may write a cell as `library/cell`.
+        let matches = |pattern: &str, name: &str| glob::matches(pattern.rsplit('/').next().unwrap_or(pattern), name);
+        let names = &self.library.names;
+        if let Some(pattern) = self.dont_use.iter().find(|own| !names.iter().any(|name| matches(own, name))) {
+            let complaint = format!("has {}, which matches no cell of the library", quoted(pattern));
+            return Err(Error::about("dont_use", complaint));
+        }
+        let is_forbidden = |name: &String| self.dont_use.iter().any(|pattern| matches(pattern, name));
+        Ok(names.iter().filter(|name| is_forbidden(name) || more.binary_search(name).is_ok()).cloned().collect())
     }
 
-    pub fn checked_load(&self) -> Result<Option<f64>> {
+    pub(crate) fn checked_load(&self) -> Result<Option<f64>> {
         match self.load.filter(|load| !(0.0..=MAX_LOAD).contains(load)) {
-            Some(load) => Err(Error::usage(format!("`load` is {load}, but has to be from 0 to {MAX_LOAD} pF"))),
+            Some(load) => Err(Error::about("load", format!("is {load}, but has to be from 0 to {MAX_LOAD} pF"))),
             None => Ok(self.load),
         }
     }
@@ -103,13 +105,7 @@ impl<'a> Target<'a> {
 impl std::fmt::Debug for Target<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let Self { library, driver, load, dont_use, sdc, .. } = self;
-        let mut fields = f.debug_struct("Target");
-        fields
-            .field("library", &library.name())
-            .field("driver", driver)
-            .field("load", load)
-            .field("dont_use", dont_use)
-            .field("sdc", sdc)
-            .finish_non_exhaustive()
+        let (library, more) = (library.name(), format_args!("dont_use: {dont_use:?}, sdc: {sdc:?}"));
+        write!(f, "Target {{ library: {library:?}, driver: {driver:?}, load: {load:?}, {more}, .. }}")
     }
 }

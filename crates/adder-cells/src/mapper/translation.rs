@@ -6,17 +6,54 @@ use adder_check::{Column, Literal, Signal};
 use adder_gen::{Chain, Piece, Sketch, Slot};
 use adder_ir::{Gate, Net};
 
-use super::compressor::{Bit, Compressors, Counter};
 use super::signals::Signals;
+use std::sync::Arc;
 
 /// Cells are found by recursion, which is kept to about this many gates.
 const MAX_UNDRIVEN_DEPTH: u32 = 64;
 
-pub(super) struct Translation {
-    /// For each net that the outputs need.
+/// What a network was made from, which does not change while the search runs.
+pub struct Origin {
+    pub sketch: Arc<Sketch>,
+    /// What each of its nets that the outputs need is claimed to mean.
     pub literals: Vec<Option<Literal>>,
-    /// Those to drive first, in order, so that no recursion runs long.
-    pub milestones: Vec<Net>,
+    counters: Vec<Counter>,
+    pub(super) bits: Vec<Bit>,
+    /// The free bits of each group.
+    pub(super) groups: Vec<Vec<usize>>,
+    /// By the number of a signal: the counter that it is an output of, and the free bit that it is.
+    counter_of: Vec<Option<u32>>,
+    bit_of: Vec<Option<u32>>,
+}
+
+impl Origin {
+    pub(super) fn counter(&self, literal: Literal) -> Option<&Counter> {
+        Some(&self.counters[(*self.counter_of.get(literal.signal())?)? as usize])
+    }
+
+    pub(super) fn bit(&self, literal: Literal) -> Option<usize> {
+        Some((*self.bit_of.get(literal.signal())?)? as usize)
+    }
+}
+
+/// Two or three bits, with their XOR and with their AND or majority.
+pub(super) struct Counter {
+    pub bits: Vec<Literal>,
+    pub sum: Literal,
+    pub carry: Literal,
+}
+
+/// A bit of a compressor tree. It starts in the slot of the same number.
+pub(super) struct Bit {
+    pub literal: Literal,
+    /// In the sketch: the slot's repeater, and what that reads.
+    pub slot: Net,
+    pub net: Net,
+    pub group: usize,
+    /// Whether only its slot reads it, so that it may move.
+    is_free: bool,
+    /// The bit that is the sum of the adder which reads that slot.
+    pub slot_feeds: Option<usize>,
 }
 
 /// What the sketch knows of a net beyond its gate.
@@ -33,7 +70,7 @@ enum Role {
 
 struct Translator<'a> {
     signals: &'a mut Signals,
-    sketch: &'a Sketch,
+    sketch: &'a Arc<Sketch>,
     literals: Vec<Option<Literal>>,
     roles: BTreeMap<Net, Role>,
     /// The nets that only one slot reads, perhaps through an inverter, and that may so move to another.
@@ -41,19 +78,21 @@ struct Translator<'a> {
     bits: Vec<Bit>,
 }
 
+/// Each with the number of its first column.
+fn chains(sketch: &Sketch) -> impl Iterator<Item = (usize, &Chain)> {
+    sketch.chains.iter().scan(0, |base, chain| Some((std::mem::replace(base, *base + chain.inputs.len()), chain)))
+}
+
 fn roles(sketch: &Sketch) -> BTreeMap<Net, Role> {
-    let (mut roles, mut base) = (BTreeMap::new(), 0);
-    for chain in &sketch.chains {
+    let sums = chains(sketch).flat_map(|(base, chain)| {
         let sums = chain.adder.sums.iter().filter(|sum| sum.2 < chain.inputs.len());
-        roles.extend(sums.map(|&(net, half, input)| (net, Role::Sum(half, base + input))));
-        base += chain.inputs.len();
-    }
+        sums.map(move |&(net, half, input)| (net, Role::Sum(half, base + input)))
+    });
+    let mut roles = BTreeMap::from_iter(sums);
     for counter in &sketch.counters {
-        let is_full = !counter.bits.iter().any(|bit| bit.is_constant());
-        let [sum, carry] = if is_full {
-            [Role::Parity(counter.bits), Role::Majority(counter.bits)]
-        } else {
-            [Role::HalfSum, Role::HalfCarry]
+        let (sum, carry) = match counter.bits.iter().any(|bit| bit.is_constant()) {
+            true => (Role::HalfSum, Role::HalfCarry),
+            false => (Role::Parity(counter.bits), Role::Majority(counter.bits)),
         };
         for (net, role) in [(Some(counter.sum), sum), (counter.carry, carry)] {
             roles.extend(net.filter(|&net| counter.bits.iter().all(|&bit| bit < net)).map(|net| (net, role)));
@@ -87,13 +126,13 @@ fn free_nets(sketch: &Sketch, roles: &BTreeMap<Net, Role>) -> BTreeSet<Net> {
     sketch.slots.iter().filter_map(source).collect()
 }
 
-pub(super) fn translate(signals: &mut Signals, sketch: &Sketch) -> Translation {
+/// Also gives the nets to drive first, in order, so that no recursion runs long.
+pub(super) fn translate(signals: &mut Signals, sketch: &Arc<Sketch>) -> (Arc<Origin>, Vec<Net>) {
     let mut literals = vec![Some(Literal::ZERO), Some(Literal::ONE)];
     literals.extend((2..sketch.netlist.first_gate()).map(|net| Some(signals.literal(Signal::Input(net as u32 - 2)))));
     literals.resize(sketch.netlist.net_count(), None);
-    let (roles, mut depths, mut milestones) = (roles(sketch), vec![0; literals.len()], Vec::new());
-    let mut translator =
-        Translator { signals, sketch, literals, free: free_nets(sketch, &roles), roles, bits: Vec::new() };
+    let (roles, bits, mut depths, mut milestones) = (roles(sketch), Vec::new(), vec![0; literals.len()], Vec::new());
+    let mut translator = Translator { signals, sketch, literals, free: free_nets(sketch, &roles), roles, bits };
     let mut is_behind_all_chains = false;
     for &piece in &sketch.pieces {
         match piece {
@@ -103,10 +142,8 @@ pub(super) fn translate(signals: &mut Signals, sketch: &Sketch) -> Translation {
                 depths[net.index()] = 1 + gate.inputs().map(|input| depths[input.index()]).max().unwrap_or(0);
                 // The outputs drive the last sums, in order too.
                 let is_last_sum = is_behind_all_chains && matches!(role, Some(Role::Sum(..)));
-                if role.is_some() && !is_last_sum
-                    || matches!(gate, Gate::Repeater(_))
-                    || depths[net.index()] > MAX_UNDRIVEN_DEPTH
-                {
+                let is_deep = depths[net.index()] > MAX_UNDRIVEN_DEPTH;
+                if role.is_some() && !is_last_sum || matches!(gate, Gate::Repeater(_)) || is_deep {
                     depths[net.index()] = 0;
                     milestones.push(net);
                 }
@@ -117,8 +154,7 @@ pub(super) fn translate(signals: &mut Signals, sketch: &Sketch) -> Translation {
             }
         }
     }
-    translator.signals.compressors = translator.compressors().into();
-    Translation { literals: translator.literals, milestones }
+    (translator.finish().into(), milestones)
 }
 
 impl Translator<'_> {
@@ -151,22 +187,18 @@ impl Translator<'_> {
         };
         // One that has folded to an operand is that operand's.
         let is_new = literal.signal() != 0 && gate.inputs().all(|input| self.of(input).signal() != literal.signal());
-        match self.free.contains(&net) {
-            true if is_new => {
-                self.signals.literal(Signal::Own(literal.plain(), net.0)).inverted_if(literal.is_inverted())
-            }
-            _ => {
-                self.free.remove(&net);
-                literal
-            }
+        if is_new && self.free.contains(&net) {
+            return self.signals.literal(Signal::Own(literal.plain(), net.0)).inverted_if(literal.is_inverted());
         }
+        self.free.remove(&net);
+        literal
     }
 
     fn slot(&mut self, slot: Net, net: Net, literal: Literal) -> Literal {
         let slots = &self.sketch.slots;
         let group = slots[slots.partition_point(|own| own.net < slot)].group;
         let is_free = self.free.contains(&self.sketch.netlist.uninverted(net).0);
-        self.bits.push(Bit { slot, net, group, is_free, slot_feeds: None });
+        self.bits.push(Bit { literal, slot, net, group, is_free, slot_feeds: None });
         let own = self.signals.add_slot(literal);
         if is_free { own } else { literal }
     }
@@ -174,26 +206,22 @@ impl Translator<'_> {
     fn add_columns(&mut self, chain: &Chain) {
         let bottom = self.signals.meanings.columns.len();
         for (input, pair) in chain.inputs.iter().enumerate() {
-            let operands = input
-                .checked_sub(1)
-                .map(|operands| chain.adder.operands[operands].map(|net| self.literals[net.index()]));
+            let operands =
+                input.checked_sub(1).map(|own| chain.adder.operands[own].map(|net| self.literals[net.index()]));
             let (generate, propagate, signals) = (self.of(pair.generate), self.of(pair.propagate), &mut *self.signals);
-            let column = match operands {
+            let (half, either) = match operands {
                 // Nothing is below input 0, so it need not propagate.
-                None => Column { bottom, generate, half: Literal::ZERO, either: generate },
-                Some([Some(x), Some(y)]) => {
-                    Column { bottom, generate, half: signals.xor(x, y), either: signals.or(x, y) }
-                }
+                None => (Literal::ZERO, generate),
+                Some([Some(x), Some(y)]) => (signals.xor(x, y), signals.or(x, y)),
                 Some(_) => {
                     let either = signals.or(generate, propagate);
-                    Column { bottom, generate, half: signals.and(either, !generate), either }
+                    (signals.and(either, !generate), either)
                 }
             };
-            signals.meanings.columns.push(column);
+            signals.meanings.columns.push(Column { bottom, generate, half, either });
         }
-        let carries =
-            self.sketch.ripples.get(chain.ripple).map_or(&[][..], |ripple| &ripple.carries[..chain.inputs.len()]);
-        for (input, carry) in carries.iter().enumerate().skip(1) {
+        let carries = self.sketch.ripples.get(chain.ripple).into_iter().flat_map(|ripple| &ripple.carries);
+        for (input, carry) in carries.take(chain.inputs.len()).enumerate().skip(1) {
             // A carry whose gates have folded is an earlier net, which has its meaning.
             let literal = self.signals.generate(bottom + input, bottom);
             self.literals[carry.index()].get_or_insert(literal);
@@ -201,49 +229,37 @@ impl Translator<'_> {
     }
 
     fn counters(&mut self) -> Vec<Counter> {
-        let (mut counters, mut base) = (Vec::new(), 0);
-        for counter in &self.sketch.counters {
-            let ([x, y, z], carry) = (counter.bits, counter.carry.and_then(|carry| self.literals[carry.index()]));
-            let Some(sum) = self.literals[counter.sum.index()] else { continue };
-            counters.extend(match (x, z) {
+        let of_sketch = self.sketch.counters.iter().filter_map(|counter| {
+            let (sum, carry) = (self.literals[counter.sum.index()]?, self.literals[counter.carry?.index()]?);
+            Some(match counter.bits {
                 // y + z + 1 is the inverse of !y + !z.
-                (Net::ONE, _) => self.distinct([y, z]).map(|[y, z]| Counter {
-                    bits: vec![!y, !z],
-                    sum: !sum,
-                    carry: carry.map(|carry| !carry),
-                }),
-                (_, Net::ZERO) => self.distinct([x, y]).map(|bits| Counter { bits: bits.to_vec(), sum, carry }),
-                _ => self.distinct([x, y, z]).map(|bits| Counter { bits: bits.to_vec(), sum, carry }),
-            });
-        }
+                [Net::ONE, y, z] => {
+                    Counter { bits: self.distinct([y, z])?.map(|bit| !bit).into(), sum: !sum, carry: !carry }
+                }
+                [x, y, Net::ZERO] => Counter { bits: self.distinct([x, y])?.into(), sum, carry },
+                bits => Counter { bits: self.distinct(bits)?.into(), sum, carry },
+            })
+        });
+        let (mut counters, may_ripple) = (Vec::from_iter(of_sketch), !self.signals.fixed);
         // A column of a final adder is a full adder too, once its carry ripples.
-        let may_ripple = !self.signals.fixed;
-        for chain in self.sketch.chains.iter().filter(|_| may_ripple) {
+        for (base, chain) in chains(self.sketch).filter(|_| may_ripple) {
             for &(net, half, input) in chain.adder.sums.iter().filter(|sum| sum.2 + 1 < chain.inputs.len()) {
-                let Some(([x, y], sum)) = self.distinct(chain.adder.operands[input]).zip(self.literals[net.index()])
-                else {
-                    continue;
-                };
+                let column = self.distinct(chain.adder.operands[input]).zip(self.literals[net.index()]);
+                let Some(([x, y], sum)) = column else { continue };
                 let [carry_in, carry] = [input, input + 1].map(|top| self.signals.generate(base + top, base));
                 let (half, own) = (self.of(half), self.signals.xor(x, y));
                 if half.signal() == own.signal() && ![0, x.signal(), y.signal()].contains(&carry_in.signal()) {
-                    counters.push(Counter {
-                        bits: vec![x, y, carry_in],
-                        sum: sum.inverted_if(half != own),
-                        carry: Some(carry),
-                    });
+                    counters.push(Counter { bits: vec![x, y, carry_in], sum: sum.inverted_if(half != own), carry });
                 }
             }
-            base += chain.inputs.len();
         }
         counters
     }
 
-    fn compressors(&mut self) -> Compressors {
-        let (counters, mut bits) = (self.counters(), std::mem::take(&mut self.bits));
-        let by_slot: BTreeMap<Net, usize> = bits.iter().enumerate().map(|(index, bit)| (bit.slot, index)).collect();
-        let by_net: BTreeMap<(usize, Net), usize> =
-            bits.iter().enumerate().map(|(index, bit)| ((bit.group, bit.net), index)).collect();
+    fn finish(mut self) -> Origin {
+        let (counters, mut bits) = (self.counters(), self.bits);
+        let by_slot = BTreeMap::from_iter(bits.iter().map(|bit| bit.slot).zip(0usize..));
+        let by_net = BTreeMap::from_iter(bits.iter().map(|bit| (bit.group, bit.net)).zip(0..));
         for counter in &self.sketch.counters {
             for &slot in counter.bits.iter().filter_map(|net| by_slot.get(net)) {
                 bits[slot].slot_feeds = by_net.get(&(bits[slot].group, counter.sum)).copied();
@@ -251,16 +267,14 @@ impl Translator<'_> {
         }
         let signals = self.signals.meanings.signals.len();
         let (mut counter_of, mut bit_of, mut groups) = (vec![None; signals], vec![None; signals], Vec::new());
-        for (index, counter) in
-            (0..).zip(&counters).filter(|(_, counter)| counter.carry.is_some_and(|carry| carry.signal() != 0))
-        {
-            counter.carry.into_iter().chain([counter.sum]).for_each(|output| counter_of[output.signal()] = Some(index));
+        for (index, counter) in (0..).zip(&counters).filter(|(_, counter)| counter.carry.signal() != 0) {
+            (counter_of[counter.carry.signal()], counter_of[counter.sum.signal()]) = (Some(index), Some(index));
         }
         for (index, bit) in bits.iter().enumerate().filter(|(_, bit)| bit.is_free) {
             groups.resize(groups.len().max(bit.group + 1), Vec::new());
             groups[bit.group].push(index);
-            bit_of[self.signals.meanings.slots[index].signal()] = Some(index as u32);
+            bit_of[bit.literal.signal()] = Some(index as u32);
         }
-        Compressors { counters, bits, groups, counter_of, bit_of }
+        Origin { sketch: Arc::clone(self.sketch), literals: self.literals, counters, bits, groups, counter_of, bit_of }
     }
 }

@@ -3,6 +3,7 @@
 use crate::library::{Cell, Limits};
 
 /// Bits are counted over all input ports, or over all output ports. Pairs are for a rising and a falling edge.
+#[derive(Clone)]
 pub struct Boundary<'a> {
     pub inputs: Vec<InputBit<'a>>,
     pub outputs: Vec<PortLoad>,

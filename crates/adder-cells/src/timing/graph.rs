@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use adder_base::{Id, IdVec, Order};
 use adder_ir::{Builder, CellType, Clocking, Instance, InstanceId, Net, Netlist};
 
-use crate::library::Cell;
+use crate::library::{Cell, Pin};
 
 /// What a net leads to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -98,10 +98,8 @@ impl<'a> TimingGraph<'a> {
     /// The input bit that a net is. Any `enable` counts as one after the last.
     pub fn input_bit(&self, net: Net) -> Option<usize> {
         let bits = self.netlist.input_bits();
-        net.index()
-            .checked_sub(2)
-            .filter(|&bit| bit < bits)
-            .or((Some(net) == self.netlist.control(Clocking::ENABLE)).then_some(bits))
+        let enable = (Some(net) == self.netlist.control(Clocking::ENABLE)).then_some(bits);
+        net.index().checked_sub(2).filter(|&bit| bit < bits).or(enable)
     }
 
     /// The cell that drives a net, as that output sees it.
@@ -110,16 +108,15 @@ impl<'a> TimingGraph<'a> {
         Some(self.views_of(instance)[self.instances()[instance].outputs.iter().position(|&output| output == net)?])
     }
 
+    /// The pins of the cell that drives a net, each with the net on it.
+    pub fn pins_behind(&self, net: Net) -> impl Iterator<Item = (&'a Pin, Net)> {
+        let driver = self.nets[net].driver.zip(self.driver_of(net));
+        driver.into_iter().flat_map(|(id, cell)| cell.pins.iter().zip(self.instances()[id].inputs.iter().copied()))
+    }
+
     /// All nets, each after those from which a path leads to it.
     pub fn order(&self) -> impl Iterator<Item = Net> + use<> {
-        let sources = |net: usize| {
-            let net = Net::new(net);
-            let pins = self.nets[net]
-                .driver
-                .zip(self.driver_of(net))
-                .map(|(id, cell)| cell.pins.iter().zip(&self.instances()[id].inputs));
-            pins.into_iter().flatten().filter(|(pin, _)| pin.passes()).map(|(_, net)| net.index())
-        };
+        let sources = |net| self.pins_behind(Net::new(net)).filter(|(pin, _)| pin.passes()).map(|(_, net)| net.index());
         Order::of(self.nets.len(), 0..self.nets.len(), sources).nodes.into_iter().map(Net::new)
     }
 

@@ -3,7 +3,6 @@
 mod boundary;
 mod graph;
 mod net;
-mod resolution;
 mod times;
 mod waveform;
 
@@ -11,5 +10,4 @@ pub use boundary::{Boundary, Drive, InputBit, PortLoad};
 pub use graph::{Instantiator, Reader, TimingGraph, total_area};
 pub(crate) use net::NetModel;
 pub use net::{NEVER, NetTiming};
-pub use resolution::rounded;
-pub use times::CellTimes;
+pub use times::{CellTimes, rounded};

@@ -1,13 +1,16 @@
 //! The timing of one net with rise, fall and slew, as OpenSTA does it before layout.
 
-use adder_base::log2;
+use adder_base::{cheapest, log2};
 
 use super::boundary::{Drive, InputBit};
 use super::waveform::Waveforms;
-use crate::library::{Arc, Cause, Cell, DELAY, Library, Limits, Place, SLEW, Tree, WireLoad, place};
+use crate::library::{Arc, Cell, DELAY, Library, Limits, SLEW, Tree, WireLoad};
 
 /// Before any real time, and finite, so that a difference of two is a number.
 pub const NEVER: f64 = -1e9;
+
+/// An arc, with the arrival and the slew at its pin.
+pub type ArcInput<'a> = (&'a Arc, (f64, f64));
 
 /// Of a net at its driver, by edge.
 #[derive(Clone, Copy, Default)]
@@ -15,6 +18,7 @@ pub struct NetTiming {
     pub arrival: [f64; 2],
     slew: [f64; 2],
     load: [f64; 2],
+    fanout: f64,
     /// The Elmore delay to a pin is `wire_delay` plus `wire_resistance` times its capacitance.
     wire_delay: [f64; 2],
     wire_resistance: f64,
@@ -22,29 +26,8 @@ pub struct NetTiming {
     for_elmore: [[f64; 2]; 2],
 }
 
-/// One arc of a cell at its operating point.
-#[derive(Clone, Copy)]
-pub struct ArcPoint<'a> {
-    pub arc: &'a Arc,
-    pub row: Place,
-    pub pin: usize,
-    /// At the pin.
-    pub arrival: f64,
-    /// Delay and output slew.
-    pub values: [f64; 2],
-}
-
-impl ArcPoint<'_> {
-    /// When the output switches by this arc.
-    #[inline]
-    pub fn end(&self) -> f64 {
-        self.arrival + self.values[DELAY]
-    }
-}
-
 impl NetTiming {
     /// With no slew and no wire.
-    #[inline]
     pub fn ideal(arrival: [f64; 2]) -> Self {
         Self { arrival, ..Self::default() }
     }
@@ -70,13 +53,11 @@ impl NetTiming {
     }
 
     /// Each edge's arrival at an output port, whose load is not part of its Elmore delay.
-    #[inline]
     pub fn at_port(&self) -> [f64; 2] {
         [0, 1].map(|edge| self.at(edge, 0.0).0)
     }
 
     /// What it has of each thing that is limited, if it leads to so many `pins`.
-    #[inline]
     pub fn demands(&self, pins: usize) -> Limits {
         Limits { fanout: pins as f64, slew: self.slew[0].max(self.slew[1]), load: self.load[0].max(self.load[1]) }
     }
@@ -85,38 +66,9 @@ impl NetTiming {
         self.arrival[0].max(self.arrival[1])
     }
 
-    /// The arcs of `cell` when it drives this net's load, with `sources` on its pins.
-    #[inline]
-    pub fn each_arc<'a, 's>(
-        &self,
-        cell: &'a Cell,
-        sources: impl Iterator<Item = &'s NetTiming>,
-        visit: impl FnMut(ArcPoint<'a>),
-    ) {
-        each_arc(cell, sources, self.load, visit);
-    }
-}
-
-#[inline]
-fn each_arc<'a, 's>(
-    cell: &'a Cell,
-    sources: impl Iterator<Item = &'s NetTiming>,
-    load: [f64; 2],
-    mut visit: impl FnMut(ArcPoint<'a>),
-) {
-    let columns = load.map(|load| place(&cell.loads, load));
-    for (index, (pin, source)) in cell.pins.iter().zip(sources).enumerate() {
-        let inputs = [0, 1].map(|edge| source.at(edge, pin.capacitance[edge]));
-        let rows = inputs.map(|(_, slew)| place(&cell.slews, slew));
-        for arc in &pin.arcs {
-            let (row, arrival) = match arc.cause {
-                Cause::Logic => (rows[arc.from], inputs[arc.from].0),
-                Cause::Clock => (place(&cell.slews, 0.0), 0.0),
-                Cause::Latch | Cause::Untimed => continue,
-            };
-            let values = cell.look_up(arc, row, columns[arc.to]).0;
-            visit(ArcPoint { arc, row, pin: index, arrival, values });
-        }
+    /// When `cell` switches this net by one arc.
+    pub fn arrival_by(&self, cell: &Cell, (arc, (arrival, slew)): ArcInput) -> f64 {
+        arrival + cell.at(arc, slew, self.load[arc.to])[DELAY]
     }
 }
 
@@ -136,77 +88,44 @@ impl<'a> NetModel<'a> {
     }
 
     /// As with `set_driving_cell`, only the part of the driver's delay that the load causes counts.
-    #[inline]
     pub fn time_input(&self, input: InputBit, loads: impl ExactSizeIterator<Item = [f64; 2]>) -> NetTiming {
         let mut net = self.loaded(loads, input.port.load);
-        for (edge, drive) in input.drive.into_iter().enumerate() {
-            let load = net.timing.load[edge];
+        for (edge, (drive, arrival)) in input.drive.into_iter().zip(input.arrival).enumerate() {
             match drive {
                 Drive::Cell { cell, pin, slews } => {
-                    for arc in cell.pins[pin].arcs.iter().filter(|arc| arc.to == edge) {
-                        let row = place(&cell.slews, slews[arc.from]);
-                        let at = |load: f64| cell.look_up(arc, row, place(&cell.loads, load)).0;
-                        let arrival = input.arrival[edge] - at(0.0)[DELAY];
-                        net.take(ArcPoint { arc, row, pin, arrival, values: at(load) });
-                    }
-                    net.timing.arrival[edge] = net.timing.arrival[edge].max(if net.latest[edge].is_none() {
-                        input.arrival[edge]
-                    } else {
-                        NEVER
-                    });
-                    self.through_wire(cell, &mut net, edge);
+                    let start = |arc: &Arc| (arrival - cell.at(arc, slews[arc.from], 0.0)[DELAY], slews[arc.from]);
+                    let arcs = cell.pins[pin].arcs.iter().filter(|arc| arc.to == edge);
+                    let arcs: Vec<ArcInput> = arcs.map(|arc| (arc, start(arc))).collect();
+                    net.arrival[edge] = arrival;
+                    self.drive(&mut net, cell, &arcs);
                 }
                 Drive::Ideal { slew, resistance } => {
-                    let delay = resistance.map(|resistance| resistance * load);
-                    (net.timing.arrival[edge], net.timing.slew[edge]) =
-                        (input.arrival[edge] + delay.unwrap_or(0.0), delay.unwrap_or(slew));
-                    net.timing.for_elmore[edge] = self.behind_ideal;
+                    let delay = resistance.map(|resistance| resistance * net.load[edge]);
+                    (net.arrival[edge], net.slew[edge]) = (arrival + delay.unwrap_or(0.0), delay.unwrap_or(slew));
+                    net.for_elmore[edge] = self.behind_ideal;
                 }
             }
         }
-        net.timing
+        net
     }
 
-    /// The net that `cell` drives, with `sources` on its pins.
-    #[inline]
-    pub fn time_cell<'s>(
-        &self,
-        cell: &Cell,
-        sources: impl Iterator<Item = &'s NetTiming>,
-        loads: impl ExactSizeIterator<Item = [f64; 2]>,
-    ) -> NetTiming {
-        let mut net = self.loaded(loads, cell.own_load);
-        each_arc(cell, sources, net.timing.load, |point| net.take(point));
-        (0..2).for_each(|edge| self.through_wire(cell, &mut net, edge));
-        net.timing
-    }
-
-    /// The same by some of its arcs, each with the arrival and the slew at its pin. Gives the delay of each too.
+    /// The net that `cell` drives by `arcs`, and the delay of each.
     pub fn time_arcs(
         &self,
         cell: &Cell,
-        arcs: &[(&Arc, (f64, f64))],
+        arcs: &[ArcInput],
         loads: impl ExactSizeIterator<Item = [f64; 2]>,
     ) -> (NetTiming, Vec<f64>) {
         let mut net = self.loaded(loads, cell.own_load);
-        let columns = net.timing.load.map(|load| place(&cell.loads, load));
-        let mut delays = Vec::with_capacity(arcs.len());
-        for &(arc, (arrival, slew)) in arcs {
-            let row = place(&cell.slews, slew);
-            let values = cell.look_up(arc, row, columns[arc.to]).0;
-            net.take(ArcPoint { arc, row, pin: 0, arrival, values });
-            delays.push(values[DELAY]);
-        }
-        (0..2).for_each(|edge| self.through_wire(cell, &mut net, edge));
-        (net.timing, delays)
+        let values = self.drive(&mut net, cell, arcs);
+        (net, values.into_iter().map(|values| values[DELAY]).collect())
     }
 
     /// The pF of the wire to so many pins; and the Elmore delay to one: so much, so much for each pF
     /// of the whole net, and so much for each of that pin.
     pub fn wire(&self, pins: usize) -> (f64, [f64; 3]) {
         let (model, fanout) = (self.wire_load, pins.max(1) as f64);
-        let (capacitance, resistance) =
-            (model.length(fanout) * model.capacitance, model.length(fanout) * model.resistance);
+        let [capacitance, resistance] = [model.capacitance, model.resistance].map(|unit| model.length(fanout) * unit);
         let elmore = match model.tree {
             Tree::Balanced => [resistance * capacitance / (fanout * fanout), 0.0, resistance / fanout],
             Tree::Worst => [0.0, resistance, 0.0],
@@ -215,79 +134,49 @@ impl<'a> NetModel<'a> {
         (capacitance, elmore)
     }
 
-    /// An arc's `values` with the slew that the driver has behind a resistive wire.
-    pub fn at_driver(&self, cell: &Cell, arc: &Arc, row: Place, load: f64, [delay, slew]: [f64; 2]) -> [f64; 2] {
-        let is_resistive = self.wire(1).1 != [0.0; 3];
-        let response = is_resistive.then(|| self.waveforms.response(cell.resistance(arc, row, load) * load, slew, 0.0));
-        [delay, slew * response.map_or(1.0, |response| response.slew_for_slew)]
+    /// An arc's delay, and the slew that the driver has behind a resistive wire.
+    pub fn at_driver(&self, cell: &Cell, arc: &Arc, slew: f64, load: f64) -> [f64; 2] {
+        let ([delay, own], is_resistive) = (cell.at(arc, slew, load), self.wire(1).1 != [0.0; 3]);
+        let response = || self.waveforms.response(cell.resistance(arc, slew, load) * load, own, 0.0);
+        [delay, if is_resistive { own * response().0 } else { own }]
     }
 
     /// What each ns of Elmore delay adds to the delay and to the slew, behind a cell's first arc.
     pub fn for_elmore(&self, cell: &Cell, slew: f64, load: f64) -> [f64; 2] {
-        let (arc, row, [fixed, per_load, per_pin]) = (&cell.pins[0].arcs[0], place(&cell.slews, slew), self.wire(2).1);
-        let response = self.waveforms.response(
-            cell.resistance(arc, row, load) * load,
-            slew,
-            fixed + (per_load + per_pin / 2.0) * load,
-        );
-        [response.delay_for_elmore, response.slew_for_elmore]
+        let [fixed, per_load, per_pin] = self.wire(2).1;
+        let constant = cell.resistance(&cell.pins[0].arcs[0], slew, load) * load;
+        self.waveforms.response(constant, slew, fixed + (per_load + per_pin / 2.0) * load).1
     }
 
     /// The load and the wire of a net, with no times yet.
-    #[inline]
-    fn loaded<'c>(&self, loads: impl ExactSizeIterator<Item = [f64; 2]>, own: [f64; 2]) -> Draft<'c> {
-        let (fanout, (capacitance, [fixed, per_load, wire_resistance])) =
-            (loads.len().max(1) as f64, self.wire(loads.len()));
+    fn loaded(&self, loads: impl ExactSizeIterator<Item = [f64; 2]>, own: [f64; 2]) -> NetTiming {
+        let (capacitance, [fixed, per_load, wire_resistance]) = self.wire(loads.len());
+        let fanout = loads.len().max(1) as f64;
         let load = loads.fold(own.map(|own| own + capacitance), |sum, load| [sum[0] + load[0], sum[1] + load[1]]);
         let wire_delay = load.map(|load| fixed + per_load * load);
-        let timing = NetTiming { load, wire_delay, wire_resistance, ..NetTiming::ideal([NEVER; 2]) };
-        Draft { timing, fanout, latest: [None; 2], slowest: [None; 2] }
+        NetTiming { load, fanout, wire_delay, wire_resistance, ..NetTiming::ideal([NEVER; 2]) }
     }
 
-    /// Corrects the table's values for the wire's resistance, at a pin of average capacitance.
-    #[inline]
-    fn through_wire(&self, cell: &Cell, net: &mut Draft, edge: usize) {
-        let (load, timing) = (net.timing.load[edge], &mut net.timing);
-        let elmore = timing.wire_delay[edge] + timing.wire_resistance * load / net.fanout;
-        let (Some(latest), Some(slowest), true) = (net.latest[edge], net.slowest[edge], elmore > 0.0) else { return };
-        let response = |point: Deciding| {
-            let constant = cell.resistance(point.arc, point.row, load) * load;
-            self.waveforms.response(constant, point.output_slew, elmore)
-        };
-        let for_slew = response(slowest);
-        let for_delay = if std::ptr::eq(latest.arc, slowest.arc) { for_slew } else { response(latest) };
-        timing.slew[edge] *= for_slew.slew_for_slew;
-        timing.for_elmore[edge] = [for_delay.delay_for_elmore, for_slew.slew_for_elmore];
-    }
-}
-
-/// A net while its driver's arcs are gone through.
-struct Draft<'a> {
-    timing: NetTiming,
-    fanout: f64,
-    /// For each edge, the arcs that give its arrival and its slew.
-    latest: [Option<Deciding<'a>>; 2],
-    slowest: [Option<Deciding<'a>>; 2],
-}
-
-#[derive(Clone, Copy)]
-struct Deciding<'a> {
-    arc: &'a Arc,
-    row: Place,
-    output_slew: f64,
-}
-
-impl<'a> Draft<'a> {
-    #[inline(always)]
-    fn take(&mut self, point: ArcPoint<'a>) {
-        let (timing, edge) = (&mut self.timing, point.arc.to);
-        let deciding = Deciding { arc: point.arc, row: point.row, output_slew: point.values[SLEW] };
-        if point.end() > timing.arrival[edge] {
-            self.latest[edge] = Some(deciding);
+    /// Times each edge that one of `arcs` leads to, and gives the delay and the slew of each arc.
+    fn drive(&self, net: &mut NetTiming, cell: &Cell, arcs: &[ArcInput]) -> Vec<[f64; 2]> {
+        let values: Vec<_> = arcs.iter().map(|&(arc, (_, slew))| cell.at(arc, slew, net.load[arc.to])).collect();
+        let end = |index: usize| arcs[index].1.0 + values[index][DELAY];
+        for (edge, load) in net.load.into_iter().enumerate() {
+            let own = || (0..arcs.len()).filter(|&index| arcs[index].0.to == edge);
+            let deciding = cheapest(own(), |&index| -end(index)).zip(cheapest(own(), |&index| -values[index][SLEW]));
+            let Some((latest, slowest)) = deciding else { continue };
+            (net.arrival[edge], net.slew[edge]) = (end(latest).max(NEVER), values[slowest][SLEW].max(0.0));
+            // The table's values are corrected for the wire's resistance, at a pin of average capacitance.
+            let elmore = net.wire_delay[edge] + net.wire_resistance * load / net.fanout;
+            if elmore > 0.0 && net.slew[edge] > 0.0 {
+                let [for_delay, for_slew] = [latest, slowest].map(|index| {
+                    let (arc, (_, slew)) = arcs[index];
+                    self.waveforms.response(cell.resistance(arc, slew, load) * load, values[index][SLEW], elmore)
+                });
+                net.slew[edge] *= for_slew.0;
+                net.for_elmore[edge] = [for_delay.1[DELAY], for_slew.1[SLEW]];
+            }
         }
-        timing.arrival[edge] = timing.arrival[edge].max(point.end());
-        if deciding.output_slew > timing.slew[edge] {
-            (timing.slew[edge], self.slowest[edge]) = (deciding.output_slew, Some(deciding));
-        }
+        values
     }
 }

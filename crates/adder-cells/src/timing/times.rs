@@ -1,13 +1,19 @@
-//! The full timer for a netlist of cells.
+//! The full timer: static timing of a netlist of cells.
 
-use adder_base::{IdVec, counted};
+use adder_base::{IdVec, cheapest, counted};
 use adder_ir::{Clocking, Net, NetNames};
 
 use super::boundary::Boundary;
-use super::graph::{CellNet, Reader, TimingGraph};
-use super::net::{NEVER, NetModel, NetTiming};
-use super::resolution::rounded;
-use crate::library::{Limits, Pin};
+use super::graph::{Reader, TimingGraph};
+use super::net::{ArcInput, NEVER, NetModel, NetTiming};
+use crate::library::{Cause, Limits};
+
+/// Times are rounded up to this many ns.
+const RESOLUTION: f64 = 1e-4;
+
+pub fn rounded(ns: f64) -> f64 {
+    (ns.max(0.0) / RESOLUTION).ceil() / (1.0 / RESOLUTION).round()
+}
 
 /// The timing of every net, in ns and not rounded. A constant is ready at [`NEVER`].
 pub struct CellTimes<'a> {
@@ -21,21 +27,29 @@ impl<'a> CellTimes<'a> {
             Reader::Pin(instance, pin) => graph.cell_of(instance).pins[pin].capacitance,
             Reader::Output(bit) => boundary.outputs[bit].load,
         };
-        let of_port = |net: Net| match graph.input_bit(net) {
-            Some(bit) => model.time_input(boundary.inputs[bit], graph.nets[net].readers.iter().map(load)),
-            None => {
-                NetTiming::ideal([if Some(net) == graph.netlist.control(Clocking::CLOCK) { 0.0 } else { NEVER }; 2])
-            }
-        };
-        let mut nets: IdVec<Net, NetTiming> = graph.nets.ids().map(of_port).collect();
+        let mut times = Self { graph, nets: graph.nets.map(|_| NetTiming::ideal([NEVER; 2])) };
         for net in graph.order() {
-            let CellNet { driver, readers, .. } = &graph.nets[net];
-            if let Some((instance, view)) = driver.zip(graph.driver_of(net)) {
-                let sources = graph.instances()[instance].inputs.iter().map(|&net| &nets[net]);
-                nets[net] = model.time_cell(view, sources, readers.iter().map(load));
+            let loads = graph.nets[net].readers.iter().map(load);
+            if let Some(cell) = graph.driver_of(net) {
+                times.nets[net] = model.time_arcs(cell, &Vec::from_iter(times.arcs(net).map(|own| own.1)), loads).0;
+            } else if let Some(bit) = graph.input_bit(net) {
+                times.nets[net] = model.time_input(boundary.inputs[bit], loads);
+            } else if Some(net) == graph.netlist.control(Clocking::CLOCK) {
+                times.nets[net].arrival = [0.0; 2];
             }
         }
-        Self { graph, nets }
+        times
+    }
+
+    /// The timed arcs of a net's driver, each with the net that it comes from.
+    fn arcs(&self, net: Net) -> impl Iterator<Item = (Net, ArcInput<'a>)> {
+        self.graph.pins_behind(net).flat_map(move |(pin, source)| {
+            pin.arcs.iter().filter_map(move |arc| match arc.cause {
+                Cause::Logic => Some((source, (arc, self.nets[source].at(arc.from, pin.capacitance[arc.from])))),
+                Cause::Clock => Some((source, (arc, (0.0, 0.0)))),
+                Cause::Latch | Cause::Untimed => None,
+            })
+        })
     }
 
     pub fn net(&self, net: Net) -> &NetTiming {
@@ -68,20 +82,11 @@ impl<'a> CellTimes<'a> {
             ("max_capacitance", " pF", |own| own.load),
         ];
         let sentence = |(name, unit, of): Kind| {
-            let over: Vec<_> = graph
-                .nets
-                .ids()
-                .filter_map(figures)
-                .map(|(net, has, most)| (net, of(has), of(most)))
-                .filter(|(_, has, most)| has > most)
-                .collect();
-            let (net, has, most) = over.iter().copied().max_by(|x, y| (x.1 / x.2).total_cmp(&(y.1 / y.2)))?;
+            let over: Vec<_> = graph.nets.ids().filter_map(figures).filter(|own| of(own.1) > of(own.2)).collect();
+            let &(net, has, most) = over.iter().max_by(|x, y| (of(x.1) / of(x.2)).total_cmp(&(of(y.1) / of(y.2))))?;
             let (nets, net) = (counted(over.len(), "net"), NetNames::in_verilog(&graph.netlist).of(net).to_string());
-            Some(format!(
-                "{name} is not met on {nets}: {net} has {}{unit} against {}",
-                rounded(has),
-                rounded(most - 1e-9)
-            ))
+            let (has, most) = (rounded(of(has)), rounded(of(most) - 1e-9));
+            Some(format!("{name} is not met on {nets}: {net} has {has}{unit} against {most}"))
         };
         kinds.into_iter().filter_map(sentence).collect()
     }
@@ -95,15 +100,12 @@ impl<'a> CellTimes<'a> {
     pub fn last_register(&self) -> Option<((Net, usize), f64)> {
         let ends = self.graph.instances().iter().zip(self.graph.cells()).filter_map(|(instance, cell)| {
             let (net, pin) = cell.register().map(|data| (instance.inputs[data], &cell.pins[data]))?;
-            Some([0, 1].map(|edge| ((net, edge), self.at_end(net, Some(pin), edge))))
+            Some([0, 1].map(|edge| {
+                let (arrival, slew) = self.nets[net].at(edge, pin.capacitance[edge]);
+                ((net, edge), arrival + pin.setup_time(edge, slew))
+            }))
         });
         ends.flatten().max_by(|x, y| x.1.total_cmp(&y.1))
-    }
-
-    /// When an edge has reached a port, or has reached a pin and its setup time has passed.
-    pub fn at_end(&self, net: Net, pin: Option<&Pin>, edge: usize) -> f64 {
-        let (arrival, slew) = self.nets[net].at(edge, pin.map_or(0.0, |pin| pin.capacitance[edge]));
-        arrival + pin.map_or(0.0, |pin| pin.setup_time(edge, slew))
     }
 
     /// An output's net with its later edge.
@@ -122,14 +124,7 @@ impl<'a> CellTimes<'a> {
 
     /// The net and the edge that an edge of `net` waits for.
     fn cause(&self, net: Net, edge: usize) -> Option<(Net, usize)> {
-        let driver = self.graph.nets[net].driver?;
-        let inputs = &self.graph.instances()[driver].inputs;
-        let (mut latest, mut cause) = (NEVER, (*inputs.first()?, edge));
-        self.nets[net].each_arc(self.graph.driver_of(net)?, inputs.iter().map(|&net| &self.nets[net]), |point| {
-            if point.arc.to == edge && point.end() > latest {
-                (latest, cause) = (point.end(), (inputs[point.pin], point.arc.from));
-            }
-        });
-        Some(cause)
+        let (cell, arcs) = (self.graph.driver_of(net)?, self.arcs(net).filter(|(_, (arc, _))| arc.to == edge));
+        cheapest(arcs, |own| -self.nets[net].arrival_by(cell, own.1)).map(|(source, (arc, _))| (source, arc.from))
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use adder_base::{Error, ErrorKind, Id, Order, Result};
-use adder_cells::{Catalog, CellId, DELAY, Placement, place};
+use adder_cells::{Catalog, CellId, DELAY, Placement};
 use adder_ir::{Gate, Net, Netlist};
 
 /// What a cell is taken to drive: so many times its own pin, as in a fast path with few branches.
@@ -76,8 +76,7 @@ pub(super) fn genlib(catalog: &Catalog) -> String {
         );
         for (index, pin) in cell.pins.iter().enumerate() {
             let load = GAIN * pin.capacitance[0] + catalog.net_model().wire(2).0;
-            let delay =
-                |arc| cell.look_up(arc, place(&cell.slews, catalog.unit_slew), place(&cell.loads, load)).0[DELAY];
+            let delay = |arc| cell.at(arc, catalog.unit_slew, load)[DELAY];
             let gates =
                 (pin.arcs.iter().map(delay).sum::<f64>() / pin.arcs.len() as f64 / catalog.unit_delay).max(0.01);
             let _ = writeln!(text, "  PIN {} UNKNOWN 1 999 {gates:.3} 0 {gates:.3} 0", pin_name(index));

@@ -1,6 +1,6 @@
 //! The search's timer has one time for each start and one for each end, where constraints give one to each pair.
 
-use adder_cells::{Boundary, Constraints, InputBit, Launch, NO_DEADLINE, PortLoad, Setting};
+use adder_cells::{NO_DEADLINE, PortLoad, TimedBoundary};
 use adder_constraints::{Derated, LATE};
 
 use super::analysis::Analysis;
@@ -12,20 +12,18 @@ use super::timer::{Need, Tag};
 const CRITICAL: f64 = 0.9;
 /// With more pairs of classes, all are held to their allowances, since each is weighed against all others.
 const MAX_WEIGHED: usize = 1 << 10;
-/// The gates for which delay is worth as much as for one column of an adder.
-const GATES_PER_COLUMN: f64 = 6.0;
 
 pub(super) struct Budgets {
-    /// On the search's clock: when each start is, and how much earlier than the target each end is due.
+    /// On the search's clock: when each start is, and how much earlier than the target each end is needed.
     arrivals: Vec<[f64; 2]>,
     leads: Vec<f64>,
     pub target: f64,
 }
 
-/// The same for each class of starts, and of ends.
+/// For each class of starts its offset, and for each class of ends its required time.
 struct Shares {
     offsets: Vec<f64>,
-    dues: Vec<f64>,
+    required: Vec<f64>,
     target: f64,
 }
 
@@ -42,15 +40,18 @@ struct Pair {
 impl Shares {
     /// The loosest that hold each of `pairs` to its allowance. Any other class is not timed.
     fn holding(stage: &Stage, classes: [usize; 2], pairs: &[Pair]) -> Self {
-        let (mut offsets, mut dues) = (vec![-NO_DEADLINE; classes[0]], vec![NO_DEADLINE; classes[1]]);
         let longest = pairs.iter().map(|pair| pair.allowed).fold(0.0, f64::max);
-        dues.iter_mut().for_each(|due| *due += longest);
-        pairs.iter().for_each(|pair| dues[pair.capture] = dues[pair.capture].min(pair.allowed));
-        pairs
-            .iter()
-            .for_each(|pair| offsets[pair.launch] = offsets[pair.launch].max(dues[pair.capture] - pair.allowed));
-        let target = dues.iter().copied().fold(longest, f64::min).max(stage.catalog.unit_delay);
-        Self { offsets, dues, target }
+        let mut required = vec![NO_DEADLINE + longest; classes[1]];
+        pairs.iter().for_each(|pair| required[pair.capture] = required[pair.capture].min(pair.allowed));
+
+        let target = required.iter().copied().fold(longest, f64::min).max(stage.catalog.unit_delay);
+        pairs.iter().fold(Self { offsets: vec![-NO_DEADLINE; classes[0]], required, target }, Self::delaying)
+    }
+
+    /// With the start of `pair` so late that its end holds it to its allowance.
+    fn delaying(mut self, pair: &Pair) -> Self {
+        self.offsets[pair.launch] = self.offsets[pair.launch].max(self.required[pair.capture] - pair.allowed);
+        self
     }
 
     /// Short paths stay short by themselves, so they are let go where holding them would take time from long ones.
@@ -63,19 +64,15 @@ impl Shares {
         let (mut held, mut budgets) = (Vec::new(), Self::holding(stage, classes, &[]));
         for &pair in &pairs {
             let tighter = Self::holding(stage, classes, &[&held[..], &[pair]].concat());
-            let given = |budgets: &Self, own: &Pair| budgets.dues[own.capture] - budgets.offsets[own.launch];
-            if share(&pair) >= CRITICAL
-                || held.iter().all(|own| given(&tighter, own) >= given(&budgets, own).min(own.taken) - 1e-9)
-            {
+            let given = |shares: &Self, own: &Pair| shares.required[own.capture] - shares.offsets[own.launch];
+            let keeps_its_time = |own: &Pair| given(&tighter, own) >= given(&budgets, own).min(own.taken) - 1e-9;
+            if share(&pair) >= CRITICAL || held.iter().all(keeps_its_time) {
                 held.push(pair);
                 budgets = tighter;
             }
         }
         // A class that is not held yet costs no other anything.
-        for pair in pairs.iter().filter(|pair| held.iter().all(|own| own.launch != pair.launch)) {
-            budgets.offsets[pair.launch] = budgets.offsets[pair.launch].max(budgets.dues[pair.capture] - pair.allowed);
-        }
-        budgets
+        pairs.iter().filter(|pair| held.iter().all(|own| own.launch != pair.launch)).fold(budgets, Self::delaying)
     }
 }
 
@@ -83,62 +80,45 @@ impl Budgets {
     /// For a netlist that is only to be looked at.
     pub fn none(stage: &Stage) -> Self {
         let (frame, target) = (&stage.frame, stage.catalog.unit_delay);
-        Self {
-            arrivals: vec![[-NO_DEADLINE; 2]; frame.starts.len()],
-            leads: vec![target - NO_DEADLINE; frame.ends.len()],
-            target,
-        }
+        let leads = vec![target - NO_DEADLINE; frame.ends.len()];
+        Self { arrivals: vec![[-NO_DEADLINE; 2]; frame.starts.len()], leads, target }
     }
 
     pub fn new(stage: &Stage, scale: f64, known: &Analysis) -> Self {
         // The search knows of no derate, so its clock runs that much slower.
-        let (timing, derate) =
-            (&known.timing, stage.surroundings.constraints.settings.derate(None, Derated::Cell, false, LATE, 0));
-        let pair = |need: &Need| Pair {
-            launch: need.launch,
-            capture: need.capture,
-            allowed: need.allowance.at(scale) / derate,
-            taken: need.time / derate,
+        let derate = stage.surroundings.constraints.settings.derate(None, Derated::Cell, false, LATE, 0);
+        let pair = |&Need { launch, capture, allowance, time, .. }: &Need| Pair {
+            launch,
+            capture,
+            allowed: allowance.at(scale) / derate,
+            taken: time / derate,
         };
-        let Shares { offsets, dues, target } =
-            Shares::new(stage, timing.classes, timing.needs.iter().map(pair).collect());
-        let arrival = |tags: &Vec<Tag>| {
-            [0, 1].map(|edge| {
-                tags.iter().map(|tag| tag.delay[edge] / derate + offsets[tag.class]).fold(-NO_DEADLINE, f64::max)
-            })
-        };
-        let lead = |tags: &Vec<Tag>| {
-            let each = tags.iter().map(|tag| target - dues[tag.class] + tag.delay[0].max(tag.delay[1]) / derate);
-            each.fold(-NO_DEADLINE, f64::max)
-        };
+        let timing = &known.timing;
+        let shares = Shares::new(stage, timing.classes, timing.needs.iter().map(pair).collect());
+        let last = |tags: &[Tag], time: &dyn Fn(&Tag) -> f64| tags.iter().map(time).fold(-NO_DEADLINE, f64::max);
+        let arrival = |tags, edge: usize| last(tags, &|tag| tag.delay[edge] / derate + shares.offsets[tag.class]);
+        let lead = |tag: &Tag| shares.target - shares.required[tag.class] + tag.delay[0].max(tag.delay[1]) / derate;
         Self {
-            arrivals: timing.starts.iter().map(arrival).collect(),
-            leads: timing.ends.iter().map(lead).collect(),
-            target,
+            arrivals: timing.starts.iter().map(|tags| [0, 1].map(|edge| arrival(tags, edge))).collect(),
+            leads: timing.ends.iter().map(|tags| last(tags, &lead)).collect(),
+            target: shares.target,
         }
     }
 
-    /// For logic of about so many `gates`.
-    pub fn setting(&self, stage: &Stage, gates: usize) -> Setting {
-        let (frame, ports) = (&stage.frame, &stage.surroundings.boundary);
-        let input = |start: usize| InputBit { arrival: self.arrivals[start], ..ports.inputs[start] };
-        let mut outputs = ports.outputs.clone();
-        outputs.resize(frame.own_ends, PortLoad::default());
-        let boundary = Boundary { inputs: (0..frame.input_ports).map(input).collect(), outputs, limits: ports.limits };
-        let (leads, scale) = (self.leads[..frame.own_ends].to_vec(), (gates as f64 / GATES_PER_COLUMN).max(1.0));
-        let setting =
-            Setting::new(&Constraints { boundary: &boundary, leads, register_lead: 0.0, scale }, stage.catalog, true);
-        let pins: Vec<_> =
-            (frame.own_ends..frame.ends.len()).filter_map(|end| Some((frame.pin(end)?, self.leads[end]))).collect();
-        let launch = |start: usize| {
-            let Site::Pin(fixture, output) = frame.starts[start].1 else { return None };
-            let sizes = frame.fixtures[fixture].sizes.iter().map(|views| views[output]).collect();
-            Some(Launch {
-                sizes,
-                arrival: self.arrivals[start][0].max(self.arrivals[start][1]),
-                waits_for: frame.waits(start),
-            })
-        };
-        setting.framed(stage.catalog, &pins, &(0..frame.starts.len()).filter_map(launch).collect::<Vec<_>>())
+    pub fn boundary<'a>(&self, stage: &'a Stage) -> TimedBoundary<'a> {
+        let (frame, mut ports) = (&stage.frame, stage.surroundings.boundary.clone());
+        ports.inputs.truncate(frame.input_ports);
+        ports.inputs.iter_mut().zip(&self.arrivals).for_each(|(input, &arrival)| input.arrival = arrival);
+        ports.outputs.resize(frame.own_ends, PortLoad::default());
+        let mut boundary = TimedBoundary::new(stage.catalog, ports, &self.leads[..frame.own_ends], true);
+        for end in frame.own_ends..frame.ends.len() {
+            frame.pin(end).into_iter().for_each(|pin| boundary.add_pin(pin, self.leads[end]));
+        }
+        for (start, [rise, fall]) in self.arrivals.iter().enumerate() {
+            let Site::Pin(fixture, output) = frame.starts[start].1 else { continue };
+            let sizes = frame.fixtures[fixture].sizes.iter().map(|views| views[output]);
+            boundary.add_driver(sizes, rise.max(*fall), frame.waits(start));
+        }
+        boundary
     }
 }

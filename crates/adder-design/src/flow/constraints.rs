@@ -132,7 +132,7 @@ impl<'a> Surroundings<'a> {
     /// A port that clocks a register with no more than inverters between is the clock. A register that it
     /// does not reach, as one behind a divider, is on it too.
     pub fn of_one_clock(gates: &Logic, frame: &Frame, target: &Target<'a>, catalog: &Catalog) -> Result<Self> {
-        let (module, (_, drive, load)) = (gates.module, target.completed(catalog)?);
+        let (module, (_, drive, load)) = (gates.module, catalog.completed(target)?);
         let (mut sources, mut assumed) = (Vec::new(), BTreeMap::new());
         for (index, fixture) in frame.fixtures.iter().enumerate() {
             for (pin, (_, &bit)) in

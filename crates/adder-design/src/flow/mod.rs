@@ -76,7 +76,7 @@ pub fn check(target: &Target, goal: Goal) -> Result<()> {
         Some(period) if !(period > 0.0 && period <= MAX_PERIOD) => {
             Err(Error::about("period", format!("is {period}, but has to be above 0 and at most {MAX_PERIOD} ns")))
         }
-        _ => target.drive().and(target.checked_load()).and(Catalog::new(target, &[], Clocking::default())).map(drop),
+        _ => Catalog::new(target, &[], Clocking::default())?.completed(target).map(drop),
     }
 }
 

@@ -4,7 +4,7 @@
 mod made_up;
 
 use adder_base::{ErrorKind, Id};
-use adder_cells::{Instantiator, Library, TimingGraph, Trial};
+use adder_cells::{Annealer, Instantiator, Library, Parameters, TimingGraph};
 use adder_ir::{Builder, Net};
 
 use super::assembly::Assembly;
@@ -116,8 +116,8 @@ fn cells_that_are_not_their_datapath_are_caught() {
     with_stage(&library, Operator::Add, |stage| {
         let drafter = Drafter::new(&stage, &Unable::GivesUp, Effort::Low).unwrap();
         let draft = drafter.draft(search::FIRST_CHOICE, None).unwrap();
-        let setting = budgets::Budgets::none(&stage).setting(&stage, 1);
-        let found = Trial::new(stage.catalog, &setting, &draft.composed.start).unwrap().found().unwrap();
+        let boundary = budgets::Budgets::none(&stage).boundary(&stage);
+        let found = Annealer::new(&boundary, &draft.composed.start, Parameters::new(1.0), 0).unwrap().circuit();
         let mut mapping = found.mapping(stage.catalog);
         assert!(prove_logic(&draft.composed, &mapping).is_ok());
         mapping.graph = rewired(&mapping.graph, 0);

@@ -1,7 +1,7 @@
 //! The delay of every arc and every wire, before any derate.
 
 use adder_base::IdVec;
-use adder_cells::{Arc, Cause, DELAY, NEVER, NetTiming, Reader, place};
+use adder_cells::{Arc, Cause, DELAY, NEVER, NetTiming, Reader};
 use adder_constraints::{EARLY, LATE};
 use adder_ir::Net;
 
@@ -81,8 +81,7 @@ impl Delays {
         let (mut timing, delays) = model.time_arcs(view, &points, readers.iter().map(load));
         if corner == LATE {
             let load = timing.demands(0).load;
-            let delay =
-                |arc: &Arc, slew| view.look_up(arc, place(&view.slews, slew), place(&view.loads, load)).0[DELAY];
+            let delay = |arc: &Arc, slew| view.at(arc, slew, load)[DELAY];
             let hop = |pin: usize, arc: &Arc, slew: f64| Hop {
                 from: inputs[pin],
                 pin,

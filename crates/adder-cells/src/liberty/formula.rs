@@ -1,6 +1,10 @@
-//! A pin's `function` to a truth table.
+//! The two kinds of formula: a pin's Boolean `function`, and a number that is written with variables.
 
-use crate::library::cell::Control;
+use std::collections::BTreeMap;
+
+use adder_base::MAX_NESTING;
+
+use crate::library::Control;
 
 /// The truth table of each of six pins.
 const PINS: [u64; 6] = [
@@ -42,9 +46,8 @@ impl Term {
 }
 
 fn parse(formula: &str, pins: &[&str]) -> Option<Term> {
-    let mut parser = Parser { rest: formula, pins };
-    let term = parser.sum(0)?;
-    parser.peek().is_none().then_some(term)
+    let mut parser = Parser(formula);
+    parser.logic(pins, 0, 0).filter(|_| parser.peek().is_none())
 }
 
 fn pin_of(table: u64) -> Option<Control> {
@@ -68,69 +71,77 @@ pub(super) fn control(formula: &str, pins: &[&str]) -> Option<Control> {
     pin_of(truth_table(formula, pins)?)
 }
 
-/// Liberty binds NOT tightest, then XOR, then AND, which a space also means, then OR.
-struct Parser<'a> {
-    rest: &'a str,
-    pins: &'a [&'a str],
+pub(super) type Variables<'a> = BTreeMap<&'a str, f64>;
+
+pub(super) fn arithmetic(formula: &str, variables: &Variables) -> Option<f64> {
+    let mut parser = Parser(formula);
+    parser.number(variables, 0, 0).filter(|_| parser.peek().is_none())
 }
 
-impl Parser<'_> {
+/// The text that is left. A `level` counts the operators from the loosest, and a `depth` the brackets and signs.
+struct Parser<'a>(&'a str);
+
+impl<'a> Parser<'a> {
     fn peek(&mut self) -> Option<char> {
-        self.rest = self.rest.trim_start_matches(|c: char| c.is_whitespace() || c == '\\');
-        self.rest.chars().next()
+        self.0 = self.0.trim_start_matches(|c: char| c.is_whitespace() || c == '\\');
+        self.0.chars().next()
     }
 
-    fn take(&mut self, marks: &str) -> bool {
-        let found = self.peek().is_some_and(|next| marks.contains(next));
-        self.rest = &self.rest[usize::from(found)..];
-        found
+    fn take(&mut self, marks: &str) -> Option<char> {
+        self.peek().filter(|&next| marks.contains(next)).inspect(|_| self.0 = &self.0[1..])
     }
 
-    fn sum(&mut self, depth: usize) -> Option<Term> {
-        let mut term = self.product(depth)?;
-        while self.take("+|") {
-            term = term.join(self.product(depth)?, false);
+    fn word(&mut self) -> &'a str {
+        let rest = self.0;
+        self.0 = rest.trim_start_matches(|c: char| c.is_ascii_alphanumeric() || "._".contains(c));
+        &rest[..rest.len() - self.0.len()]
+    }
+
+    /// Liberty binds NOT tightest, then XOR, then AND, which a space also means, then OR.
+    fn logic(&mut self, pins: &[&str], level: usize, depth: usize) -> Option<Term> {
+        let Some(&marks) = ["+|", "*&", "^"].get(level) else { return self.literal(pins, depth) };
+        let (mut term, is_and) = (self.logic(pins, level + 1, depth)?, marks == "*&");
+        while self.take(marks).is_some() || is_and && self.peek().is_some_and(|next| !"+|)".contains(next)) {
+            let next = self.logic(pins, level + 1, depth)?;
+            term = if marks == "^" { Term::plain(term.table ^ next.table) } else { term.join(next, is_and) };
         }
         Some(term)
     }
 
-    fn product(&mut self, depth: usize) -> Option<Term> {
-        let mut term = self.parity(depth)?;
-        while self.take("*&") || self.peek().is_some_and(|next| !"+|)".contains(next)) {
-            term = term.join(self.parity(depth)?, true);
-        }
-        Some(term)
-    }
-
-    fn parity(&mut self, depth: usize) -> Option<Term> {
-        let mut term = self.operand(depth)?;
-        while self.take("^") {
-            term = Term::plain(term.table ^ self.operand(depth)?.table);
-        }
-        Some(term)
-    }
-
-    fn operand(&mut self, depth: usize) -> Option<Term> {
-        let mut term = if depth == MAX_DEPTH {
-            return None;
-        } else if self.take("!") {
-            self.operand(depth + 1)?.not()
-        } else if self.take("(") {
-            self.sum(depth + 1).filter(|_| self.take(")"))?
-        } else {
-            let length = self.rest.find(|c: char| !c.is_ascii_alphanumeric() && c != '_').unwrap_or(self.rest.len());
-            let name;
-            (name, self.rest) = self.rest.split_at(length);
-            Term::plain(match name {
+    fn literal(&mut self, pins: &[&str], depth: usize) -> Option<Term> {
+        let term = match self.take("!(") {
+            _ if depth == MAX_DEPTH => return None,
+            Some('!') => self.literal(pins, depth + 1)?.not(),
+            Some(_) => self.logic(pins, 0, depth + 1).filter(|_| self.take(")").is_some())?,
+            None => Term::plain(match self.word() {
                 "0" => 0,
                 "1" => !0,
-                _ => *PINS.get(self.pins.iter().position(|&pin| pin == name)?)?,
-            })
+                name => *PINS.get(pins.iter().position(|&pin| pin == name)?)?,
+            }),
         };
-        while self.take("'") {
-            term = term.not();
+        Some(std::iter::from_fn(|| self.take("'")).fold(term, |term, _| term.not()))
+    }
+
+    fn number(&mut self, variables: &Variables, level: usize, depth: usize) -> Option<f64> {
+        let Some(marks) = ["+-", "*/"].get(level) else {
+            return match self.take("-(") {
+                _ if depth == MAX_NESTING => None,
+                Some('-') => self.number(variables, level, depth + 1).map(|value| -value),
+                Some(_) => self.number(variables, 0, depth + 1).filter(|_| self.take(")").is_some()),
+                None => Some(self.word()).and_then(|word| variables.get(word).copied().or(word.parse().ok())),
+            };
+        };
+        let mut value = self.number(variables, level + 1, depth)?;
+        while let Some(mark) = self.take(marks) {
+            let next = self.number(variables, level + 1, depth)?;
+            match mark {
+                '+' => value += next,
+                '-' => value -= next,
+                '*' => value *= next,
+                _ => value /= next,
+            }
         }
-        Some(term)
+        Some(value)
     }
 }
 

@@ -2,7 +2,7 @@
 //!
 //! A cell stays text until it is asked for, so the tree is never much larger than one cell.
 
-use adder_base::quoted;
+use adder_base::{Fault, quoted};
 
 /// Real libraries nest about six deep.
 const MAX_DEPTH: usize = 64;
@@ -21,9 +21,6 @@ const SKIPPED: [&str; 10] = [
     "output_ccb",
     "dynamic_current",
 ];
-
-/// A line number and what is wrong there.
-pub type Mistake = (usize, String);
 
 /// `name : value;`, `name = value;`, `name (values);` or `name (values) { children }`.
 pub(super) struct Statement<'a> {
@@ -58,12 +55,12 @@ impl<'a> Statement<'a> {
         self.text(name).is_some_and(|value| value.eq_ignore_ascii_case("true"))
     }
 
-    pub fn fault(&self, complaint: impl std::fmt::Display) -> Mistake {
-        (self.line, format!("{} {complaint}", self.name))
+    pub fn fault(&self, complaint: impl std::fmt::Display) -> Fault {
+        Fault::at(self.line, format!("{} {complaint}", self.name))
     }
 
     /// A cell with its children.
-    pub fn opened(&self) -> Result<Statement<'a>, Mistake> {
+    pub fn opened(&self) -> Result<Statement<'a>, Fault> {
         Parser::new(self.text, self.line)?.statement(0, Keep::All)
     }
 }
@@ -96,23 +93,21 @@ struct Parser<'a> {
 }
 
 /// The `library` group.
-pub(super) fn parse(text: &str) -> Result<Statement<'_>, Mistake> {
+pub(super) fn parse(text: &str) -> Result<Statement<'_>, Fault> {
     let mut parser = Parser::new(text.trim_start_matches('\u{feff}'), 1)?;
     if parser.token != Token::Word("library") {
-        return Err((parser.line, "this is no Liberty file, which starts with library (...)".to_string()));
+        return Err(Fault::at(parser.line, "this is no Liberty file, which starts with library (...)"));
     }
     let library = parser.statement(0, Keep::AllButCells)?;
-    if parser.token == Token::End {
-        Ok(library)
-    } else {
-        Err(parser.unexpected("the end of the file after the library"))
-    }
+    (parser.token == Token::End)
+        .then_some(library)
+        .ok_or_else(|| parser.unexpected("the end of the file after the library"))
 }
 
 /// Where an `include_file (name);` stands in a text, with its line and that name.
 type Include<'a> = (std::ops::Range<usize>, usize, &'a str);
 
-pub(super) fn includes(text: &str) -> Result<Vec<Include<'_>>, Mistake> {
+pub(super) fn includes(text: &str) -> Result<Vec<Include<'_>>, Fault> {
     let (mut parser, mut found) = (Parser::new(if text.contains("include_file") { text } else { "" }, 1)?, Vec::new());
     while parser.token != Token::End {
         if parser.token == Token::Word("include_file") {
@@ -126,34 +121,30 @@ pub(super) fn includes(text: &str) -> Result<Vec<Include<'_>>, Mistake> {
 }
 
 impl<'a> Parser<'a> {
-    fn new(text: &'a str, line: usize) -> Result<Self, Mistake> {
+    fn new(text: &'a str, line: usize) -> Result<Self, Fault> {
         let mut parser = Parser { text, position: 0, line, token: Token::End, start: 0, on_new_line: false, items: 0 };
         parser.advance().map(|()| parser)
     }
 
     /// Counts a statement or a value that is kept.
-    fn count(&mut self) -> Result<(), Mistake> {
+    fn count(&mut self) -> Result<(), Fault> {
         self.items += 1;
-        match self.items {
-            ..=MAX_ITEMS => Ok(()),
-            _ => Err((
-                self.line,
-                format!("a cell, or the library around its cells, has more than {MAX_ITEMS} statements and values"),
-            )),
-        }
+        let why =
+            || format!("a cell, or the library around its cells, has more than {MAX_ITEMS} statements and values");
+        if self.items > MAX_ITEMS { Err(Fault::at(self.line, why())) } else { Ok(()) }
     }
 
     /// Moves past the next `end`, which must come.
-    fn skip_to(&mut self, end: &str, what: &str) -> Result<&'a str, Mistake> {
+    fn skip_to(&mut self, end: &str, what: &str) -> Result<&'a str, Fault> {
         let rest = &self.text[self.position..];
-        let length =
-            rest.find(end).ok_or_else(|| (self.line, format!("the file ends inside {what} that starts here")))?;
+        let cut_off = || Fault::at(self.line, format!("the file ends inside {what} that starts here"));
+        let length = rest.find(end).ok_or_else(cut_off)?;
         self.line += rest[..length].bytes().filter(|&byte| byte == b'\n').count();
         self.position += length + end.len();
         Ok(&rest[..length])
     }
 
-    fn advance(&mut self) -> Result<(), Mistake> {
+    fn advance(&mut self) -> Result<(), Fault> {
         self.on_new_line = false;
         let mut continued = false;
         self.token = loop {
@@ -191,16 +182,16 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn unexpected(&self, wanted: &str) -> Mistake {
+    fn unexpected(&self, wanted: &str) -> Fault {
         let found = match self.token {
             Token::Word(word) => quoted(word),
             Token::Mark(mark) => format!("\"{}\"", char::from(mark)),
             Token::End => "the end of the file; is it cut off?".to_string(),
         };
-        (self.line, format!("expected {wanted}, but found {found}"))
+        Fault::at(self.line, format!("expected {wanted}, but found {found}"))
     }
 
-    fn take(&mut self, mark: u8) -> Result<bool, Mistake> {
+    fn take(&mut self, mark: u8) -> Result<bool, Fault> {
         let found = self.token == Token::Mark(mark);
         if found {
             self.advance()?;
@@ -208,67 +199,57 @@ impl<'a> Parser<'a> {
         Ok(found)
     }
 
-    fn statement(&mut self, depth: usize, keep: Keep) -> Result<Statement<'a>, Mistake> {
+    fn statement(&mut self, depth: usize, keep: Keep) -> Result<Statement<'a>, Fault> {
         let Token::Word(name) = self.token else { return Err(self.unexpected("an attribute, a group or \"}\"")) };
-        let (values, children, line, text) = (Vec::new(), Vec::new(), self.line, &self.text[self.start..]);
+        let (mut values, mut children, line, text) = (Vec::new(), Vec::new(), self.line, &self.text[self.start..]);
         self.advance()?;
-        let mut statement = Statement { name, values, children, line, is_variable: self.take(b'=')?, text };
-        if statement.is_variable || self.take(b':')? {
-            // A value without quotes may be an expression of several tokens.
-            let start = self.position;
-            let Token::Word(value) = self.token else { return self.bare_expression(statement, start - 1) };
-            self.advance()?;
-            if !self.ends_attribute() && !self.text[..start].ends_with('"') {
-                return self.bare_expression(statement, start - value.len());
-            }
-            statement.values.push(value);
+        let is_variable = self.take(b'=')?;
+        if is_variable || self.take(b':')? {
+            values.push(self.value()?);
         } else if self.take(b'(')? {
             while !self.take(b')')? {
                 match self.token {
-                    Token::Word(value) if keep != Keep::None || statement.values.is_empty() && name == "cell" => {
-                        self.count().map(|()| statement.values.push(value))?
+                    Token::Word(value) if keep != Keep::None || values.is_empty() && name == "cell" => {
+                        self.count().map(|()| values.push(value))?
                     }
                     Token::Word(_) | Token::Mark(b',' | b':' | b'=') => {}
                     _ => return Err(self.unexpected("a value or \")\"")),
                 }
                 self.advance()?;
             }
-            if self.take(b'{')? {
-                if depth == MAX_DEPTH {
-                    return Err((self.line, format!("groups nest more than {MAX_DEPTH} deep")));
-                }
-                while !self.take(b'}')? {
-                    let is_skipped =
-                        keep == Keep::None || matches!(self.token, Token::Word(name) if SKIPPED.contains(&name));
-                    let is_closed = is_skipped || keep == Keep::AllButCells && self.token == Token::Word("cell");
-                    let child = self.statement(depth + 1, if is_closed { Keep::None } else { Keep::All })?;
-                    if !is_skipped {
-                        self.count().map(|()| statement.children.push(child))?;
-                    }
+            let is_group = self.take(b'{')?;
+            if is_group && depth == MAX_DEPTH {
+                return Err(Fault::at(self.line, format!("groups nest more than {MAX_DEPTH} deep")));
+            }
+            while is_group && !self.take(b'}')? {
+                let is_skipped = keep == Keep::None || matches!(self.token, Token::Word(own) if SKIPPED.contains(&own));
+                let is_closed = is_skipped || keep == Keep::AllButCells && self.token == Token::Word("cell");
+                let child = self.statement(depth + 1, if is_closed { Keep::None } else { Keep::All })?;
+                if !is_skipped {
+                    self.count().map(|()| children.push(child))?;
                 }
             }
         } else {
             return Err(self.unexpected("\":\" or \"(\""));
         }
         while self.take(b';')? {}
-        Ok(statement)
+        Ok(Statement { name, values, children, line, is_variable, text })
     }
 
-    fn ends_attribute(&self) -> bool {
-        self.on_new_line || matches!(self.token, Token::Mark(b';' | b'}') | Token::End)
-    }
-
-    fn bare_expression(&mut self, mut statement: Statement<'a>, start: usize) -> Result<Statement<'a>, Mistake> {
-        if self.ends_attribute() {
-            return Err(self.unexpected("a value"));
+    /// That of an attribute. Without quotes it may be an expression of several tokens.
+    fn value(&mut self) -> Result<&'a str, Fault> {
+        let is_over = |this: &Self| this.on_new_line || matches!(this.token, Token::Mark(b';' | b'}') | Token::End);
+        let (start, mut end) = (self.start, self.position);
+        match self.token {
+            Token::Word(word) if self.text[start..].starts_with('"') => return self.advance().map(|()| word),
+            Token::Word(_) => self.advance()?,
+            _ if is_over(self) => return Err(self.unexpected("a value")),
+            _ => {}
         }
-        let mut end = self.position;
-        while !self.ends_attribute() {
+        while !is_over(self) {
             end = self.position;
             self.advance()?;
         }
-        statement.values.push(&self.text[start..end]);
-        while self.take(b';')? {}
-        Ok(statement)
+        Ok(&self.text[start..end])
     }
 }

@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use adder_base::quoted;
 use flate2::read::MultiGzDecoder;
 
-use super::syntax::{Mistake, includes};
+use super::syntax::includes;
+use adder_base::Fault;
 
 /// Unpacked. Libraries with current-source tables reach a few hundred MB.
 const MAX_BYTES: usize = 1 << 30;
@@ -19,7 +20,7 @@ const MAX_INCLUDES: usize = 1 << 14;
 const MAX_INCLUDE_DEPTH: usize = 16;
 
 #[derive(Default)]
-pub(crate) struct Text {
+pub(super) struct Text {
     pub(super) text: String,
     /// Each line from which on the text is that of another file, with that file and its own line.
     origins: Vec<(usize, Option<PathBuf>, usize)>,
@@ -28,23 +29,21 @@ pub(crate) struct Text {
     sizes: std::collections::BTreeMap<PathBuf, usize>,
 }
 
-fn load(path: &Path) -> Result<String, String> {
-    let cannot = |why: &dyn std::fmt::Display| format!("cannot read {}: {why}", path.display());
-    let bounded = |source: &mut dyn Read, expected: usize, most: usize| {
+pub(super) fn load(path: &Path) -> Result<String, Fault> {
+    let cannot = |why: &dyn std::fmt::Display| Fault::new(format!("cannot read {}: {why}", path.display()));
+    let bounded = |source: &mut dyn Read, expected: u64, most: usize, why: &str| {
+        let expected = usize::try_from(expected).ok().filter(|&bytes| bytes <= most).ok_or_else(|| cannot(&why))?;
         let mut bytes = Vec::with_capacity(expected + 1);
         source.take(most as u64 + 1).read_to_end(&mut bytes).map_err(|error| cannot(&error))?;
-        Ok::<_, String>(Some(bytes).filter(|bytes| bytes.len() <= most))
+        if bytes.len() > most { Err(cannot(&why)) } else { Ok(bytes) }
     };
-    let (mut file, too_large) =
-        (File::open(path).map_err(|error| cannot(&error))?, || cannot(&"it is larger than 1 GB"));
-    let length = usize::try_from(file.metadata().map_or(0, |metadata| metadata.len()))
-        .ok()
-        .filter(|&length| length <= MAX_BYTES);
-    let mut bytes = bounded(&mut file, length.ok_or_else(too_large)?, MAX_BYTES)?.ok_or_else(too_large)?;
+    let mut file = File::open(path).map_err(|error| cannot(&error))?;
+    let length = file.metadata().map_or(0, |metadata| metadata.len());
+    let mut bytes = bounded(&mut file, length, MAX_BYTES, "it is larger than 1 GB")?;
     if bytes.starts_with(&GZIP_MAGIC) {
         let most = bytes.len().saturating_mul(MAX_PACKING).clamp(FREELY_UNPACKED, MAX_BYTES);
         let why = format!("it unpacks to more than {} MB, the limit for a file of its size", most >> 20);
-        bytes = bounded(&mut MultiGzDecoder::new(bytes.as_slice()), 0, most)?.ok_or_else(|| cannot(&why))?;
+        bytes = bounded(&mut MultiGzDecoder::new(bytes.as_slice()), 0, most, &why)?;
     }
     Ok(String::from_utf8(bytes).unwrap_or_else(|error| {
         // Only comments are in another code page.
@@ -59,11 +58,7 @@ impl Text {
         self.sizes.keys().filter(|path| path.is_file()).cloned().collect()
     }
 
-    pub fn read(path: &Path) -> Result<Self, String> {
-        Self::of(load(path)?, Some(path))
-    }
-
-    pub fn of(text: String, path: Option<&Path>) -> Result<Self, String> {
+    pub fn new(text: String, path: Option<&Path>) -> Result<Self, Fault> {
         let mut whole = Self { lines: 1, ..Self::default() };
         whole.sizes.insert(PathBuf::new(), text.len());
         if !text.contains("include_file") {
@@ -78,27 +73,25 @@ impl Text {
         self.text.extend([part, "\n"]);
     }
 
-    fn add(&mut self, text: &str, path: Option<&Path>, depth: usize) -> Result<(), String> {
-        let (mut start, mut line) = (0, 1);
-        for (place, at, name) in includes(text).map_err(|fault| describe(path, fault))? {
+    fn add(&mut self, text: &str, path: Option<&Path>, depth: usize) -> Result<(), Fault> {
+        let (mut start, mut line, file) = (0, 1, || path.map(Path::to_path_buf));
+        for (place, at, name) in includes(text).map_err(|fault| Fault { file: file(), ..fault })? {
             self.push(&text[start..place.start], path, line);
-            (start, line) = (place.end, at + text[place.clone()].matches('\n').count());
+            (start, line) = (place.end, at + text[place].matches('\n').count());
+            let here = |fault: Fault| Fault { file: file(), line: Some(at), ..fault };
             // A timer looks in the working folder.
             let beside = path.and_then(Path::parent).map(|folder| folder.join(name)).filter(|beside| beside.exists());
-            let (included, fault) = (beside.unwrap_or_else(|| name.into()), |why: String| describe(path, (at, why)));
+            let included = beside.unwrap_or_else(|| name.into());
             if !included.is_file() {
-                return Err(fault(format!("include_file finds no file {}", quoted(name))));
+                return Err(here(Fault::new(format!("include_file finds no file {}", quoted(name)))));
             }
-            let inner = load(&included).map_err(fault)?;
+            let inner = load(&included).map_err(here)?;
             self.sizes.insert(included.canonicalize().unwrap_or_default(), inner.len());
             let most = self.sizes.values().sum::<usize>().saturating_mul(2).clamp(FREELY_UNPACKED, MAX_BYTES);
-            if depth == MAX_INCLUDE_DEPTH
-                || self.origins.len() > 2 * MAX_INCLUDES
-                || self.text.len() + inner.len() > most
-            {
-                return Err(fault(
-                    "include_file nests too deep or includes too much; does a file include itself?".into(),
-                ));
+            let is_too_much = self.origins.len() > 2 * MAX_INCLUDES || self.text.len() + inner.len() > most;
+            if is_too_much || depth == MAX_INCLUDE_DEPTH {
+                let why = "include_file nests too deep or includes too much; does a file include itself?";
+                return Err(here(Fault::new(why)));
             }
             self.add(&inner, Some(&included), depth + 1)?;
         }
@@ -106,13 +99,16 @@ impl Text {
         Ok(())
     }
 
-    /// With the file and the line that it is in.
-    pub fn describe(&self, (line, message): Mistake) -> String {
-        let (first, path, own) = &self.origins[self.origins.partition_point(|origin| origin.0 <= line).max(1) - 1];
-        describe(path.as_deref(), (own + line - first, message))
+    /// From a line of the whole text to the file and the line that it came from.
+    pub fn locate(&self, fault: Fault) -> Fault {
+        let line = fault.line.unwrap_or(1);
+        let (first, file, own) = &self.origins[self.origins.partition_point(|origin| origin.0 <= line).max(1) - 1];
+        Fault { file: file.clone(), line: Some(own + line - first), ..fault }
     }
 }
 
-fn describe(path: Option<&Path>, (line, message): Mistake) -> String {
-    format!("{}line {line}: {message}", path.map(|path| format!("{}, ", path.display())).unwrap_or_default())
+/// Text that was handed in as such has no file's name.
+pub(super) fn describe(Fault { file, line, message, .. }: Fault) -> String {
+    let file = file.map(|path| format!("{}, ", path.display())).unwrap_or_default();
+    line.map(|line| format!("{file}line {line}: ")).unwrap_or_default() + &message
 }

@@ -1,6 +1,6 @@
 //! The search's bookkeeping against the full timer, and the proof against faults in its result.
 
-#[path = "../../../tests/made_up/mod.rs"]
+#[path = "../../tests/made_up/mod.rs"]
 mod made_up;
 
 use adder_check::verify;
@@ -8,15 +8,20 @@ use adder_gen::{Plan, Spec};
 use adder_ir::Clocking;
 use adder_lang::{Numbers, Op, Operation, parse};
 
-use super::*;
+use super::anneal::{Annealer, Leg, Parameters};
+use super::boundary::TimedBoundary;
+use super::catalog::Catalog;
+use super::gate::{GateId, Kind};
+use super::mapping::Mapping;
+use super::network::Network;
+use super::signals::Flavour;
+use super::start::Start;
+use super::sweep::{Prices, Sweep};
+use super::target::Target;
 use crate::library::Library;
-use crate::mapper::catalog::Catalog;
-use crate::mapper::export::Mapping;
-use crate::mapper::setting::{Constraints, Setting};
-use crate::mapper::signals::Flavour;
-use crate::mapper::start::{Start, start};
-use crate::mapper::target::Target;
 use crate::timing::{Boundary, CellTimes, Drive, InputBit, PortLoad};
+use adder_base::Random;
+use adder_ir::Net;
 
 const SWEEPS: usize = 12;
 /// In ns: the rounding of `f32`, against a time that is worked out afresh.
@@ -57,57 +62,62 @@ fn boundary<'a>(spec: &Spec, library: &'a Library) -> Boundary<'a> {
     }
 }
 
-fn with_each_chain(test: impl Fn(Chain, &Spec, &Boundary)) {
+fn with_each_annealer(test: impl Fn(Annealer, &Spec, &Boundary)) {
     let library = made_up::whole();
     let catalog = Catalog::new(&Target::new(&library), &[], Clocking::default()).unwrap();
     for (seed, spec) in (0..).zip(specs()) {
         let (boundary, plan) = (boundary(&spec, &library), Plan::for_cells(&spec).unwrap().swap_remove(0));
         let leads = vec![0.0; boundary.outputs.len()];
-        let setting =
-            Setting::new(&Constraints { boundary: &boundary, leads, register_lead: 0.0, scale: 1.0 }, &catalog, false);
-        let from = Start::new(plan.sketch.clone(), plan.starting_graphs(None).unwrap().swap_remove(0));
-        let network =
-            start(&catalog, &setting, &from, [Flavour::Ling, Flavour::XorPropagate][seed as usize % 2], false);
-        test(Chain::new(network.unwrap(), seed), &spec, &boundary);
+        let timed = TimedBoundary::new(&catalog, boundary.clone(), &leads, false);
+        let start = Start {
+            sketch: plan.sketch.clone(),
+            graphs: plan.starting_graphs(None).unwrap().swap_remove(0),
+            flavours: [(Net::ZERO, [Flavour::Ling, Flavour::XorPropagate][seed as usize % 2])].into(),
+            ..Start::default()
+        };
+        test(Annealer::new(&timed, &start, Parameters::new(1.0), seed).unwrap(), &spec, &boundary);
     }
 }
 
 fn mapping<'a>(network: &Network<'a>) -> Mapping<'a> {
-    network.snapshot(&network.order()).mapping(network.catalog, &network.signals)
+    network.snapshot(network.signals.meanings.clone().into()).mapping(network.catalog)
 }
 
 #[test]
 fn edits_kept_and_undone_leave_the_books_right() {
-    with_each_chain(|mut chain, _, boundary| {
-        let (catalog, mut timer) = (chain.network.catalog, chain.exact_timer());
+    with_each_annealer(|mut annealer, _, boundary| {
+        let (catalog, mut timer) = (annealer.network.catalog, annealer.exact_timer());
         // The only full pass on this network: from here on, all its times come from edits and refreshes.
-        let order = chain.network.order();
-        (timer.reference, timer.idle_weight) = (timer.forward(&mut chain.network, &order), 0.5);
+        let order = annealer.network.order();
+        (timer.reference, timer.idle_weight) = (timer.forward(&mut annealer.network, &order), 0.5);
         let (mut kept, mut undone) = (0, 0);
+        let prices = Prices { temperature: catalog.unit_area, ..Prices::default() };
+        let mut sweep = Sweep::new(&mut annealer.network, &mut annealer.random, timer, prices);
         for _ in 0..SWEEPS {
-            let order = chain.network.order();
-            order.iter().rev().for_each(|&gate| timer.backward(&mut chain.network, gate));
+            let order = sweep.network.order();
+            order.iter().rev().for_each(|&gate| timer.backward(sweep.network, gate));
             for gate in order {
-                let (before, clock) = (chain.network.gates.map(|gate| gate.wiring), chain.clock);
-                chain.visit(&timer, gate, catalog.unit_area);
-                let changed = before.ids().any(|gate| before[gate] != chain.network.gates[gate].wiring);
+                let (before, clock) = (sweep.network.gates.map(|gate| gate.wiring), sweep.clock);
+                sweep.visit(gate);
+                let changed = before.ids().any(|gate| before[gate] != sweep.network.gates[gate].wiring);
                 kept += usize::from(changed);
-                undone += usize::from(!changed && chain.clock > clock);
+                undone += usize::from(!changed && sweep.clock > clock);
             }
-            let order = chain.network.order();
-            order.iter().for_each(|&gate| chain.refresh(&timer, gate, chain.network.gates[gate].wiring));
-            let mut afresh = chain.network.clone();
+            let order = sweep.network.order();
+            order.iter().for_each(|&gate| sweep.refresh(gate, sweep.network.gates[gate].wiring));
+            let mut afresh = sweep.network.clone();
             timer.forward(&mut afresh, &order);
             for &gate in &order {
-                let error = chain.network.gates[gate].timing.distance(&afresh.gates[gate].timing);
+                let error = sweep.network.gates[gate].timing.distance(&afresh.gates[gate].timing);
                 assert!(error < ROUNDING, "a time is off by {error}");
             }
 
-            let netlist = mapping(&chain.network).graph;
-            assert!((chain.network.area - netlist.area()).abs() < 1e-6);
+            let netlist = mapping(sweep.network).graph;
+            assert!((sweep.network.area - netlist.area()).abs() < 1e-6);
             let times = CellTimes::new(&netlist, catalog.net_model(), boundary);
-            for (&output, time) in chain.network.outputs.iter().zip(times.outputs()) {
-                let own = f64::from(afresh.gates[output].timing.end);
+            for (bit, time) in (0..).zip(times.outputs()) {
+                let output = afresh.gates.iter().find(|gate| gate.wiring.kind == Kind::Output(bit)).unwrap();
+                let own = f64::from(output.timing.end);
                 assert!((own / time - 1.0).abs() < MODEL_ERROR, "an output is at {time}, not {own}");
             }
         }
@@ -117,14 +127,14 @@ fn edits_kept_and_undone_leave_the_books_right() {
 
 #[test]
 fn every_fault_in_the_cells_is_refused() {
-    with_each_chain(|mut chain, spec, _| {
-        chain.run(Leg { edits: 100.0, cooling: [0.0, 0.5], target: Some([2.0; 2]) }, &mut |_, _| ());
-        let (order, random, mut refused) = (chain.network.order(), &mut Random::new(0), 0);
-        assert_eq!(mapping(&chain.network).prove().map(drop), Ok(()));
-        let drives = |gate: &GateId| !matches!(chain.network.gates[*gate].wiring.kind, Kind::Output(_));
+    with_each_annealer(|mut annealer, spec, _| {
+        annealer.run(Leg::new(100.0, [0.0, 0.5], Some(2.0)));
+        let (order, random, mut refused) = (annealer.network.order(), &mut Random::new(0), 0);
+        assert_eq!(mapping(&annealer.network).prove().map(drop), Ok(()));
+        let drives = |gate: &GateId| !matches!(annealer.network.gates[*gate].wiring.kind, Kind::Output(_));
         let order: Vec<GateId> = order.into_iter().filter(drives).collect();
         for (place, &gate) in order.iter().enumerate().flat_map(|gate| [gate; 3]) {
-            let (mut faulty, mut wiring) = (chain.network.clone(), chain.network.gates[gate].wiring);
+            let (mut faulty, mut wiring) = (annealer.network.clone(), annealer.network.gates[gate].wiring);
             if wiring.pins > 0 {
                 wiring.sources[random.below(wiring.pins.into())] = order[random.below(place)];
                 faulty.rewire(gate, wiring);

@@ -1,10 +1,27 @@
-//! Hands a netlist of cells to the checker, with what the mapper claims of it.
+//! A netlist of cells with what the mapper claims of it, which it hands to the checker.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use adder_base::Result;
 use adder_check::{Claimed, Literal, Proof, prove_even, prove_holding, prove_mapping};
 use adder_gen::Rewired;
 
-use super::export::Mapping;
+use super::translation::Origin;
+use crate::timing::TimingGraph;
+use adder_base::IdVec;
+use adder_check::Meanings;
+use adder_ir::Net;
+
+pub struct Mapping<'a> {
+    pub graph: TimingGraph<'a>,
+    /// What each net is claimed to mean.
+    pub literals: IdVec<Net, Option<Literal>>,
+    pub meanings: Meanings,
+    pub origin: Arc<Origin>,
+    /// Each slot of the sketch that another bit now fills, with that bit.
+    pub sources: BTreeMap<Net, Net>,
+}
 
 impl Mapping<'_> {
     /// The sketch as the search has rewired its compressor trees, and the proof that the cells are equal to that.

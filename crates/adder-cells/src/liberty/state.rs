@@ -1,11 +1,12 @@
 //! Flip-flops, latches and tristate drivers, and what they ask of their pins.
 
-use super::Reader;
 use super::formula::{control, truth_table};
-use super::syntax::{Mistake, Statement};
-use super::tables::MAX_AXIS;
+use super::reader::MAX_AXIS;
+use super::reader::Reader;
+use super::syntax::Statement;
 use super::terminals::Terminal;
-use crate::library::cell::{Check, Control, Special, Storage};
+use crate::library::{Check, Control, Special, Storage};
+use adder_base::Fault;
 
 /// What an output does, if each of its inputs has one plain job.
 pub(super) fn special(cell: &Statement, inputs: &[&str], output: &Terminal) -> Option<Special> {
@@ -39,7 +40,7 @@ pub(super) fn when(timing: &Statement, inputs: &[&Terminal]) -> Option<u64> {
 }
 
 impl Reader<'_> {
-    pub(super) fn checks(&self, cell: &Statement, inputs: &[&Terminal], pin: &Terminal) -> Result<Vec<Check>, Mistake> {
+    pub(super) fn checks(&self, cell: &Statement, inputs: &[&Terminal], pin: &Terminal) -> Result<Vec<Check>, Fault> {
         let mut checks = Vec::new();
         for timing in pin.timings() {
             let inverted = match timing.text("timing_type") {
@@ -53,7 +54,7 @@ impl Reader<'_> {
             for (edge, (name, quantity)) in kinds.into_iter().enumerate() {
                 let Some(table) = timing.child(name) else { continue };
                 let table = self.table(table, self.factor(Some(cell), quantity)?)?;
-                self.spend(timing, table.len() + MAX_AXIS / 8)?;
+                self.spend(timing, table.values.len() + MAX_AXIS / 8)?;
                 checks.push(Check { clock: Control { pin, inverted }, edge, when: when(timing, inputs), table });
             }
         }
@@ -61,7 +62,7 @@ impl Reader<'_> {
     }
 
     /// As attributes, or else as tables, which are read for an ideal clock.
-    pub(super) fn min_pulses(&self, pin: &Terminal) -> Result<[f64; 3], Mistake> {
+    pub(super) fn min_pulses(&self, pin: &Terminal) -> Result<[f64; 3], Fault> {
         let kinds = [
             ("min_pulse_width_high", "min_pulse_width", "rise_constraint"),
             ("min_pulse_width_low", "min_pulse_width", "fall_constraint"),
@@ -74,7 +75,7 @@ impl Reader<'_> {
             for table in timings.filter_map(|timing| timing.child(name)) {
                 tabled = tabled.max(self.table(table, 1.0)?.at(0.0, 0.0));
             }
-            *least = self.variables.number(pin.holder(attribute), attribute)?.map_or(tabled, |own| own * self.units.ns);
+            *least = self.number(pin.holder(attribute), attribute)?.map_or(tabled, |own| own * self.units.ns);
         }
         Ok(least)
     }

@@ -2,8 +2,9 @@
 
 use adder_base::quoted;
 
-use super::Reader;
-use super::syntax::{Mistake, Statement};
+use super::reader::Reader;
+use super::syntax::Statement;
+use adder_base::Fault;
 
 /// More than a memory has.
 const MAX_TERMINALS: usize = 1 << 12;
@@ -59,7 +60,7 @@ fn names_bit(name: &str, bit: &str) -> bool {
 }
 
 impl Reader<'_> {
-    pub(super) fn terminals<'s>(&'s self, cell: &'s Statement<'s>) -> Result<Vec<Terminal<'s>>, Mistake> {
+    pub(super) fn terminals<'s>(&'s self, cell: &'s Statement<'s>) -> Result<Vec<Terminal<'s>>, Fault> {
         // One group may declare several pins.
         let pins = cell.all("pin").flat_map(|pin| pin.values.iter().map(move |name| (name.to_string(), vec![pin])));
         let mut all: Vec<Terminal> =
@@ -69,8 +70,7 @@ impl Reader<'_> {
             let shape = cell.all("type").find(|own| own.value() == name).or(self.bus_types.get(name).copied());
             let shape =
                 shape.ok_or_else(|| bus.fault(format!("has the type {}, which is not defined", quoted(name))))?;
-            let number =
-                |name: &str| self.variables.number(shape, name).map(|number| number.map(|number| number as i64));
+            let number = |name: &str| self.number(shape, name).map(|number| number.map(|number| number as i64));
             let lowest = number("bit_to")?.unwrap_or(0);
             let highest = number("bit_from")?.unwrap_or(number("bit_width")?.unwrap_or(1) - 1);
             for place in (0..=(highest - lowest).abs()).take((MAX_TERMINALS + 1).saturating_sub(all.len())) {

@@ -1,0 +1,243 @@
+//! One sweep from the inputs to the outputs. It tries edits, and judges each by timing only the gates that it touches.
+//!
+//! Behind the sweep the arrival times are fresh, and ahead of it the required times are.
+
+use std::f64::consts::LN_2;
+
+use adder_base::{Id, IdVec, Random, tuning};
+
+use super::gate::{GateId, Kind, Timing, Wiring};
+use super::moves::propose;
+use super::network::Network;
+use super::synthesis::Synthesis;
+use super::timer::Timer;
+
+tuning! {
+    /// What keeps the judging of one edit short.
+    static SWEEP: SweepTuning {
+        /// For one edit. It also ends the recursion that builds missing operands.
+        max_new_cells: usize = 8,
+        /// Of the softness. A smaller change hardly moves a path's weight, so it leaves the gate's readers fresh.
+        negligible_change: f32 = 1e-3,
+        /// The fraction by which a glance may be wrong about the cost of loads.
+        glance_margin: f64 = 0.2,
+        /// An edit that would take more gates from ahead of the sweep waits for a later one.
+        max_borrowed: usize = 32,
+    }
+}
+
+/// In area, as all costs are.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Prices {
+    pub temperature: f64,
+    /// Of one ns, and of passing a limit by as much again.
+    pub delay: f64,
+    pub excess: f64,
+    /// Whether delay is dear, and whether some limit is passed.
+    pub is_for_speed: bool,
+    pub has_excess: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Mark {
+    Outside,
+    Inside,
+    Refreshed,
+    Timed,
+}
+
+pub(super) struct Sweep<'s, 'a> {
+    pub network: &'s mut Network<'a>,
+    random: &'s mut Random,
+    timer: Timer,
+    prices: Prices,
+    /// It counts the gates that have been timed.
+    pub clock: u32,
+    /// The gates whose wiring or load an edit changes, and the timing that they had.
+    region: Vec<GateId>,
+    marks: IdVec<GateId, Mark>,
+    saved: Vec<(GateId, Timing)>,
+    /// For each gate, whether the sweep is yet to reach it. It is empty where that is not heeded.
+    pub is_ahead: IdVec<GateId, bool>,
+    /// The gates ahead that an edit newly reads, with those ahead behind them, in order.
+    borrowed: Vec<GateId>,
+}
+
+impl<'s, 'a> Sweep<'s, 'a> {
+    pub fn new(network: &'s mut Network<'a>, random: &'s mut Random, timer: Timer, prices: Prices) -> Self {
+        let (region, marks, saved, is_ahead, borrowed) = Default::default();
+        Self { network, random, timer, prices, clock: 0, region, marks, saved, is_ahead, borrowed }
+    }
+
+    pub fn visit(&mut self, gate: GateId) {
+        let wiring = self.network.gates[gate].wiring;
+        if self.is_ahead(gate) {
+            self.is_ahead[gate] = false;
+        }
+        match wiring.kind {
+            Kind::Input(..) | Kind::Cell(_) => {
+                self.refresh(gate, wiring);
+                self.try_edit(gate);
+            }
+            Kind::Output(_) if !self.network.gates[gate].sinks.is_empty() => self.refresh(gate, wiring),
+            Kind::Output(_) | Kind::Free => {}
+        }
+    }
+
+    /// Catches up with the gate's sources. `wiring` is the one that it was timed with.
+    #[inline]
+    pub fn refresh(&mut self, gate: GateId, wiring: Wiring) {
+        let gates = &self.network.gates;
+        if wiring.sources().iter().any(|&source| gates[source].timing.changed > gates[gate].timing.checked) {
+            self.keep(gate, self.timer.time(self.network, &wiring, gates[gate].timing.burden));
+        }
+    }
+
+    #[inline(always)]
+    fn keep(&mut self, gate: GateId, new: Timing) {
+        let (old, negligible) = (&mut self.network.gates[gate].timing, SWEEP.negligible_change * self.timer.softness);
+        self.clock += 1;
+        let changed = if new.distance(old) > negligible { self.clock } else { old.changed };
+        *old = Timing { checked: self.clock, changed, ..new };
+    }
+
+    fn try_edit(&mut self, gate: GateId) {
+        let (area, stage, is_for_speed) = (self.network.area, self.network.gates[gate].stage, self.prices.is_for_speed);
+        let synthesis = Synthesis::new(self.network, self.random, stage);
+        let mut synthesis = Synthesis { budget: SWEEP.max_new_cells, is_for_speed, timer: self.timer, ..synthesis };
+        if propose(&mut synthesis, gate).is_none() {
+            return self.network.undo();
+        }
+        self.network.collect();
+        let allowed = self.prices.temperature * self.random.exponential() - (self.network.area - area);
+        // Most edits fail, and a glance at the edited gates alone tells which. It knows nothing of limits.
+        let has_hope = self.prices.has_excess || {
+            let loads = self.prices.delay * f64::from(self.cost_of_loads());
+            let passes = self.costs_less(false, allowed - loads + SWEEP.glance_margin * loads.abs());
+            self.restore_timing();
+            passes
+        };
+        if has_hope && self.borrow() && self.costs_less(true, allowed) {
+            self.network.commit();
+            self.saved.drain(..).rev().for_each(|(gate, _)| self.timer.backward(self.network, gate));
+            self.borrowed.iter().rev().for_each(|&gate| self.timer.backward(self.network, gate));
+        } else {
+            self.network.undo();
+            self.restore_timing();
+        }
+    }
+
+    fn is_ahead(&self, gate: GateId) -> bool {
+        self.is_ahead.get(gate.index()) == Some(&true)
+    }
+
+    /// The wiring that a gate had before the edit, if it is edited.
+    fn before(&self, gate: GateId) -> Option<Wiring> {
+        self.network.edits.iter().find(|edit| edit.0 == gate).map(|edit| edit.1)
+    }
+
+    /// Catches up with the gates ahead that the edit reads. Otherwise they and it would spend the same slack.
+    fn borrow(&mut self) -> bool {
+        self.borrowed.clear();
+        (0..self.network.edits.len()).all(|index| {
+            let (gate, old) = self.network.edits[index];
+            let new = self.network.gates[gate].wiring;
+            new.sources().iter().all(|source| old.sources().contains(source) || self.catch_up(*source, 0))
+        })
+    }
+
+    fn catch_up(&mut self, gate: GateId, depth: usize) -> bool {
+        if !self.is_ahead(gate) || self.borrowed.contains(&gate) || self.before(gate).is_some() {
+            return true;
+        }
+        let wiring = self.network.gates[gate].wiring;
+        let fits = depth + self.borrowed.len() < SWEEP.max_borrowed
+            && wiring.sources().iter().all(|&source| self.catch_up(source, depth + 1));
+        if fits {
+            self.refresh(gate, wiring);
+            self.borrowed.push(gate);
+        }
+        fits
+    }
+
+    fn restore_timing(&mut self) {
+        self.saved.drain(..).for_each(|(gate, timing)| self.network.gates[gate].timing = timing);
+    }
+
+    /// To first order, the delay that the edit causes by the pins that it moves onto and off other gates' nets.
+    fn cost_of_loads(&self) -> f32 {
+        let Network { catalog, gates, edits, .. } = &*self.network;
+        let cost = |wiring: &Wiring| {
+            let Kind::Cell(cell) = wiring.kind else { return 0.0 };
+            let pins = wiring.sources().iter().zip(&catalog.models[cell].capacitances);
+            let unedited = pins.filter(|(source, _)| self.before(**source).is_none());
+            unedited.map(|(&source, pf)| gates[source].load_cost * (pf[0] + catalog.grid.wire_for_a_pin)).sum::<f32>()
+        };
+        let firsts = edits.iter().enumerate().filter(|(index, edit)| edits[..*index].iter().all(|own| own.0 != edit.0));
+        firsts.map(|(_, (gate, old))| cost(&gates[*gate].wiring) - cost(old)).sum()
+    }
+
+    /// Whether the edit adds less than `allowed` to the cost of timing, with or without the gates whose load it changes.
+    fn costs_less(&mut self, with_sources: bool, allowed: f64) -> bool {
+        self.mark_region(with_sources);
+        // A stale gate's catching up would be put down to the edit.
+        (0..self.region.len()).for_each(|index| self.refresh_in_order(self.region[index]));
+        let before = self.timing_cost();
+        // No edit takes away more than the weight of the paths through it.
+        -before < allowed && {
+            (0..self.region.len()).for_each(|index| self.time_in_order(self.region[index]));
+            self.timing_cost() - before < allowed
+        }
+    }
+
+    fn mark_region(&mut self, with_sources: bool) {
+        self.region.drain(..).for_each(|gate| self.marks[gate] = Mark::Outside);
+        self.marks.resize(self.network.gates.len(), Mark::Outside);
+        let mut mark = |gate: GateId| {
+            if std::mem::replace(&mut self.marks[gate], Mark::Inside) == Mark::Outside {
+                self.region.push(gate);
+            }
+        };
+        for (edited, old) in &self.network.edits {
+            if with_sources {
+                let new = &self.network.gates[*edited].wiring;
+                old.pins_unlike(new).chain(new.pins_unlike(old)).for_each(|(_, source)| mark(source));
+            }
+            mark(*edited);
+        }
+    }
+
+    /// With the wirings from before the edit.
+    fn refresh_in_order(&mut self, gate: GateId) {
+        if self.marks[gate] == Mark::Inside {
+            self.marks[gate] = Mark::Refreshed;
+            let wiring = self.before(gate).unwrap_or(self.network.gates[gate].wiring);
+            wiring.sources().iter().for_each(|&source| self.refresh_in_order(source));
+            self.refresh(gate, wiring);
+        }
+    }
+
+    fn time_in_order(&mut self, gate: GateId) {
+        if self.marks[gate] == Mark::Refreshed {
+            self.marks[gate] = Mark::Timed;
+            let wiring = self.network.gates[gate].wiring;
+            wiring.sources().iter().for_each(|&source| self.time_in_order(source));
+            self.saved.push((gate, self.network.gates[gate].timing));
+            self.keep(gate, self.timer.time(self.network, &wiring, self.network.burden(gate)));
+        }
+    }
+
+    /// What the paths that leave the region cost, by the timing that its gates hold now.
+    fn timing_cost(&self) -> f64 {
+        let (mut weight, mut spoiled, mut excess) = (0.0, 0.0, 0.0);
+        for gate in self.region.iter().map(|&gate| &self.network.gates[gate]) {
+            (weight, excess) = (weight + self.timer.weight(gate.timing.end), excess + gate.timing.excess);
+            for sink in gate.sinks.iter().filter(|sink| self.marks[sink.gate] == Mark::Outside) {
+                let through = self.timer.through(self.network, &gate.timing, sink);
+                (weight, spoiled) = (weight + through.0, spoiled + through.1);
+            }
+        }
+        let delay = f64::from(weight * self.timer.softness) / LN_2 + f64::from(spoiled);
+        self.prices.delay * delay + self.prices.excess * f64::from(excess)
+    }
+}
