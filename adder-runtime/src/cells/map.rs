@@ -114,6 +114,7 @@ impl Job<'_> {
                 effort: spec.effort,
                 deadlines: &deadlines,
                 starts: &|slack| starts(&plans, spec.algorithm, slack),
+                rivals: &|| if leads.iter().all(|&lead| lead == 0.0) { rivals(&rough) } else { Vec::new() },
                 progress: &|done| self.target.progress.iter().for_each(|report| report(part(done))),
             };
             search.run(until)
@@ -149,4 +150,15 @@ fn starts(plans: &[Plan], algorithm: Algorithm, slack: Option<u32>) -> Result<Ve
         }
     }
     Ok(starts)
+}
+
+/// For `auto`, the starts of each algorithm that could have been named. Equal ones would give the same circuit.
+fn rivals(spec: &Spec) -> Vec<Vec<Start>> {
+    let is_same = |(x, y): (&Start, &Start)| x.graphs == y.graphs && x.sketch.netlist == y.sketch.netlist;
+    let mut all: Vec<Vec<Start>> = Vec::new();
+    for algorithm in Algorithm::NAMED.into_iter().filter(|_| spec.algorithm == Algorithm::Auto) {
+        let new = plans(&Spec { algorithm, ..spec.clone() }).and_then(|plans| starts(&plans, algorithm, None)).ok();
+        all.extend(new.filter(|new| !all.iter().any(|old| old.len() == new.len() && old.iter().zip(new).all(is_same))));
+    }
+    all
 }

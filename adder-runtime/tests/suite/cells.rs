@@ -72,6 +72,22 @@ fn a_deadline_buys_area_and_an_impossible_one_gives_the_best_delay() {
 }
 
 #[test]
+fn auto_is_no_slower_than_any_named_algorithm_where_loads_are_dear() {
+    let weak = CELLS.iter().filter(|cell| cell.4 <= 1.0).map(|cell| (cell.0, cell.1, cell.2, cell.3, cell.4 / 8.0));
+    let library = Library::parse(&text(&Vec::from_iter(weak), false)).unwrap();
+    let map = |options: Options| options.map(&Target::new(&library)).unwrap();
+    for options in [quick().width(9), quick().width(12), quick().op(Op::Multiply).width(4)] {
+        let auto = map(options.clone());
+        for algorithm in Algorithm::NAMED {
+            let named = map(options.clone().algorithm(algorithm)).delay();
+            assert!(auto.delay() <= named, "{options:?}: {}, but {named} with {algorithm}", auto.delay());
+        }
+        // Whichever search has found it, its delay is a deadline that is met.
+        assert!(map(options.max_delay(auto.delay())).area() <= auto.area());
+    }
+}
+
+#[test]
 fn each_output_has_its_own_deadline() {
     let (library, required) = (zoo(), [2.0, 2.0, 2.0, 2.0, 2.0, 2.0, 0.42]);
     let adder = quick().width(6).required(required).map(&Target::new(&library)).unwrap();
@@ -174,7 +190,7 @@ fn the_cells_are_pinned() {
         quick().op(Op::AddSub).width(5).overflow(true),
         quick().op(Op::Multiply).width(3),
     ];
-    assert_eq!(all.map(digest), [2014285262, 3297158765, 660614061, 2760200876]);
+    assert_eq!(all.map(digest), [2014285262, 1548592762, 660614061, 2760200876]);
 }
 
 #[test]

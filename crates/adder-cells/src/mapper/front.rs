@@ -4,7 +4,7 @@
 //! that it passes. No step knows the deadline, which only says where to stop. So a later deadline never
 //! gives more area, and one that is a circuit's own delay gives that circuit or a smaller one.
 
-use adder_base::{Result, side_by_side, tuning};
+use adder_base::{Result, side_by_side, try_cheapest, tuning};
 
 use super::anneal::{Annealer, Leg};
 use super::export::Snapshot;
@@ -24,7 +24,7 @@ tuning! {
         bins: f64 = 32.0,
         /// An annealer's edits in the first step, as a share of those for the fastest circuit. A prefix graph goes on
         /// gaining long after a compressor has settled.
-        share_for_adders: f64 = 1.2,
+        share_for_adders: f64 = 1.0,
         share_for_compressors: f64 = 0.4,
         /// The edits are halved so many spans on.
         half_edits_at: f64 = 3.3,
@@ -43,6 +43,8 @@ tuning! {
         slide_cooling: f64 = 0.8,
         slide_share: f64 = 0.3,
         slide_lead: f64 = 0.05,
+        /// Of the area of the fastest circuit. A rival's is faster still, and is taken to be no smaller than this.
+        least_rival_area: f64 = 0.75,
     }
 }
 
@@ -50,13 +52,14 @@ tuning! {
 type Passed = (Snapshot, f64);
 
 impl<'a> Search<'a> {
-    /// The cheapest of the fastest circuit and of all that the sweep passes up to the time `until`.
+    /// The best of the fastest circuit, of all that the sweep passes up to the time `until`, and of the rivals' circuits.
     pub fn run(&self, until: Option<f64>) -> Result<Found> {
         // How far the sweep goes is not known yet.
         let share = if until.is_some() { 0.5 } else { 1.0 };
-        let (mut best, annealers, edits) =
-            self.fastest(&(self.starts)(None)?, &|done| (self.progress)(share * done))?;
-        let mut passed = until.map_or(Ok(Vec::new()), |until| self.sweep([best.end, until], annealers, edits))?;
+        let starts = (self.starts)(None)?;
+        let (mut best, annealers, edits) = self.fastest(&starts, &|done| (self.progress)(share * done))?;
+        let (end, area) = (best.end, best.area);
+        let mut passed = until.map_or(Ok(Vec::new()), |until| self.sweep([end, until], annealers, edits))?;
         // The full timer is slow, and need not see what is larger than a circuit that has no fault.
         passed.sort_by(|x, y| x.0.area.total_cmp(&y.0.area));
         for (circuit, earliest) in passed {
@@ -66,8 +69,13 @@ impl<'a> Search<'a> {
             best =
                 Some(self.timed(circuit)).filter(|own| own.end >= earliest && own.cost() < best.cost()).unwrap_or(best);
         }
+        let most = self.effort.of(SEARCH.max_counters_for_rivals);
+        let is_vast = starts.iter().any(|own| own.sketch.is_mostly_compressor() && own.sketch.counters.len() > most);
+        let is_out_of_reach = best.cost() < (0.0, 0, FRONT.least_rival_area * area);
+        let rivals = if is_vast || is_out_of_reach { Vec::new() } else { self.fastest_of_rivals(end, edits)? };
         (self.progress)(1.0);
-        Ok(best)
+        let cost = |own: &Found| if self.deadlines.is_empty() { (0.0, own.violations, own.end) } else { own.cost() };
+        try_cheapest([best].into_iter().chain(rivals).map(Ok), cost)
     }
 
     fn sweep(&self, [first, until]: [f64; 2], mut annealers: Vec<Annealer<'a>>, edits: f64) -> Result<Vec<Passed>> {

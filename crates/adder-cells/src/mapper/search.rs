@@ -1,6 +1,8 @@
 //! The search for the fastest circuit, from its starts to its finalists.
 
-use adder_base::{Effort, Error, Result, side_by_side, try_cheapest, tuning};
+use std::iter::repeat;
+
+use adder_base::{Effort, Error, Result, map_side_by_side, side_by_side, try_cheapest, tuning};
 use adder_ir::{Clocking, Net};
 
 use super::anneal::{Annealer, Leg, Parameters};
@@ -37,6 +39,11 @@ tuning! {
         slack_for_ors: u32 = 5,
         /// The share of a search that goes before the cut into stages.
         before_cut: f64 = 0.1,
+        /// For each effort, the short searches that a rival has to pass: the share of the budget that each takes, and
+        /// the least part of its delay that a whole search is taken to reach.
+        screens: [&'static [(f64, f64)]; 3] = [&[(0.2, 0.91)], &[(0.03, 0.86), (0.09, 0.91)], &[(0.03, 0.88)]],
+        /// A compressor tree with more counters has no rivals: they differ in too small a part for a screen to tell.
+        max_counters_for_rivals: [usize; 3] = [160, 160, usize::MAX],
     }
 }
 
@@ -57,6 +64,8 @@ pub struct Search<'a> {
     pub deadlines: &'a [f64],
     /// The circuits to start from: for the fastest, or with so many gates of slack.
     pub starts: &'a dyn Fn(Option<u32>) -> Result<Vec<Start>>,
+    /// The starts of other searches for the fastest circuit, which this one is not to be slower than.
+    pub rivals: &'a dyn Fn() -> Vec<Vec<Start>>,
     pub progress: &'a dyn Fn(f64),
 }
 
@@ -67,8 +76,8 @@ pub struct Found {
     pub(super) end: f64,
     /// By how much it misses its deadlines.
     pub lateness: f64,
-    violations: usize,
-    area: f64,
+    pub(super) violations: usize,
+    pub(super) area: f64,
 }
 
 impl Found {
@@ -151,41 +160,48 @@ impl<'a> Search<'a> {
         let count = if gates < SEARCH.tiny_circuit { self.effort.of(SEARCH.runs_for_tiny) } else { 1 };
         let (budget, stays_pinned) = (edits(self.effort, gates), starts.iter().all(|start| start.is_pinned));
         let edits = budget / halving_work(annealers.len());
-        let mut runs =
-            Vec::from_iter((1..count).map(|run| Run::new(annealers.iter().map(|own| own.fork(run)).collect())));
-        runs.insert(0, Run::new(annealers));
-        side_by_side(&mut runs, |run| {
-            run.cooled = halve(&mut run.annealers, edits, None);
-            run.annealers.iter_mut().for_each(|annealer| annealer.network.signals.fixed = stays_pinned);
+        let forks = Vec::from_iter((1..count).map(|run| Vec::from_iter(annealers.iter().map(|own| own.fork(run)))));
+        // Each with how far its winner has cooled, and with its finalists.
+        let mut runs: Vec<_> =
+            [annealers].into_iter().chain(forks).map(|annealers| (annealers, 0.0, Vec::new())).collect();
+        side_by_side(&mut runs, |(annealers, cooled, _)| {
+            *cooled = halve(annealers, edits, None);
+            annealers.iter_mut().for_each(|annealer| annealer.network.signals.fixed = stays_pinned);
         });
-        let cooled = runs[0].cooled;
+        let cooled = runs[0].1;
         for number in 1..=SEARCH.legs {
             let cooling = [number - 1, number].map(|end| cooled + (1.0 - cooled) * end as f64 / SEARCH.legs as f64);
             let leg = Leg::new(edits, cooling, None);
             progress(cooling[0]);
-            side_by_side(&mut runs, |run| match number < SEARCH.legs {
-                true => run.annealers[0].run(leg),
-                false => run.finalists = run.annealers[0].finalists(leg, SEARCH.finalists),
+            side_by_side(&mut runs, |(annealers, _, finalists)| match number < SEARCH.legs {
+                true => annealers[0].run(leg),
+                false => *finalists = annealers[0].finalists(leg, SEARCH.finalists),
             });
         }
-        let finalists = runs
-            .iter_mut()
-            .enumerate()
-            .flat_map(|(place, run)| run.finalists.drain(..).map(move |circuit| Ok((place, self.timed(circuit)))));
+        let finalists = runs.iter_mut().zip(0..).flat_map(|(run, place)| run.2.drain(..).zip(repeat(place)));
+        let finalists = finalists.map(|(circuit, place)| Ok((place, self.timed(circuit))));
         let (place, best) = try_cheapest(finalists, |(_, found)| (found.violations, found.area + price * found.end))?;
-        Ok((best, runs.swap_remove(place).annealers, budget))
+        Ok((best, runs.swap_remove(place).0, budget))
     }
-}
 
-/// Successive halving, and then the rest of its winner's cooling.
-struct Run<'a> {
-    annealers: Vec<Annealer<'a>>,
-    cooled: f64,
-    finalists: Vec<Snapshot>,
-}
-
-impl<'a> Run<'a> {
-    fn new(annealers: Vec<Annealer<'a>>) -> Self {
-        Self { annealers, cooled: 0.0, finalists: Vec::new() }
+    /// The fastest circuit of each rival that a screen of short searches leaves a hope of ending before `end`.
+    /// It is the very circuit that a search with the rival's starts gives.
+    pub(super) fn fastest_of_rivals(&self, end: f64, budget: f64) -> Result<Vec<Found>> {
+        let arrivals = self.boundary.ports.inputs.iter().flat_map(|input| input.arrival);
+        let first = if self.clocking.latency > 0 { 0.0 } else { arrivals.fold(end, f64::min) };
+        let entered = (self.rivals)().into_iter().map(|starts| Ok((self.annealers(&starts, None)?, starts)));
+        let mut rivals = entered.collect::<Result<Vec<_>>>()?;
+        for &(share, most_gain) in self.effort.of(SEARCH.screens) {
+            let leg = Leg::new((share * budget).max(SEARCH.min_edits), [0.0, 1.0], None);
+            let probe = |mut annealer: Annealer| {
+                annealer.run(leg);
+                annealer.circuit()
+            };
+            let probes = map_side_by_side(&rivals, |rival| Vec::from_iter(rival.0.iter().cloned().map(probe)));
+            let has_hope = |circuit| most_gain * (self.timed(circuit).end - first) < end - first;
+            let hopes = probes.into_iter().map(|circuits| circuits.into_iter().any(has_hope));
+            rivals = rivals.into_iter().zip(hopes).filter_map(|(rival, has_hope)| has_hope.then_some(rival)).collect();
+        }
+        rivals.iter().map(|(_, starts)| Ok(self.fastest(starts, &|_| ())?.0)).collect()
     }
 }

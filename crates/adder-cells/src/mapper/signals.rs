@@ -138,6 +138,7 @@ impl Signals {
     }
 
     /// Whether some gate drives the signal or its inverse.
+    #[inline(always)]
     pub fn is_driven(&self, literal: Literal) -> bool {
         let literal = self.filled(literal);
         !self.drivers(literal).is_empty() || !self.drivers(!literal).is_empty()

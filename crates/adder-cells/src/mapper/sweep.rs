@@ -117,7 +117,7 @@ impl<'s, 'a> Sweep<'s, 'a> {
             self.restore_timing();
             passes
         };
-        if has_hope && self.borrow() && self.costs_less(true, allowed) {
+        if has_hope && (self.is_ahead.is_empty() || self.borrow()) && self.costs_less(true, allowed) {
             self.network.commit();
             self.saved.drain(..).rev().for_each(|(gate, _)| self.timer.backward(self.network, gate));
             self.borrowed.iter().rev().for_each(|&gate| self.timer.backward(self.network, gate));

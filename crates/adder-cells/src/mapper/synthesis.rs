@@ -86,19 +86,30 @@ impl<'n, 'a> Synthesis<'n, 'a> {
         !self.is_start() && self.random.below(rarity) == 0
     }
 
-    /// The nets of `literal` that may be read.
     #[inline(always)]
+    fn is_usable(&self, gate: GateId) -> bool {
+        (self.network.latency == 0 || self.network.gates[gate].stage == self.stage)
+            && self.shunned.is_none_or(|shunned| !self.network.repeats(gate, shunned))
+    }
+
+    /// The nets of `literal` that may be read.
     pub fn usable(&self, literal: Literal) -> impl Iterator<Item = GateId> {
-        self.network.signals.drivers(literal).iter().copied().filter(|&gate| {
-            (self.network.latency == 0 || self.network.gates[gate].stage == self.stage)
-                && self.shunned.is_none_or(|shunned| !self.network.repeats(gate, shunned))
-        })
+        self.network.signals.drivers(literal).iter().copied().filter(|&gate| self.is_usable(gate))
+    }
+
+    /// Whether there is one. Most signals have one net or none, and a search through those is slow to set up.
+    #[inline(always)]
+    fn has(&self, literal: Literal) -> bool {
+        match self.network.signals.drivers(literal) {
+            [] => false,
+            [first, rest @ ..] => self.is_usable(*first) || rest.iter().any(|&gate| self.is_usable(gate)),
+        }
     }
 
     /// Any net of `literal`.
     pub fn existing(&mut self, literal: Literal) -> Option<GateId> {
-        if let [] | [_] = self.network.signals.drivers(literal) {
-            return self.usable(literal).next();
+        if let nets @ ([] | [_]) = self.network.signals.drivers(literal) {
+            return nets.first().copied().filter(|&gate| self.is_usable(gate));
         }
         let count = self.usable(literal).count();
         let choice = if count > 1 { self.random.below(count) } else { 0 };
@@ -270,7 +281,7 @@ impl<'n, 'a> Synthesis<'n, 'a> {
         let (catalog, mut lacking) = (self.network.catalog, [0usize; 2]);
         let matches = Some(catalog.matches(truth)).filter(|matches| !matches.is_empty())?;
         for (index, &leaf) in cut.leaves[..cut.count].iter().enumerate() {
-            let (plain, inverse) = (self.usable(leaf).next().is_some(), self.usable(!leaf).next().is_some());
+            let (plain, inverse) = (self.has(leaf), self.has(!leaf));
             lacking[usize::from(plain)] |= usize::from(plain != inverse) << index;
         }
         let priced = matches.iter().map(|found| {
