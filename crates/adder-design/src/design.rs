@@ -127,7 +127,8 @@ impl Design {
             }
         }
         // What is wrong whatever the design is gets refused before Yosys starts.
-        let catalog = target.drive().and(target.checked_load()).and(Catalog::new(target, &[], Clocking::default()))?;
+        let catalog = Catalog::new(target, &[], Clocking::default())?;
+        _ = catalog.completed(target)?;
         let (tools, folder) = (Tools::find(self.limits)?, Folder::new()?);
         let mut yosys = Yosys::new(&self.sources, target.library, &tools, &folder)?;
         let source = Source::read(&mut yosys)?;

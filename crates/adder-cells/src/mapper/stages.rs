@@ -7,8 +7,9 @@ use adder_check::{Literal, Signal};
 use adder_gen::{DelayGraph, DelayNode, Schedule, Ticks};
 use adder_ir::Clocking;
 
-use super::catalog::Role;
-use super::network::{GateId, Kind, Network, Stage, Wiring};
+use super::gate::{GateId, Kind, Stage, Wiring};
+use super::model::Role;
+use super::network::Network;
 use super::synthesis::{Strength, Synthesis};
 use super::timer::Timer;
 
@@ -22,8 +23,7 @@ impl Network<'_> {
         for &gate in order.iter().filter(|&&gate| !matches!(self.gates[gate].wiring.kind, Kind::Output(_))) {
             let wiring = self.gates[gate].wiring;
             // Both outputs of a cell share a stage.
-            let outputs: Vec<GateId> =
-                if self.role(&wiring).is_of_pair() { self.alike(wiring).collect() } else { vec![gate] };
+            let outputs: Vec<GateId> = if self.is_paired(gate) { self.alike(wiring).collect() } else { vec![gate] };
             let (start, end) =
                 (wiring.sources().iter().map(|&source| time(source)).max(), outputs.iter().map(|&own| time(own)).max());
             let (arrival, delay) = start.zip(end).map_or((time(gate), 0), |(start, end)| (0, (end - start).max(0)));
@@ -33,7 +33,9 @@ impl Network<'_> {
                 graph.add(DelayNode { arrival, launch: ticks(self.catalog.register_delay), setup: 0, leader }, arcs),
             );
         }
-        graph.outputs = self.outputs.iter().map(|&port| nodes[*self.gates[port].wiring.sources().first()?]).collect();
+        let ports =
+            order.iter().map(|&gate| &self.gates[gate].wiring).filter(|own| matches!(own.kind, Kind::Output(_)));
+        graph.outputs = ports.map(|port| nodes[*port.sources().first()?]).collect();
         (graph, nodes.map(|node| node.unwrap_or(0)))
     }
 
@@ -89,11 +91,9 @@ impl Synthesis<'_, '_> {
     fn delayed(&mut self, source: GateId, stage: Stage) -> Option<GateId> {
         let (literal, inverts) = (self.network.gates[source].literal, self.network.catalog.register_inverts);
         self.in_stage(stage, |this| {
-            let register = this
-                .register(source, Strength::Smallest)
-                .and_then(|wiring| this.add(literal.inverted_if(inverts), wiring))?;
-            let inverter = inverts.then(|| this.inverter(register, Strength::Smallest));
-            inverter.map_or(Some(register), |inverter| this.add(literal, inverter))
+            let wiring = this.register(source, Strength::Smallest)?;
+            let register = this.add(literal.inverted_if(inverts), wiring)?;
+            if inverts { this.add_inverter(register) } else { Some(register) }
         })
     }
 
@@ -113,22 +113,17 @@ impl Synthesis<'_, '_> {
 
     /// Whether a stage before this one has the signal.
     pub fn is_earlier(&self, literal: Literal) -> bool {
-        let nets = || [literal, !literal].into_iter().flat_map(|own| self.network.signals.drivers(own));
-        self.stage > 0 && nets().any(|&net| self.network.gates[net].stage < self.stage)
+        self.stage > 0
+            && self.network.signals.both_drivers(literal).any(|net| self.network.gates[net].stage < self.stage)
     }
 
     /// Moves a gate from behind registers to before one.
     pub fn retime(&mut self, gate: GateId) -> Option<()> {
         let gates = &self.network.gates;
-        let is_registered = |&source: &GateId| {
-            let behind = std::iter::successors(Some(source), |&net| {
-                gates[net].wiring.sources().first().copied().filter(|_| gates[net].wiring.pins == 1)
-            });
-            behind.take(3).any(|net| self.network.role(&gates[net].wiring) == Role::Register)
-        };
+        let repeated = |&net: &GateId| (gates[net].wiring.pins == 1).then_some(gates[net].wiring.sources[0]);
+        let is_register = |net: GateId| self.network.role(net) == Some(Role::Register);
+        let is_registered = |&source: &GateId| std::iter::successors(Some(source), repeated).take(3).any(is_register);
         gates[gate].wiring.sources().iter().all(is_registered).then_some(())?;
-        let wiring = self.registered(gates[gate].literal, Strength::Smallest)?;
-        self.network.rewire(gate, wiring);
-        Some(())
+        self.registered(gates[gate].literal, Strength::Smallest).and_then(|wiring| self.replace(gate, wiring))
     }
 }

@@ -93,7 +93,7 @@ impl<'a> Surroundings<'a> {
     /// A port that clocks a register with no more than inverters between is the clock. A register that it
     /// does not reach, as one behind a divider, is on it too.
     pub fn of_one_clock(frame: &Frame, target: &Target<'a>, catalog: &Catalog) -> Result<Self> {
-        let ((_, drive, load), mut sources, mut assumed) = (target.completed(catalog)?, Vec::new(), BTreeMap::new());
+        let ((_, drive, load), mut sources, mut assumed) = (catalog.completed(target)?, Vec::new(), BTreeMap::new());
         for (fixture, pin) in frame.clock_pins() {
             let (mut net, mut falls) = (frame.logic.behind(frame.fixtures[fixture].inputs[pin]), false);
             while let Some(Gate::Not(source)) = frame.logic.gate(net) {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use adder_base::{Effort, Error, Id, Result, map_side_by_side, tuning};
-use adder_cells::{Catalog, DELAY, place};
+use adder_cells::{Catalog, DELAY};
 use adder_ir::Net;
 
 use super::abc::{Answer, Job, Offer, formula, pin_name};
@@ -74,9 +74,8 @@ fn genlib<'a>(catalog: &Catalog<'a>) -> Offer<'a> {
         let (area, function) = (cell.area.max(1e-3) / catalog.unit_area, formula(cell.truth.into(), cell.pins.len()));
         text += &format!("GATE g{id} {area:.4} O={function};\n");
         for (index, pin) in cell.pins.iter().enumerate() {
-            let load = place(&cell.loads, GLUE.gain * pin.capacitance[0] + catalog.net_model().wire(2).0);
-            let delays =
-                pin.arcs.iter().map(|arc| cell.look_up(arc, place(&cell.slews, catalog.unit_slew), load).0[DELAY]);
+            let load = GLUE.gain * pin.capacitance[0] + catalog.net_model().wire(2).0;
+            let delays = pin.arcs.iter().map(|arc| cell.at(arc, catalog.unit_slew, load)[DELAY]);
             let gates = (delays.sum::<f64>() / pin.arcs.len() as f64 / catalog.unit_delay).max(0.01);
             text += &format!("  PIN {} UNKNOWN 1 999 {gates:.3} 0 {gates:.3} 0\n", pin_name(index));
         }

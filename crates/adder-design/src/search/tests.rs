@@ -1,5 +1,5 @@
 use adder_base::{Effort, Result};
-use adder_cells::{Target, Trial};
+use adder_cells::{Annealer, Parameters, Target};
 
 use super::abc::{Job, Offer};
 use super::budgets::Budgets;
@@ -16,8 +16,8 @@ fn cells_that_are_not_their_datapath_are_caught() {
     let catalog = catalog(&library);
     let stage = Stage::new(&circuit, &catalog, &Target::new(&library), None).unwrap();
     let draft = Drafter::new(&stage, &Unable::GivesUp, Effort::Low).unwrap().draft(FIRST_CHOICE, None).unwrap();
-    let setting = Budgets::none(&stage).setting(&stage, 1);
-    let found = Trial::new(stage.catalog, &setting, &draft.composed.start).unwrap().found().unwrap();
+    let boundary = Budgets::none(&stage).boundary(&stage);
+    let found = Annealer::new(&boundary, &draft.composed.start, Parameters::new(1.0), 0).unwrap().circuit();
     let mut mapping = found.mapping(stage.catalog);
     assert!(prove_logic(&draft.composed, &mapping).is_ok());
     mapping.graph = rewired(&mapping.graph, 0);

@@ -1,6 +1,6 @@
 //! The delay of every arc and every wire.
 
-use adder_cells::{Cause, DELAY, NEVER, NetTiming, Reader, place};
+use adder_cells::{Cause, DELAY, NEVER, NetTiming, Reader};
 use adder_constraints::{EARLY, LATE};
 use adder_ir::Net;
 
@@ -50,8 +50,8 @@ impl Timer<'_> {
         if corner == LATE {
             self.arcs[net].clear();
             for (&(pin, arc), &(_, (_, slew))) in arcs.iter().zip(&points) {
-                let load = || place(&view.loads, timing.demands(0).load);
-                let delay = |slew| view.look_up(arc, place(&view.slews, slew), load()).0[DELAY];
+                let load = || timing.demands(0).load;
+                let delay = |slew| view.at(arc, slew, load())[DELAY];
                 let for_slew = if arc.cause == Cause::Clock && slew > 0.0 { delay(slew) - delay(0.0) } else { 0.0 };
                 let (from, edges) = (inputs[pin], [arc.from, arc.to]);
                 self.arcs[net].push(TimedArc { from, pin, edges, cause: arc.cause, delay: [0.0; 2], for_slew });
