@@ -1,6 +1,6 @@
 //! Builds arithmetic for the times at which its inputs arrive: adders, multipliers and whole expressions.
 //!
-//! This crate holds every algorithm behind the macros of `timing-adder`, for values that are known
+//! This crate gives every algorithm behind the macros of `timing-adder`, for values that are known
 //! only at run time. Given the same options, it gives the same gates as they do.
 //!
 //! ```
