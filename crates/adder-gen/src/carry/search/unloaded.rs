@@ -22,8 +22,7 @@ pub(super) fn smallest(problem: &Problem, least: &Least, deadlines: &[Ticks], wo
     if let Some(ripple) = serial.iter().position(|graph| graph.spans()[width..].iter().all(|span| span.1 == 0)) {
         return serial.swap_remove(ripple);
     }
-    let last = deadlines.iter().copied().filter(|&time| time != RELAXED).max();
-    let tight = 100 * (0..width).filter(|&top| Some(least.carry(top)) == last).count() / width;
+    let tight = 100 * (0..width).filter(|&top| least.carry(top) == deadlines[top]).count() / width;
     let is_tight = retries && UNLOADED.tight_percent.contains(&tight) && UNLOADED.tight_widths.contains(&width);
     let retries = if is_tight { (tight - UNLOADED.tight_percent.start()) / 3 + 1 } else { 0 }.min(UNLOADED.max_retries);
     let search = Search { problem, least, deadlines, sizes: Sizes::new(problem) };
