@@ -134,9 +134,10 @@ macro_rules! timing_sum {
 ///
 /// The inputs stand before `=>`, and the outputs after it; `let` names a value that is no port.
 /// `uN` is `Bits<N>`, `iN` is `Signed<N>`, and `u1` is `Bit`. Arithmetic is exact: a name with a
-/// type keeps that many low bits, and one without is wide enough for every value. There are
-/// integer literals, `+`, `-`, `*`, `<<` and `>>` by a literal, the six comparisons, brackets, and
-/// `if c { x } else { y }`. Widths and values may be constants, as in `after: u<N> = pc + STEP`.
+/// type keeps that many low bits, and one without is wide enough for every value. The rest is
+/// spelled as in Rust: operators, slices of bits, arrays and tables, `if`, `match`, blocks with `for`,
+/// and `fn`. The manual has a tour and a reference. Widths, values and tables may be constants, as in
+/// `after: u<N> = pc + STEP`.
 ///
 /// `arrivals_NAME` gives the times of an input, and `required_NAME` the deadlines of an output.
 /// The other options and the constants are those of [`timing_adder!`].
@@ -156,6 +157,8 @@ mod manual {
     struct Options;
     #[doc = include_str!("../docs/datapath.md")]
     struct Datapath;
+    #[doc = include_str!("../docs/tour.md")]
+    struct Tour;
     #[doc = include_str!("../docs/blocks.md")]
     struct Blocks;
     #[doc = include_str!("../docs/cells.md")]

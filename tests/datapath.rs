@@ -111,3 +111,54 @@ fn its_registers_keep_step_with_those_of_rust_hdl() {
     }
     assert_ne!(block.second.q.val(), bits::<8>(0));
 }
+
+timing_datapath!(struct Transposed, { m: [[u3; 40]; 2], flags: [bool; 2] => t = (0..40).map(|j| [m[0][j], m[1][j] + flags[1]]) });
+
+#[test]
+fn an_array_port_is_an_array_of_signals() {
+    let mut block = Transposed::default();
+    (block.m[1][37].next, block.flags[1].next) = (7.into(), true);
+    assert!(simulate(&mut block, 10));
+    let _: [u64; 40 * 2 * 4] = Transposed::T_TIMES;
+    assert_eq!([block.t[37][0].val(), block.t[37][1].val()], [Bits::<4>::from(0), 8.into()]);
+    block.connect_all();
+    assert!(generate_verilog(&block).contains("m$1$37[2]"));
+    assert!(
+        Testbench::new()
+            .random_vectors(20)
+            .run(timing_datapath!({ x: [i4; 3] => y = x.rev() }, stages = 2))
+            .unwrap()
+            .passed()
+    );
+}
+
+trait Table {
+    const ROWS: [[i8; 2]; 4];
+}
+
+struct Small;
+
+impl Table for Small {
+    const ROWS: [[i8; 2]; 4] = [[1, -2], [3, -4], [5, -6], [7, -8]];
+}
+
+const NEGATE: u8 = 3;
+const WEIGHTS: &[u16] = &[1, 10, 100];
+
+timing_datapath!(struct Looked<T: Table, const N: usize>, {
+    row: u2, x: [u<N>; const { WEIGHTS.len() }] =>
+    fn sign(v: i<N>) -> i2 { v.signum() }
+    entries: [i<N>; 2] = match row { NEGATE => T::ROWS[row].iter().map(|v| -v), _ => T::ROWS[row] },
+    weighted: u12 = WEIGHTS.iter().zip(x).map(|(w, v)| w * v).sum() + WEIGHTS[1].pow(2) + WEIGHTS.len().min(row),
+    limited: i2 = sign((x[0] as i<N>).saturate::<i<N>>()),
+});
+
+#[test]
+fn tables_and_taps_are_constants_of_rust() {
+    let mut block = Looked::<Small, 5>::default();
+    (block.row.next, block.x[0].next, block.x[2].next) = (3.into(), 17.into(), 2.into());
+    assert!(simulate(&mut block, 10));
+    assert_eq!([block.entries[0].val(), block.entries[1].val()], [signed(-7), signed(8)]);
+    assert_eq!((block.weighted.val(), block.limited.val()), ((217 + 100 + 3).into(), signed(-1)));
+    assert_eq!(Looked::<Small, 5>::entries_times().len(), 10);
+}

@@ -1,5 +1,6 @@
 //! One use of a macro, as options for the runtime crate; and that crate's errors on its tokens.
 
+use crate::tokens::idents;
 use adder_runtime::front::{Key, Name, Value};
 use adder_runtime::{Op, Options};
 use proc_macro2::{Span, TokenStream, TokenTree};
@@ -61,6 +62,14 @@ impl Call {
     pub fn is_literal(&self) -> bool {
         self.settings.iter().all(|setting| setting.given.is_literal())
             && self.datapath.as_ref().is_none_or(|datapath| datapath.holes.is_empty())
+    }
+
+    /// A generic parameter of the item that `tokens` name.
+    pub fn parameter_in(&self, tokens: &TokenStream) -> Option<Ident> {
+        let generics = &self.item.as_ref()?.generics;
+        let names =
+            || generics.const_params().map(|own| &own.ident).chain(generics.type_params().map(|own| &own.ident));
+        idents(tokens.clone()).into_iter().find(|name| names().any(|own| own == name))
     }
 
     /// With stand-ins for constants.

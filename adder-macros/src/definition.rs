@@ -28,13 +28,19 @@ pub fn figures(call: &Call, shape: &Shape, access: Access, values: impl Iterator
     ];
     let mut upper: Vec<String> = shape.outputs.iter().map(|port| port.name.to_uppercase()).collect();
     upper.sort();
-    for Port { name, width, .. } in &shape.outputs {
+    for Port { name, width, lengths, .. } in &shape.outputs {
         // Ports may differ in letter case alone.
         let first = upper.partition_point(|other| *other < name.to_uppercase());
         let stem = if upper.get(first + 1) == Some(&upper[first]) { name } else { &upper[first] };
         let doc = format!("When each bit of `{name}` is ready{unit}: the arrival times of a block that reads it.");
         let width = width.clone().unwrap_or(quote!(1));
-        figures.push((format!("{stem}_TIMES"), format!("{name}_times"), quote!([#time; #width]), doc));
+        // Rust cannot multiply generic parameters in a type.
+        let is_generic = |size: &TokenStream| call.parameter_in(size).is_some();
+        let ty = match lengths.iter().chain([&width]).any(is_generic) {
+            true if !lengths.is_empty() => quote!(::std::vec::Vec<#time>),
+            _ => quote!([#time; #width #(* #lengths)*]),
+        };
+        figures.push((format!("{stem}_TIMES"), format!("{name}_times"), ty, doc));
     }
     let items = figures.into_iter().zip(values).map(|((constant, function, ty, doc), value)| {
         let (constant, function) = (format_ident!("{constant}"), format_ident!("{function}"));
@@ -48,10 +54,11 @@ pub fn figures(call: &Call, shape: &Shape, access: Access, values: impl Iterator
 
 fn port(port: &Port) -> TokenStream {
     let name = format_ident!("{}", port.name);
-    match &port.width {
-        Some(bits) if port.signed => quote!(#name [signed #bits]),
-        Some(bits) => quote!(#name [#bits]),
-        None => quote!(#name),
+    let sign = (port.signed && port.width.is_some()).then(|| quote!(signed));
+    let number = port.width.iter().map(|bits| quote!(#sign #bits)).collect();
+    match port.lengths.iter().fold(number, |element: TokenStream, length| quote!(array #length [#element])) {
+        bit if bit.is_empty() => quote!(#name),
+        ty => quote!(#name [#ty]),
     }
 }
 
@@ -60,10 +67,10 @@ pub fn structure(call: &Call, item: &Item, shape: &Shape, attributes: &TokenStre
     let (facade, Item { visibility, name, generics, .. }) = (&call.facade, item);
     let controls = [quote!(clock[clock]), quote!(enable)].into_iter().take(shape.clocking.ports().len());
     let (inputs, outputs) = (controls.chain(shape.inputs.iter().map(port)), shape.outputs.iter().map(port));
-    let (parameters, arguments, _) = generics.split_for_impl();
+    let ((parameters, arguments, _), types) = (generics.split_for_impl(), generics.type_params().map(|ty| &ty.ident));
     quote! {
         #facade::__private::block! {
-            #attributes #visibility struct #name [#generics] impl [#parameters] #name #arguments,
+            #attributes #visibility struct #name [#generics] impl [#parameters] #name #arguments, with [#(#types)*];
             (#(#inputs),*) -> (#(#outputs),*)
         }
     }

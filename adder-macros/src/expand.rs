@@ -70,9 +70,9 @@ fn constants(call: &Call, shape: &Shape, report: &Report) -> TokenStream {
 }
 
 fn functions(call: &Call, shape: &Shape, order: &TokenStream) -> TokenStream {
-    let (whole, all_whole) = (!call.counts_cells()).then(|| (quote!(as u64), quote!(.map(|time| time as u64)))).unzip();
+    let whole = (!call.counts_cells()).then(|| quote!(as u64));
     let (facade, report) = (&call.facade, quote!(Self::__order().report()));
-    let times = (0..shape.outputs.len()).map(|port| quote!(Self::__order().times(#port) #all_whole));
+    let times = (0..shape.outputs.len()).map(|port| quote!(Self::__order().times(#port, |time| time #whole)));
     let values = [quote!(#report.delay #whole), quote!(#report.gates), quote!(#report.latency)];
     let figures = figures(call, shape, Access::Functions, values.into_iter().chain(times));
     quote!(#figures fn __order() -> #facade::__private::Order { #order })

@@ -7,7 +7,7 @@ use proc_macro2::TokenStream;
 use quote::ToTokens;
 use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream, Parser};
-use syn::{Attribute, Error, GenericParam, Generics, Ident, Result, Token, Visibility, token};
+use syn::{Attribute, Error, Generics, Ident, Result, Token, Visibility, token};
 
 use crate::call::{Call, Item, Setting};
 use crate::given::{Given, Kind, described};
@@ -70,8 +70,8 @@ impl Call {
         let derived = "a block is `Clone`, `Debug` and `Default` already, and can derive nothing else; remove this";
         self.error = derives.first().map(|derive| Error::new_spanned(derive, derived));
         let (name, generics): (_, Generics) = (input.parse()?, input.parse()?);
-        if let Some(other) = generics.params.iter().find(|parameter| !matches!(parameter, GenericParam::Const(_))) {
-            return Err(Error::new_spanned(other, "a block is generic over constants alone: write `const N: usize`"));
+        if let Some(lifetime) = generics.lifetimes().next() {
+            return Err(Error::new_spanned(lifetime, "a block holds no reference; remove this lifetime"));
         }
         self.item = Some(Item { attributes, visibility, name, generics });
         self.read_comma(input, "name")

@@ -20,7 +20,7 @@ fn datapath(call: &Call, datapath: &Text) -> TokenStream {
     let (facade, mut parts, mut start) = (&call.facade, Vec::new(), 0);
     for hole in &datapath.holes {
         let (text, constant) = (&datapath.text[start..hole.place.start], &hole.tokens);
-        parts.push(quote!(#text, &#facade::__private::number(#constant),));
+        parts.push(quote!(#text, &#facade::__private::Constant::text(&(#constant)),));
         start = hole.place.end;
     }
     let rest = &datapath.text[start..];

@@ -1,8 +1,9 @@
 //! The ports of a block's type, whose widths may be constants that only the compiler can see.
 
 use adder_base::MAX_LIST;
-use adder_ir::{Clocking, Function, PortShape};
+use adder_ir::{Clocking, Function, PortShape, Type};
 use adder_lang::Operation;
+use adder_lang::{Declared, Size};
 use adder_runtime::Op;
 use adder_runtime::front::{self, Form, Key, Name};
 use proc_macro2::{Delimiter, Literal, Span, TokenStream, TokenTree};
@@ -16,7 +17,7 @@ use crate::tokens::{bare, inside, unbraced};
 
 const OWN_PARAMETER: &str = "give this width a parameter of its own";
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Shape {
     pub summary: String,
     /// Of its latency, only whether it is 0 counts.
@@ -33,46 +34,67 @@ pub struct Port {
     pub signed: bool,
     /// A literal, or an expression in braces; `None` for a single wire.
     pub width: Option<TokenStream>,
+    /// Of an array, the same for its lengths from the innermost out.
+    pub lengths: Vec<TokenStream>,
 }
 
 impl Shape {
     pub fn of(function: &Function, clocking: Clocking) -> Self {
         let port = |port: &PortShape| {
-            let width = port.is_vector.then(|| literal(port.ty.bits));
-            Port { name: port.name.clone(), signed: port.ty.signed, width }
+            let (ty, lengths) = (port.element(), port.array.iter().flat_map(|array| array.1.iter().rev()));
+            let is_bit = if port.array.is_some() { ty == Type::unsigned(1) } else { !port.is_vector };
+            let (width, lengths) =
+                ((!is_bit).then(|| literal(ty.bits)), lengths.map(|&length| literal(length)).collect());
+            Port { name: port.name.clone(), signed: ty.signed, width, lengths }
         };
         let [inputs, outputs] = [function.inputs(), function.outputs()].map(|ports| ports.iter().map(port).collect());
         Self { summary: function.summary.clone(), clocking, inputs, outputs, fault: None }
     }
 
     pub fn widths(&mut self) -> impl Iterator<Item = &mut TokenStream> {
-        self.inputs.iter_mut().chain(&mut self.outputs).filter_map(|port| port.width.as_mut())
+        self.inputs.iter_mut().chain(&mut self.outputs).flat_map(|port| port.width.iter_mut().chain(&mut port.lengths))
     }
 }
 
 /// A port is a field of the block.
-pub fn check_names(function: &Function) -> adder_base::Result<()> {
-    let is_field = |name: &str| syn::parse_str::<syn::Ident>(name).is_ok() && !["gen", "__engine"].contains(&name);
-    function.ports().find(|port| !is_field(&port.name)).map_or(Ok(()), |port| Err(port.refusal("is reserved in Rust")))
+pub fn check_names<'a>(mut ports: impl Iterator<Item = &'a PortShape>) -> adder_base::Result<()> {
+    let is_field =
+        |name: &str| syn::parse_str::<syn::Ident>(name).is_ok() && !["gen", "__engine", "__parameters"].contains(&name);
+    ports.find(|port| !is_field(&port.name)).map_or(Ok(()), |port| Err(port.refusal("is reserved in Rust")))
 }
 
 /// The shape from the tokens alone, for a call that has constants or a mistake.
 pub fn outline(call: &Call) -> Result<Shape> {
-    let (options, operands) = (call.options(), call.op().and_then(Op::operands).map_or_else(|| summands(call), Ok));
-    let function = front::outline(&options, operands.clone().unwrap_or(2)).map_err(|error| call.located(error))?;
-    check_names(&function).map_err(|error| call.located(error))?;
     // A clock is there unless `stages` is known to be 1.
     let enable = call.is_on(Key::Enable);
     let is_clocked = enable || call.find(Key::Stages).is_some_and(|stages| stages.count() != Some(1));
-    let mut shape = Shape::of(&function, Clocking { latency: usize::from(is_clocked), enable });
-    if let Some(port) = function.ports().find(|port| shape.clocking.ports().contains(&port.name.as_str())) {
+    let (mut shape, ports) = match &call.datapath {
+        Some(text) if !text.holes.is_empty() => declared(call, text)?,
+        _ => computed(call)?,
+    };
+    check_names(ports.iter()).map_err(|error| call.located(error))?;
+    shape.clocking = Clocking { latency: usize::from(is_clocked), enable };
+    if let Some(port) = ports.iter().find(|port| shape.clocking.ports().contains(&port.name.as_str())) {
         shape.fault = Some(call.located(port.refusal("is an input of this pipeline")));
         shape.clocking = Clocking::default();
     }
-    let widths = match (&call.datapath, call.op().unwrap_or_default(), operands) {
-        (Some(text), ..) => function.ports().map(|port| datapath_width(call, text, port)).collect(),
-        (None, op, Ok(count)) => operation_widths(call, op, &function, &front::width_sources(&options, op, count)),
-        (None, _, Err(error)) => vec![Err(error)],
+    Ok(shape)
+}
+
+/// From a function that stand-ins give for the constants among the options.
+fn computed(call: &Call) -> Result<(Shape, Vec<PortShape>)> {
+    let (options, operands) = (call.options(), call.op().and_then(Op::operands).map_or_else(|| summands(call), Ok));
+    let function = front::outline(&options, operands.clone().unwrap_or(2)).map_err(|error| call.located(error))?;
+    let mut shape = Shape::of(&function, Clocking::default());
+    let widths = match (call.op(), operands) {
+        (None, _) if call.datapath.is_some() => Vec::new(),
+        (op, Ok(count)) => operation_widths(
+            call,
+            op.unwrap_or_default(),
+            &function,
+            &front::width_sources(&options, op.unwrap_or_default(), count),
+        ),
+        (_, Err(error)) => vec![Err(error)],
     };
     for (port, width) in shape.inputs.iter_mut().chain(&mut shape.outputs).zip(widths) {
         match width {
@@ -80,20 +102,37 @@ pub fn outline(call: &Call) -> Result<Shape> {
             Err(error) => _ = shape.fault.get_or_insert(error),
         }
     }
-    Ok(shape)
+    Ok((shape, function.ports().cloned().collect()))
+}
+
+/// From the types that a datapath with holes gives its ports.
+fn declared(call: &Call, text: &Text) -> Result<(Shape, Vec<PortShape>)> {
+    let (mut shape, mut ports) = (Shape { summary: "A datapath.".into(), ..Shape::default() }, Vec::new());
+    for Declared { port, is_input, ty } in adder_lang::outline(&text.text).map_err(|error| call.located(error))? {
+        let size = |size: Size| match size {
+            Size::Known(count) => Ok(literal(count)),
+            Size::Hole(offset) => argument(call, text.constant_at(offset), OWN_PARAMETER),
+        };
+        let own = ty.map_err(|error| call.located(error)).and_then(|(signed, sizes)| {
+            let is_bit = !signed && matches!(sizes[0], Size::Known(1));
+            let mut lengths = sizes.into_iter().map(size).collect::<Result<Vec<_>>>()?;
+            Ok((signed, Some(lengths.remove(0)).filter(|_| !is_bit), lengths))
+        });
+        let (signed, width, lengths) =
+            own.map_err(|error| shape.fault.get_or_insert(error)).unwrap_or((false, Some(literal(1)), Vec::new()));
+        if is_input { &mut shape.inputs } else { &mut shape.outputs }.push(Port {
+            name: port.name.clone(),
+            signed,
+            width,
+            lengths,
+        });
+        ports.push(port);
+    }
+    Ok((shape, ports))
 }
 
 /// `None` where the outline has the right one.
 type Width = Result<Option<TokenStream>>;
-
-fn datapath_width(call: &Call, text: &Text, port: &PortShape) -> Width {
-    let name = &port.name;
-    if !text.holes.is_empty() && !text.has_type(name) && !port.is_condition {
-        let message = format!("the width of `{name}` may rest on a constant; give it a type, as in `{name}: u<N>`");
-        return Err(call.located(port.error(&message)));
-    }
-    text.width_of(name).map(|width| argument(call, width, OWN_PARAMETER)).transpose()
-}
 
 /// For each port. `sources` are the options that give the widths of the operands.
 fn operation_widths(call: &Call, op: Op, function: &Function, sources: &[Name]) -> Vec<Width> {
@@ -160,17 +199,9 @@ fn length(call: &Call, list: &Given) -> Result<TokenStream> {
 /// An expression as a type's argument. Rust takes a generic parameter there only where it stands alone.
 fn argument(call: &Call, tokens: &TokenStream, advice: &str) -> Result<TokenStream> {
     let trees = bare(&unbraced(&bare(tokens)));
-    let parameters = || call.item.iter().flat_map(|item| item.generics.const_params());
-    let mut open = if matches!(trees[..], [TokenTree::Ident(_)]) { Vec::new() } else { trees.clone() };
-    while let Some(tree) = open.pop() {
-        match tree {
-            TokenTree::Group(group) => open.extend(group.stream()),
-            TokenTree::Ident(name) if parameters().any(|own| own.ident == name) => {
-                let message = format!("Rust cannot compute a port's width from the parameter `{name}`; {advice}");
-                return Err(Error::new(name.span(), message));
-            }
-            _ => {}
-        }
+    if let Some(name) = call.parameter_in(tokens).filter(|_| !matches!(trees[..], [TokenTree::Ident(_)])) {
+        let message = format!("Rust cannot compute a port's width from the parameter `{name}`; {advice}");
+        return Err(Error::new(name.span(), message));
     }
     Ok(quote!({ #(#trees)* }))
 }

@@ -1,23 +1,25 @@
 //! A datapath's tokens as the text that the runtime crate reads, with holes for constants.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 use std::ops::Range;
 
+use adder_lang::HOLE;
 use adder_runtime::front::Form;
 use proc_macro2::{Delimiter, Group, Spacing, Span, TokenStream, TokenTree};
 
 use crate::given::Given;
-use crate::tokens::{bare, bracketed, inside, is_mark, is_path_mark, is_upper_case, unbraced};
+use crate::tokens::{bare, bracketed, idents, inside, is_after_a_dot, is_mark, is_path_mark, is_upper_case, unbraced};
 
-/// The width and the value that a hole has while the text is checked: 1 suits a condition too.
-const STAND_IN: &str = "1";
+/// What a type follows, in the text so far.
+const BEFORE_A_TYPE: [&str; 4] = [" : ", " as ", "-> ", ":: < "];
+/// After one of these, a name is a new one, even in upper case.
+const BEFORE_A_NAME: [&str; 3] = [" let ", " mut ", " for "];
 
 pub struct Text {
-    /// With stand-ins in its holes.
     pub text: String,
     pub holes: Vec<Hole>,
-    /// Each name that the text gives, with the byte at which its type's width starts, if it has a type.
-    names: BTreeMap<String, Option<usize>>,
+    /// The names that the text has used so far as its own.
+    names: BTreeSet<String>,
     /// Each token with the byte at which it starts.
     spans: Vec<(usize, Span)>,
 }
@@ -33,24 +35,37 @@ struct Level {
     trees: Vec<TokenTree>,
     next: usize,
     close: (&'static str, Span),
+    /// Whether they are those of an array's or a tuple's type.
+    is_type: bool,
 }
 
 impl Text {
     /// With a stack of its own, since the parser has yet to refuse deep nesting.
     pub fn of(braces: &Group) -> Self {
-        let mut text = Self { text: String::new(), holes: Vec::new(), names: BTreeMap::new(), spans: Vec::new() };
-        let mut open = vec![text.enter(braces)];
+        let mut text = Self { text: String::new(), holes: Vec::new(), names: BTreeSet::new(), spans: Vec::new() };
+        let mut open = vec![text.enter(braces, false)];
         while let Some(level) = open.last_mut() {
-            let rest = &level.trees[level.next..];
-            let taken = text.read_doc(rest).or_else(|| text.read_name(rest)).or_else(|| text.read_constant(rest));
+            let (before, rest) = level.trees.split_at(level.next);
+            let is_type =
+                text.follows(&BEFORE_A_TYPE) || level.is_type && before.last().is_none_or(|last| is_mark(last, ','));
+            let taken = text.read_doc(rest).or_else(|| match () {
+                () if is_type => text.read_type(rest),
+                () if is_after_a_dot(before) || text.text.ends_with(":: ") => None,
+                () => text.read_constant(rest),
+            });
+            let is_name = !is_type && !is_after_a_dot(before);
             level.next += taken.unwrap_or(1);
             match rest.first().cloned() {
                 _ if taken.is_some() => {}
-                Some(TokenTree::Group(group)) => open.push(text.enter(&group)),
-                Some(TokenTree::Punct(mark)) if mark.spacing() == Spacing::Joint => {
+                Some(TokenTree::Group(group)) => open.push(text.enter(&group, is_type)),
+                // `::<` and `>(` are joined in Rust's tokens, and no marks of the language.
+                Some(TokenTree::Punct(mark)) if mark.spacing() == Spacing::Joint && !text.text.ends_with(':') => {
                     text.push(&mark.to_string(), mark.span())
                 }
-                Some(token) => text.push(&format!("{token} "), token.span()),
+                Some(token) => {
+                    text.names.extend((is_name && matches!(token, TokenTree::Ident(_))).then(|| token.to_string()));
+                    text.push(&format!("{token} "), token.span());
+                }
                 None => {
                     text.push(level.close.0, level.close.1);
                     open.pop();
@@ -60,18 +75,22 @@ impl Text {
         text
     }
 
+    fn follows(&self, endings: &[&str]) -> bool {
+        endings.iter().any(|ending| self.text.ends_with(ending))
+    }
+
     fn push(&mut self, token: &str, span: Span) {
         self.spans.push((self.text.len(), span));
         self.text += token;
     }
 
     fn push_hole(&mut self, trees: &[TokenTree]) {
-        let place = self.text.len()..self.text.len() + STAND_IN.len();
+        let place = self.text.len()..self.text.len() + HOLE.len();
         self.holes.push(Hole { place, tokens: bracketed(&unbraced(trees)) });
-        self.push(&format!("{STAND_IN} "), trees[0].span());
+        self.push(&format!("{HOLE} "), trees[0].span());
     }
 
-    fn enter(&mut self, group: &Group) -> Level {
+    fn enter(&mut self, group: &Group, is_type: bool) -> Level {
         let (open, close) = match group.delimiter() {
             Delimiter::Brace => ("{ ", "} "),
             Delimiter::Bracket => ("[ ", "] "),
@@ -85,7 +104,7 @@ impl Text {
             _ => vec![tree],
         };
         let trees = group.stream().into_iter().flat_map(unwrapped).collect();
-        Level { trees, next: 0, close: (close, group.span_close()) }
+        Level { trees, next: 0, close: (close, group.span_close()), is_type }
     }
 
     // Each of these returns the number of tokens that it has taken, if any.
@@ -96,39 +115,39 @@ impl Text {
         (is_mark(mark, '#') && group.stream().into_iter().next()?.to_string() == "doc").then_some(2)
     }
 
-    /// `name:` with a type in angle brackets, or else the name alone before `:` or `=`.
-    fn read_name(&mut self, rest: &[TokenTree]) -> Option<usize> {
-        let [TokenTree::Ident(name), mark, after @ ..] = rest else { return None };
-        let is_typed = is_mark(mark, ':') && !is_path_mark(&rest[1..]);
-        let is_set = is_mark(mark, '=') && !after.first().is_some_and(|next| is_mark(next, '=') || is_mark(next, '>'));
-        if !is_typed && !is_set {
-            return None;
-        }
-        self.push(&format!("{name} "), name.span());
-        self.names.insert(name.to_string(), is_typed.then_some(self.text.len() + ": u".len()));
-        let Some(length) = generic_type(after).filter(|_| is_typed) else { return Some(1) };
-        self.push(": ", mark.span());
-        self.push(&after[0].to_string(), after[0].span());
-        let width = &after[2..length - 1];
+    /// `u<...>` or `i<...>`.
+    fn read_type(&mut self, rest: &[TokenTree]) -> Option<usize> {
+        let length = generic_type(rest)?;
+        self.push(&rest[0].to_string(), rest[0].span());
+        let width = &rest[2..length - 1];
         match Given::of_form(Form::Count, width.iter().cloned().collect()).map(|width| width.count()) {
             Ok(Some(bits)) => self.text += &format!("{bits} "),
             _ => self.push_hole(width),
         }
-        Some(2 + length)
+        Some(length)
     }
 
-    /// `const { ... }`; or a path or a name in upper case, with any index, field or call.
+    /// `const { ... }`; or a path or a name in upper case, with any index, field or call that Rust can compute.
     fn read_constant(&mut self, rest: &[TokenTree]) -> Option<usize> {
         let is_block = |tree: &TokenTree| inside(tree, Delimiter::Brace).is_some();
+        let is_new = match &rest[rest.len().min(1)..] {
+            _ if self.follows(&BEFORE_A_NAME) => true,
+            [mark, next, ..] if is_mark(mark, '=') => !is_mark(next, '=') && !is_mark(next, '>'),
+            after => after.first().is_some_and(|mark| is_mark(mark, ':')) && !is_path_mark(after),
+        };
         let mut length = match rest {
-            // A type follows.
-            _ if self.text.ends_with(": ") => return None,
             [TokenTree::Ident(name), block, ..] if name == "const" && is_block(block) => 2,
             [TokenTree::Ident(_), after @ ..] if is_path_mark(after) => 1,
-            [TokenTree::Ident(name), ..] if is_upper_case(name) && !self.names.contains_key(&name.to_string()) => 1,
+            [TokenTree::Ident(name), ..]
+                if is_upper_case(name) && !is_new && !self.names.contains(&name.to_string()) =>
+            {
+                1
+            }
             [_, _, TokenTree::Ident(_), ..] if is_path_mark(rest) => 3,
             _ => return None,
         };
+        // Where the language takes over, it does so from the first method on.
+        let mut before_methods = None;
         loop {
             length += match &rest[length..] {
                 more @ [_, _, TokenTree::Ident(_), ..] if is_path_mark(more) => 3,
@@ -137,7 +156,21 @@ impl Text {
                 {
                     2 + arguments
                 }
-                [dot, TokenTree::Ident(_) | TokenTree::Literal(_), ..] if is_mark(dot, '.') => 2,
+                [dot, TokenTree::Ident(name), ..]
+                    if is_mark(dot, '.') && (name == "iter" || name == "into_iter" || name == "map") =>
+                {
+                    break;
+                }
+                [dot, TokenTree::Ident(_) | TokenTree::Literal(_), after @ ..] if is_mark(dot, '.') => {
+                    let is_call = is_path_mark(after)
+                        || after.first().is_some_and(|next| inside(next, Delimiter::Parenthesis).is_some());
+                    before_methods = before_methods.or(is_call.then_some(length));
+                    2
+                }
+                [TokenTree::Group(group), ..] if self.reads_its_own(group) && group.delimiter() != Delimiter::Brace => {
+                    length = before_methods.filter(|_| group.delimiter() == Delimiter::Parenthesis).unwrap_or(length);
+                    break;
+                }
                 [group @ TokenTree::Group(_), ..] if !is_block(group) => 1,
                 _ => break,
             };
@@ -146,19 +179,18 @@ impl Text {
         Some(length)
     }
 
+    fn reads_its_own(&self, group: &Group) -> bool {
+        let is_own = |name: String| self.names.contains(&name) && !["as", "if", "else"].contains(&name.as_str());
+        idents(group.stream()).iter().any(|name| is_own(name.to_string()))
+    }
+
     pub fn span_at(&self, offset: usize) -> Span {
         self.spans[self.spans.partition_point(|(start, _)| *start <= offset).max(1) - 1].1
     }
 
-    pub fn has_type(&self, name: &str) -> bool {
-        self.names.get(name).is_some_and(Option::is_some)
-    }
-
-    /// The constant that gives the width of `name`, if one does.
-    pub fn width_of(&self, name: &str) -> Option<&TokenStream> {
-        let start = (*self.names.get(name)?)?;
-        let index = self.holes.binary_search_by_key(&start, |hole| hole.place.start).ok()?;
-        Some(&self.holes[index].tokens)
+    /// That of the hole at this byte.
+    pub fn constant_at(&self, offset: usize) -> &TokenStream {
+        &self.holes[self.holes.partition_point(|hole| hole.place.start <= offset).max(1) - 1].tokens
     }
 }
 

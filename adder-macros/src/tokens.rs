@@ -75,3 +75,23 @@ pub fn bracketed(tokens: &TokenStream) -> TokenStream {
     };
     trees.iter().enumerate().map(tree).collect()
 }
+
+/// The names among `tokens`, at any depth, but for those of fields and methods.
+pub fn idents(tokens: TokenStream) -> Vec<Ident> {
+    let (mut open, mut all) = (vec![tokens], Vec::new());
+    while let Some(trees) = open.pop().map(Vec::from_iter) {
+        for (place, tree) in trees.iter().enumerate() {
+            match tree {
+                TokenTree::Group(group) => open.push(group.stream()),
+                TokenTree::Ident(name) if !is_after_a_dot(&trees[..place]) => all.push(name.clone()),
+                _ => {}
+            }
+        }
+    }
+    all
+}
+
+/// Whether they end with the `.` of a field or a method, and not with that of a range.
+pub fn is_after_a_dot(before: &[TokenTree]) -> bool {
+    before.iter().rev().take(2).take_while(|tree| is_mark(tree, '.')).count() == 1
+}

@@ -24,7 +24,7 @@ pub fn validate(call: &Call) -> Result<(Shape, Option<Content>)> {
     check_keys(&options).map_err(located)?;
     let (shape, content) = if call.is_literal() {
         let function = checked_function(&options, MAX_WIDTH).map_err(located)?;
-        check_names(&function).map_err(located)?;
+        check_names(function.ports()).map_err(located)?;
         let bits = function.size();
         if call.datapath.is_some() && bits > MAX_DATAPATH_BITS {
             let limit = format!("a macro takes {MAX_DATAPATH_BITS}; split it, or use the command");

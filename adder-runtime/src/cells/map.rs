@@ -130,7 +130,7 @@ impl Job<'_> {
 }
 
 fn plans(spec: &Spec) -> Result<Vec<Plan<'_>>> {
-    let plans = Plan::for_cells(spec)?;
+    let plans = Plan::for_cells(spec, true)?;
     if let Some(columns) = plans.iter().map(|plan| plan.all_chains).find(|&columns| columns > MAX_COLUMNS) {
         let complaint = format!("has adders of {columns} bits in all, but mapping onto cells takes {MAX_COLUMNS}");
         return Err(Error::about("datapath", complaint));

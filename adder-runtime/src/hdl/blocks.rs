@@ -9,7 +9,7 @@ macro_rules! blocks {
     ($(#[$doc:meta] $name:ident<$($width:ident),+> $inputs:tt -> $outputs:tt = $op:ident $(+ $flag:ident)*;)*) => {$(
         crate::__block! {
             #[$doc] pub struct $name [<$(const $width: usize),+>]
-            impl [<$(const $width: usize),+>] $name<$($width),+>, $inputs -> $outputs
+            impl [<$(const $width: usize),+>] $name<$($width),+>; $inputs -> $outputs
         }
 
         #[doc = concat!("[`Op::", stringify!($op), "`] for unsigned inputs that arrive together, built when first used.")]

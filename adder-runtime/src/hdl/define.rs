@@ -44,35 +44,45 @@ macro_rules! __block_traits {
 }
 
 /// Defines a block type with the given ports; one with no width is a single `Bit`. In brackets are
-/// its generics as the struct has them, and then as an `impl` does.
-/// Its private field has a name that no port is likely to want.
+/// its generics as the struct has them, and then as an `impl` does; `with` lists those that are types.
+/// Its private fields have names that no port is likely to want.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __block {
+    (@signal $direction:ident array $length:tt [$($element:tt)*]) => { [$crate::__block!(@signal $direction $($element)*); $length] };
+    (@signal $direction:ident $($value:tt)*) => {
+        $crate::hdl::private::Signal<$crate::hdl::private::$direction, $crate::__block!(@value $($value)*)>
+    };
     (@value) => { $crate::hdl::private::Bit };
     (@value clock) => { $crate::hdl::private::Clock };
     (@value signed $bits:tt) => { $crate::hdl::private::Signed<$bits> };
     (@value $bits:tt) => { $crate::hdl::private::Bits<$bits> };
     (
-        $(#[$meta:meta])* $vis:vis struct $name:ident [$($declared:tt)*] impl [$($generics:tt)*] $type:ty,
+        $(#[$meta:meta])* $vis:vis struct $name:ident [$($declared:tt)*] impl [$($generics:tt)*] $type:ty $(, with [$($parameter:ident)*])?;
         ($($input:ident $([$($input_type:tt)+])?),+) -> ($($output:ident $([$($output_type:tt)+])?),+)
     ) => {
         $(#[$meta])*
         $vis struct $name $($declared)* {
             $(
                 #[doc = ::core::concat!("The input `", ::core::stringify!($input), "`.")]
-                pub $input: $crate::hdl::private::Signal<$crate::hdl::private::In, $crate::__block!(@value $($($input_type)+)?)>,
+                pub $input: $crate::__block!(@signal In $($($input_type)+)?),
             )+
             $(
                 #[doc = ::core::concat!("The output `", ::core::stringify!($output), "`.")]
-                pub $output: $crate::hdl::private::Signal<$crate::hdl::private::Out, $crate::__block!(@value $($($output_type)+)?)>,
+                pub $output: $crate::__block!(@signal Out $($($output_type)+)?),
             )+
             __engine: $crate::hdl::private::Engine,
+            __parameters: ::core::marker::PhantomData<fn() -> ($($($parameter,)*)?)>,
         }
 
         impl $($generics)* $crate::hdl::private::Ports for $type {
             fn holding(engine: $crate::hdl::private::Engine) -> Self {
-                Self { $($input: ::core::default::Default::default(),)+ $($output: ::core::default::Default::default(),)+ __engine: engine }
+                Self {
+                    $($input: $crate::hdl::private::Field::fresh(),)+
+                    $($output: $crate::hdl::private::Field::fresh(),)+
+                    __engine: engine,
+                    __parameters: ::core::marker::PhantomData,
+                }
             }
 
             fn engine(&self) -> &$crate::hdl::private::Engine {
@@ -89,7 +99,7 @@ macro_rules! __block {
 
             // Statements, since a chain of `||` over thousands of ports overflows the compiler's stack.
             fn is_pending(&self) -> bool {
-                $(if $crate::hdl::private::is_moving(&self.$input) { return true; })+
+                $(if $crate::hdl::private::Input::is_moving(&self.$input) { return true; })+
                 self.__engine.is_stale()
             }
 
@@ -99,8 +109,8 @@ macro_rules! __block {
             }
 
             fn have_pins_changed(&self) -> bool {
-                $(if self.$input.changed { return true; })+
-                $(if self.$output.changed { return true; })+
+                $(if $crate::hdl::private::Block::has_changed(&self.$input) { return true; })+
+                $(if $crate::hdl::private::Block::has_changed(&self.$output) { return true; })+
                 false
             }
         }

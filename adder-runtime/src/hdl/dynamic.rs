@@ -1,13 +1,13 @@
 //! A block whose ports are not in its type.
 
 use adder_base::{Error, Result, quoted};
-use adder_ir::PortShape;
+use adder_ir::{PortShape, Type};
 use rust_hdl_core::atom::AtomKind;
 use rust_hdl_core::prelude::{Block, Logic, Probe};
 use rust_hdl_core::signal::get_signal_id;
 
 use super::engine::{Engine, Ports};
-use super::pin::Pin;
+use super::pin::{Pin, signal_name};
 use super::view::View;
 use crate::netlist::check_port_width;
 
@@ -31,12 +31,12 @@ pub struct DynamicBlock {
 }
 
 impl DynamicBlock {
-    /// Sets the value that an input takes next, bit 0 first.
+    /// Sets the value that an input takes next, bit 0 first. That of an array has element 0 first.
     ///
     /// # Errors
     /// Where there is no such input, or it has another width.
     pub fn set(&mut self, input: &str, bits: &[bool]) -> Result<()> {
-        let port = self.ports.iter_mut().find(|port| port.name == input && port.kind == AtomKind::InputParameter);
+        let port = self.ports.iter_mut().find(|port| port.shape.name == input && port.kind == AtomKind::InputParameter);
         let port = port.ok_or_else(|| Error::usage(format!("there is no input {}", quoted(input))))?;
         check_port_width(input, port.width(), bits)?;
         port.write(bits);
@@ -48,14 +48,14 @@ impl DynamicBlock {
     /// # Errors
     /// Where there is no such port.
     pub fn get(&self, port: &str) -> Result<&[bool]> {
-        let found = self.ports.iter().find(|candidate| candidate.name == port);
+        let found = self.ports.iter().find(|candidate| candidate.shape.name == port);
         Ok(&found.ok_or_else(|| Error::usage(format!("there is no port {}", quoted(port))))?.value)
     }
 }
 
 impl std::fmt::Debug for DynamicBlock {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_map().entries(self.ports.iter().map(|port| (&port.name, &port.value))).finish()
+        f.debug_map().entries(self.ports.iter().map(|port| (&port.shape.name, &port.value))).finish()
     }
 }
 
@@ -74,7 +74,7 @@ impl Ports for DynamicBlock {
     }
 
     fn pins(&self) -> Vec<(&str, &dyn Pin)> {
-        self.ports.iter().map(|port| (port.name.as_str(), port as &dyn Pin)).collect()
+        self.ports.iter().map(|port| (port.shape.name.as_str(), port as &dyn Pin)).collect()
     }
 
     fn parts(&mut self) -> (&mut Engine, Vec<&mut dyn Pin>) {
@@ -98,10 +98,10 @@ crate::__block_traits!(impl [] DynamicBlock);
 
 /// What `Signal` is for a width that is a constant.
 struct DynamicPort {
-    name: String,
-    signed: bool,
+    shape: PortShape,
     kind: AtomKind,
-    id: usize,
+    /// RustHDL's number for each of its signals.
+    ids: Vec<usize>,
     next: Vec<bool>,
     value: Vec<bool>,
     changed: bool,
@@ -110,8 +110,9 @@ struct DynamicPort {
 
 impl DynamicPort {
     fn new(port: &PortShape, kind: AtomKind) -> Self {
-        let (name, signed, value) = (port.name.clone(), port.ty.signed, vec![false; port.ty.bits]);
-        Self { name, signed, kind, id: get_signal_id(), next: value.clone(), value, changed: false, connected: false }
+        let (shape, value) = (port.clone(), vec![false; port.ty.bits]);
+        let ids = value.chunks(port.element().bits).map(|_| get_signal_id()).collect();
+        Self { shape, kind, ids, next: value.clone(), value, changed: false, connected: false }
     }
 }
 
@@ -153,8 +154,11 @@ impl Block for DynamicPort {
         self.changed
     }
 
-    fn accept(&self, name: &str, probe: &mut dyn Probe) {
-        let Self { kind, id, ref value, signed, connected, changed, .. } = *self;
-        probe.visit_atom(name, &View { kind, id, value, signed, connected, changed });
+    fn accept(&self, _: &str, probe: &mut dyn Probe) {
+        let (Self { kind, connected, changed, .. }, Type { signed, bits }) = (self, self.shape.element());
+        for (element, (value, &id)) in self.value.chunks(bits).zip(&self.ids).enumerate() {
+            let view = View { kind: *kind, id, value, signed, connected: *connected, changed: *changed };
+            probe.visit_atom(&signal_name(&self.shape, element), &view);
+        }
     }
 }

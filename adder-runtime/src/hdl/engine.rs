@@ -158,7 +158,7 @@ pub fn update(block: &mut impl Ports) {
 pub fn connect(block: &mut impl Ports) {
     let (engine, mut pins) = block.parts();
     let first_output = engine.first_output(pins.len());
-    pins[first_output..].iter_mut().for_each(|pin| pin.connect());
+    pins[first_output..].iter_mut().for_each(|pin| pin.drive());
 }
 
 /// `Block::update_all`.

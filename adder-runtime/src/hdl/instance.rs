@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use adder_base::{Error, Result};
 use adder_ir::Clocking;
-use adder_lang::Numbers;
 use rust_hdl_core::block::Block;
 
 use super::design::Design;
@@ -74,7 +73,7 @@ pub(super) fn check_ports(block: &impl Ports, controls: usize) -> Result<()> {
 pub fn expanded<B: Ports>(options: &Options, netlist: &str, header: &[&str]) -> B {
     let netlist = netlist.parse().and_then(|netlist: adder_ir::Netlist| {
         let operands = netlist.inputs().iter().filter(|port| port.shape().is_vector);
-        let function = options.function(&Vec::from_iter(operands.map(|port| port.width())), Numbers::Real)?;
+        let function = options.function(&Vec::from_iter(operands.map(|port| port.width())))?;
         Ok(netlist.computing(&function.into()))
     });
     B::holding(Engine::new(Design::new(netlist.expect("the macro has written it").into(), header)))

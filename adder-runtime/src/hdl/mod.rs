@@ -18,6 +18,7 @@
 
 mod blocks;
 mod cells;
+mod constant;
 mod define;
 mod design;
 mod dynamic;
@@ -40,10 +41,11 @@ pub mod private {
     pub use adder_constraints::Source;
     pub use adder_lang::full_width;
 
+    pub use super::constant::Constant;
     pub use super::engine::{Engine, Ports, accept, connect, update, update_all};
     pub use super::instance::expanded;
-    pub use super::order::{Order, length, number};
-    pub use super::pin::{Pin, is_moving};
+    pub use super::order::{Order, length};
+    pub use super::pin::{Field, Input, Pin};
     pub use crate::front::{Key, Value, time, times};
     pub use rust_hdl_core::prelude::{
         Bit, Bits, Block, Clock, In, Logic, Out, Probe, Signal, Signed, TimingInfo, Verilog,

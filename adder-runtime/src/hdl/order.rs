@@ -4,7 +4,6 @@ use std::panic::Location;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use adder_base::{Error, Result};
-use num_bigint::BigInt;
 
 use super::design::Design;
 use super::engine::{Engine, Ports};
@@ -90,16 +89,19 @@ impl Order {
         &self.made.report
     }
 
-    /// The times of the output port at `index`.
+    /// The times of the output port at `index`, each in the `unit` of the block, as an array or a vector.
     ///
     /// # Panics
     /// As [`block`](Self::block) does.
     #[track_caller]
-    pub fn times<const N: usize>(&self, index: usize) -> [f64; N] {
+    pub fn times<T, L: TryFrom<Vec<T>>>(&self, index: usize, unit: fn(f64) -> T) -> L {
         let ports = self.made.design.logic.outputs();
         let (first, port) = (ports[..index].iter().map(|port| port.width()).sum::<usize>(), &ports[index]);
-        let message = || format!("the circuit has {}[{}], but the block type has [{N}]", port.name(), port.width());
-        match self.made.report.output_times[first..][..port.width()].try_into() {
+        let message =
+            || format!("the circuit has {}[{}], but the block type has another width", port.name(), port.width());
+        match Vec::from_iter(self.made.report.output_times[first..][..port.width()].iter().copied().map(unit))
+            .try_into()
+        {
             Ok(times) => times,
             Err(_) => refuse(self.caller, &Error::usage(message())),
         }
@@ -109,14 +111,6 @@ impl Order {
 /// The length of the array that `list` would give, where a constant is needed.
 pub const fn length<T, const N: usize>(_list: fn() -> [T; N]) -> usize {
     N
-}
-
-/// A constant as a datapath's text has it.
-pub fn number(constant: impl Into<BigInt>) -> String {
-    match constant.into() {
-        negative if negative < BigInt::ZERO => format!("({negative})"),
-        number => number.to_string(),
-    }
 }
 
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! What RustHDL is told of a block, to write its Verilog and to check it.
 
+use super::pin::{signal_bit, signal_name};
 use adder_ir::{Dialect, Gate, Net, Port, repeater_module, write_body};
 use rust_hdl_core::ast::{VerilogExpression, VerilogOp, VerilogOpUnary, VerilogStatement, Wrapper};
 use rust_hdl_core::prelude::{TimingInfo, Verilog};
@@ -27,10 +28,12 @@ impl Engine {
     /// The form that RustHDL's own checks can see into.
     fn always_block(&self) -> Verilog {
         use VerilogExpression::{Binary, Index, Literal, Unary};
-        let bit_of = |port: &Port, bit: usize| match VerilogExpression::Signal(port.name().to_string()) {
-            scalar if port.width() == 1 => scalar,
+        let bit_of = |port: &Port, bit: usize| match signal_bit(port.shape(), bit) {
+            (scalar, None) => VerilogExpression::Signal(scalar),
             // `check_timing` would take any other kind of index for a net.
-            vector => Index(Box::new(vector), Box::new(Literal((bit as u32).into()))),
+            (vector, Some(bit)) => {
+                Index(Box::new(VerilogExpression::Signal(vector)), Box::new(Literal((bit as u32).into())))
+            }
         };
         let bits = |ports: &[Port]| {
             ports.iter().flat_map(|port| (0..port.width()).map(|bit| bit_of(port, bit))).collect::<Vec<_>>()
@@ -58,8 +61,10 @@ impl Engine {
     /// That block cannot hold registers, nor the instances and attributes that keep repeaters and operators alive.
     fn wrapper(&self) -> Wrapper {
         const REPEATER: &str = "timing_adder_kept_repeater";
-        let bit_name =
-            |port: &Port, bit: usize| if port.width() == 1 { port.name().to_string() } else { port.bit_name(bit) };
+        let bit_name = |port: &Port, bit: usize| match signal_bit(port.shape(), bit) {
+            (scalar, None) => scalar,
+            (vector, Some(bit)) => format!("{vector}[{bit}]"),
+        };
         // Registers start at 0, as they do in a simulation and as RustHDL's own do.
         // Without `keep`, Yosys merges the copies of a cell that share a load between them.
         let dialect = Dialect { repeater: REPEATER, bit_name, initial_value: " = 1'b0", attribute: "(* keep *) " };
@@ -78,9 +83,16 @@ impl Engine {
     /// Tells RustHDL's timing check that registers stand between a pipeline's inputs and outputs.
     pub fn timing(&self) -> Vec<TimingInfo> {
         let Some((clock, enable)) = self.netlist().clocking().ports().split_first() else { return Vec::new() };
-        let inputs =
-            enable.iter().copied().chain(self.netlist().inputs().iter().map(Port::name)).map(String::from).collect();
-        let outputs = self.netlist().outputs().iter().map(|port| port.name().to_string()).collect();
+        let signals = |ports: &[Port]| {
+            let own = |port: &Port| {
+                Vec::from_iter(
+                    (0..port.width() / port.shape().element().bits).map(|element| signal_name(port.shape(), element)),
+                )
+            };
+            Vec::from_iter(ports.iter().flat_map(own))
+        };
+        let inputs = enable.iter().map(|name| name.to_string()).chain(signals(self.netlist().inputs())).collect();
+        let outputs = signals(self.netlist().outputs());
         vec![TimingInfo { name: "$stages".into(), clock: clock.to_string(), inputs, outputs }]
     }
 }

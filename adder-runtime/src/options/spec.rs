@@ -5,7 +5,7 @@ use std::sync::Arc;
 use adder_base::{Effort, Error, MAX_SEARCHED_WIDTH, MAX_STAGES, Message, Remarks, Result, message, setting};
 use adder_gen::{Algorithm, Fpga, Model, Spec, Stages};
 use adder_ir::{Clocking, Function};
-use adder_lang::{Numbers, Operation, full_width, parse};
+use adder_lang::{Operation, full_width, parse};
 
 use super::inputs::{Inputs, summands};
 use super::table::{Key, Options};
@@ -37,7 +37,7 @@ pub fn checked_function(options: &Options, max_width: usize) -> Result<Arc<Funct
 /// # Errors
 /// For a mistake in a datapath's text.
 pub fn outline(options: &Options, operands: usize) -> Result<Function> {
-    options.clone().without(Key::WidthOut).function(&vec![2; operands], Numbers::StandIns)
+    options.clone().without(Key::WidthOut).function(&vec![2; operands])
 }
 
 impl Options {
@@ -63,9 +63,9 @@ impl Options {
         let (function, arrivals) = if let Some(op) = self.chosen_op() {
             let operands = op.operands().map_or_else(|| summands(self), Ok)?;
             let arrivals = Inputs::of_operation(self, op, operands).settle(&mut converter, &limit)?;
-            (self.function(&Vec::from_iter(arrivals[..operands].iter().map(Vec::len)), Numbers::Real)?, arrivals)
+            (self.function(&Vec::from_iter(arrivals[..operands].iter().map(Vec::len)))?, arrivals)
         } else {
-            let function = self.function(&[], Numbers::Real)?;
+            let function = self.function(&[])?;
             let size = function.size();
             if is_mapped && size > MAX_MAPPED_BITS {
                 let complaint =
@@ -95,9 +95,9 @@ impl Options {
     }
 
     /// That of the datapath, or of `op` on operands of these `widths`.
-    pub(crate) fn function(&self, widths: &[usize], numbers: Numbers) -> Result<Function> {
+    pub(crate) fn function(&self, widths: &[usize]) -> Result<Function> {
         if let Some(Value::Text(text)) = self.get(Key::Datapath) {
-            return parse(text, numbers);
+            return parse(text);
         }
         let op = self.chosen_op().unwrap_or_default();
         let signed_ports = self.has(Key::SignedPorts);

@@ -19,9 +19,9 @@ fn quick(text: &str) -> Options {
 
 #[test]
 fn random_expressions_on_random_libraries() {
-    for seed in (0..SEEDS).chain(RARE_SEEDS) {
+    for seed in seeds(SEEDS, SEEDS / 3).chain(RARE_SEEDS) {
         let random = &mut Random::new(seed);
-        let program = Program::random(random);
+        let program = program(seed, random);
         let library = made_up::library(random.word() | random.word(), random.below(3) == 0);
         let stages = [1, 1, 2, 4][random.below(4)];
         let mut options = quick(&program.text()).stages(stages).enable(stages > 1 && random.below(2) == 0);
@@ -36,7 +36,7 @@ fn random_expressions_on_random_libraries() {
             Schematic::parse(&mapped.verilog(), &options.resolve(Unit::Nanoseconds(1.0), None).unwrap().spec.function);
         let logic = written.unwrap().netlist.lowered(false).0;
         assert_eq!(logic.clocking(), mapped.netlist().0.clocking());
-        assert_computes(&logic, &program, random);
+        assert_computes(&logic, &*program, random);
     }
 }
 

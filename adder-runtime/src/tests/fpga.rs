@@ -7,28 +7,28 @@ use super::*;
 
 #[test]
 fn random_expressions_in_any_stages() {
-    for seed in 0..SEEDS / 2 {
+    for seed in seeds(SEEDS / 2, SEEDS / 5) {
         let random = &mut Random::new(seed);
-        let program = Program::random(random);
+        let program = program(seed, random);
         let options =
-            with_random_times(&program, random).fpga(Fpga::ALL[random.below(2)]).stages([1, 1, 2, 4][random.below(4)]);
+            with_random_times(&*program, random).fpga(Fpga::ALL[random.below(2)]).stages([1, 1, 2, 4][random.below(4)]);
         let built = |options: &Options| options.build().unwrap_or_else(|error| panic!("{error}: {options:?}"));
         let free = built(&options);
-        assert_computes(free.netlist().as_ref(), &program, random);
+        assert_computes(free.netlist().as_ref(), &*program, random);
 
         let deadline = free.built.delay() + [0.0, 0.0, 0.5, 3.0][random.below(4)];
         let relaxed = built(&options.max_delay(deadline));
         assert!(relaxed.built.delay() <= deadline && relaxed.size() <= free.size(), "{}", program.text());
-        assert_computes(relaxed.netlist().as_ref(), &program, random);
+        assert_computes(relaxed.netlist().as_ref(), &*program, random);
     }
 }
 
 #[test]
 fn random_expressions_by_any_recipe_and_manner() {
-    for seed in 0..SEEDS / 2 {
+    for seed in seeds(SEEDS / 2, SEEDS / 5) {
         let random = &mut Random::new(!seed);
-        let (program, fpga) = (Program::random(random), Fpga::ALL[random.below(2)]);
-        let spec = with_random_times(&program, random).fpga(fpga).resolve(Unit::Gates, None).unwrap().spec;
+        let (program, fpga) = (program(seed, random), Fpga::ALL[random.below(2)]);
+        let spec = with_random_times(&*program, random).fpga(fpga).resolve(Unit::Gates, None).unwrap().spec;
         let (arrivals, family, mut recipe) = (spec.arrival_ticks(), Some(fpga.family()), Recipe::default());
         let setting =
             Setting { costs: spec.costs(), algorithm: Algorithm::Auto, arrivals: &arrivals, has_slots: false, family };
@@ -49,7 +49,7 @@ fn random_expressions_by_any_recipe_and_manner() {
                 "{}",
                 program.text()
             );
-            assert_computes(&laid.netlist, &program, random);
+            assert_computes(&laid.netlist, &*program, random);
             for (&question, &answers) in &sketch.asked {
                 recipe = recipe.with(question, random.below(answers));
             }

@@ -1,4 +1,4 @@
-//! Random texts in the datapath language, with an evaluator that shares nothing with the parser.
+//! Random arithmetic, with an evaluator that shares nothing with the parser.
 
 use adder_base::Random;
 use num_bigint::BigInt;
@@ -110,8 +110,10 @@ impl Program {
         };
         Self((0..inputs + results).map(line).collect())
     }
+}
 
-    pub fn text(&self) -> String {
+impl super::Source for Program {
+    fn text(&self) -> String {
         let (mut inputs, mut results) = (Vec::new(), Vec::new());
         for (name, Line { ty, tree, is_port }) in self.0.iter().enumerate() {
             let ty = ty.map(|(signed, bits)| format!(": {}{bits}", if signed { 'i' } else { 'u' })).unwrap_or_default();
@@ -125,8 +127,7 @@ impl Program {
         format!("{} => {}", inputs.join(", "), results.join(", "))
     }
 
-    /// The number that each output holds, given the low bits of each input.
-    pub fn outputs(&self, inputs: &[u64]) -> Vec<BigInt> {
+    fn outputs(&self, inputs: &[u64]) -> Vec<BigInt> {
         let mut names = Vec::new();
         for (name, Line { ty, tree, .. }) in self.0.iter().enumerate() {
             let exact = tree.as_ref().map_or_else(|| inputs[name].into(), |tree| tree.value(&names));

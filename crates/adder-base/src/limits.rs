@@ -25,3 +25,7 @@ pub const MAX_VALUE_BITS: usize = MAX_SEARCHED_WIDTH;
 pub const MAX_DATAPATH_BITS: usize = 1 << 19;
 /// Each stage is cut in turn, several times over.
 pub const MAX_STAGES: usize = 1 << 10;
+/// The passes of a loop, times those of the loops around it; and the numbers in an array.
+pub const MAX_UNROLLED: usize = 1 << 16;
+/// The operations of a datapath once its loops and calls are written out, those on constants too.
+pub const MAX_OPERATIONS: usize = 1 << 21;

@@ -52,7 +52,7 @@ pub(super) fn prove_equal(expression: &Expression, sums: [&Linear; 2], opened: &
                 difference.add(&[&product, &[condition, no]], -&multiple);
                 difference.add(&[&product, &[no]], multiple);
             }
-            Node::Input(..) | Node::Floor(..) | Node::IsZero(_) => return Err(Finding::OtherSum),
+            _ => return Err(Finding::OtherSum),
         }
     }
     Ok(())

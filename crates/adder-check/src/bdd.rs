@@ -2,7 +2,7 @@
 //!
 //! Sums of a few words have small diagrams. Products have none, and are not tried.
 
-use adder_ir::{Function, Gate, Net, Netlist, Node, Port, Value, digits};
+use adder_ir::{Bit, Function, Gate, Net, Netlist, Node, Port, Value, digits};
 use num_bigint::BigInt;
 
 use crate::diagrams::{Diagram, Diagrams};
@@ -25,7 +25,7 @@ pub(super) enum Outcome {
 
 pub(super) fn compare(netlist: &Netlist, function: &Function) -> Outcome {
     let is_hard = |node: &Node| match node {
-        Node::Product(..) => true,
+        Node::Product(..) | Node::Derived(_) => true,
         Node::Sum(sum) => sum.terms.values().map(|multiple| digits(multiple).len()).sum::<usize>() > MAX_ROWS,
         _ => false,
     };
@@ -86,7 +86,23 @@ impl Diagrams {
                     }
                     total
                 }
-                Node::Product(..) => return None,
+                Node::Product(..) | Node::Derived(_) => return None,
+                Node::Wires(ref bits, _) => {
+                    let wire = |place: usize| match bits[place] {
+                        Bit::Constant(level) => [zero, Diagram::TRUE][usize::from(level)],
+                        Bit::Of(source, own) => bit(source, own),
+                    };
+                    places.map(wire).collect()
+                }
+                Node::Bitwise(logic, ref operands) => {
+                    let gate = [Gate::And, Gate::Or, Gate::Xor][logic as usize];
+                    let joined = |place| {
+                        operands[1..]
+                            .iter()
+                            .try_fold(bit(operands[0], place), |all, &own| self.gate(gate(all, bit(own, place))))
+                    };
+                    places.map(joined).collect::<Option<_>>()?
+                }
                 Node::Floor(x, by) => places.map(|place| bit(x, place + by)).collect(),
                 Node::Wrap(x, _) => places.map(|place| bit(x, place)).collect(),
                 Node::IsZero(x) => {

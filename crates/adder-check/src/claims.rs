@@ -1,16 +1,22 @@
 //! Proves a sketch, one value after the other.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use adder_ir::{Expression, Gate, Linear, Net, Netlist, Node, Value, digits, power_of_two};
+use adder_ir::{Expression, Linear, Net, Netlist, Node, Value, digits, power_of_two};
 
 use crate::algebra::prove_equal;
 use crate::finding::{Checked, Finding, ensure};
 use crate::ledger::{Ledger, sign};
 use crate::proof::{Link, Proof};
+use crate::trees::{is_conjunction, is_tree};
+use crate::vectors::{Vector, random_vectors};
 use crate::window::{VARIABLES, Window};
 use crate::witness::{Claim, Heap, Reading, Reason, Rows, Witness};
 use crate::words::Words;
+
+/// Few, since a macro's build is not optimised.
+const LOWERING_VECTORS: usize = 16;
 
 struct Prover<'a> {
     netlist: &'a Netlist,
@@ -22,7 +28,15 @@ struct Prover<'a> {
 
 /// Proves that `netlist` computes its function.
 pub fn prove_sketch(netlist: &Netlist, witness: &Witness) -> Checked<Proof> {
-    let function = netlist.function().ok_or(Finding::Unfounded)?;
+    let lowered =
+        witness.lowered.as_ref().filter(|own| netlist.function() == Some(own.source())).ok_or(Finding::Unfounded)?;
+    let (source, function) = (lowered.source(), lowered.function());
+    // The identities of a lowering are not proved here, only tried.
+    let agrees = |inputs: Vector| source.evaluate(&inputs) == function.evaluate(&inputs);
+    ensure(
+        Arc::ptr_eq(source, function) || random_vectors(source, LOWERING_VECTORS, 0).all(agrees),
+        Finding::OtherSum,
+    )?;
     let mut expression = function.expression.clone();
     for helper in &witness.helpers {
         let is_sound = match *helper {
@@ -67,6 +81,14 @@ impl<'a> Prover<'a> {
                 }
                 bits.clone()
             }
+            (Reason::Bitwise(bits), Node::Bitwise(logic, operands)) => {
+                for (place, &net) in bits.iter().enumerate() {
+                    let leaves: Vec<Net> =
+                        operands.iter().map(|&operand| self.bit(operand, place)).collect::<Checked<_>>()?;
+                    ensure(is_tree(self.netlist, *logic, net, &leaves), Finding::WrongGate(net))?;
+                }
+                bits.clone()
+            }
             (Reason::Sum { heap, inverted, bits }, _) => {
                 ensure(bits.len() == heap.columns, Finding::Unfounded)?;
                 let mut ledger = self.ledger(heap, &if *inverted { whole.complement() } else { whole })?;
@@ -95,7 +117,7 @@ impl<'a> Prover<'a> {
                     bits.into_iter().for_each(|bit| ledger.enter(column, bit, -1));
                 }
                 ledger.close()?;
-                ensure(is_conjunction(self.netlist, *bit, differs), Finding::WrongGate(*bit))?;
+                ensure(is_conjunction(self.netlist, (*bit, false), differs), Finding::WrongGate(*bit))?;
                 vec![*bit]
             }
             (&Reason::Lifted { floor, ref rest, ref opened, lifted, bits }, _) => {
@@ -168,35 +190,4 @@ impl<'a> Prover<'a> {
         }
         Some(())
     }
-}
-
-/// Whether `net` is 1 just where each leaf is 1, or 0 if it is marked as inverted.
-fn is_conjunction(netlist: &Netlist, net: Net, leaves: &[(Net, bool)]) -> bool {
-    // A literal says that a net, which is no inverter, is 1, or with `true` that it is 0.
-    let literal = |(net, inverted): (Net, bool)| match netlist.uninverted(net) {
-        (Net::ONE, flips) => (Net::ZERO, inverted == flips),
-        (source, flips) => (source, inverted != flips),
-    };
-    let parts = |(net, inverted): (Net, bool)| match (netlist.driver(net)?, inverted) {
-        (Gate::And(x, y), false) | (Gate::Or(x, y), true) => Some([x, y].map(|part| literal((part, inverted)))),
-        _ => None,
-    };
-    let (always, never, whole) = ((Net::ZERO, true), (Net::ZERO, false), literal((net, false)));
-    let leaves: BTreeSet<(Net, bool)> = leaves.iter().copied().map(literal).chain([always]).collect();
-    if leaves.contains(&never) {
-        return whole == never;
-    }
-    // All that `net` implies, short of what `stops` holds for.
-    let implied = |stops: &dyn Fn(&(Net, bool)) -> bool| {
-        let (mut seen, mut pending) = (BTreeSet::from([always]), vec![whole]);
-        while let Some(literal) = pending.pop() {
-            if seen.insert(literal) && !stops(&literal) {
-                pending.extend(parts(literal).into_iter().flatten());
-            }
-        }
-        seen
-    };
-    let follows =
-        implied(&|part| leaves.contains(part)).iter().all(|part| leaves.contains(part) || parts(*part).is_some());
-    follows && leaves.is_subset(&implied(&|_| false))
 }

@@ -28,6 +28,7 @@ mod paths;
 mod proof;
 mod same;
 mod stand_ins;
+mod trees;
 pub mod vectors;
 mod verdict;
 mod window;

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use adder_base::Random;
-use adder_ir::{Function, PortShape, Type, Value};
+use adder_ir::{Function, PortShape};
 use num_bigint::BigUint;
 
 /// Past this many positions, corner cases are taken at even intervals.
@@ -23,7 +23,7 @@ pub struct Counterexample {
 impl Counterexample {
     /// `None` if `got` is what `inputs` should give.
     pub fn unless_right(function: &Function, inputs: &Vector, got: Vector) -> Option<Self> {
-        (got != expected(function, inputs)).then(|| Self {
+        (got != function.evaluate(inputs)).then(|| Self {
             function: function.clone().into(),
             inputs: inputs.clone(),
             got,
@@ -47,7 +47,7 @@ impl fmt::Display for Counterexample {
                 .join(", ")
         };
         let outputs = || self.function.outputs();
-        let (got, wanted) = (list(outputs(), &self.got), list(outputs(), &expected(&self.function, &self.inputs)));
+        let (got, wanted) = (list(outputs(), &self.got), list(outputs(), &self.function.evaluate(&self.inputs)));
         write!(f, "{} gives {got}, but should give {wanted}", list(self.function.inputs(), &self.inputs))
     }
 }
@@ -68,12 +68,6 @@ fn ones(width: usize) -> BigUint {
     (BigUint::from(1u8) << width) - 1u8
 }
 
-fn expected(function: &Function, inputs: &Vector) -> Vector {
-    let numbers = function.expression.evaluate(inputs);
-    let bits = |(port, value): (&PortShape, &Value)| Type::unsigned(port.ty.bits).wrap(&numbers[value.index()]);
-    function.outputs.iter().zip(&function.results).map(|output| bits(output).into_parts().1).collect()
-}
-
 /// Every input, if there are at most `exhaustive_bits` input bits.
 pub fn all_vectors(function: &Function, exhaustive_bits: usize) -> Option<impl Iterator<Item = Vector> + use<>> {
     let widths = input_widths(function);
@@ -91,8 +85,12 @@ pub fn all_vectors(function: &Function, exhaustive_bits: usize) -> Option<impl I
 
 /// The corner cases, then `count` random vectors.
 pub fn sample_vectors(function: &Function, count: usize, seed: u64) -> impl Iterator<Item = Vector> + use<> {
+    corners(input_widths(function)).chain(random_vectors(function, count, seed))
+}
+
+pub(crate) fn random_vectors(function: &Function, count: usize, seed: u64) -> impl Iterator<Item = Vector> + use<> {
     let (widths, mut random) = (input_widths(function), Random::new(seed));
-    corners(widths.clone()).chain((0..count).map(move |_| random_vector(&widths, &mut random)))
+    (0..count).map(move |_| random_vector(&widths, &mut random))
 }
 
 /// For each bit, the longest chain of carries, or of borrows, that starts there and that stops there.

@@ -112,13 +112,13 @@ mod tests {
     use std::sync::Arc;
 
     use adder_ir::Builder;
-    use adder_lang::{Numbers, parse};
+    use adder_lang::parse;
 
     use super::*;
 
     #[test]
     fn a_verdict_is_whole_only_with_every_link() {
-        let function = Arc::new(parse("a: u12, b: u12 => y = a * b", Numbers::Real).unwrap());
+        let function = Arc::new(parse("a: u12, b: u12 => y = a * b").unwrap());
         let mut builder = Builder::new(function.inputs());
         let product = builder.product([&builder.input(0), &builder.input(1)], [false; 2], 24);
         let (netlist, [expression, carries]) =

@@ -1,13 +1,15 @@
 //! What a generator says of its sketch.
 
-use adder_ir::{Linear, Net, Node, Value};
+use adder_ir::{Linear, Lowered, Net, Node, Value};
 use num_bigint::BigInt;
 
 use crate::window::TruthTable;
 
 #[derive(Clone, Debug, Default)]
 pub struct Witness {
-    /// Values of the generator's own, which follow the function's.
+    /// What the claims are about, in place of the netlist's own function.
+    pub lowered: Option<Lowered>,
+    /// Values of the generator's own, which follow those.
     pub helpers: Vec<Node>,
     /// Each after those that it reads.
     pub claims: Vec<Claim>,
@@ -22,10 +24,12 @@ pub struct Claim {
 
 #[derive(Clone, Debug)]
 pub enum Reason {
-    /// An input, a shift or a wrap: this many of its bits are bits of its operand.
+    /// An input, a shift, a wrap or wires: this many of its bits are bits of its operands.
     Wiring(usize),
     /// Each bit chooses between those of the arms.
     Choice(Vec<Net>),
+    /// Each bit is the AND, the OR or the XOR of those of the operands.
+    Bitwise(Vec<Net>),
     /// The heap comes down to one bit in each column. With `inverted` it holds `-1 - value`, and
     /// `bits` are the inverses of what it comes down to.
     Sum { heap: Heap, inverted: bool, bits: Vec<Net> },

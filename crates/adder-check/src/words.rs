@@ -1,6 +1,6 @@
 //! The nets of the low bits of each value.
 
-use adder_ir::{Expression, Net, Netlist, Node, Type, Value};
+use adder_ir::{Bit, Expression, Net, Netlist, Node, Type, Value};
 
 /// A net that counts `2^place`, or minus that.
 #[derive(Clone, Copy)]
@@ -43,6 +43,10 @@ impl Words {
             Node::Input(port, _) => netlist.inputs()[port].nets().get(place).copied(),
             Node::Floor(value, places) => self.bit(value, place + places),
             Node::Wrap(value, ty) => self.bit(value, place).filter(|_| place < ty.bits),
+            Node::Wires(ref bits, _) => match *bits.get(place)? {
+                Bit::Constant(level) => Some(Net(level.into())),
+                Bit::Of(value, own) => self.bit(value, own),
+            },
             _ => None,
         };
         (0..count).map(bit).collect()

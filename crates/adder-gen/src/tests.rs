@@ -6,7 +6,7 @@ use adder_check::{
     prove_stand_ins,
 };
 use adder_ir::{Builder, Gate, Net, Netlist, Pair, PortShape};
-use adder_lang::{Numbers, parse};
+use adder_lang::parse;
 
 use crate::carry::{Algorithm, Problem, Work, and_or};
 use crate::datapath::{Recipe, Setting, Sketch, sketch};
@@ -61,7 +61,7 @@ fn faulty(netlist: &Netlist, tries: usize) -> Vec<Netlist> {
 
 /// By the default recipe, and by the one that answers every question otherwise.
 fn sketches(text: &str) -> [Sketch; 2] {
-    let function = std::sync::Arc::new(parse(text, Numbers::Real).unwrap());
+    let function = std::sync::Arc::new(parse(text).unwrap());
     let arrivals = vec![0; function.inputs().iter().map(|port| port.ty.bits).sum()];
     let setting = Setting {
         costs: Costs::GATES,
@@ -204,7 +204,7 @@ fn whatever_is_proved_to_be_a_carry_is_one() {
 
 #[test]
 fn a_path_with_a_register_too_few_is_refused() {
-    let pipeline = Spec::new(parse(TEXTS[2], Numbers::Real).unwrap().into(), vec![vec![0.0; 4]; 2]);
+    let pipeline = Spec::new(parse(TEXTS[2]).unwrap().into(), vec![vec![0.0; 4]; 2]);
     let netlist = &*build(&Spec { stages: Stages::Count(3), ..pipeline }).unwrap().netlist;
     assert!(prove_same(netlist, netlist).is_ok() && netlist.registers().count() > 10);
     for (net, taken) in netlist.registers() {

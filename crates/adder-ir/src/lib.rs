@@ -10,7 +10,10 @@ pub use netlist::{
     Part, Port, Rewritten,
 };
 pub use schematic::Schematic;
-pub use words::{Bit, Digit, Expression, Function, Linear, Node, PortShape, Type, Value, digits, power_of_two};
+pub use words::{
+    Bit, Derived, Digit, Expression, Freedom, Function, Linear, Logic, Lowered, Node, PortShape, Range, Type, Value,
+    digits, power_of_two,
+};
 pub use write::{
     Dialect, Format, check_beside_operators, module_name, repeater_module, write_blif, write_body, write_cells,
     write_testbench, write_verilog, write_vhdl, written,

@@ -1,62 +1,15 @@
 //! Cuts a datapath's text into tokens.
 
-use adder_base::{Error, MAX_TEXT, MAX_VALUE_BITS, Place, Result, quoted};
-use num_bigint::BigInt;
+use adder_base::{Error, MAX_TEXT, Place, Result};
 
 use crate::operators::OPERATORS;
+use crate::token::Token;
 
-/// Beside the operators. All but the first are here only to be named whole in an error. Any other mark is one character.
-const LONG_MARKS: [&str; 6] = ["=>", "&&", "||", "**", "->", "+="];
-
-/// A word, a number or a mark; empty at the end of the text.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Token<'a> {
-    pub text: &'a str,
-    pub place: Place,
-}
-
-impl Token<'_> {
-    pub fn error(self, message: impl Into<String>) -> Error {
-        Error::at_token(self.place, message.into())
-    }
-
-    /// For a message.
-    pub fn shown(self) -> String {
-        let quoted = quoted(self.text);
-        match quoted.strip_prefix('"').and_then(|inner| inner.strip_suffix('"')) {
-            Some("") => "the end".to_string(),
-            Some(inner) if inner != "`" => format!("`{inner}`"),
-            _ => quoted,
-        }
-    }
-
-    pub fn is_word(self) -> bool {
-        self.text.starts_with(|c: char| c.is_alphabetic() || c == '_')
-    }
-
-    pub fn is_number(self) -> bool {
-        self.text.starts_with(|c: char| c.is_ascii_digit())
-    }
-
-    /// An integer as Rust writes one, without a type.
-    pub fn number(self) -> Result<BigInt> {
-        let radixes = [("0x", 16), ("0o", 8), ("0b", 2)].into_iter();
-        let (radix, digits) = radixes
-            .filter_map(|(prefix, radix)| Some((radix, self.text.strip_prefix(prefix)?)))
-            .next()
-            .unwrap_or((10, self.text));
-        let digits = digits.replace('_', "");
-        // Reading takes quadratic time, so a number that is far too long is not read.
-        if digits.len() > MAX_VALUE_BITS {
-            return Err(self.error(format!("this number has more than {MAX_VALUE_BITS} bits")));
-        }
-        BigInt::parse_bytes(digits.as_bytes(), radix).ok_or_else(|| {
-            self.error(format!("{} is no integer; write one such as `12`, `0x1f` or `0b101`", self.shown()))
-        })
-    }
-}
-
-pub(super) struct Lexer<'a> {
+/// Beside the operators. Any other mark is one character.
+const LONG_MARKS: [&str; 16] =
+    ["=>", "->", "::", "..", "..=", "**", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>="];
+#[derive(Clone)]
+pub struct Lexer<'a> {
     text: &'a str,
     place: Place,
 }
@@ -93,13 +46,25 @@ impl<'a> Lexer<'a> {
                     Some(inside) => inside + 4,
                     None => return Err(self.take(2).error("this comment has no `*/`")),
                 },
-                // With its point, so that a fraction is refused whole.
-                Some('0'..='9') => return Ok(self.take(run(|c| c.is_alphanumeric() || "_.".contains(c)))),
+                Some('0'..='9') => {
+                    // With its point, so that a fraction is refused whole. `t.0.1` has none.
+                    let (whole, before) =
+                        (run(|c| c.is_alphanumeric() || c == '_'), self.text[..self.place.offset].trim_end());
+                    let has_point = rest[whole..]
+                        .strip_prefix('.')
+                        .is_some_and(|more| more.starts_with(|c: char| c.is_ascii_digit()));
+                    let is_fraction = has_point && (!before.ends_with('.') || before.ends_with(".."));
+                    return Ok(self.take(if is_fraction {
+                        run(|c| c.is_alphanumeric() || "_.".contains(c))
+                    } else {
+                        whole
+                    }));
+                }
                 Some(first) if first.is_alphabetic() || first == '_' => {
-                    return Ok(self.take(run(|c| c.is_alphanumeric() || c == '_')));
+                    return Ok(self.take(run(|c| c.is_alphanumeric() || "_$".contains(c))));
                 }
                 Some(first) => {
-                    let marks = OPERATORS.iter().map(|operator| operator.0).chain(LONG_MARKS);
+                    let marks = OPERATORS.iter().map(|operator| operator.mark).chain(LONG_MARKS);
                     let longest = marks.filter(|mark| rest.starts_with(mark)).map(str::len).max();
                     return Ok(self.take(longest.unwrap_or(first.len_utf8())));
                 }

@@ -1,8 +1,8 @@
 use timing_adder::{timing_adder, timing_datapath};
 
 timing_datapath!(struct Unknown, { count: u8 => y = cuont + 1 });
-timing_datapath!(struct Divides, { a: u8 => y = a / 3 });
-timing_datapath!(struct Shifts, { a: u8, n: u3 => y = a << n });
+timing_datapath!(struct Divides, { a: u8 => y = 3 / a });
+timing_datapath!(struct Shifts, { a: u8, n: u32 => y = a << n });
 timing_datapath!(struct Verilog, { input: u8 => y = input });
 timing_datapath!(struct Rust, { a: u8 => loop = a });
 timing_datapath!(struct Unfinished, { a: u8 => y = a + });

@@ -6,7 +6,7 @@ mod made_up;
 use adder_check::verify;
 use adder_gen::{Plan, Spec};
 use adder_ir::Clocking;
-use adder_lang::{Numbers, Op, Operation, parse};
+use adder_lang::{Op, Operation, parse};
 
 use super::anneal::{Annealer, Leg, Parameters};
 use super::boundary::TimedBoundary;
@@ -40,7 +40,7 @@ fn specs() -> [Spec; 3] {
         overflow: false,
     };
     let adder = Operation { op: Op::AddSub, widths: vec![5; 2], result_width: 5, overflow: true, ..plain.clone() };
-    let datapath = parse("a: i3, b: u3, c: u3 => y = (a + b) * c, less = a < b", Numbers::Real).unwrap();
+    let datapath = parse("a: i3, b: u3, c: u3 => y = (a + b) * c, less = a < b").unwrap();
     [(adder.function(), true), (plain.function(), false), (datapath, false)].map(|(function, is_adder)| {
         let arrivals = function.inputs().iter().map(|port| vec![0.0; port.ty.bits]).collect();
         Spec { has_slots: true, is_adder, ..Spec::new(function.into(), arrivals) }
@@ -66,7 +66,7 @@ fn with_each_annealer(test: impl Fn(Annealer, &Spec, &Boundary)) {
     let library = made_up::whole();
     let catalog = Catalog::new(&Target::new(&library), &[], Clocking::default()).unwrap();
     for (seed, spec) in (0..).zip(specs()) {
-        let (boundary, plan) = (boundary(&spec, &library), Plan::for_cells(&spec).unwrap().swap_remove(0));
+        let (boundary, plan) = (boundary(&spec, &library), Plan::for_cells(&spec, false).unwrap().swap_remove(0));
         let leads = vec![0.0; boundary.outputs.len()];
         let timed = TimedBoundary::new(&catalog, boundary.clone(), &leads, false);
         let start = Start {

@@ -54,7 +54,7 @@ impl Part {
         let (mut rest, ports) = (&times.arrivals[..], self.function.inputs().iter());
         let arrivals = ports.filter_map(|port| Some(rest.split_off(..port.ty.bits)?.to_vec())).collect();
         let spec = Spec { effort, ..Spec::new(Arc::clone(&self.function), arrivals) }.rough(unit, &times.leads);
-        let plans = Plan::for_cells(&spec)?;
+        let plans = Plan::for_cells(&spec, false)?;
         let plan = &plans[if style.is_recoded { plans.len() - 1 } else { 0 }];
         let flavour = match times.slack {
             Some(slack) if slack >= SLACK_FOR_XORS || plan.sketch.is_mostly_compressor() => Flavour::XorPropagate,

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use adder_check::{Claim, Heap, Reading, Reason, Rows, Witness, Words};
-use adder_ir::{Digit, Expression, Function, Net, Node, Type, Value, digits};
+use adder_ir::{Digit, Expression, Function, Lowered, Net, Node, Type, Value, digits};
 use num_bigint::BigInt;
 
 use super::Setting;
@@ -27,8 +27,11 @@ struct Values<'a> {
 }
 
 /// `None` where the recipe's helpers would read each other. The default recipe has none.
-pub fn sketch(function: &Arc<Function>, setting: Setting, recipe: &Recipe) -> Option<Sketch> {
+pub fn sketch(source: &Arc<Function>, setting: Setting, recipe: &Recipe) -> Option<Sketch> {
     let mut interview = Interview::new(recipe);
+    let mut ask = |freedom, site, answers| interview.ask(Topic::Form(freedom), site, &Vec::from_iter(0..answers));
+    let lowered = Lowered::new(source, setting.arrivals, setting.costs.unit, &mut ask);
+    let function = lowered.function();
     let (expression, mut tasks) = plan(function, &mut interview);
     orient(&expression, &mut tasks, &mut interview);
     let order = in_order(&tasks, &function.results)?;
@@ -45,9 +48,10 @@ pub fn sketch(function: &Arc<Function>, setting: Setting, recipe: &Recipe) -> Op
     let outputs = ports.flat_map(|(port, &value)| (0..port.ty.bits).map(move |place| (value, place)));
     let outputs: Vec<Net> = outputs.map(|(value, place)| values.words.bit(value, place)).collect::<Option<_>>()?;
 
-    let witness = Witness { helpers: values.expression.nodes()[function.expression.nodes().len()..].to_vec(), claims };
+    let helpers = values.expression.nodes()[function.expression.nodes().len()..].to_vec();
+    let witness = Witness { lowered: Some(lowered), helpers, claims };
     let Gates { builder, ripples, adders, counters, slots, finals, .. } = gates;
-    let netlist = builder.finish_as(function, outputs);
+    let netlist = builder.finish_as(source, outputs);
     let (pieces, chains) = live_parts(&netlist, &ripples, adders);
     Some(Sketch {
         netlist,
@@ -78,7 +82,14 @@ impl Values<'_> {
                 let bits: Vec<Net> = (0..count).map(bit).collect::<Option<_>>()?;
                 (bits.clone(), Reason::Choice(bits))
             }
-            (Task::Choice(_), _) => return None,
+            (Task::Bitwise(count), Node::Bitwise(logic, operands)) => {
+                let leaves =
+                    |place| operands.iter().map(|&operand| self.words.bit(operand, place)).collect::<Option<Vec<_>>>();
+                let bits: Vec<Net> =
+                    (0..count).map(|place| Some(gates.bitwise(*logic, leaves(place)?))).collect::<Option<_>>()?;
+                (bits.clone(), Reason::Bitwise(bits))
+            }
+            (Task::Choice(_) | Task::Bitwise(_), _) => return None,
             (Task::Heap { heap, .. }, _) if form == Reading::Rows => {
                 return self.build_rows(gates, value, heap, is_resolved_too);
             }

@@ -1,9 +1,9 @@
-//! The gates of a test for equality, and of a choice.
+//! The gates of a test for equality, of a bitwise operation, and of a choice.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use adder_ir::{Gate, Net};
+use adder_ir::{Gate, Logic, Net};
 
 use super::gates::Gates;
 
@@ -30,6 +30,28 @@ impl Gates {
         self.tree(with(false).chain(none), Gate::And).unwrap_or(Net::ONE)
     }
 
+    pub fn bitwise(&mut self, logic: Logic, mut leaves: Vec<Net>) -> Net {
+        let ones = leaves.iter().filter(|&&leaf| leaf == Net::ONE).count();
+        let has_zero = leaves.contains(&Net::ZERO);
+        leaves.retain(|leaf| !leaf.is_constant());
+        leaves.sort_unstable();
+        let is_kept = |same: &&[Net]| logic != Logic::Xor || same.len() % 2 == 1;
+        let mut leaves = Vec::from_iter(leaves.chunk_by(Net::eq).filter(is_kept).map(|same| same[0]));
+        match logic {
+            Logic::And if has_zero => Net::ZERO,
+            Logic::And => self.tree(leaves.into_iter(), Gate::And).unwrap_or(Net::ONE),
+            Logic::Or if ones > 0 => Net::ONE,
+            Logic::Or => self.tree(leaves.into_iter(), Gate::Or).unwrap_or(Net::ZERO),
+            Logic::Xor => {
+                // An inverter delays the least on the earliest.
+                leaves.sort_by_cached_key(|&leaf| Reverse(self.time(leaf)));
+                let earliest = leaves.pop().unwrap_or(Net::ZERO);
+                let first = self.not_if(ones % 2 == 1, earliest);
+                self.tree(leaves.into_iter().chain([first]), Gate::Xor).unwrap_or(first)
+            }
+        }
+    }
+
     /// Always joins the two earliest, as Huffman does, which gives the least delay.
     fn tree(&mut self, nets: impl Iterator<Item = Net>, kind: fn(Net, Net) -> Gate) -> Option<Net> {
         let mut queue: BinaryHeap<_> = nets.map(|net| Reverse((self.time(net), net))).collect();
@@ -37,7 +59,11 @@ impl Gates {
             let Reverse((_, first)) = queue.pop()?;
             let Some(Reverse((_, second))) = queue.pop() else { return Some(first) };
             // The proof finds each literal among the gates, so those that contradict each other stay.
-            let joined = if first == second { first } else { self.shared(kind(first, second)) };
+            let joined = match kind(first, second) {
+                Gate::Xor(x, y) => self.xor(x, y),
+                _ if first == second => first,
+                gate => self.shared(gate),
+            };
             queue.push(Reverse((self.time(joined), joined)));
         }
     }

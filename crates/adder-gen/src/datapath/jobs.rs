@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use adder_base::MAX_VALUE_BITS;
 use adder_check::{Heap, Reading};
-use adder_ir::{Expression, Function, Linear, Node, Value, power_of_two};
+use adder_ir::{Bit, Expression, Function, Linear, Node, Value, power_of_two};
 
 use super::multiples::Multiples;
 use super::recipe::{Interview, Topic};
@@ -16,6 +16,7 @@ pub(super) enum Task {
     /// Each with the number of its low bits.
     Wiring(usize),
     Choice(usize),
+    Bitwise(usize),
     /// A heap with no steps yet. With `inverted` its terms are negated; see [`orient`](super::order::orient).
     Heap {
         heap: Heap,
@@ -58,7 +59,7 @@ pub(super) struct Planner<'a, 'r> {
 
 pub(super) fn plan(function: &Function, interview: &mut Interview) -> (Expression, Tasks) {
     let expression = function.expression.clone();
-    let readers = readers(function);
+    let readers = function.readers();
     let (shared, multiples) = (shared(&expression, &readers), Multiples::new(&expression, &readers));
     let (fixed, demands, pending, reads) = Default::default();
     let mut planner = Planner { expression, interview, shared, multiples, fixed, demands, pending, reads };
@@ -73,18 +74,6 @@ pub(super) fn plan(function: &Function, interview: &mut Interview) -> (Expressio
         tasks.insert(job, (task, planner.reads.clone()));
     }
     (planner.expression, tasks)
-}
-
-/// For each value, the outputs and the live nodes that read it.
-fn readers(function: &Function) -> Vec<usize> {
-    let mut readers = vec![0; function.expression.nodes().len()];
-    function.results.iter().for_each(|value| readers[value.index()] += 1);
-    for value in function.expression.values().rev() {
-        if readers[value.index()] > 0 {
-            function.expression.node(value).operands().iter().for_each(|operand| readers[operand.index()] += 1);
-        }
-    }
-    readers
 }
 
 fn shared(expression: &Expression, readers: &[usize]) -> BTreeSet<Value> {
@@ -130,6 +119,19 @@ impl Planner<'_, '_> {
             Node::Wrap(operand, _) => {
                 self.need_word(operand, bits);
                 return Task::Wiring(bits);
+            }
+            Node::Wires(ref wires, _) => {
+                for wire in wires[..bits].to_vec() {
+                    if let Bit::Of(source, place) = wire {
+                        self.need_word(source, place + 1);
+                    }
+                }
+                self.reads.dedup();
+                return Task::Wiring(bits);
+            }
+            Node::Bitwise(_, ref operands) => {
+                operands.clone().into_iter().for_each(|operand| self.need_word(operand, bits));
+                return Task::Bitwise(bits);
             }
             Node::IsZero(tested) => self.heap(value, tested, self.expression.bits_to_tell_zero(tested).max(1)),
             Node::Choice { condition, yes, no } => match self.heap(value, value, bits) {

@@ -2,11 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use adder_ir::Value;
+use adder_ir::{Freedom, Value};
 
 /// In the order in which they are tried: what shapes the heaps comes first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Topic {
+    /// Of a shift, a table, a division or a long choice.
+    Form(Freedom),
     /// Whether a sum that is read more than once is read as two rows, or resolved first.
     Reuse,
     /// Whether terms with the same constant factor are added before they are multiplied.

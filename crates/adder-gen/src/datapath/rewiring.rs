@@ -62,7 +62,7 @@ impl Sketch {
         for claim in &mut witness.claims {
             match &mut claim.reason {
                 Reason::Wiring(_) | Reason::Lifted { .. } => {}
-                Reason::Choice(bits) => bits.iter_mut().for_each(rename),
+                Reason::Choice(bits) | Reason::Bitwise(bits) => bits.iter_mut().for_each(rename),
                 Reason::Sum { heap, bits, .. } => {
                     in_heap(heap);
                     bits.iter_mut().for_each(rename);

@@ -1,6 +1,7 @@
 //! Picks the plan for a spec, among those of different recipes.
 
 use std::cell::OnceCell;
+use std::collections::BTreeSet;
 
 use adder_base::{Error, Result};
 use adder_check::prove_sketch;
@@ -29,8 +30,9 @@ impl<'a> Plan<'a> {
         if spec.is_adder { plan } else { plan.improved(&expected).1 }.proved()
     }
 
-    /// The best plan; and since only real cells tell which is better, with plain partial products and with Booth's.
-    pub fn for_cells(spec: &'a Spec) -> Result<Vec<Self>> {
+    /// The best plan; and since only real cells tell which is better, with plain partial products and with Booth's,
+    /// and on request with each other form of a shift, a choice or a division that is not far behind.
+    pub fn for_cells(spec: &'a Spec, has_other_forms: bool) -> Result<Vec<Self>> {
         let (expected, deadlines) = (spec.arrival_ticks(), spec.deadline_ticks());
         let with = |recipe: &Recipe| {
             Plan::new(spec, deadlines.as_deref(), recipe, &expected)
@@ -48,6 +50,22 @@ impl<'a> Plan<'a> {
             let is_new = plans.iter().all(|plan| {
                 plan.sketch.counters.len().abs_diff(other.sketch.counters.len()) > plan.sketch.counters.len() / 10
             });
+            plans.extend(is_new.then_some(other));
+        }
+        let forms = plans[0]
+            .sketch
+            .asked
+            .iter()
+            .filter(|(question, _)| has_other_forms && matches!(question.topic, Topic::Form(_)));
+        let forms = BTreeSet::from_iter(
+            forms.flat_map(|(question, &answers)| (0..answers).map(|answer| (question.topic, answer))),
+        );
+        let mut others =
+            Vec::from_iter(forms.into_iter().filter_map(|(topic, answer)| with(&recipe.with_all(topic, answer)).ok()));
+        others.sort_by_cached_key(Plan::least_end);
+        let (most, end) = (plans.len() + FLOW.other_forms, plans[0].least_end());
+        for other in others.into_iter().filter(|other| 100 * other.least_end() <= FLOW.latest_form * end) {
+            let is_new = plans.len() < most && plans.iter().all(|plan| plan.sketch.netlist != other.sketch.netlist);
             plans.extend(is_new.then_some(other));
         }
         Ok(plans)

@@ -32,6 +32,10 @@ tuning! {
         estimate_error: Ticks = 3,
         /// Past this many inputs in all, several chains would keep a default build waiting for seconds.
         max_fully_searched_inputs: usize = 4096,
+        /// The other forms that a search on cells starts from, and in percent how late one may seem: the model
+        /// knows no cell with more than two inputs. Each takes some of the search's budget.
+        other_forms: usize = 4,
+        latest_form: Ticks = 125,
         /// A flip-flop takes about the area of this many two-input gates.
         gates_in_a_register: usize = 3,
         /// Under load, gates do not fill a stage to the brim. These are the margins, in gates, to try for each.

@@ -3,10 +3,11 @@
 //! These decide the width of a port that has no type, so a sharper rule would change ports.
 
 use num_bigint::BigInt;
+use num_integer::Integer;
 
-use super::expression::{Expression, Node};
+use super::expression::{Bit, Derived, Expression, Logic, Node};
 use super::linear::{Linear, Value};
-use super::number::power_of_two;
+use super::number::{count, power_of_two};
 use super::range::Range;
 
 /// How many sums within sums are looked into for terms that cancel, and the most terms of each.
@@ -41,7 +42,40 @@ impl Expression {
                 let either = self.range(yes).clone().hull(self.range(no).clone());
                 self.range_of_choice(condition, [yes, no], &[]).unwrap_or(either)
             }
+            Node::Wires(ref bits, signed) => {
+                let mut range = Range::only(BigInt::ZERO);
+                for (place, &bit) in bits.iter().enumerate().filter(|(_, bit)| **bit != Bit::Constant(false)) {
+                    let (weight, is_sign) = (power_of_two(place), signed && place + 1 == bits.len());
+                    let (weight, is_one) = (if is_sign { -weight } else { weight }, bit == Bit::Constant(true));
+                    range.least += if is_one || is_sign { &weight } else { &BigInt::ZERO };
+                    range.most += if is_one || !is_sign { &weight } else { &BigInt::ZERO };
+                }
+                range
+            }
+            Node::Bitwise(logic, ref operands) => {
+                let positive = operands.iter().map(|&x| self.range(x)).filter(|range| range.least >= BigInt::ZERO);
+                match positive.map(|range| &range.most).min().filter(|_| logic == Logic::And) {
+                    Some(most) => Range { least: BigInt::ZERO, most: most.clone() },
+                    None => Range::of_type(self.hull(operands).narrowest_type()),
+                }
+            }
+            Node::Derived(Derived::Shift { value, amount, is_left }) => {
+                let by = |places: &BigInt| {
+                    let end = |end: &BigInt| if is_left { end << count(places) } else { end >> count(places) };
+                    Range { least: end(&self.range(value).least), most: end(&self.range(value).most) }
+                };
+                by(&self.range(amount).least).hull(by(&self.range(amount).most))
+            }
+            Node::Derived(Derived::Index { ref entries, .. }) => self.hull(entries),
+            Node::Derived(Derived::Quotient(x, ref divisor)) => {
+                Range { least: self.range(x).least.div_floor(divisor), most: self.range(x).most.div_floor(divisor) }
+            }
+            Node::Derived(Derived::Remainder(_, ref divisor)) => Range { least: BigInt::ZERO, most: divisor - 1 },
         }
+    }
+
+    fn hull(&self, values: &[Value]) -> Range {
+        values[1..].iter().fold(self.range(values[0]).clone(), |all, &value| all.hull(self.range(value).clone()))
     }
 
     pub fn range_of_sum(&self, sum: &Linear) -> Range {

@@ -1,18 +1,43 @@
 //! A graph of exact integer operations, in which equal ones are one.
 
 use super::linear::Value;
+use std::collections::BTreeSet;
+
 use num_bigint::BigInt;
+use num_integer::Integer;
 use rustc_hash::FxHashMap;
 
 use super::linear::{Linear, digits};
-use super::number::{Type, power_of_two};
+use super::number::{Type, count, power_of_two};
 use super::range::Range;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Bit {
     Constant(bool),
     /// With its place.
     Of(Value, usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Logic {
+    And,
+    Or,
+    Xor,
+}
+
+impl Logic {
+    pub fn of(self, x: &BigInt, y: &BigInt) -> BigInt {
+        match self {
+            Logic::And => x & y,
+            Logic::Or => x | y,
+            Logic::Xor => x ^ y,
+        }
+    }
+
+    /// The operand that changes nothing.
+    pub fn identity(self) -> BigInt {
+        if self == Logic::And { (-1).into() } else { BigInt::ZERO }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -33,6 +58,30 @@ pub enum Node {
         yes: Value,
         no: Value,
     },
+    /// These bits, the lowest first; with `true` the last is a sign.
+    Wires(Vec<Bit>, bool),
+    /// On two's complement without end.
+    Bitwise(Logic, Vec<Value>),
+    /// What no generator builds as it is, since it is [lowered](super::Lowered) to the nodes above.
+    Derived(Derived),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Derived {
+    /// `amount` is not negative.
+    Shift {
+        value: Value,
+        amount: Value,
+        is_left: bool,
+    },
+    /// The entry with the number `selector`, which always has one.
+    Index {
+        selector: Value,
+        entries: Vec<Value>,
+    },
+    /// Rounded down, by a divisor above 1.
+    Quotient(Value, BigInt),
+    Remainder(Value, BigInt),
 }
 
 impl Node {
@@ -43,6 +92,14 @@ impl Node {
             Node::Product(x, y) => vec![x, y],
             Node::Floor(x, _) | Node::Wrap(x, _) | Node::IsZero(x) => vec![x],
             Node::Choice { condition, yes, no } => vec![condition, yes, no],
+            Node::Wires(ref bits, _) => {
+                let source = |bit: &Bit| if let Bit::Of(value, _) = *bit { Some(value) } else { None };
+                BTreeSet::from_iter(bits.iter().filter_map(source)).into_iter().collect()
+            }
+            Node::Bitwise(_, ref operands) => operands.clone(),
+            Node::Derived(Derived::Shift { value, amount, .. }) => vec![value, amount],
+            Node::Derived(Derived::Index { selector, ref entries }) => [&[selector], &entries[..]].concat(),
+            Node::Derived(Derived::Quotient(x, _) | Derived::Remainder(x, _)) => vec![x],
         }
     }
 }
@@ -70,7 +127,7 @@ impl Expression {
         &self.nodes[value.index()]
     }
 
-    pub(super) fn range(&self, value: Value) -> &Range {
+    pub fn range(&self, value: Value) -> &Range {
         &self.ranges[value.index()]
     }
 
@@ -90,6 +147,10 @@ impl Expression {
             match *self.node(value) {
                 Node::Floor(operand, places) => (value, place) = (operand, place + places),
                 Node::Wrap(operand, _) => value = operand,
+                Node::Wires(ref bits, _) => match bits[place] {
+                    Bit::Of(source, own) => (value, place) = (source, own),
+                    constant => return constant,
+                },
                 _ => return Bit::Of(value, place),
             }
         }
@@ -129,13 +190,23 @@ impl Expression {
             Node::Sum(ref sum) => sum.terms.iter().map(|(&term, multiple)| bits(term) * digits(multiple).len()).sum(),
             Node::Product(x, y) => bits(x) * bits(y),
             Node::Input(..) | Node::Choice { .. } => ty.bits,
-            Node::Floor(..) | Node::Wrap(..) | Node::IsZero(_) => 0,
+            Node::Floor(..) | Node::Wrap(..) | Node::IsZero(_) | Node::Wires(..) => 0,
+            Node::Bitwise(_, ref operands) => ty.bits * (operands.len() - 1),
+            Node::Derived(Derived::Shift { amount, .. }) => ty.bits * bits(amount),
+            Node::Derived(Derived::Index { ref entries, .. }) => ty.bits * entries.len(),
+            Node::Derived(Derived::Quotient(x, _) | Derived::Remainder(x, _)) => bits(x) * bits(x).div_ceil(2),
         };
         self.ranges.push(range);
         self.types.push(ty);
         self.nodes.push(node.clone());
         self.known.insert(node, value);
         value
+    }
+
+    /// For a value that is known to lie in `range` too, by an argument that its node does not show.
+    pub(super) fn narrow(&mut self, value: Value, range: &Range) {
+        let both = self.range(value).clone().overlap(range.clone());
+        (self.types[value.index()], self.ranges[value.index()]) = (both.narrowest_type(), both);
     }
 
     pub fn value(&mut self, number: Linear) -> Value {
@@ -152,7 +223,7 @@ impl Expression {
         }
     }
 
-    fn result(&mut self, node: Node) -> Linear {
+    pub(super) fn result(&mut self, node: Node) -> Linear {
         let value = self.push(node);
         self.read(value)
     }
@@ -173,6 +244,8 @@ impl Expression {
     pub fn floor(&mut self, number: Linear, places: usize) -> Linear {
         if places == 0 {
             return number;
+        } else if let Some(constant) = number.as_constant() {
+            return Linear::constant(constant >> places);
         }
         let value = self.value(number);
         // Past its top, a value has only copies of its sign.
@@ -180,6 +253,9 @@ impl Expression {
     }
 
     pub fn wrap(&mut self, number: Linear, ty: Type) -> Linear {
+        if let Some(constant) = number.as_constant() {
+            return Linear::constant(ty.wrap(constant));
+        }
         let value = self.value(number);
         if self.range(value).fits(ty) { self.read(value) } else { self.result(Node::Wrap(value, ty)) }
     }
@@ -195,6 +271,9 @@ impl Expression {
     }
 
     pub fn is_zero(&mut self, number: Linear) -> Linear {
+        if let Some(constant) = number.as_constant() {
+            return Linear::constant(*constant == BigInt::ZERO);
+        }
         let value = self.value(number);
         self.result(Node::IsZero(value))
     }
@@ -230,6 +309,25 @@ impl Expression {
                 Node::Wrap(x, ty) => ty.wrap(of(x)),
                 Node::IsZero(x) => (*of(x) == BigInt::ZERO).into(),
                 Node::Choice { condition, yes, no } => of(if of(condition).bit(0) { yes } else { no }).clone(),
+                Node::Wires(ref bits, signed) => {
+                    let mut number = BigInt::ZERO;
+                    for (&bit, place) in bits.iter().zip(0..) {
+                        let is_one = |value: Value, own: usize| of(value).bit(own as u64);
+                        number.set_bit(
+                            place,
+                            bit == Bit::Constant(true) || matches!(bit, Bit::Of(x, own) if is_one(x, own)),
+                        );
+                    }
+                    Type { signed, bits: bits.len() }.wrap(&number)
+                }
+                Node::Bitwise(logic, ref operands) => {
+                    operands.iter().fold(logic.identity(), |all, &x| logic.of(&all, of(x)))
+                }
+                Node::Derived(Derived::Shift { value, amount, is_left: true }) => of(value) << count(of(amount)),
+                Node::Derived(Derived::Shift { value, amount, .. }) => of(value) >> count(of(amount)),
+                Node::Derived(Derived::Index { selector, ref entries }) => of(entries[count(of(selector))]).clone(),
+                Node::Derived(Derived::Quotient(x, ref divisor)) => of(x).div_floor(divisor),
+                Node::Derived(Derived::Remainder(x, ref divisor)) => of(x).mod_floor(divisor),
             });
         }
         numbers

@@ -1,7 +1,7 @@
 //! Named, typed ports, and the expression between them.
 
 use adder_base::{Error, Place};
-use num_bigint::BigInt;
+use num_bigint::{BigInt, BigUint};
 
 use super::expression::{Expression, Node};
 use super::linear::{Linear, Value, digits};
@@ -16,15 +16,15 @@ pub struct PortShape {
     pub ty: Type,
     /// False for a single wire such as `cout`; an adder's operand is a vector even at one bit.
     pub is_vector: bool,
-    /// Whether a comparison gives it, so that it is one bit whatever the numbers are.
-    pub is_condition: bool,
+    /// For an array: the type of its numbers, and its lengths from the outermost in. Element 0 has the lowest bits.
+    pub array: Option<(Type, Vec<usize>)>,
     /// Where a datapath's text names it.
     pub place: Option<Place>,
 }
 
 impl PortShape {
     pub fn vector(name: &str, bits: usize) -> Self {
-        Self { name: name.to_string(), ty: Type::unsigned(bits), is_vector: true, is_condition: false, place: None }
+        Self { name: name.to_string(), ty: Type::unsigned(bits), is_vector: true, array: None, place: None }
     }
 
     pub fn wire(name: &str) -> Self {
@@ -39,6 +39,11 @@ impl PortShape {
     /// Any error on its name.
     pub fn error(&self, message: &str) -> Error {
         self.place.map_or_else(|| Error::usage(message), |place| Error::at_token(place, message))
+    }
+
+    /// The type of each of its numbers, of which only an array has several.
+    pub fn element(&self) -> Type {
+        self.array.as_ref().map_or(self.ty, |array| array.0)
     }
 
     /// `a[3]`, or `cin` for a single wire.
@@ -117,6 +122,25 @@ impl Function {
             _ => 0,
         };
         self.expression.values().map(own).sum::<usize>().max(self.inputs.iter().map(|port| port.ty.bits).sum())
+    }
+
+    /// For each value, the outputs and the live nodes that read it.
+    pub fn readers(&self) -> Vec<usize> {
+        let mut readers = vec![0; self.expression.nodes().len()];
+        self.results.iter().for_each(|value| readers[value.index()] += 1);
+        for value in self.expression.values().rev() {
+            if readers[value.index()] > 0 {
+                self.expression.node(value).operands().iter().for_each(|operand| readers[operand.index()] += 1);
+            }
+        }
+        readers
+    }
+
+    /// The bits of each output port, given those of each input port.
+    pub fn evaluate(&self, inputs: &[BigUint]) -> Vec<BigUint> {
+        let numbers = self.expression.evaluate(inputs);
+        let bits = |(port, value): (&PortShape, &Value)| Type::unsigned(port.ty.bits).wrap(&numbers[value.index()]);
+        self.outputs.iter().zip(&self.results).map(|output| bits(output).into_parts().1).collect()
     }
 
     pub fn ports(&self) -> impl Iterator<Item = &PortShape> + Clone {

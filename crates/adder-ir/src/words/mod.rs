@@ -1,13 +1,17 @@
 //! What a circuit computes: named, typed ports, and the exact integer expression between them.
 
+mod bits;
 mod bounds;
 mod expression;
 mod function;
 mod linear;
+mod lowering;
 mod number;
 mod range;
 
-pub use expression::{Bit, Expression, Node};
+pub use expression::{Bit, Derived, Expression, Logic, Node};
 pub use function::{Function, PortShape};
 pub use linear::{Digit, Linear, Value, digits};
+pub use lowering::{Freedom, Lowered};
 pub use number::{Type, power_of_two};
+pub use range::Range;

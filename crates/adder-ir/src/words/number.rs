@@ -27,3 +27,8 @@ impl Type {
 pub fn power_of_two(exponent: usize) -> BigInt {
     BigInt::from(1) << exponent
 }
+
+/// A number of places or of entries, which its range keeps small.
+pub(super) fn count(number: &BigInt) -> usize {
+    usize::try_from(number).unwrap_or(usize::MAX)
+}

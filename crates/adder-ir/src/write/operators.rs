@@ -103,7 +103,9 @@ pub(super) fn pieces<'a>(netlist: &'a Netlist, nets: &[Net]) -> Vec<Piece<'a>> {
     let place = |net: Net| {
         let index = netlist.inputs().partition_point(|port| port.nets()[0] <= net).checked_sub(1)?;
         let port = &netlist.inputs()[index];
-        Some((index, net.index() - port.nets()[0].index())).filter(|(_, bit)| *bit < port.width())
+        Some((index, net.index() - port.nets()[0].index()))
+            // RustHDL has a signal for each element of an array, and none for the whole.
+            .filter(|(_, bit)| *bit < port.width() && port.shape().array.is_none())
     };
     let belong_together = |low: &Net, high: &Net| {
         low.is_constant() && high.is_constant()

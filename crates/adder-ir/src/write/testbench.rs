@@ -7,7 +7,7 @@ use std::fmt::{Formatter, Result};
 use num_bigint::{BigInt, Sign};
 
 use crate::netlist::Clocking;
-use crate::words::{Function, Node, PortShape, Type, Value};
+use crate::words::{Bit, Derived, Function, Node, PortShape, Type, Value};
 
 const EXHAUSTIVE_BITS: usize = 16;
 const RANDOM_VECTORS: usize = 2000;
@@ -90,7 +90,9 @@ fn write_check(f: &mut Formatter<'_>, function: &Function, Clocking { latency, e
 /// Drives `expected`. Each value is a signed wire with a bit to spare, so the arithmetic is exact.
 fn write_reference(f: &mut Formatter<'_>, function: &Function, stimuli: &[String]) -> Result {
     let (expression, name) = (&function.expression, |value: Value| format!("value{}", value.index()));
-    let read = |bits: &str, ty: Type| if ty.signed { format!("$signed({bits})") } else { format!("{{1'b0, {bits}}}") };
+    let read = |bits: &str, ty: Type| {
+        if ty.signed { format!("$signed({bits})") } else { format!("$signed({{1'b0, {bits}}})") }
+    };
     for value in expression.values() {
         let definition = match *expression.node(value) {
             Node::Input(port, ty) => read(&stimuli[port], ty),
@@ -107,6 +109,35 @@ fn write_reference(f: &mut Formatter<'_>, function: &Function, stimuli: &[String
             }
             Node::IsZero(x) => format!("{} == 0", name(x)),
             Node::Choice { condition, yes, no } => format!("{}[0] ? {} : {}", name(condition), name(yes), name(no)),
+            Node::Wires(ref bits, signed) => {
+                let bit = |bit: &Bit| match *bit {
+                    Bit::Constant(level) => format!("1'b{}", u8::from(level)),
+                    Bit::Of(source, place) => format!("{}[{place}]", name(source)),
+                };
+                read(
+                    &format!("{{{}}}", Vec::from_iter(bits.iter().rev().map(bit)).join(",\n    ")),
+                    Type { signed, bits: bits.len() },
+                )
+            }
+            Node::Bitwise(logic, ref operands) => Vec::from_iter(operands.iter().map(|&operand| name(operand)))
+                .join([" & ", " | ", " ^ "][logic as usize]),
+            Node::Derived(Derived::Shift { value, amount, is_left }) => {
+                format!("{} {} {}", name(value), if is_left { "<<<" } else { ">>>" }, name(amount))
+            }
+            Node::Derived(Derived::Index { selector, ref entries }) => {
+                let table = format!("{}_entries", name(value));
+                writeln!(f, "  wire signed [{}:0] {table} [0:{}];", expression.type_of(value).bits, entries.len() - 1)?;
+                entries
+                    .iter()
+                    .enumerate()
+                    .try_for_each(|(row, &entry)| writeln!(f, "  assign {table}[{row}] = {};", name(entry)))?;
+                format!("{table}[{}]", name(selector))
+            }
+            // Verilog rounds toward zero.
+            Node::Derived(Derived::Quotient(x, ref by)) => {
+                format!("{0} / {1} - $signed({{1'b0, {0} % {1} < 0}})", name(x), signed(by))
+            }
+            Node::Derived(Derived::Remainder(x, ref by)) => format!("({} % {1} {1}) % {1}", name(x), signed(by)),
         };
         writeln!(f, "  wire signed [{}:0] {} = {definition};", expression.type_of(value).bits, name(value))?;
     }

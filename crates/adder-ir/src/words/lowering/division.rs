@@ -1,0 +1,100 @@
+//! Division by a constant: by a product with its reciprocal, or by a sum of residues.
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+
+use super::selection::Form;
+use super::trees::Join;
+use super::work::{Freedom, LOWERING, Lowering};
+use crate::words::linear::Linear;
+use crate::words::number::{Type, power_of_two};
+use crate::words::range::Range;
+
+/// The quotient and the remainder. The one that nothing reads is not built.
+type Parts = [Linear; 2];
+
+impl Lowering<'_> {
+    pub fn division(&mut self, number: Linear, divisor: &BigInt, wants_remainder: bool) -> Linear {
+        let [wide, narrow] = LOWERING.residue_bits.map(Some);
+        let group =
+            self.ask(Freedom::Division, &if wants_remainder { [wide, None, narrow] } else { [None, wide, narrow] });
+        // The divisor's zeros take low bits away, which go straight into the remainder.
+        let (zeros, number) = (divisor.trailing_zeros().unwrap_or(0) as usize, self.bound(number));
+        let (high, low) =
+            (self.words.floor(number.clone(), zeros), self.words.divide(number, &power_of_two(zeros), true));
+        let [quotient, remainder] = self.parts(high, &(divisor >> zeros), group);
+        if !wants_remainder {
+            return quotient;
+        }
+        let (remainder, odd) = (self.words.value(remainder), divisor >> zeros);
+        self.words.narrow(remainder, &Range { least: BigInt::ZERO, most: &odd - 1 });
+        let bits = [self.words.bits(low, 0..zeros), self.words.bits(Linear::of(remainder), 0..odd.bits() as usize)];
+        self.words.wires(bits.concat(), false)
+    }
+
+    /// With a `group`, by residues of so many bits each.
+    fn parts(&mut self, number: Linear, divisor: &BigInt, group: Option<usize>) -> Parts {
+        let (range, number) = (self.words.range_of_sum(&number), self.bound(number));
+        let (ty, quotients) = (range.narrowest_type(), [range.least, range.most].map(|end| end.div_floor(divisor)));
+        let Some(group) = group else { return self.by_product(number, divisor, quotients) };
+        if ty.bits <= LOWERING.max_divided_bits {
+            return self.by_table(number, ty, 0, divisor);
+        } else if &quotients[1] - &quotients[0] < LOWERING.max_multiples.into() {
+            return self.by_trying(number, divisor, quotients);
+        }
+        let (low, bits) = (divisor.bits() as usize, self.words.bits(number.clone(), 0..ty.bits));
+        let [mut quotient, mut residues] = [Linear::default(), self.words.wires(bits[..low].to_vec(), false)];
+        for (digit, place) in bits[low..].chunks(group).zip((low..).step_by(group)) {
+            let own = Type { signed: ty.signed && place + digit.len() == ty.bits, bits: digit.len() };
+            let digit = self.words.wires(digit.to_vec(), own.signed);
+            let [whole, rest] = self.by_table(digit, own, place, divisor);
+            (quotient, residues) = (quotient + whole, residues + rest);
+        }
+        let is_narrower = self.words.type_of_sum(&residues).bits < ty.bits;
+        let [more, remainder] = self.parts(residues, divisor, is_narrower.then_some(group));
+        [quotient + more, remainder]
+    }
+
+    /// Of `number << place`.
+    fn by_table(&mut self, number: Linear, ty: Type, place: usize, divisor: &BigInt) -> Parts {
+        let row = |row: usize| (ty.wrap(&row.into()) << place).div_mod_floor(divisor);
+        let (quotients, remainders) =
+            (0..1 << ty.bits).map(row).map(|(x, y)| (Some(Linear::constant(x)), Some(Linear::constant(y)))).unzip();
+        [quotients, remainders].map(|entries| self.select(number.clone(), &entries, Form::BitByBit))
+    }
+
+    /// Subtracts each multiple side by side, and takes the greatest that fits.
+    fn by_trying(&mut self, number: Linear, divisor: &BigInt, [first, mut last]: [BigInt; 2]) -> Parts {
+        let (ty, mut arms) = (Type::unsigned(divisor.bits() as usize), [Vec::new(), Vec::new()]);
+        let less = |times: &BigInt| number.clone() - Linear::constant(times * divisor);
+        while last > first {
+            let fits = self.words.is_not_negative(less(&last));
+            arms[0].push((fits.clone(), Linear::constant(last.clone())));
+            arms[1].push((fits, self.words.wrap(less(&last), ty)));
+            last -= 1;
+        }
+        let ([quotients, remainders], least) = (arms, self.words.wrap(less(&first), ty));
+        [
+            self.priority(quotients, Linear::constant(first), Join::Masks),
+            self.priority(remainders, least, Join::Multiplexers),
+        ]
+    }
+
+    /// Take `m d = 2^k + e`. For `x = q d + r`, then `m x + c = q 2^k + (q e + m r + c)`. So `(m x + c) >> k` is `q` if
+    /// the bracket stays in `0..2^k` for all `q` and `r`. The least `k` for which some `c` does that is taken.
+    fn by_product(&mut self, number: Linear, divisor: &BigInt, [first, last]: [BigInt; 2]) -> Parts {
+        let attempt = |(places, more): (usize, u8)| {
+            let (modulus, factor) = (power_of_two(places), power_of_two(places) / divisor + more);
+            let ends = [&first, &last].map(|quotient| quotient * (&factor * divisor - &modulus));
+            let (low, high) = ((&ends[0]).min(&ends[1]), (&ends[0]).max(&ends[1]));
+            (high - low + &factor * (divisor - 1) < modulus)
+                .then(|| (number.times(&factor) - Linear::constant(low.clone()), places))
+        };
+        let (product, places) =
+            (0..).flat_map(|places| [(places, 1), (places, 0)]).find_map(attempt).unwrap_or_default();
+        let quotient = self.words.floor(product, places);
+        let quotient = self.words.value(quotient);
+        self.words.narrow(quotient, &Range { least: first, most: last });
+        [self.words.read(quotient), number - self.words.read(quotient).times(divisor)]
+    }
+}

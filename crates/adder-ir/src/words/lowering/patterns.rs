@@ -1,0 +1,242 @@
+//! Sees what a nest of choices or of bitwise operations computes, however it was written.
+
+use num_bigint::BigInt;
+
+use super::work::LOWERING;
+use crate::words::expression::{Expression, Logic, Node};
+use crate::words::linear::{Linear, Value};
+use crate::words::number::{Type, power_of_two};
+
+/// The first condition that holds picks its value.
+#[derive(Clone, Copy)]
+pub(super) struct Arm {
+    pub condition: Value,
+    /// Whether it holds where `condition` is 0.
+    pub is_negated: bool,
+    pub value: Value,
+}
+
+pub(super) enum Pattern {
+    Bitwise(Logic, Vec<Value>),
+    Extremum {
+        is_max: bool,
+        operands: Vec<Value>,
+    },
+    /// With the value for where no arm holds.
+    Priority(Vec<Arm>, Value),
+    /// An entry for each pattern of the selector's bits.
+    Index {
+        selector: Value,
+        entries: Vec<Value>,
+    },
+    /// The arm's value is `base + addend`, wrapped to any type, and `base` is taken otherwise.
+    ConditionalSum {
+        arm: Arm,
+        base: Value,
+        addend: Linear,
+        ty: Option<Type>,
+        is_in_a_row: bool,
+    },
+}
+
+struct Finder<'a> {
+    words: &'a Expression,
+    readers: &'a [usize],
+    /// Whether a later value's pattern has taken it in.
+    is_inner: Vec<bool>,
+    /// Whether it is the base of a conditional sum.
+    is_base: Vec<bool>,
+}
+
+/// One for each value that is the last of a pattern.
+pub(super) fn patterns(words: &Expression, readers: &[usize]) -> Vec<Option<Pattern>> {
+    let none = vec![false; readers.len()];
+    let mut finder = Finder { words, readers, is_inner: none.clone(), is_base: none };
+    let mut all = Vec::from_iter(words.values().rev().map(|value| finder.pattern(value)));
+    all.reverse();
+    all
+}
+
+impl Finder<'_> {
+    fn pattern(&mut self, value: Value) -> Option<Pattern> {
+        match *self.words.node(value) {
+            _ if self.readers[value.index()] == 0 || self.is_inner[value.index()] => None,
+            Node::Bitwise(logic, _) => {
+                let operands = self.leaves(value, |this, own| match this.words.node(own) {
+                    Node::Bitwise(same, operands) if *same == logic => Some((operands.clone(), 1)),
+                    _ => None,
+                });
+                Some(Pattern::Bitwise(logic, operands))
+            }
+            Node::Choice { .. } => {
+                self.conditional_sum(value).or_else(|| self.extremum(value)).or_else(|| self.chain(value))
+            }
+            _ => None,
+        }
+    }
+
+    /// Of a tree. `parts` gives the operands of a node of it, and the readers that it has if the tree alone reads it.
+    fn leaves(&mut self, root: Value, parts: impl Fn(&Self, Value) -> Option<(Vec<Value>, usize)>) -> Vec<Value> {
+        let (mut open, mut leaves) = (vec![root], Vec::new());
+        while let Some(value) = open.pop() {
+            match parts(self, value).filter(|&(_, readers)| value == root || self.readers[value.index()] == readers) {
+                Some((operands, _)) => {
+                    self.is_inner[value.index()] = true;
+                    open.extend(operands);
+                }
+                None => leaves.push(value),
+            }
+        }
+        leaves
+    }
+
+    /// Each way to read a choice as one arm and what is taken otherwise.
+    fn arms(&self, value: Value) -> Option<[(Arm, Value); 2]> {
+        let Node::Choice { condition, yes, no } = *self.words.node(value) else { return None };
+        Some([
+            (Arm { condition, is_negated: false, value: yes }, no),
+            (Arm { condition, is_negated: true, value: no }, yes),
+        ])
+    }
+
+    fn conditional_sum(&mut self, value: Value) -> Option<Pattern> {
+        let parts = |value: Value| {
+            self.arms(value)?.into_iter().find_map(|(arm, base)| {
+                let (sum, ty) = match *self.words.node(arm.value) {
+                    Node::Wrap(sum, ty) if self.words.fits(base, ty) => (sum, Some(ty)),
+                    _ => (arm.value, None),
+                };
+                let Node::Sum(whole) = self.words.node(sum) else { return None };
+                let is_own = [sum, arm.value].iter().all(|own| self.readers[own.index()] == 1);
+                (is_own && whole.terms.get(&base) == Some(&1.into()))
+                    .then(|| (arm, base, whole.clone() - Linear::of(base), ty))
+            })
+        };
+        let (arm, base, addend, ty) = parts(value)?;
+        let is_in_a_row = self.is_base[value.index()] || parts(base).is_some();
+        self.is_base[base.index()] = true;
+        Some(Pattern::ConditionalSum { arm, base, addend, ty, is_in_a_row })
+    }
+
+    /// For a choice by a comparison of its own two arms: whether it takes the greater, and those arms.
+    fn comparison(&self, value: Value) -> Option<(bool, Vec<Value>)> {
+        let Node::Choice { condition, yes, no } = *self.words.node(value) else { return None };
+        let Node::Floor(compared, top) = *self.words.node(condition) else { return None };
+        let Node::Sum(sum) = self.words.node(compared) else { return None };
+        // The condition is that this is not negative.
+        let (tested, lead) =
+            (sum.clone() - Linear::constant(power_of_two(top)), self.words.read(yes) - self.words.read(no));
+        let tests = |lead: Linear| tested == lead || tested == lead - Linear::constant(1);
+        let is_max = tests(lead.clone());
+        (self.readers[condition.index()] == 1 && (is_max || tests(-lead))).then(|| (is_max, vec![yes, no]))
+    }
+
+    fn extremum(&mut self, value: Value) -> Option<Pattern> {
+        let (is_max, _) = self.comparison(value)?;
+        // The comparison reads an operand, and so does the choice.
+        let operands =
+            self.leaves(value, |this, own| this.comparison(own).filter(|own| own.0 == is_max).map(|own| (own.1, 2)));
+        (operands.len() >= LOWERING.min_chain).then_some(Pattern::Extremum { is_max, operands })
+    }
+
+    fn chain(&mut self, head: Value) -> Option<Pattern> {
+        let is_link = |value: Value| self.readers[value.index()] == 1 && self.arms(value).is_some();
+        // Each arm with the word that it tests, and with what is taken otherwise.
+        let (mut links, mut next): (Vec<(Arm, Option<Value>, Value)>, _) = (Vec::new(), Some(head));
+        while let Some([first, second]) = next.and_then(|value| self.arms(value)) {
+            let (arm, rest) = if is_link(second.1) && !is_link(first.1) { second } else { first };
+            let selector = self.selector(arm.condition, LOWERING.max_condition_depth);
+            links.push((arm, selector, rest));
+            next = Some(rest).filter(|&rest| is_link(rest));
+            // A run of tests of one word is a pattern by itself, so the chain ends before it or with it.
+            let run = links
+                .iter()
+                .rev()
+                .take(LOWERING.min_chain)
+                .filter(|link| selector.is_some() && link.1 == selector)
+                .count();
+            let is_index = links.len() > LOWERING.min_chain
+                && links[0].1.is_some()
+                && links[..LOWERING.min_chain].iter().all(|link| link.1 == links[0].1);
+            let others = if is_index {
+                usize::from(selector != links[0].1)
+            } else if run == LOWERING.min_chain && run < links.len() {
+                run
+            } else {
+                0
+            };
+            links.truncate(links.len() - others);
+            next = next.filter(|_| others == 0);
+        }
+        let &(_, _, otherwise) = links.last().filter(|_| links.len() >= LOWERING.min_chain)?;
+        links[..links.len() - 1].iter().for_each(|link| self.is_inner[link.2.index()] = true);
+        let arms = Vec::from_iter(links.iter().map(|link| link.0));
+        let Some(selector) = links[0].1.filter(|_| links.iter().all(|link| link.1 == links[0].1)) else {
+            return Some(Pattern::Priority(arms, otherwise));
+        };
+        let ty = self.words.type_of(selector);
+        let numbers = Vec::from_iter(
+            (0..1i64 << ty.bits).map(|row| row - if ty.signed { row >> (ty.bits - 1) << ty.bits } else { 0 }),
+        );
+        let mut entries = vec![otherwise; numbers.len()];
+        for arm in arms.iter().rev() {
+            let rows = entries.iter_mut().zip(self.rows(arm.condition, selector, &numbers));
+            rows.filter(|(_, holds)| (*holds == 1) != arm.is_negated).for_each(|(entry, _)| *entry = arm.value);
+        }
+        Some(Pattern::Index { selector, entries })
+    }
+
+    /// The one narrow word that `condition` compares with small constants.
+    fn selector(&self, condition: Value, depth: usize) -> Option<Value> {
+        let is_small = |number: &BigInt| number.bits() <= 2 * LOWERING.max_selector_bits as u64;
+        let only_term = |value: Value| match self.words.node(value) {
+            Node::Sum(sum) if is_small(&sum.constant) => {
+                sum.only_term().filter(|term| is_small(term.1)).map(|term| term.0)
+            }
+            _ => None,
+        };
+        let word = match *self.words.node(condition) {
+            Node::IsZero(tested) | Node::Floor(tested, _) => only_term(tested).unwrap_or(tested),
+            Node::Sum(_) | Node::Bitwise(..) => {
+                let varying = self
+                    .words
+                    .node(condition)
+                    .operands()
+                    .into_iter()
+                    .filter(|&own| self.words.read(own).as_constant().is_none());
+                let is_bit = |own: &Value| self.words.type_of(*own) == Type::unsigned(1);
+                let mut words = varying.map(|own| self.selector(Some(own).filter(is_bit)?, depth.checked_sub(1)?));
+                let first = words.next()??;
+                return words.all(|word| word == Some(first)).then_some(first);
+            }
+            _ => return None,
+        };
+        (self.words.type_of(word).bits <= LOWERING.max_selector_bits).then_some(word)
+    }
+
+    /// `value` for each of the selector's `numbers`. It is a part of a condition that has this selector.
+    fn rows(&self, value: Value, selector: Value, numbers: &[i64]) -> Vec<i64> {
+        let (of, small) =
+            (|own: Value| self.rows(own, selector, numbers), |own: &BigInt| i64::try_from(own).unwrap_or(0));
+        let joined = |all: Vec<i64>, own: Value, join: &dyn Fn(i64, i64) -> i64| {
+            Vec::from_iter(all.into_iter().zip(of(own)).map(|(x, y)| join(x, y)))
+        };
+        match *self.words.node(value) {
+            _ if value == selector => numbers.to_vec(),
+            Node::IsZero(x) => of(x).into_iter().map(|x| i64::from(x == 0)).collect(),
+            Node::Floor(x, places) => of(x).into_iter().map(|x| x >> places).collect(),
+            Node::Sum(ref sum) => {
+                sum.terms.iter().fold(vec![small(&sum.constant); numbers.len()], |all, (&term, by)| {
+                    let by = small(by);
+                    joined(all, term, &|sum, own| sum + by * own)
+                })
+            }
+            Node::Bitwise(logic, ref operands) => operands[1..].iter().fold(of(operands[0]), |all, &own| match logic {
+                Logic::And => joined(all, own, &|x, y| x & y),
+                Logic::Or => joined(all, own, &|x, y| x | y),
+                Logic::Xor => joined(all, own, &|x, y| x ^ y),
+            }),
+            _ => vec![small(&self.words.range(value).least); numbers.len()],
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! Operations that may be bracketed in any way, as trees that lean toward their late operands.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::collections::binary_heap::PeekMut;
+
+use super::patterns::Arm;
+use super::work::{Freedom, LOWERING, Lowering};
+use crate::words::expression::{Logic, Node};
+use crate::words::linear::{Linear, Value};
+
+/// How the arms of a priority are joined.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Join {
+    Multiplexers,
+    /// An arm's value is 0 unless it holds, so a join is `first | !holds & second`, as that of carries is.
+    Masks,
+}
+
+impl Lowering<'_> {
+    /// 1 where the arm's condition holds, and else 0.
+    pub fn holds(&mut self, Arm { condition, is_negated, .. }: Arm) -> Linear {
+        let condition = self.image(condition);
+        if is_negated { self.words.opposite(condition) } else { condition }
+    }
+
+    /// `addend` of the source where the arm's condition holds, and else 0. It stays a sum, so that it joins a heap.
+    pub fn masked(&mut self, arm: Arm, addend: &Linear) -> Linear {
+        let condition = self.holds(arm);
+        let mut sum = condition.times(&addend.constant);
+        for (&term, multiple) in &addend.terms {
+            let (factor, other) = match *self.source.node(term) {
+                Node::Product(x, y) if x != y => (self.image(x), self.image(y)),
+                _ => (self.image(term), Linear::constant(1)),
+            };
+            let factor = self.choose(condition.clone(), factor, Linear::default());
+            sum.add_multiple(&self.words.multiply(factor, other), multiple);
+        }
+        sum
+    }
+
+    /// Always joins the earliest, as Huffman does. To join more than two at once, each is compared with each.
+    pub fn extremum(&mut self, is_max: bool, operands: &[Value]) -> Linear {
+        let (most, operands) = (
+            self.ask(Freedom::Extremum, &LOWERING.compared_at_once),
+            Vec::from_iter(operands.iter().map(|&own| self.image(own))),
+        );
+        let mut queue =
+            BinaryHeap::from_iter(operands.into_iter().map(|operand| Reverse((self.time(&operand), operand))));
+        loop {
+            let Reverse((_, first)) = queue.pop().unwrap_or_default();
+            let Some(Reverse((time, second))) = queue.pop() else { return first };
+            let (mut group, soon) = (vec![first, second], time + LOWERING.wait_for_more * self.times.gate);
+            while group.len() < most
+                && let Some(next) = queue.peek_mut().filter(|next| next.0.0 <= soon)
+            {
+                group.push(PeekMut::pop(next).0.1);
+            }
+            let best = self.best_of(is_max, &group);
+            queue.push(Reverse((self.time(&best), best)));
+        }
+    }
+
+    fn best_of(&mut self, is_max: bool, group: &[Linear]) -> Linear {
+        // Of equal ones, the first wins.
+        let beats = |this: &mut Self, one: usize, other: usize| {
+            let lead = group[one.min(other)].clone() - group[one.max(other)].clone();
+            let first_wins = this.words.is_not_negative(if is_max { lead } else { -lead });
+            if one < other { first_wins } else { this.words.opposite(first_wins) }
+        };
+        if let [x, y] = group {
+            let takes_x = beats(self, 0, 1);
+            return self.choose(takes_x, x.clone(), y.clone());
+        }
+        let mut terms = Vec::new();
+        for (one, value) in group.iter().enumerate() {
+            let wins =
+                Vec::from_iter((0..group.len()).filter(|&other| other != one).map(|other| beats(self, one, other)));
+            let is_best = self.words.bitwise(Logic::And, wins);
+            terms.push(self.choose(is_best, value.clone(), Linear::default()));
+        }
+        self.words.bitwise(Logic::Or, terms)
+    }
+
+    /// Two neighbouring arms make one, which holds where either does. The earliest neighbours are joined first.
+    pub fn priority(&mut self, mut arms: Vec<(Linear, Linear)>, otherwise: Linear, join: Join) -> Linear {
+        arms.push((Linear::constant(1), otherwise));
+        let timed = |(condition, value): (Linear, Linear)| {
+            let time = self.time(&condition).max(self.time(&value));
+            (
+                time,
+                condition.clone(),
+                if join == Join::Masks { self.choose(condition, value, Linear::default()) } else { value },
+            )
+        };
+        let mut arms = Vec::from_iter(arms.into_iter().map(timed));
+        while let Some(now) = arms.windows(2).map(|pair| pair[0].0.max(pair[1].0)).min() {
+            let mut rest = std::mem::take(&mut arms).into_iter().peekable();
+            while let Some((time, condition, value)) = rest.next() {
+                arms.push(match rest.next_if(|next| next.0.max(time) <= now) {
+                    Some((_, later, other)) => {
+                        let either = self.words.bitwise(Logic::Or, [condition.clone(), later]);
+                        (now + 2 * self.times.gate, either, self.joined(condition, value, other, join))
+                    }
+                    None => (time, condition, value),
+                });
+            }
+        }
+        arms.swap_remove(0).2
+    }
+
+    fn joined(&mut self, condition: Linear, first: Linear, second: Linear, join: Join) -> Linear {
+        if join == Join::Multiplexers {
+            return self.choose(condition, first, second);
+        }
+        let passed = self.choose(condition, Linear::default(), second);
+        self.words.bitwise(Logic::Or, [first, passed])
+    }
+}

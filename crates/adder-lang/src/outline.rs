@@ -1,0 +1,72 @@
+//! The ports of a text with holes, which cannot be unrolled yet.
+
+use adder_base::Result;
+use adder_ir::{PortShape, Type};
+
+use crate::operators::Precedence;
+use crate::parser::read;
+use crate::syntax::{Expr, Kind, Line, TypeExpr};
+use crate::token::Token;
+
+/// A width or a length.
+#[derive(Clone, Copy)]
+pub enum Size {
+    Known(usize),
+    /// With the byte of the text at which it stands.
+    Hole(usize),
+}
+
+/// A port as the text declares it.
+pub struct Declared {
+    /// Only its name and its place count.
+    pub port: PortShape,
+    pub is_input: bool,
+    /// Whether it is signed; then its width, and its lengths from the innermost out. It fails where the text does not tell.
+    pub ty: Result<(bool, Vec<Size>)>,
+}
+
+pub const NO_TUPLE: &str = "a port is a number or an array; give each part of this tuple a port of its own";
+
+/// Finds each mistake that does not rest on a value, too.
+pub fn outline(text: &str) -> Result<Vec<Declared>> {
+    let declared = |Line { binding, value, .. }: &Line| {
+        let (name, port) =
+            (binding.token.text, PortShape { place: Some(binding.token.place), ..PortShape::wire(binding.token.text) });
+        let ty = match &binding.ty {
+            Some(ty) => sizes(ty),
+            None if value.as_ref().is_some_and(is_condition) => Ok((false, vec![Size::Known(1)])),
+            None => Err(port
+                .error(&format!("the width of `{name}` may rest on a constant; give it a type, as in `{name}: u<N>`"))),
+        };
+        Declared { port, is_input: value.is_none(), ty }
+    };
+    Ok(read(text)?.lines.iter().filter(|line| line.is_port).map(declared).collect())
+}
+
+fn is_condition(value: &Expr) -> bool {
+    let Kind::Operations(_, operations) = &*value.kind else { return false };
+    operations.last().is_some_and(|(_, operator, _)| operator.precedence <= Precedence::Comparison)
+}
+
+fn sizes(ty: &TypeExpr) -> Result<(bool, Vec<Size>)> {
+    match ty {
+        TypeExpr::Number(_, Some(Type { signed, bits })) => Ok((*signed, vec![Size::Known(*bits)])),
+        TypeExpr::Number(Token { text, place }, None) => {
+            Ok((text.starts_with('i'), vec![Size::Hole(place.offset + 1)]))
+        }
+        TypeExpr::Tuple(token, _) => Err(token.error(NO_TUPLE)),
+        TypeExpr::Array(element, length) => {
+            let (signed, mut sizes) = sizes(element)?;
+            sizes.push(match &*length.kind {
+                Kind::Hole => Size::Hole(length.token.place.offset),
+                Kind::Literal(count, _) if let Ok(count) = count.try_into() => Size::Known(count),
+                _ => {
+                    return Err(length
+                        .token
+                        .error("beside a constant, a port's length is a literal, a constant, or `const { ... }`"));
+                }
+            });
+            Ok((signed, sizes))
+        }
+    }
+}

@@ -1,0 +1,9 @@
+//! Reads the datapath language, with each mistake on its token.
+
+mod blocks;
+mod expressions;
+mod lines;
+mod names;
+mod state;
+
+pub use lines::read;
