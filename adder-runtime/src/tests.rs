@@ -124,7 +124,7 @@ fn random_expressions_by_any_recipe() {
             }
         }
     }
-    assert_eq!(topics.len(), 16, "only {topics:?} came up");
+    assert_eq!(topics.len(), 17, "only {topics:?} came up");
 }
 
 #[cfg(feature = "rust-hdl")]

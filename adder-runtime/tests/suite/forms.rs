@@ -149,3 +149,9 @@ fn division_is_right_for_every_small_number() {
         }
     }
 }
+
+#[test]
+fn a_table_is_minimised_as_logic() {
+    assert_eq!(figures("a: u6 => y = (0..64).map(|k| k ^ k >> 1).collect()[a]"), (1, 5));
+    assert_eq!(figures("a: u8 => y = (0..256).map(|k| k[7] && k[2] || k[4]).collect()[a]"), (2, 2));
+}

@@ -56,6 +56,10 @@ impl Recipe {
         styles.map(move |style| Self([plainness, (general(Topic::Style), style)].into()))
     }
 
+    pub fn has_default(&self, topic: Topic) -> bool {
+        self.0.iter().all(|(question, &answer)| question.topic != topic || answer == 0)
+    }
+
     /// With one answer to a topic everywhere.
     pub fn with_all(&self, topic: Topic, answer: usize) -> Self {
         let others = self

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use adder_base::{Error, MAX_STAGES, Result, least, message, setting, try_cheapest};
 use adder_check::{prove_sketch, prove_stand_ins};
-use adder_ir::{Net, Netlist};
+use adder_ir::{Freedom, Net, Netlist};
 
 use super::built::{Attempt, Built};
 use super::deadlines::MAX_DEADLINE;
@@ -13,7 +13,7 @@ use super::plan::lateness;
 use super::spec::{Spec, Stages};
 use super::tuning::FPGA;
 use crate::carry::Algorithm;
-use crate::datapath::{Recipe, Setting, Sketch, sketch};
+use crate::datapath::{Recipe, Setting, Sketch, Topic, sketch};
 use crate::fpga::{AdderSplitter, Fabric, Laid, Manner, fenced};
 use crate::retime::Schedule;
 use crate::timing::{Cover, Family, Fpga, Ticks};
@@ -120,8 +120,14 @@ impl<'a> Search<'a> {
 
     fn laid(&self, sketch: &Rc<Sketch>, splitter: &AdderSplitter, aim: &[Ticks], manner: Manner) -> Form {
         let laid = splitter.laid(aim, manner);
-        let cover = Cover::new(&laid.netlist, self.family, &self.arrivals);
+        let cover = self.cover(&laid.netlist);
         Form { sketch: Rc::clone(sketch), laid: laid.into(), pipeline: None, cover }
+    }
+
+    /// Only an output with no deadline of its own can wait for the others, and only logic that is not yet to be cut.
+    fn cover(&self, netlist: &Netlist) -> Cover {
+        let is_even = self.spec.deadlines.required.is_none() && self.spec.stages == Stages::Count(1);
+        Cover::new(netlist, self.family, &self.arrivals, is_even)
     }
 
     fn all_at(&self, end: Ticks) -> Vec<Ticks> {
@@ -141,7 +147,10 @@ impl<'a> Search<'a> {
             let trial = |sketch: Rc<Sketch>| {
                 Trial(self.laid(&sketch, &self.splitter(&sketch), aim, Manner::default()), deadlines)
             };
-            let make = |recipe: &Recipe| self.sketch(recipe).map(trial);
+            // A decoded shifter has twice the long wires, which take back most of what the model sees it gain.
+            let is_allowed =
+                |recipe: &Recipe| deadlines.is_some() || recipe.has_default(Topic::Form(Freedom::Shifting));
+            let make = |recipe: &Recipe| is_allowed(recipe).then(|| self.sketch(recipe))?.map(trial);
             if self.spec.is_adder {
                 Rc::clone(&first)
             } else {
@@ -235,7 +244,7 @@ impl<'a> Search<'a> {
             periods.extend(required.iter().copied().min().filter(|first| *first > enough && !periods.contains(first)));
             let schedules = periods.into_iter().map(|period| Schedule { stages, period, required: &[] });
             for pipeline in schedules.flat_map(|schedule| fabric.pipelines(schedule, self.spec.enable)) {
-                let cover = Cover::new(&pipeline, self.family, &self.arrivals);
+                let cover = self.cover(&pipeline);
                 all.push(Form { pipeline: Some(pipeline.into()), cover, ..logic.clone() });
             }
         }

@@ -17,6 +17,14 @@ pub(super) fn copy_cone(builder: &mut Builder, netlist: &Netlist, gate: Gate, in
     builder.shared(copy)
 }
 
+/// Whether a gate between `gate` and its `leaves` is the output of another LUT too.
+fn repeats_a_lut(netlist: &Netlist, cover: &Cover, gate: Gate, leaves: &[Net]) -> bool {
+    let repeats = |net: Net| {
+        cover.lut(net).is_some() || netlist.driver(net).is_some_and(|gate| repeats_a_lut(netlist, cover, gate, leaves))
+    };
+    gate.inputs().filter(|net| !leaves.contains(net)).any(repeats)
+}
+
 /// `netlist` with the gates of each LUT of `cover` apart, and a repeater wherever one LUT reads
 /// another; and the cover of that.
 pub fn fenced(netlist: &Netlist, cover: &Cover) -> (Netlist, Cover) {
@@ -24,13 +32,12 @@ pub fn fenced(netlist: &Netlist, cover: &Cover) -> (Netlist, Cover) {
     for part in netlist.parts() {
         match part {
             Part::Gate(net, gate) if let Some(leaves) = cover.lut(net) => {
-                let fence = |&leaf: &Net| {
-                    (
-                        leaf,
-                        cover
-                            .lut(leaf)
-                            .map_or(images[leaf.index()], |_| builder.shared(Gate::Repeater(images[leaf.index()]))),
-                    )
+                // The tool would read the other LUT in place of a copy of its gates, and so put the two in series.
+                let is_apart = repeats_a_lut(netlist, cover, gate, leaves);
+                let fence = |&leaf: &Net| match Gate::Repeater(images[leaf.index()]) {
+                    own if is_apart && !leaf.is_constant() => (leaf, builder.push(own)),
+                    common if cover.lut(leaf).is_some() => (leaf, builder.shared(common)),
+                    _ => (leaf, images[leaf.index()]),
                 };
                 let inputs: Vec<_> = leaves.iter().map(fence).collect();
                 images[net.index()] = copy_cone(&mut builder, netlist, gate, &inputs);

@@ -63,7 +63,11 @@ impl<'a> Unroller<'_, 'a> {
                 }
             }
             Names::Parts(names) => {
-                return Err(token.error(format!("this names {} parts, but is given {}", names.len(), item.described())));
+                return Err(token.error(format!(
+                    "this names {} parts, but is given {}",
+                    names.len(),
+                    item.described()
+                )));
             }
         }
         Ok(())

@@ -27,12 +27,13 @@ pub struct Cover {
 }
 
 impl Cover {
-    pub fn new(netlist: &Netlist, family: &'static Family, arrivals: &[Ticks]) -> Self {
+    /// With `may_wait`, an early output may take as many LUTs in a row as the last one.
+    pub fn new(netlist: &Netlist, family: &'static Family, arrivals: &[Ticks], may_wait: bool) -> Self {
         let (mut timer, parts) = (Timer::new(family, arrivals), netlist.parts().collect::<Vec<_>>());
         timer.catch_up(netlist);
         let mut times: Vec<Ticks> = (0..netlist.net_count() as u32).map(|net| timer.known(Net(net))).collect();
         let ends: Vec<Net> = netlist.output_nets().chain(netlist.registers().map(|(_, taken)| taken)).collect();
-        let (luts, loads) = choose_luts(netlist, &timer, &times, &parts, &ends);
+        let (luts, loads) = choose_luts(netlist, &timer, &times, &parts, &ends, may_wait);
 
         let (mut cells, mut causes, mut has_flip_flop) = (0, vec![None; times.len()], vec![false; times.len()]);
         for part in parts {
@@ -91,6 +92,7 @@ fn choose_luts<'t>(
     times: &[Ticks],
     parts: &[Part],
     ends: &[Net],
+    may_wait: bool,
 ) -> (Vec<Option<&'t Cut>>, Vec<usize>) {
     let (readers, mut shares) = (netlist.loads(), vec![0; times.len()]);
     for (net, _) in netlist.driven() {
@@ -104,7 +106,8 @@ fn choose_luts<'t>(
         loads[net.index()] += 1;
         required[net.index()] = required[net.index()].min(by);
     };
-    ends.iter().for_each(|&net| read(net, times[net.index()], &mut required));
+    let last = ends.iter().map(|net| times[net.index()]).max().filter(|_| may_wait).unwrap_or(0);
+    ends.iter().for_each(|&net| read(net, times[net.index()].max(last), &mut required));
     for &part in parts.iter().rev() {
         match part {
             Part::Gate(net, gate) if required[net.index()] == RELAXED || matches!(gate, Gate::Register(_)) => {}

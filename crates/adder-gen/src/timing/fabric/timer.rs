@@ -22,19 +22,24 @@ pub(super) struct Cut {
     time: Ticks,
 }
 
+const NO_CUT: Cut = Cut { nets: [Net::ZERO; LUT_INPUTS], count: 0, time: ALWAYS };
+
 impl Cut {
     #[inline(always)]
     pub fn leaves(&self) -> &[Net] {
         &self.nets[..self.count]
     }
 
+    #[inline(always)]
     fn joined(mut self, other: &Cut) -> Option<Cut> {
-        // Iterators take several times as long in a macro's unoptimised build.
         let mut index = 0;
         while index < other.count {
             let (leaf, [a, b, c, d]) = (other.nets[index].0, self.nets);
             if leaf != a.0 && leaf != b.0 && leaf != c.0 && leaf != d.0 {
-                *self.nets.get_mut(self.count)? = Net(leaf);
+                if self.count == LUT_INPUTS {
+                    return None;
+                }
+                self.nets[self.count] = Net(leaf);
                 self.count += 1;
             }
             index += 1;
@@ -43,8 +48,18 @@ impl Cut {
         Some(self)
     }
 
+    #[inline(always)]
     fn is_within(&self, other: &Cut) -> bool {
-        self.count <= other.count && other.joined(self).is_some_and(|both| both.count == other.count)
+        let (mut index, [a, b, c, d]) = (0, other.nets);
+        while index < self.count
+            && (self.nets[index].0 == a.0
+                || self.nets[index].0 == b.0
+                || self.nets[index].0 == c.0
+                || self.nets[index].0 == d.0)
+        {
+            index += 1;
+        }
+        index == self.count
     }
 }
 
@@ -85,7 +100,7 @@ impl Timer {
             match part {
                 Part::Gate(net, Gate::Register(_)) => self.times[net.index()] = self.family.launch,
                 Part::Gate(net, gate) => {
-                    self.cuts[net.index()] = self.cuts_of(gate);
+                    self.cuts[net.index()] = self.cuts_of(netlist, gate);
                     self.times[net.index()] = self.cuts[net.index()][0].time + self.family.hop();
                 }
                 Part::Operator(operator) => {
@@ -105,24 +120,48 @@ impl Timer {
         self.cuts(net).first().map_or(&[], Cut::leaves)
     }
 
-    fn cuts_of(&self, gate: Gate) -> Vec<Cut> {
-        let choices = |net: Net| {
-            let own = Cut { nets: [net; LUT_INPUTS], count: 1, time: self.times[net.index()] };
-            [&[own], self.cuts(net)].concat()
-        };
+    /// The net itself, and then its cuts. A LUT inverts for nothing, so an inverter as a leaf would only crowd out better ones.
+    fn choices(&self, netlist: &Netlist, net: Net, all: &mut [Cut; KEPT_CUTS + 1]) -> usize {
+        let cuts = self.cuts.as_slice()[net.index()].as_slice();
+        let own = (cuts.is_empty() || netlist.inverse(net).is_none()) as usize;
+        all[0] = Cut { nets: [net; LUT_INPUTS], count: 1, time: self.times.as_slice()[net.index()] };
+        all[own..own + cuts.len()].copy_from_slice(cuts);
+        own + cuts.len()
+    }
+
+    /// Most of the time for an FPGA goes here, so it has no iterators, for the sake of unoptimised builds.
+    fn cuts_of(&self, netlist: &Netlist, gate: Gate) -> Vec<Cut> {
         let (first, second) = gate.pins();
-        let mut all = choices(first);
-        if let Some(others) = second.map(choices) {
-            all = all.iter().flat_map(|cut| others.iter().filter_map(|other| cut.joined(other))).collect();
-        }
-        all.sort_by_key(|cut| (cut.time, cut.count));
-        let mut kept: Vec<Cut> = Vec::with_capacity(KEPT_CUTS);
-        for cut in all {
-            if kept.len() < KEPT_CUTS && !kept.iter().any(|better| better.is_within(&cut)) {
-                kept.push(cut);
+        let (mut ones, mut others, mut all) =
+            ([NO_CUT; KEPT_CUTS + 1], [NO_CUT; KEPT_CUTS + 1], [NO_CUT; (KEPT_CUTS + 1).pow(2)]);
+        let (rows, columns) =
+            (self.choices(netlist, first, &mut ones), second.map_or(1, |net| self.choices(netlist, net, &mut others)));
+        // Sorted as they come: the earliest first, and then those with the fewest leaves.
+        let (mut pair, mut count) = (0, 0);
+        while pair < rows * columns {
+            if let Some(cut) = ones[pair / columns].joined(&others[pair % columns]) {
+                let mut place = count;
+                while place > 0
+                    && (all[place - 1].time > cut.time
+                        || all[place - 1].time == cut.time && all[place - 1].count > cut.count)
+                {
+                    all[place] = all[place - 1];
+                    place -= 1;
+                }
+                (all[place], count) = (cut, count + 1);
             }
+            pair += 1;
         }
-        kept
+        let (mut next, mut kept) = (0, 0);
+        while next < count && kept < KEPT_CUTS {
+            let mut better = 0;
+            while better < kept && !all[better].is_within(&all[next]) {
+                better += 1;
+            }
+            all[kept] = all[next];
+            (next, kept) = (next + 1, kept + (better == kept) as usize);
+        }
+        all[..kept].to_vec()
     }
 }
 

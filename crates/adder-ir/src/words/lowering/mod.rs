@@ -8,6 +8,7 @@ mod patterns;
 mod rebuild;
 mod selection;
 mod sharing;
+mod tables;
 mod times;
 mod trees;
 mod work;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::work::{Freedom, Lowering};
+use super::work::{Freedom, LOWERING, Lowering};
 use crate::words::expression::{Bit, Logic};
 use crate::words::linear::Linear;
 
@@ -11,7 +11,7 @@ pub(super) type Entries = Vec<Option<Linear>>;
 
 /// The bits that are *decoded* give one line for each of their patterns, and the result is an OR of ANDs. That takes
 /// the entries through fewer gates than a multiplexer for each bit, and the selector through more.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Form {
     BitByBit,
     /// The same with the high bits first, where they are no later.
@@ -19,10 +19,12 @@ pub(super) enum Form {
     DecodedInPairs,
     LatestHalfDecoded,
     Decoded,
+    /// For constants alone.
+    Minimised,
 }
 
 impl Lowering<'_> {
-    /// Decoding is the default where most patterns repeat an entry, and the entries are no constants.
+    /// Decoding is the default where some entries are late, since those can then go through the fewest gates.
     pub fn form(&mut self, entries: &Entries) -> Form {
         use Form::{BitByBit, Decoded, DecodedInPairs, HighFirst, LatestHalfDecoded};
         let times = Vec::from_iter(
@@ -31,20 +33,24 @@ impl Lowering<'_> {
         let is_uneven =
             times.iter().max().zip(times.iter().min()).is_some_and(|(last, first)| last - first > 2 * self.times.gate);
         let [first, second] = if is_uneven { [Decoded, BitByBit] } else { [BitByBit, Decoded] };
-        self.ask(Freedom::Selection, &[first, DecodedInPairs, second, LatestHalfDecoded, HighFirst])
+        let forms = [Form::Minimised, first, DecodedInPairs, second, LatestHalfDecoded, HighFirst];
+        self.ask(Freedom::Selection, &forms[usize::from(!times.is_empty())..])
+    }
+
+    /// By default the word is kept narrow for as long as it can be.
+    pub fn shifting(&mut self, is_left: bool) -> Form {
+        let first = if is_left { Form::BitByBit } else { Form::HighFirst };
+        self.ask(Freedom::Shifting, &[first, Form::DecodedInPairs, Form::LatestHalfDecoded])
     }
 
     pub fn select(&mut self, selector: Linear, entries: &Entries, form: Form) -> Linear {
-        let mut bits = self.bits_by_time(selector, entries.len().ilog2() as usize);
-        if let Form::HighFirst = form {
-            bits.reverse();
-            bits.sort_by_cached_key(|&(_, bit)| self.times.of(&self.words, bit));
-        }
+        let bits = self.bits_by_time(selector.clone(), entries.len().ilog2() as usize, form == Form::HighFirst);
         let decoded = match form {
             Form::BitByBit | Form::HighFirst => [1, 1],
             Form::DecodedInPairs => [2, 2],
             Form::LatestHalfDecoded => [bits.len().div_ceil(2), 1],
             Form::Decoded => [bits.len(), 1],
+            Form::Minimised => return self.table(selector, entries),
         };
         self.part(&bits, entries, 0, decoded).unwrap_or_default()
     }
@@ -104,9 +110,14 @@ impl Lowering<'_> {
     /// Its steps may come in any order.
     pub fn shifter(&mut self, number: Linear, amount: Linear, is_left: bool) -> Linear {
         let width = self.words.type_of_sum(&amount).bits;
-        let (bits, mut number) = (self.bits_by_time(amount, width), self.bound(number));
-        let answers = [1, 2, 1, width.div_ceil(2).min(3)];
-        for group in bits.rchunks(self.ask(Freedom::Selection, &answers)).rev() {
+        let (form, mut number) = (self.shifting(is_left), self.bound(number));
+        let bits = self.bits_by_time(amount, width, form == Form::HighFirst);
+        let decoded = match form {
+            Form::BitByBit | Form::HighFirst | Form::Minimised => 1,
+            Form::DecodedInPairs => 2,
+            Form::LatestHalfDecoded | Form::Decoded => width.div_ceil(2).min(LOWERING.max_decoded_shift),
+        };
+        for group in bits.rchunks(decoded).rev() {
             let ty = self.words.type_of_sum(&number);
             let own = self.words.bits(number.clone(), 0..ty.bits);
             let shifted = |pattern: usize| match worth(group, pattern) {

@@ -8,10 +8,10 @@ use super::selection::{Entries, Form};
 use super::work::{Freedom, Lowering};
 use crate::words::expression::{Derived, Logic, Node};
 use crate::words::linear::{Linear, Value};
-use crate::words::number::Type;
+use crate::words::number::{Type, power_of_two};
 
 /// An entry of the source that shifts by a value. One to the left keeps so many bits.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 struct Shifted {
     value: Value,
     amount: Value,
@@ -24,28 +24,41 @@ impl Lowering<'_> {
         let (ty, range) = (self.source.type_of(selector), self.source.range(selector));
         let can_be = |row: usize| (&range.least..=&range.most).contains(&&ty.wrap(&row.into()));
         let sources = Vec::from_iter((0..1 << ty.bits).map(|row| sources.get(row).copied().filter(|_| can_be(row))));
+        if let Some((word, is_left)) = self.shifted_word(&sources).filter(|_| !ty.signed) {
+            return self.shifter(self.image(word), self.image(selector), is_left);
+        }
         let mut entries = Vec::from_iter(sources.iter().map(|source| Some(self.image((*source)?))));
-        let (selector, shifts) =
-            (self.image(selector), Vec::from_iter(sources.iter().map(|source| self.shifted((*source)?))));
-        let sums = Vec::from_iter(entries.iter().map(|entry| self.terms(entry.as_ref()?)));
-        let amount = shifts.iter().flatten().next().map(|shift| shift.amount);
-        let shifts = Vec::from_iter(shifts.into_iter().map(|shift| shift.filter(|own| Some(own.amount) == amount)));
-        let shifters =
-            BTreeSet::from_iter(shifts.iter().zip(&sources).filter(|own| own.0.is_some()).map(|own| own.1)).len();
-        let adders = BTreeSet::from_iter(sums.iter().flatten()).len();
-        if adders.max(shifters) > 1 {
-            let (shares_adder, shares_shifter) =
-                self.ask(Freedom::Sharing, &[(false, false), (true, true), (true, false), (false, true)]);
-            if shares_adder && adders > 1 {
+        let (selector, sums) =
+            (self.image(selector), Vec::from_iter(entries.iter().map(|entry| self.terms(entry.as_ref()?))));
+        let has_adders = BTreeSet::from_iter(sums.iter().flatten()).len() > 1;
+        let [alike, all] = [false, true].map(|is_any| self.sharing_a_shifter(&sources, is_any));
+        if has_adders || all.is_some() {
+            let ways = [(false, &alike), (true, &all), (true, &alike), (false, &all)];
+            let (shares_adder, shifts) = self.ask(Freedom::Sharing, &ways);
+            if shares_adder && has_adders {
                 let sum = self.one_adder(&selector, &sums);
                 entries.iter_mut().zip(&sums).filter(|own| own.1.is_some()).for_each(|own| *own.0 = Some(sum.clone()));
             }
-            if let Some(amount) = amount.filter(|_| shares_shifter && shifters > 1) {
-                self.one_shifter(&selector, amount, &shifts, &mut entries);
+            if let Some((amount, shifts)) = shifts {
+                self.one_shifter(&selector, *amount, shifts, &mut entries);
             }
         }
         let form = self.form(&entries);
         self.select(selector, &entries, form)
+    }
+
+    /// Where each entry is the first, shifted by its own number: that word, and whether it goes to the left.
+    fn shifted_word(&self, sources: &[Option<Value>]) -> Option<(Value, bool)> {
+        let (word, rest) =
+            (sources[0]?, sources[1..].iter().zip(1..).filter_map(|(source, places)| Some(((*source)?, places))));
+        let right = |(source, places): (Value, usize)| {
+            *self.source.node(source) == Node::Floor(word, places.min(self.source.type_of(word).bits))
+        };
+        let left = |(source, places): (Value, usize)| {
+            self.source.read(source) == self.source.read(word).times(&power_of_two(places))
+        };
+        let is_left = rest.clone().all(left);
+        (is_left || rest.clone().all(right)).then_some((word, is_left))
     }
 
     /// Of a sum in which each term counts once, plus or minus.
@@ -75,6 +88,16 @@ impl Lowering<'_> {
         }
         let sum = common + self.select(selector.clone(), &rests, Form::BitByBit);
         self.bound(sum)
+    }
+
+    /// An amount, and the entries that shift by it, if they are several. Unless `is_any`, only those that shift the same bits
+    /// to the right, with and without a sign: choosing among these takes a single gate.
+    fn sharing_a_shifter(&self, sources: &[Option<Value>], is_any: bool) -> Option<(Value, Vec<Option<Shifted>>)> {
+        let shifts = sources.iter().map(|source| self.shifted((*source)?).filter(|own| is_any || own.left.is_none()));
+        let key = |own: &Shifted| (own.amount, (!is_any).then(|| self.source.bit(own.value, 0)));
+        let first = shifts.clone().flatten().next()?;
+        let shifts = Vec::from_iter(shifts.map(|shift| shift.filter(|own| key(own) == key(&first))));
+        shifts.iter().flatten().any(|own| *own != first).then_some((first.amount, shifts))
     }
 
     fn shifted(&self, entry: Value) -> Option<Shifted> {

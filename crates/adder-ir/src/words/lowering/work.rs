@@ -15,6 +15,8 @@ tuning! {
         max_selector_bits: usize = 8,
         /// And may be so many operations away from it.
         max_condition_depth: usize = 16,
+        /// The bits of a shift's amount that are decoded together. Each doubles the ANDs.
+        max_decoded_shift: usize = 3,
         /// The operands of a maximum that may be compared side by side: four take twice the comparators, and half the time.
         compared_at_once: [usize; 3] = [2, 4, 3],
         /// In gates. An operand that is no later than this joins those before it, since a further step takes longer.
@@ -42,6 +44,8 @@ pub enum Freedom {
     Sharing,
     /// Whether a selection is made bit by bit, or by decoding several bits at once.
     Selection,
+    /// The same for a shift, where going bit by bit shares the multiplexers among the outputs.
+    Shifting,
 }
 
 /// Is given what it may choose, the value that this is about, and the number of answers.
@@ -85,10 +89,12 @@ impl Lowering<'_> {
         number.terms.keys().map(|&term| self.times.latest(&self.words, term)).max().unwrap_or(0)
     }
 
-    /// The bits of `number` with their places, the earliest first.
-    pub fn bits_by_time(&mut self, number: Linear, bits: usize) -> Vec<(usize, Bit)> {
+    /// The bits of `number` with their places, the earliest first, and then the lowest or the highest.
+    pub fn bits_by_time(&mut self, number: Linear, bits: usize, high_first: bool) -> Vec<(usize, Bit)> {
         let mut all = Vec::from_iter(self.words.bits(number, 0..bits).into_iter().enumerate());
-        all.sort_by_cached_key(|&(_, bit)| self.times.of(&self.words, bit));
+        all.sort_by_cached_key(|&(place, bit)| {
+            (self.times.of(&self.words, bit), if high_first { bits - place } else { place })
+        });
         all
     }
 }
