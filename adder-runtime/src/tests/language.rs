@@ -366,8 +366,11 @@ impl Writer<'_> {
             _ => {
                 let Name { mut text, place, ty, length, .. } =
                     self.names.iter().rfind(|name| name.is_mutable).unwrap().clone();
-                let (value, index, mark) =
-                    (self.term(below), self.index(length.unwrap_or(1), 0), self.pick(&["", "+", "+", "-", "^"]));
+                let (value, index, mark) = (
+                    self.term(below),
+                    self.index(length.unwrap_or(1), 0),
+                    self.pick(&["", "+", "+", "-", "^", "&", "|"]),
+                );
                 text += &length.map(|_| format!("[{}]", index.0)).unwrap_or_default();
                 let text = format!("{text} {mark}= {};", value.0);
                 let assign = move |memory: &mut Memory| {
@@ -377,6 +380,8 @@ impl Writer<'_> {
                         "+" => old + value,
                         "-" => old - value,
                         "^" => old ^ value,
+                        "&" => old & value,
+                        "|" => old | value,
                         _ => value,
                     };
                     memory[place] = ty.into_iter().fold(new, |new, ty| cut(ty, new));

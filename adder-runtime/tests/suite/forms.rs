@@ -98,6 +98,9 @@ fn how_it_is_written_does_not_decide_the_circuit() {
 #[test]
 fn chains_become_trees() {
     assert_eq!(figures("a: u64 => y = { let mut p = 0; for k in 0..64 { p ^= a[k]; } p }"), (6, 63));
+    assert_eq!(figures("a: u64 => y = { let mut p = false; for k in 0..64 { if a[k] { p = !p; } } p }"), (6, 63));
+    let product = "a: u8, b: u8 => y = { let mut s = 0; for k in 0..8 { if b[k] { s ^= a << k; } } s }";
+    assert_eq!(figures(product), (4, 113));
     assert!(figures("a: u32 => y = a.leading_zeros()").0 <= 10);
     let pair = figures("x: [u8; 2] => y = x.iter().min()").0;
     assert!(figures("x: [u8; 8] => y = x.iter().min()").0 <= 3 * pair);
@@ -154,4 +157,13 @@ fn division_is_right_for_every_small_number() {
 fn a_table_is_minimised_as_logic() {
     assert_eq!(figures("a: u6 => y = (0..64).map(|k| k ^ k >> 1).collect()[a]"), (1, 5));
     assert_eq!(figures("a: u8 => y = (0..256).map(|k| k[7] && k[2] || k[4]).collect()[a]"), (2, 2));
+}
+
+#[test]
+fn literals_take_a_width_in_any_arm_and_a_wide_mask_is_read_whole() {
+    let circuit = built(
+        "a: u8, s: u2 => y = !match s { 0 => a, 1 => 0, 2 => 9, _ => 255 }, z = concat(-1i2, [a, 3][s[0] as usize]),
+         w = if s == 0 { 5 } else if (s == 1) & 0x8000_0000_0000_0001 { 9 } else if s == 2 { 3 } else { 7 }",
+    );
+    assert_eq!(run(circuit.netlist(), &[6, 1]), [255, 0x303, 9]);
 }

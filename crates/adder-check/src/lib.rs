@@ -11,7 +11,7 @@
 //!
 //! On cells, `prove_mapping` stands for the second and the third, and on an FPGA [`prove_stand_ins`].
 //!
-//! What is trusted is this crate, the parser, the ranges of `adder-ir`, and the gates that define an operator.
+//! What is trusted is this crate, the parser, the ranges and the lowering of `adder-ir`, and the gates that define an operator.
 
 mod algebra;
 mod bdd;

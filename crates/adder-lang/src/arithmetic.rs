@@ -1,7 +1,7 @@
 //! The function that a text builds, within the limits; and what is done alike to numbers, arrays and tuples.
 
 use adder_base::{MAX_DATAPATH_BITS, MAX_NESTING, MAX_OPERATIONS, MAX_UNROLLED, MAX_VALUE_BITS, Result};
-use adder_ir::{Expression, Function, Linear, Range, Type, Value};
+use adder_ir::{Expression, Function, Linear, Node, Range, Type, Value};
 use num_bigint::BigInt;
 
 use crate::item::{Item, Number, Shape};
@@ -31,6 +31,12 @@ impl Site<'_, '_> {
 
     pub fn checked(&mut self, number: Linear) -> Result<Linear> {
         self.arithmetic.checked(self.token, number)
+    }
+
+    /// For a method that takes each bit of `number`, and `more`, by itself.
+    pub fn spend_on_bits(&mut self, number: &Linear, more: usize) -> Result<()> {
+        let bits = self.words().type_of_sum(number).bits;
+        self.arithmetic.spend(self.token, bits + more)
     }
 
     /// `yes` where `tested` is not negative, and else `no`.
@@ -151,10 +157,27 @@ impl Arithmetic {
             return Ok(items[0].with_parts((0..items[0].parts().len()).map(part).collect::<Result<_>>()?));
         }
         let typed = numbers.iter().find(|own| own.width.is_some());
-        let width =
-            typed.filter(|typed| numbers.iter().all(|own| own.width_with(typed).is_some())).and_then(|own| own.width);
+        let width = typed
+            .filter(|typed| {
+                numbers.iter().all(|own| own.width_with(typed).is_some() || self.are_literals_of(own, typed))
+            })
+            .and_then(|own| own.width);
         let sums = numbers.iter().map(|own| self.checked(token, own.sum.clone())).collect::<Result<_>>()?;
         Ok(Item::Number(Number { sum: pick(self.words(), sums), width }))
+    }
+
+    /// Whether `number` is a chain of choices among literals that fit the type of `typed`.
+    fn are_literals_of(&self, number: &Number, typed: &Number) -> bool {
+        let (words, mut open) = (&self.function.expression, Vec::from_iter(number.sum.as_value()));
+        while let Some(value) = open.pop().filter(|_| number.width.is_none()) {
+            let fits = |arm: Value| Number::from(words.read(arm)).width_with(typed).is_some();
+            match *words.node(value) {
+                Node::Choice { yes, no, .. } if fits(yes) && fits(no) => return true,
+                Node::Choice { yes, no, .. } if fits(yes) => open.push(no),
+                _ => {}
+            }
+        }
+        false
     }
 
     pub fn choose(&mut self, token: Token, condition: Value, yes: &Item, no: &Item) -> Result<Item> {
@@ -166,7 +189,9 @@ impl Arithmetic {
         let Range { least, most } = self.function.expression.range_of_sum(index);
         let advice = match length.checked_sub(1) {
             _ if least >= BigInt::ZERO && most < length.into() => return Ok(()),
-            Some(last) if least != most => format!("; bound it, as in `.clamp(0, {last})`, or give it a narrower type"),
+            Some(last) if least != most => {
+                format!("; bound it with `.clamp(0, {last})`, even inside an `if` that tests it")
+            }
             _ => String::new(),
         };
         let (verb, worst) =

@@ -9,7 +9,7 @@ use num_bigint::BigInt;
 use self::Meaning::{Binary, Bits, OfArray, Ternary, ToType, Unary};
 use crate::arithmetic::Site;
 use crate::item::{Item, Number};
-use crate::operators::{Rounding, division, product, shift};
+use crate::operators::{Rounding, division, product};
 
 #[derive(Clone, Copy)]
 pub enum Meaning {
@@ -50,8 +50,13 @@ pub const METHODS: &[(&str, Meaning)] = &[
     ("rotate_left", Binary(|site, x, amount| rotate(site, x, amount, true))),
     ("rotate_right", Binary(|site, x, amount| rotate(site, x, amount, false))),
     ("len", OfArray(|_, items| Ok(Linear::constant(items.len()).into()))),
-    ("rev", OfArray(|_, items| Ok(Item::array(items.iter().rev().cloned().collect())))),
-    ("enumerate", OfArray(|_, items| Ok(pairs((0..).map(|place: usize| Linear::constant(place).into()), items)))),
+    ("rev", OfArray(|site, items| array(site, items.iter().rev().cloned()))),
+    (
+        "enumerate",
+        OfArray(|site, items| {
+            array(site, (0..).map(|place: usize| Linear::constant(place).into()).zip(items).map(pair))
+        }),
+    ),
     ("zip", Meaning::Zip),
     ("sum", OfArray(|site, items| reduce(site, items, Some(0), |_, x, y| Ok((x.sum + y.sum).into())))),
     ("product", OfArray(|site, items| reduce(site, items, Some(1), product))),
@@ -88,7 +93,12 @@ impl Meaning {
                 let whole = meaning(site, &item.elements(token)?)?.number(token)?;
                 site.arithmetic.cast(token, whole.sum, ty)
             }
-            (Meaning::Zip, _) => return Ok(pairs(item.elements(token)?.iter().cloned(), &next().elements(right)?)),
+            (Meaning::Zip, _) => {
+                return array(
+                    site,
+                    item.elements(token)?.iter().cloned().zip(next().elements(right)?.iter()).map(pair),
+                );
+            }
             (Meaning::Same, _) | (ToType(_), None) => return Ok(item),
         };
         number.map(Item::Number)
@@ -96,7 +106,7 @@ impl Meaning {
 }
 
 pub fn width_of(site: &Site, x: &Number) -> Result<Type> {
-    let advice = "which a sum, a shift or a literal lacks; give it one with `as`, as in `(a + b) as u8`";
+    let advice = "and this has none; give it one with `as`, as in `(a + b) as u8`";
     x.width.ok_or_else(|| site.token.error(format!("{} needs a value with a width, {advice}", site.token.shown())))
 }
 
@@ -106,8 +116,13 @@ pub fn bits_of(site: &mut Site, x: Number) -> Result<(Vec<Bit>, Type)> {
     Ok((site.words().bits(x.sum, 0..ty.bits), ty))
 }
 
-fn pairs(first: impl Iterator<Item = Item>, second: &[Item]) -> Item {
-    Item::array(first.zip(second).map(|(first, second)| Item::Tuple(vec![first, second.clone()].into())).collect())
+/// Within the limits on work and on nesting.
+fn array(site: &mut Site, elements: impl Iterator<Item = Item>) -> Result<Item> {
+    site.arithmetic.held(site.token, &Item::array(elements.collect()), None, 0)
+}
+
+fn pair((first, second): (Item, &Item)) -> Item {
+    Item::Tuple(vec![first, second.clone()].into())
 }
 
 fn reduce(
@@ -122,6 +137,7 @@ fn reduce(
             .ok_or_else(|| site.token.error("there is no element to take"));
     };
     let token = site.token;
+    site.arithmetic.spend(token, items.len())?;
     rest.iter()
         .try_fold(first.clone().number(token)?, |all, item| join(site, all, item.clone().number(token)?))
         .map(Item::Number)
@@ -167,6 +183,7 @@ fn power(site: &mut Site, x: Number, exponent: Number) -> Result<Number> {
 /// The half joins the sum before it. A tie then leaves no low bit, and has gone up: to even is to clear the last bit.
 fn round(site: &mut Site, x: Number, places: Number, is_to_even: bool) -> Result<Number> {
     let places = places.count(site.right, "the number of places", MAX_VALUE_BITS)?;
+    site.spend_on_bits(&x.sum, places)?;
     let (raised, words) = (site.checked(x.sum + Linear::constant(power_of_two(places) >> 1))?, site.words());
     let rounded = words.floor(raised.clone(), places);
     if !is_to_even || places == 0 {
@@ -184,6 +201,7 @@ fn round(site: &mut Site, x: Number, places: Number, is_to_even: bool) -> Result
 
 /// It fits where all bits above those of the type repeat what the type's sign would be, so no comparison is needed.
 fn saturate(site: &mut Site, x: Number, ty: Type) -> Result<Number> {
+    site.spend_on_bits(&x.sum, ty.bits)?;
     let (x, words) = (site.arithmetic.bound(site.token, x.sum)?, site.words());
     let (own, all, first) = (words.range_of_sum(&x), Range::of_type(ty), ty.bits - usize::from(ty.signed));
     let top = own.narrowest_type().bits.max(first + 1);
@@ -235,8 +253,8 @@ fn rotate(site: &mut Site, x: Number, amount: Number, is_left: bool) -> Result<N
             // To the left is to the right between two reversals.
             let turned = |bits: Vec<Bit>| if is_left { bits.into_iter().rev().collect() } else { bits };
             let twice = site.words().wires(turned(bits).repeat(2), false);
-            let shifted = shift(site, twice.into(), amount, false)?;
-            turned(site.words().bits(shifted.sum, 0..ty.bits))
+            let shifted = site.words().shift(twice, amount.sum, false);
+            turned(site.words().bits(shifted, 0..ty.bits))
         }
     };
     Ok(Number::of_type(site.words().wires(places, ty.signed), ty))

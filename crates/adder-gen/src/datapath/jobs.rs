@@ -121,7 +121,8 @@ impl Planner<'_, '_> {
                 return Task::Wiring(bits);
             }
             Node::Wires(ref wires, _) => {
-                for wire in wires[..bits].to_vec() {
+                let wires = wires[..bits].to_vec();
+                for wire in wires {
                     if let Bit::Of(source, place) = wire {
                         self.need_word(source, place + 1);
                     }

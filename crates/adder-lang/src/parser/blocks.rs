@@ -17,7 +17,7 @@ impl<'a> Parser<'a> {
                 }
                 let is_braced =
                     matches!(*statement.kind, Kind::If(..) | Kind::Match(..) | Kind::For(..) | Kind::Block(..));
-                if !this.skip(";")? && !(is_braced && statement.is_statement()) {
+                if !(this.skip(";")? || is_braced && statement.is_statement()) {
                     return Err(this.unexpected(if statement.is_statement() { "`;`" } else { "`}`" }));
                 } else if !statement.is_statement() {
                     return Err(statement

@@ -81,7 +81,12 @@ impl<'a> Parser<'a> {
                 _ if ["wrapping_", "checked_", "overflowing_"].iter().any(|kind| name.text.starts_with(kind)) => {
                     "arithmetic is exact here, so write `(a + b) as u8`".into()
                 }
-                _ if name.text.starts_with("saturating_") => "write `(a + b).saturate::<u8>()`".into(),
+                _ if name.text.starts_with("saturating_") => {
+                    "take the exact result, and call `.saturate::<u8>()` on it".into()
+                }
+                _ if ["filter", "fold", "any", "all", "find", "position"].contains(&name.text) => {
+                    "write a `for` loop with an `if` in it".into()
+                }
                 Some(near) => format!("did you mean `{near}`?"),
                 None => "write a loop or a `fn` for it".to_string(),
             };

@@ -83,6 +83,7 @@ impl<'a> Parser<'a> {
                 });
             }
             ("(", _) => return self.nested(|this| Ok(TypeExpr::Tuple(this.take()?, this.list(")", Self::ty)?))),
+            ("usize" | "isize", _) => Some(Type { signed: token.text == "isize", bits: 64 }),
             ("bool", _) => Some(Type::unsigned(1)),
             (_, Some(ty)) => Some(ty?),
             (text, _) if text.strip_prefix(['u', 'i']) == Some(HOLE) => {

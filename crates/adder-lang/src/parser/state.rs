@@ -24,7 +24,7 @@ const REFUSED: [(&str, &str); 9] = [
     ("~", "write `!x` to invert bits"),
     ("**", "write `x.pow(2)`"),
     ("?", "write `if c { x } else { y }`"),
-    ("::", "only a macro can read a constant of Rust's; write its value here"),
+    ("::", "only a macro can read a constant of Rust's, so write its value here; to convert, write `x as u16`"),
 ];
 
 pub(super) struct Parser<'a> {

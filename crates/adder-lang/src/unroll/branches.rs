@@ -7,7 +7,7 @@ use adder_ir::{Linear, Logic, Range, Value};
 use num_bigint::BigInt;
 
 use super::state::Unroller;
-use crate::item::Item;
+use crate::item::{Item, Number};
 use crate::syntax::{Arm, Expr, Kind};
 use crate::token::Token;
 
@@ -33,14 +33,27 @@ impl<'a> Unroller<'_, 'a> {
     ) -> Result<Item> {
         let arm = |this: &mut Self, number: usize| {
             let Some((condition, body)) = arms.get(number) else { return Ok((Linear::constant(1), otherwise)) };
-            Ok((this.condition(condition)?, Some(body)))
+            let number = this.number(condition, None)?;
+            Ok((this.condition(condition.token, number)?, Some(body)))
         };
         self.branches(arm, kept)
     }
 
-    fn condition(&mut self, expr: &Expr<'a>) -> Result<Linear> {
+    fn condition(&mut self, token: Token, number: Number) -> Result<Linear> {
+        self.arithmetic.condition(token, number).map(|condition| self.arithmetic.words().read(condition))
+    }
+
+    /// Of what Rust would run only now and then, and a circuit always computes: a guard, or the right side of `&&` or `||`.
+    pub fn without_assignments(&mut self, expr: &Expr<'a>) -> Result<Number> {
+        let (outer, mark) = (std::mem::replace(&mut self.branch_start, self.births), self.trail.len());
         let number = self.number(expr, None)?;
-        self.arithmetic.condition(expr.token, number).map(|condition| self.arithmetic.words().read(condition))
+        self.branch_start = outer;
+        if self.trail.len() > mark {
+            return Err(expr
+                .token
+                .error("this assigns to a variable from inside a condition; put that in the block of an `if`"));
+        }
+        Ok(number)
     }
 
     pub fn matching(
@@ -95,7 +108,7 @@ impl<'a> Unroller<'_, 'a> {
                 guard
                     .as_ref()
                     .filter(|_| all[0] != Linear::default())
-                    .map(|guard| this.condition(guard))
+                    .map(|guard| this.without_assignments(guard).and_then(|number| this.condition(guard.token, number)))
                     .transpose()?,
             );
             Ok((this.arithmetic.words().bitwise(Logic::And, all), Some(body)))

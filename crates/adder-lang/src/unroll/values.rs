@@ -9,7 +9,7 @@ use num_bigint::BigInt;
 use super::state::Unroller;
 use crate::item::{Item, Number, Shape};
 use crate::methods::{bits_of, inverse};
-use crate::operators::{Operator, shift};
+use crate::operators::{Operator, Precedence, shift};
 use crate::syntax::{Bounds, Expr, Kind, Suffix};
 use crate::token::Token;
 
@@ -32,9 +32,12 @@ impl<'a> Unroller<'_, 'a> {
     fn of_kind(&mut self, token: Token<'a>, kind: &Kind<'a>, kept: Option<usize>) -> Result<Item> {
         let nothing = |()| Item::nothing();
         match kind {
-            Kind::Literal(number, ty) => self.literal(token, number, *ty).map(Item::Number),
+            Kind::Literal(number, ty) => self.literal(token, number.clone(), *ty).map(Item::Number),
             Kind::Hole => Ok(Item::nothing()),
             Kind::Name(slot) => Ok(self.variable(token, *slot)?.item.clone()),
+            Kind::Negative(operand) if let Kind::Literal(number, ty) = &*operand.kind => {
+                self.literal(token, -number, *ty).map(Item::Number)
+            }
             Kind::Negative(operand) => self.number(operand, kept).map(|own| (-own.sum).into()),
             Kind::Not(operand) => self
                 .number(operand, None)
@@ -66,12 +69,11 @@ impl<'a> Unroller<'_, 'a> {
         }
     }
 
-    fn literal(&mut self, token: Token, number: &BigInt, width: Option<Type>) -> Result<Number> {
-        if width.is_some_and(|ty| ty.wrap(number) != *number && ty.wrap(&-number) != -number) {
+    fn literal(&mut self, token: Token, number: BigInt, width: Option<Type>) -> Result<Number> {
+        if width.is_some_and(|ty| ty.wrap(&number) != number) {
             return Err(token.error("this number does not fit its type"));
         }
-        let width = width.filter(|ty| ty.wrap(number) == *number);
-        Ok(Number { sum: self.arithmetic.bound(token, Linear::constant(number.clone()))?, width })
+        Ok(Number { sum: self.arithmetic.bound(token, Linear::constant(number))?, width })
     }
 
     fn operations(
@@ -93,7 +95,10 @@ impl<'a> Unroller<'_, 'a> {
                 left = Number::truth(left.sum);
                 continue;
             }
-            let operand = self.number(right, kept.filter(|_| operator.is_modular[1]))?;
+            let operand = match operator.precedence {
+                Precedence::And | Precedence::Or => self.without_assignments(right)?,
+                _ => self.number(right, kept.filter(|_| operator.is_modular[1]))?,
+            };
             left = (operator.meaning)(&mut self.site(*token, right.token, kept), left, operand)?;
         }
         Ok(left)
@@ -105,7 +110,7 @@ impl<'a> Unroller<'_, 'a> {
     }
 
     fn suffix(&mut self, item: Item, token: Token<'a>, suffix: &Suffix<'a>) -> Result<Item> {
-        self.arithmetic.spend(token, if let Suffix::Method(..) = suffix { item.parts().len() } else { 1 })?;
+        self.arithmetic.spend(token, 1)?;
         match (suffix, item) {
             (Suffix::Cast(ty), item) => {
                 self.shape(ty).and_then(|shape| self.arithmetic.held(token, &item, Some(&shape), 0))
@@ -130,7 +135,8 @@ impl<'a> Unroller<'_, 'a> {
                 let items = item.elements(token)?;
                 match &*index.kind {
                     Kind::Range(bounds) => {
-                        Ok(Item::array(items[self.places(token, bounds, Some(items.len()), items.len())?].to_vec()))
+                        let places = self.places(token, bounds, Some(items.len()), items.len())?;
+                        self.arithmetic.spend(token, places.len()).map(|()| Item::array(items[places].to_vec()))
                     }
                     _ => self.number(index, None).and_then(|index| self.arithmetic.element(token, &items, index.sum)),
                 }

@@ -67,6 +67,8 @@ tuning! {
         /// Of the carries, those with no slack. On random times every poor run had a third or more; far more means a
         /// few late low bits, which the first run handles.
         tight_percent: RangeInclusive<usize> = 33..=55,
+        /// Times count as noisy if one bit in so many is later than both its neighbours. On smooth ones a retry gains nothing.
+        bits_for_a_peak: usize = 8,
         /// Narrower graphs are searched out in one run, and wider ones would keep a macro waiting.
         tight_widths: RangeInclusive<usize> = 24..=130,
         max_starts: usize = 128,

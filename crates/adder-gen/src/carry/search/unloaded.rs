@@ -23,7 +23,10 @@ pub(super) fn smallest(problem: &Problem, least: &Least, deadlines: &[Ticks], wo
         return serial.swap_remove(ripple);
     }
     let tight = 100 * (0..width).filter(|&top| least.carry(top) == deadlines[top]).count() / width;
-    let is_tight = retries && UNLOADED.tight_percent.contains(&tight) && UNLOADED.tight_widths.contains(&width);
+    let peaks = problem.arrivals.windows(3).filter(|near| near[1] > near[0].max(near[2])).count();
+    let is_noisy = peaks * UNLOADED.bits_for_a_peak >= width;
+    let is_tight =
+        retries && is_noisy && UNLOADED.tight_percent.contains(&tight) && UNLOADED.tight_widths.contains(&width);
     let retries = if is_tight { (tight - UNLOADED.tight_percent.start()) / 3 + 1 } else { 0 }.min(UNLOADED.max_retries);
     let search = Search { problem, least, deadlines, sizes: Sizes::new(problem) };
     let first = search.run(serial, &UNLOADED.first, work, &mut Random::new(0));

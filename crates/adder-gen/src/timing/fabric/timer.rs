@@ -120,13 +120,13 @@ impl Timer {
         self.cuts(net).first().map_or(&[], Cut::leaves)
     }
 
-    /// The net itself, and then its cuts. A LUT inverts for nothing, so an inverter as a leaf would only crowd out better ones.
+    /// The net itself, and then its cuts. A LUT inverts for nothing, so what is behind an inverter is the better leaf.
     fn choices(&self, netlist: &Netlist, net: Net, all: &mut [Cut; KEPT_CUTS + 1]) -> usize {
         let cuts = self.cuts.as_slice()[net.index()].as_slice();
-        let own = (cuts.is_empty() || netlist.inverse(net).is_none()) as usize;
-        all[0] = Cut { nets: [net; LUT_INPUTS], count: 1, time: self.times.as_slice()[net.index()] };
-        all[own..own + cuts.len()].copy_from_slice(cuts);
-        own + cuts.len()
+        let leaf = if cuts.is_empty() { net } else { netlist.inverse(net).unwrap_or(net) };
+        all[0] = Cut { nets: [leaf; LUT_INPUTS], count: 1, time: self.times.as_slice()[leaf.index()] };
+        all[1..=cuts.len()].copy_from_slice(cuts);
+        1 + cuts.len()
     }
 
     /// Most of the time for an FPGA goes here, so it has no iterators, for the sake of unoptimised builds.

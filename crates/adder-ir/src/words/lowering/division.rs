@@ -13,16 +13,26 @@ use crate::words::range::Range;
 /// The quotient and the remainder. The one that nothing reads is not built.
 type Parts = [Linear; 2];
 
+#[derive(Clone, Copy, PartialEq)]
+enum Method {
+    /// The remainder is then the number less a multiple.
+    Product,
+    /// A product with a bit more of the reciprocal, so that a table reads the remainder off its fraction.
+    Fraction,
+    /// Of groups of so many bits.
+    Residues(usize),
+}
+
 impl Lowering<'_> {
     pub fn division(&mut self, number: Linear, divisor: &BigInt, wants_remainder: bool) -> Linear {
-        let [wide, narrow] = LOWERING.residue_bits.map(Some);
-        let group =
-            self.ask(Freedom::Division, &if wants_remainder { [wide, None, narrow] } else { [None, wide, narrow] });
+        let [wide, narrow] = LOWERING.residue_bits.map(Method::Residues);
+        let [first, second] = if wants_remainder { [wide, Method::Product] } else { [Method::Product, wide] };
+        let method = self.ask(Freedom::Division, &[first, Method::Fraction, second, narrow]);
         // The divisor's zeros take low bits away, which go straight into the remainder.
         let (zeros, number) = (divisor.trailing_zeros().unwrap_or(0) as usize, self.bound(number));
         let (high, low) =
             (self.words.floor(number.clone(), zeros), self.words.divide(number, &power_of_two(zeros), true));
-        let [quotient, remainder] = self.parts(high, &(divisor >> zeros), group);
+        let [quotient, remainder] = self.parts(high, &(divisor >> zeros), method);
         if !wants_remainder {
             return quotient;
         }
@@ -32,11 +42,13 @@ impl Lowering<'_> {
         self.words.wires(bits.concat(), false)
     }
 
-    /// With a `group`, by residues of so many bits each.
-    fn parts(&mut self, number: Linear, divisor: &BigInt, group: Option<usize>) -> Parts {
+    fn parts(&mut self, number: Linear, divisor: &BigInt, method: Method) -> Parts {
         let (range, number) = (self.words.range_of_sum(&number), self.bound(number));
         let (ty, quotients) = (range.narrowest_type(), [range.least, range.most].map(|end| end.div_floor(divisor)));
-        let Some(group) = group else { return self.by_product(number, divisor, quotients) };
+        let Method::Residues(group) = method else {
+            let has_table = method == Method::Fraction && divisor.bits() < LOWERING.max_selector_bits as u64;
+            return self.by_product(number, divisor, quotients, has_table);
+        };
         if ty.bits <= LOWERING.max_divided_bits {
             return self.by_table(number, ty, 0, divisor);
         } else if &quotients[1] - &quotients[0] < LOWERING.max_multiples.into() {
@@ -51,7 +63,7 @@ impl Lowering<'_> {
             (quotient, residues) = (quotient + whole, residues + rest);
         }
         let is_narrower = self.words.type_of_sum(&residues).bits < ty.bits;
-        let [more, remainder] = self.parts(residues, divisor, is_narrower.then_some(group));
+        let [more, remainder] = self.parts(residues, divisor, if is_narrower { method } else { Method::Product });
         [quotient + more, remainder]
     }
 
@@ -82,19 +94,31 @@ impl Lowering<'_> {
 
     /// Take `m d = 2^k + e`. For `x = q d + r`, then `m x + c = q 2^k + (q e + m r + c)`. So `(m x + c) >> k` is `q` if
     /// the bracket stays in `0..2^k` for all `q` and `r`. The least `k` for which some `c` does that is taken.
-    fn by_product(&mut self, number: Linear, divisor: &BigInt, [first, last]: [BigInt; 2]) -> Parts {
+    ///
+    /// With `has_table`, `q e + c` also stays so far below `m` that the bracket's top bits tell `r`.
+    fn by_product(&mut self, number: Linear, divisor: &BigInt, [first, last]: [BigInt; 2], has_table: bool) -> Parts {
+        let top = divisor.bits() as usize + 1;
         let attempt = |(places, more): (usize, u8)| {
             let (modulus, factor) = (power_of_two(places), power_of_two(places) / divisor + more);
             let ends = [&first, &last].map(|quotient| quotient * (&factor * divisor - &modulus));
             let (low, high) = ((&ends[0]).min(&ends[1]), (&ends[0]).max(&ends[1]));
-            (high - low + &factor * (divisor - 1) < modulus)
-                .then(|| (number.times(&factor) - Linear::constant(low.clone()), places))
+            let tells = !has_table || places >= top && high - low + (&modulus >> top) <= factor;
+            (tells && high - low + &factor * (divisor - 1) < modulus)
+                .then(|| (number.times(&factor) - Linear::constant(low.clone()), factor, places))
         };
-        let (product, places) =
+        let (product, factor, places) =
             (0..).flat_map(|places| [(places, 1), (places, 0)]).find_map(attempt).unwrap_or_default();
-        let quotient = self.words.floor(product, places);
+        let quotient = self.words.floor(product.clone(), places);
         let quotient = self.words.value(quotient);
         self.words.narrow(quotient, &Range { least: first, most: last });
-        [self.words.read(quotient), number - self.words.read(quotient).times(divisor)]
+        let quotient = self.words.read(quotient);
+        if !has_table {
+            return [quotient.clone(), number - quotient.times(divisor)];
+        }
+        let remainder = |row: usize| {
+            Some(Linear::constant((((BigInt::from(row + 1) << (places - top)) - 1u8) / &factor).min(divisor - 1)))
+        };
+        let fraction = self.words.floor(product, places - top);
+        [quotient, self.table(fraction, &Vec::from_iter((0..1 << top).map(remainder)))]
     }
 }

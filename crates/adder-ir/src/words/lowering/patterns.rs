@@ -17,7 +17,8 @@ pub(super) struct Arm {
 }
 
 pub(super) enum Pattern {
-    Bitwise(Logic, Vec<Value>),
+    /// Of some operands, and of the values of some arms where those hold.
+    Bitwise(Logic, Vec<Value>, Vec<Arm>),
     Extremum {
         is_max: bool,
         operands: Vec<Value>,
@@ -61,12 +62,9 @@ impl Finder<'_> {
     fn pattern(&mut self, value: Value) -> Option<Pattern> {
         match *self.words.node(value) {
             _ if self.readers[value.index()] == 0 || self.is_inner[value.index()] => None,
-            Node::Bitwise(logic, _) => {
-                let operands = self.leaves(value, |this, own| match this.words.node(own) {
-                    Node::Bitwise(same, operands) if *same == logic => Some((operands.clone(), 1)),
-                    _ => None,
-                });
-                Some(Pattern::Bitwise(logic, operands))
+            Node::Bitwise(logic, _) => Some(self.bitwise(value, logic)),
+            Node::Choice { .. } if let Some((logic, ..)) = self.conditional_logic(value) => {
+                Some(self.bitwise(value, logic))
             }
             Node::Choice { .. } => {
                 self.conditional_sum(value).or_else(|| self.extremum(value)).or_else(|| self.chain(value))
@@ -75,19 +73,36 @@ impl Finder<'_> {
         }
     }
 
-    /// Of a tree. `parts` gives the operands of a node of it, and the readers that it has if the tree alone reads it.
-    fn leaves(&mut self, root: Value, parts: impl Fn(&Self, Value) -> Option<(Vec<Value>, usize)>) -> Vec<Value> {
-        let (mut open, mut leaves) = (vec![root], Vec::new());
-        while let Some(value) = open.pop() {
-            match parts(self, value).filter(|&(_, readers)| value == root || self.readers[value.index()] == readers) {
-                Some((operands, _)) => {
-                    self.is_inner[value.index()] = true;
-                    open.extend(operands);
+    /// `if c { r ^ x } else { r }` and its like: the operation, `r`, and an arm for each `x`.
+    fn conditional_logic(&self, value: Value) -> Option<(Logic, Value, Vec<Arm>)> {
+        self.arms(value)?.into_iter().find_map(|(arm, base)| {
+            let Node::Bitwise(logic, operands) = self.words.node(arm.value) else { return None };
+            let others = operands.iter().filter(|&&own| own != base).map(|&value| Arm { value, ..arm });
+            (self.readers[arm.value.index()] == 1 && operands.contains(&base)).then(|| (*logic, base, others.collect()))
+        })
+    }
+
+    fn bitwise(&mut self, root: Value, logic: Logic) -> Pattern {
+        // Each with the readers that it has if this tree alone reads it.
+        let (mut open, mut operands, mut arms) = (vec![(root, self.readers[root.index()])], Vec::new(), Vec::new());
+        while let Some((value, readers)) = open.pop() {
+            let is_own = self.readers[value.index()] == readers;
+            match self.words.node(value) {
+                Node::Bitwise(same, more) if is_own && *same == logic => open.extend(more.iter().map(|&own| (own, 1))),
+                _ if is_own
+                    && let Some((_, base, more)) = self.conditional_logic(value).filter(|own| own.0 == logic) =>
+                {
+                    open.push((base, 2));
+                    arms.extend(more);
                 }
-                None => leaves.push(value),
+                _ => {
+                    operands.push(value);
+                    continue;
+                }
             }
+            self.is_inner[value.index()] = true;
         }
-        leaves
+        Pattern::Bitwise(logic, operands, arms)
     }
 
     /// Each way to read a choice as one arm and what is taken otherwise.
@@ -131,11 +146,18 @@ impl Finder<'_> {
         (self.readers[condition.index()] == 1 && (is_max || tests(-lead))).then(|| (is_max, vec![yes, no]))
     }
 
-    fn extremum(&mut self, value: Value) -> Option<Pattern> {
-        let (is_max, _) = self.comparison(value)?;
-        // The comparison reads an operand, and so does the choice.
-        let operands =
-            self.leaves(value, |this, own| this.comparison(own).filter(|own| own.0 == is_max).map(|own| (own.1, 2)));
+    fn extremum(&mut self, root: Value) -> Option<Pattern> {
+        let ((is_max, mut open), mut operands) = (self.comparison(root)?, Vec::new());
+        while let Some(value) = open.pop() {
+            // The comparison reads an operand, and so does the choice.
+            match self.comparison(value).filter(|own| own.0 == is_max && self.readers[value.index()] == 2) {
+                Some((_, more)) => {
+                    self.is_inner[value.index()] = true;
+                    open.extend(more);
+                }
+                None => operands.push(value),
+            }
+        }
         (operands.len() >= LOWERING.min_chain).then_some(Pattern::Extremum { is_max, operands })
     }
 
@@ -197,13 +219,14 @@ impl Finder<'_> {
         };
         let word = match *self.words.node(condition) {
             Node::IsZero(tested) | Node::Floor(tested, _) => only_term(tested).unwrap_or(tested),
+            Node::Sum(ref sum) if !sum.terms.values().chain([&sum.constant]).all(is_small) => return None,
             Node::Sum(_) | Node::Bitwise(..) => {
                 let varying = self
                     .words
                     .node(condition)
                     .operands()
                     .into_iter()
-                    .filter(|&own| self.words.read(own).as_constant().is_none());
+                    .filter(|&own| !self.words.read(own).as_constant().is_some_and(is_small));
                 let is_bit = |own: &Value| self.words.type_of(*own) == Type::unsigned(1);
                 let mut words = varying.map(|own| self.selector(Some(own).filter(is_bit)?, depth.checked_sub(1)?));
                 let first = words.next()??;

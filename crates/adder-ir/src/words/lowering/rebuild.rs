@@ -53,8 +53,12 @@ impl Lowered {
 impl Lowering<'_> {
     fn lowered(&mut self, value: Value, pattern: Option<Pattern>) -> Value {
         let number = match pattern {
-            Some(Pattern::Bitwise(logic, operands)) => {
-                let operands = Vec::from_iter(operands.iter().map(|&operand| self.image(operand)));
+            Some(Pattern::Bitwise(logic, operands, arms)) => {
+                let mut operands = Vec::from_iter(operands.iter().map(|&operand| self.image(operand)));
+                for arm in arms {
+                    let condition = self.holds(arm);
+                    operands.push(self.choose(condition, self.image(arm.value), Linear::constant(logic.identity())));
+                }
                 self.words.bitwise(logic, operands)
             }
             Some(Pattern::Extremum { is_max, operands }) => self.extremum(is_max, &operands),
@@ -64,7 +68,7 @@ impl Lowering<'_> {
                 let sum = self.image(base) + self.masked(arm, &addend);
                 ty.into_iter().fold(sum, |sum, ty| self.words.wrap(sum, ty))
             }
-            Some(Pattern::Priority(arms, otherwise)) if let Some(join) = self.join(&arms) => {
+            Some(Pattern::Priority(arms, otherwise)) if let Some(join) = self.join(&arms, otherwise) => {
                 let arms = arms.into_iter().map(|arm| (self.holds(arm), self.image(arm.value))).collect();
                 self.priority(arms, self.image(otherwise), join)
             }
@@ -76,12 +80,10 @@ impl Lowering<'_> {
         self.words.value(number)
     }
 
-    /// A mask on a constant takes no gate.
-    fn join(&mut self, arms: &[Arm]) -> Option<Join> {
-        let are_constants = arms.iter().all(|arm| self.image(arm.value).as_constant().is_some());
-        let [first, second] =
-            if are_constants { [Join::Masks, Join::Multiplexers] } else { [Join::Multiplexers, Join::Masks] };
-        self.ask(Freedom::Chain, &[Some(first), Some(second), None])
+    fn join(&mut self, arms: &[Arm], otherwise: Value) -> Option<Join> {
+        let is_constant = |value: Value| self.image(value).as_constant().is_some();
+        let are_constants = is_constant(otherwise) && arms.iter().all(|arm| is_constant(arm.value));
+        self.ask(Freedom::Chain, &[Some(Join::Masks), Some(Join::Multiplexers), None][usize::from(!are_constants)..])
     }
 
     fn copy(&mut self, value: Value) -> Value {

@@ -6,14 +6,14 @@ use std::collections::binary_heap::PeekMut;
 
 use super::patterns::Arm;
 use super::work::{Freedom, LOWERING, Lowering};
-use crate::words::expression::{Logic, Node};
+use crate::words::expression::{Bit, Logic, Node};
 use crate::words::linear::{Linear, Value};
 
 /// How the arms of a priority are joined.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Join {
     Multiplexers,
-    /// An arm's value is 0 unless it holds, so a join is `first | !holds & second`, as that of carries is.
+    /// For constants. An arm's value is 0 unless it holds, so a join is `first | !holds & second`, as that of carries is.
     Masks,
 }
 
@@ -87,11 +87,7 @@ impl Lowering<'_> {
         arms.push((Linear::constant(1), otherwise));
         let timed = |(condition, value): (Linear, Linear)| {
             let time = self.time(&condition).max(self.time(&value));
-            (
-                time,
-                condition.clone(),
-                if join == Join::Masks { self.choose(condition, value, Linear::default()) } else { value },
-            )
+            (time, condition.clone(), if join == Join::Masks { self.mask(condition, value) } else { value })
         };
         let mut arms = Vec::from_iter(arms.into_iter().map(timed));
         while let Some(now) = arms.windows(2).map(|pair| pair[0].0.max(pair[1].0)).min() {
@@ -99,8 +95,12 @@ impl Lowering<'_> {
             while let Some((time, condition, value)) = rest.next() {
                 arms.push(match rest.next_if(|next| next.0.max(time) <= now) {
                     Some((_, later, other)) => {
-                        let either = self.words.bitwise(Logic::Or, [condition.clone(), later]);
-                        (now + 2 * self.times.gate, either, self.joined(condition, value, other, join))
+                        let either = self.words.bitwise(Logic::Or, [condition.clone(), later.clone()]);
+                        let value = match join {
+                            Join::Multiplexers => self.choose(condition, value, other),
+                            Join::Masks => self.masks([condition, later, either.clone()], [value, other]),
+                        };
+                        (now + 2 * self.times.gate, either, value)
                     }
                     None => (time, condition, value),
                 });
@@ -109,11 +109,33 @@ impl Lowering<'_> {
         arms.swap_remove(0).2
     }
 
-    fn joined(&mut self, condition: Linear, first: Linear, second: Linear, join: Join) -> Linear {
-        if join == Join::Multiplexers {
-            return self.choose(condition, first, second);
-        }
-        let passed = self.choose(condition, Linear::default(), second);
-        self.words.bitwise(Logic::Or, [first, passed])
+    /// `constant` where `condition` is 1, and else 0.
+    fn mask(&mut self, condition: Linear, constant: Linear) -> Linear {
+        let (ty, holds) = (self.words.type_of_sum(&constant), self.words.bits(condition, 0..1)[0]);
+        let bits = self
+            .words
+            .bits(constant, 0..ty.bits)
+            .into_iter()
+            .map(|bit| if bit == Bit::Constant(true) { holds } else { bit });
+        self.words.wires(bits.collect(), ty.signed)
+    }
+
+    /// Joins two masked values. The `conditions` are that of each, and their OR: a bit that is 1 in all arms is just that.
+    fn masks(&mut self, conditions: [Linear; 3], values: [Linear; 2]) -> Linear {
+        let ty = self.words.range_of_sum(&values[0]).hull(self.words.range_of_sum(&values[1])).narrowest_type();
+        let [holds, later, either] = conditions.clone().map(|condition| self.words.bits(condition, 0..1)[0]);
+        let ([first, second], fails) =
+            (values.map(|value| self.words.bits(value, 0..ty.bits)), self.words.opposite(conditions[0].clone()));
+        let bit = |(first, second): (Bit, Bit)| {
+            if (first, second) == (holds, later) {
+                return either;
+            }
+            let [own, other] = [first, second].map(|bit| self.words.wires(vec![bit], false));
+            let passed = if first == holds { other } else { self.words.bitwise(Logic::And, [fails.clone(), other]) };
+            let joined = self.words.bitwise(Logic::Or, [own, passed]);
+            self.words.bits(joined, 0..1)[0]
+        };
+        let bits = first.into_iter().zip(second).map(bit).collect();
+        self.words.wires(bits, ty.signed)
     }
 }
