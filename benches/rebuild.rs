@@ -8,6 +8,10 @@ use std::time::{Duration, Instant};
 const FILTER: &str = "{ x0: i16, x1: i16, x2: i16, x3: i16, x4: i16, x5: i16, x6: i16, x7: i16 => y: i32 = \
     -128 * x0 + 512 * x1 + 3072 * x2 + 8191 * x3 + 8191 * x4 + 3072 * x5 + 512 * x6 - 128 * x7 }";
 
+const ALU: &str = "{ a: u32, b: u32, op: u4 => y: u32 = match op { 0 => a + b, 8 => a - b, 1 => a << b[0..5], \
+    2 => (a as i32) < (b as i32), 3 => a < b, 4 => a ^ b, 5 => a >> b[0..5], 13 => (a as i32) >> b[0..5], 6 => a | b, \
+    _ => a & b } }";
+
 /// The middle bits late by a dozen gates, as a list of literals.
 fn arrivals(width: usize) -> String {
     format!("{:?}", (0..width).map(|bit| 12 - 12 * bit.abs_diff(width / 2) / (width / 2)).collect::<Vec<_>>())
@@ -36,6 +40,7 @@ fn main() {
         ("32 x 32 product, signed", "timing_adder::timing_datapath!({ a: i32, b: i32 => y = a * b })".to_string()),
         ("8-tap filter", format!("timing_adder::timing_datapath!({FILTER})")),
         ("8-tap filter, as example", format!("timing_adder::timing_datapath!({FILTER}, stages = 2, model = loaded)")),
+        ("RV32I ALU", format!("timing_adder::timing_datapath!({ALU})")),
         ("4096-bit adder", "timing_adder::timing_adder!(width = 4096)".to_string()),
     ];
     for (name, block) in blocks {

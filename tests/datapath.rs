@@ -122,7 +122,7 @@ fn an_array_port_is_an_array_of_signals() {
     let _: [u64; 40 * 2 * 4] = Transposed::T_TIMES;
     assert_eq!([block.t[37][0].val(), block.t[37][1].val()], [Bits::<4>::from(0), 8.into()]);
     block.connect_all();
-    assert!(generate_verilog(&block).contains("m$1$37[2]"));
+    assert!(generate_verilog(&block).contains("= m$1$37["));
     assert!(
         Testbench::new()
             .random_vectors(20)

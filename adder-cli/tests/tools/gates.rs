@@ -70,3 +70,13 @@ fn two_adders_of_one_width_in_one_design() {
     desk.lint("both.v first.v second.v");
     desk.simulate("--width 12", "both", "both.v first.v second.v");
 }
+
+#[test]
+#[ignore = "needs iverilog and verilator"]
+fn the_testbench_computes_each_operator_of_the_language_by_verilogs_own() {
+    let text = "a:i7,b:u5,s:u3=>p=a/-3+a%5,q=a.rem_euclid(6)^(a<<s)&(a>>s)|b,r=[a,b,-4,b.reverse_bits()][s[1..3]],t=a.leading_zeros()";
+    let desk = Desk::new();
+    desk.ours(&format!("generate --datapath {text} --name all -o all.v"));
+    desk.lint("all.v");
+    desk.simulate(&format!("--datapath {text}"), "all", "all.v");
+}

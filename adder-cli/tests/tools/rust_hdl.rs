@@ -2,7 +2,7 @@
 
 use timing_adder::hdl::{Adder, CircuitBlock};
 use timing_adder::rust_hdl::prelude::*;
-use timing_adder::{timing_adder, timing_multiplier};
+use timing_adder::{timing_adder, timing_datapath, timing_multiplier};
 
 use crate::Desk;
 
@@ -84,4 +84,25 @@ fn two_adders_of_one_width_in_one_design() {
         desk.prove_sum("read_verilog top.v", "top", 12);
         desk.simulate("--width 12", "top", "top.v");
     }
+}
+
+#[test]
+#[ignore = "needs iverilog"]
+fn array_ports_are_a_signal_for_each_element() {
+    const TEXT: &str = "x:[i6;2],on:[bool;2]=>y:[i7;2]=[x[0]+x[1],x[on[0]]*on[1]]";
+    const JOINED: &str = "module joined (input [11:0] x, input [1:0] on, output [13:0] y);
+        top block (.x$0(x[5:0]), .x$1(x[11:6]), .on$0(on[0]), .on$1(on[1]), .y$0(y[6:0]), .y$1(y[13:7]));
+        endmodule";
+    fn check(mut block: impl Block) {
+        let desk = Desk::new();
+        write(&desk, &mut block);
+        desk.write("joined.v", JOINED);
+        desk.simulate(&format!("--datapath {TEXT}"), "joined", "joined.v top.v");
+    }
+    check(timing_datapath!({ x: [i6; 2], on: [bool; 2] => y: [i7; 2] = [x[0] + x[1], x[on[0]] * on[1]] }));
+    check(
+        timing_datapath!({ x: [i6; 2], on: [bool; 2] => y: [i7; 2] = [x[0] + x[1], x[on[0]] * on[1]] }, fpga = ice40),
+    );
+    let circuit = timing_adder::Options::new().datapath(TEXT).build().unwrap();
+    check(circuit.block::<timing_adder::hdl::DynamicBlock>().unwrap());
 }

@@ -3,26 +3,34 @@
 //! A synthesis tool takes routes for faster than they are, and would save LUTs by putting them in
 //! series. It cannot see through a repeater, which takes no cell.
 
+use std::collections::BTreeMap;
+
 use adder_ir::{Builder, Gate, Net, Netlist, Part};
 
 use crate::timing::Cover;
 
-/// Copies the gates of one LUT, from its top `gate` down to its `inputs`, each of which comes with its new net.
-pub(super) fn copy_cone(builder: &mut Builder, netlist: &Netlist, gate: Gate, inputs: &[(Net, Net)]) -> Net {
-    let copy = gate.map(|net| match (inputs.iter().find(|input| input.0 == net), netlist.driver(net)) {
-        (Some(input), _) => input.1,
-        (None, Some(gate)) => copy_cone(builder, netlist, gate, inputs),
-        (None, None) => net,
-    });
-    builder.shared(copy)
+/// The gates between one LUT's top `gate` and its `leaves`, in order. Few leaves may have many, which share their parts.
+fn cone(netlist: &Netlist, gate: Gate, leaves: &[Net]) -> BTreeMap<Net, Gate> {
+    let (mut cone, mut open) = (BTreeMap::new(), Vec::from_iter(gate.inputs()));
+    while let Some(net) = open.pop() {
+        if let Some(gate) = netlist.driver(net).filter(|_| !leaves.contains(&net))
+            && cone.insert(net, gate).is_none()
+        {
+            open.extend(gate.inputs());
+        }
+    }
+    cone
 }
 
-/// Whether a gate between `gate` and its `leaves` is the output of another LUT too.
-fn repeats_a_lut(netlist: &Netlist, cover: &Cover, gate: Gate, leaves: &[Net]) -> bool {
-    let repeats = |net: Net| {
-        cover.lut(net).is_some() || netlist.driver(net).is_some_and(|gate| repeats_a_lut(netlist, cover, gate, leaves))
-    };
-    gate.inputs().filter(|net| !leaves.contains(net)).any(repeats)
+/// Copies the gates of one LUT, from its top `gate` down to its `inputs`, each of which comes with its new net.
+pub(super) fn copy_cone(builder: &mut Builder, netlist: &Netlist, gate: Gate, inputs: &[(Net, Net)]) -> Net {
+    let mut images = BTreeMap::from_iter(inputs.iter().copied());
+    let mut copy =
+        |gate: Gate, images: &BTreeMap<Net, Net>| builder.shared(gate.map(|net| *images.get(&net).unwrap_or(&net)));
+    for (net, inner) in cone(netlist, gate, &Vec::from_iter(images.keys().copied())) {
+        images.insert(net, copy(inner, &images));
+    }
+    copy(gate, &images)
 }
 
 /// `netlist` with the gates of each LUT of `cover` apart, and a repeater wherever one LUT reads
@@ -32,8 +40,8 @@ pub fn fenced(netlist: &Netlist, cover: &Cover) -> (Netlist, Cover) {
     for part in netlist.parts() {
         match part {
             Part::Gate(net, gate) if let Some(leaves) = cover.lut(net) => {
-                // The tool would read the other LUT in place of a copy of its gates, and so put the two in series.
-                let is_apart = repeats_a_lut(netlist, cover, gate, leaves);
+                // Where it holds the gates of another LUT, the tool would read that in place of the copy, and so put the two in series.
+                let is_apart = cone(netlist, gate, leaves).into_keys().any(|inner| cover.lut(inner).is_some());
                 let fence = |&leaf: &Net| match Gate::Repeater(images[leaf.index()]) {
                     own if is_apart && !leaf.is_constant() => (leaf, builder.push(own)),
                     common if cover.lut(leaf).is_some() => (leaf, builder.shared(common)),
