@@ -3,6 +3,7 @@
 //! Each function is split on the variable that leaves the simplest two *cofactors*: what remains where that is 0, and
 //! where it is 1. A function that is there already, or whose inverse is, takes no new gates.
 
+use num_traits::Signed;
 use rustc_hash::FxHashMap;
 
 use super::times::Ready;
@@ -58,7 +59,7 @@ impl Lowering<'_> {
         (1..numbers.len())
             .filter(|&row| entries[row].is_none())
             .for_each(|row| numbers[row] = numbers[row - (1 << row.ilog2())].clone());
-        let signed = numbers.iter().any(|number| number.sign() == num_bigint::Sign::Minus);
+        let signed = numbers.iter().any(Signed::is_negative);
         let width = numbers.iter().map(|number| number.bits()).max().unwrap_or(0).max(1) + u64::from(signed);
         let bits = self.words.bits(selector, 0..entries.len().ilog2() as usize);
         let variables = Vec::from_iter(bits.into_iter().map(|bit| (bit, self.times.of(&self.words, bit))));
