@@ -2,11 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use adder_ir::Value;
+use adder_ir::{Freedom, Value};
 
 /// In the order in which they are tried: what shapes the heaps comes first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Topic {
+    /// Of a shift, a table, a division or a long choice.
+    Form(Freedom),
     /// Whether a sum that is read more than once is read as two rows, or resolved first.
     Reuse,
     /// Whether terms with the same constant factor are added before they are multiplied.
@@ -52,6 +54,10 @@ impl Recipe {
         let (general, styles) = (|topic| Question { topic, site: None }, 0..super::compressor::Style::ALL.len());
         let plainness = (general(Topic::Plainness), usize::from(is_plain));
         styles.map(move |style| Self([plainness, (general(Topic::Style), style)].into()))
+    }
+
+    pub fn has_default(&self, topic: Topic) -> bool {
+        self.0.iter().all(|(question, &answer)| question.topic != topic || answer == 0)
     }
 
     /// With one answer to a topic everywhere.
