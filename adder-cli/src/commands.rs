@@ -111,7 +111,7 @@ fn optimize() -> Command {
     let period = arg!(--period <NS> "Give the smallest netlist that runs at this period, and not the fastest");
     let reset = "Registers take their initial values while this input is 1, or 0 for !PORT; it is added if need be";
     let args = [
-        file(sources.num_args(1..)),
+        repeated(file(sources.num_args(1..))),
         arg!(--top <NAME> "The top module").required(true),
         repeated(file(arg!(-I --include <FOLDER> "Look for included files here too"))).value_hint(ValueHint::DirPath),
         repeated(arg!(-D --define <"NAME[=VALUE]"> "Define a macro")),
