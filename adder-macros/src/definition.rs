@@ -1,7 +1,7 @@
 //! A block's type: its ports, its documentation and its figures.
 
 use proc_macro2::TokenStream;
-use quote::{format_ident, quote};
+use quote::{ToTokens, format_ident, quote};
 
 use crate::call::{Call, Item};
 use crate::shape::{Port, Shape};
@@ -65,7 +65,8 @@ fn port(port: &Port) -> TokenStream {
 /// The `struct` with its RustHDL traits.
 pub fn structure(call: &Call, item: &Item, shape: &Shape, attributes: &TokenStream) -> TokenStream {
     let (facade, Item { visibility, name, generics, .. }) = (&call.facade, item);
-    let controls = [quote!(clock[clock]), quote!(enable)].into_iter().take(shape.clocking.ports().len());
+    let controls = shape.clocking.controls().iter().map(|port| format_ident!("{port}").into_token_stream());
+    let controls = shape.clocking.has_clock().then(|| quote!(clock[clock])).into_iter().chain(controls);
     let (inputs, outputs) = (controls.chain(shape.inputs.iter().map(port)), shape.outputs.iter().map(port));
     let ((parameters, arguments, _), types) = (generics.split_for_impl(), generics.type_params().map(|ty| &ty.ident));
     quote! {

@@ -93,7 +93,7 @@ pub fn stub(call: &Call, error: &syn::Error, shape: Option<Shape>) -> TokenStrea
 fn expression(call: &Call, shape: &Shape, block: &TokenStream) -> TokenStream {
     let (variable, mut generic) = (Ident::new("block", Span::mixed_site()), shape.clone());
     let widths: Vec<TokenStream> = generic.widths().map(|width| width.clone()).collect();
-    if let Some(op) = call.op().filter(|_| !call.is_on(Key::SignedPorts) && shape.clocking.latency == 0) {
+    if let Some(op) = call.op().filter(|_| !call.is_on(Key::SignedPorts) && !shape.clocking.has_clock()) {
         let (facade, ty) = (&call.facade, format_ident!("{}", type_name(call, op, shape)));
         let widths = &widths[..if op.compresses() { widths.len() } else { 1 }];
         return quote! {{ let #variable: #facade::hdl::#ty<#(#widths),*> = #block; #variable }};

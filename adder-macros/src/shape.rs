@@ -66,14 +66,14 @@ pub fn check_names<'a>(mut ports: impl Iterator<Item = &'a PortShape>) -> adder_
 /// The shape from the tokens alone, for a call that has constants or a mistake.
 pub fn outline(call: &Call) -> Result<Shape> {
     // A clock is there unless `stages` is known to be 1.
-    let enable = call.is_on(Key::Enable);
+    let (enable, reset) = (call.is_on(Key::Enable), call.is_on(Key::Reset));
     let is_clocked = enable || call.find(Key::Stages).is_some_and(|stages| stages.count() != Some(1));
     let (mut shape, ports) = match &call.datapath {
         Some(text) if !text.holes.is_empty() => declared(call, text)?,
         _ => computed(call)?,
     };
     check_names(ports.iter()).map_err(|error| call.located(error))?;
-    shape.clocking = Clocking { latency: usize::from(is_clocked), enable };
+    shape.clocking = Clocking { latency: usize::from(is_clocked), enable, reset, has_state: reset || shape.clocking.has_state };
     if let Some(port) = ports.iter().find(|port| shape.clocking.ports().contains(&port.name.as_str())) {
         shape.fault = Some(call.located(port.refusal("is an input of this pipeline")));
         shape.clocking = Clocking::default();
@@ -85,7 +85,7 @@ pub fn outline(call: &Call) -> Result<Shape> {
 fn computed(call: &Call) -> Result<(Shape, Vec<PortShape>)> {
     let (options, operands) = (call.options(), call.op().and_then(Op::operands).map_or_else(|| summands(call), Ok));
     let function = front::outline(&options, operands.clone().unwrap_or(2)).map_err(|error| call.located(error))?;
-    let mut shape = Shape::of(&function, Clocking::default());
+    let mut shape = Shape::of(&function, Clocking { has_state: function.is_clocked, ..Clocking::default() });
     let widths = match (call.op(), operands) {
         (None, _) if call.datapath.is_some() => Vec::new(),
         (op, Ok(count)) => operation_widths(
@@ -108,7 +108,9 @@ fn computed(call: &Call) -> Result<(Shape, Vec<PortShape>)> {
 /// From the types that a datapath with holes gives its ports.
 fn declared(call: &Call, text: &Text) -> Result<(Shape, Vec<PortShape>)> {
     let (mut shape, mut ports) = (Shape { summary: "A datapath.".into(), ..Shape::default() }, Vec::new());
-    for Declared { port, is_input, ty } in adder_lang::outline(&text.text).map_err(|error| call.located(error))? {
+    let declared;
+    (declared, shape.clocking.has_state) = adder_lang::outline(&text.text).map_err(|error| call.located(error))?;
+    for Declared { port, is_input, ty } in declared {
         let size = |size: Size| match size {
             Size::Known(count) => Ok(literal(count)),
             Size::Hole(offset) => argument(call, text.constant_at(offset), OWN_PARAMETER),

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use adder_base::{Result, counted};
 use adder_check::{Verdict, verify_built};
-use adder_gen::{Algorithm, Built, Diagram, FpgaFigures, Model, Spec, binary_lower, build, front, least_delay};
+use adder_gen::{Algorithm, Built, Diagram, FpgaFigures, Model, Spec, StateFigures, binary_lower, build, front, least_delay};
 use adder_ir::{Gate, Kind, Net, NetNames, Port};
 
 use crate::netlist::Netlist;
@@ -33,6 +33,11 @@ impl Circuit {
     /// give times in ns, rounded up.
     pub fn fpga_figures(&self) -> Option<&FpgaFigures> {
         self.built.fpga_figures()
+    }
+
+    /// How its state is held, if it has a `reg` or a `delay`, or was built with [`reset`](crate::Options::reset).
+    pub fn state_figures(&self) -> Option<&StateFigures> {
+        self.built.state.as_deref()
     }
 
     /// The gates.
@@ -139,7 +144,7 @@ impl Circuit {
 
     fn has_bounds(&self) -> bool {
         let spec = &self.request.spec;
-        spec.is_adder && spec.model != Model::Loaded && spec.fpga.is_none() && self.latency() == 0
+        spec.is_adder && spec.model != Model::Loaded && spec.fpga.is_none() && !self.netlist.0.clocking().has_clock()
     }
 }
 
@@ -158,7 +163,7 @@ impl From<&Circuit> for Report {
             None => (Technology::Gates, format!("Delay {delay}, {size} gates.")),
         };
         let report = Report::new(&circuit.request, technology, Arc::clone(&built.netlist), delay, built.output_times());
-        if report.latency > 0 {
+        if netlist.clocking().has_clock() {
             summary += &format!(" Latency {}, {}.", report.latency, counted(report.registers, "register"));
         }
         let driver = |net: Net| match (netlist.operator_at(net).map(|operator| operator.kind), netlist.driver(net)) {
@@ -174,7 +179,7 @@ impl From<&Circuit> for Report {
         let mut outputs = netlist.outputs().iter().flat_map(Port::bit_names).zip(netlist.output_nets());
         let last = outputs.find(|(_, net)| path.last() == Some(net)).map(|(name, net)| step(name, "output", net));
         let (critical_path, gates) = (inner.chain(last).collect(), figures.map_or(report.gates, |own| own.cells));
-        Report { summary, size: size as f64, gates, max_fanout: netlist.max_fanout(), critical_path, ..report }
+        Report { summary, size: size as f64, gates, max_fanout: netlist.max_fanout(), critical_path, state: built.state.clone(), ..report }
     }
 }
 

@@ -45,7 +45,7 @@ mod tests;
 pub use adder_base::Error;
 pub use adder_base::{Effort, ErrorKind};
 pub use adder_check::{Counterexample, Verdict};
-pub use adder_gen::{Algorithm, Diagram, Fpga, FpgaFigures, Model, Point, Stages};
+pub use adder_gen::{Algorithm, Diagram, Fpga, FpgaFigures, Model, Point, Stages, StateFigures, StateWord};
 pub use adder_ir::{Format, Gate, Net, Port};
 pub use adder_lang::Op;
 pub use circuit::Circuit;

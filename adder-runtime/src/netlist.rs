@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use adder_base::{Error, Result, counted};
 use adder_check::{Verdict, verify};
-use adder_gen::{Copies, Costs, Fanout, Ticks, last_end, limit_fanout};
+use adder_gen::{Costs, Ticks, last_end, with_repeaters};
 use adder_ir::{Gate, Net, Port};
 
-/// A circuit of one- and two-input gates and of registers, each after the gates that drive it.
+/// A circuit of one- and two-input gates and of registers, each gate after those that drive it.
 ///
 /// ```
 /// # use adder_runtime::Options;
@@ -61,8 +61,11 @@ impl Netlist {
     /// they are the outputs once these inputs have passed every register.
     ///
     /// # Errors
-    /// Where the number of ports or of bits is wrong.
+    /// Where the number of ports or of bits is wrong; and where it has state, so that they rest on earlier inputs too.
     pub fn evaluate(&self, inputs: &[impl AsRef<[bool]>]) -> Result<Vec<Vec<bool>>> {
+        if self.0.clocking().has_state {
+            return Err(Error::usage("this netlist has state; make a block of it, and simulate that"));
+        }
         if inputs.len() != self.inputs().len() {
             let (has, given) = (counted(self.inputs().len(), "input port"), inputs.len());
             return Err(Error::usage(format!("the netlist has {has}, but {given} were given")));
@@ -88,12 +91,10 @@ impl Netlist {
         if gate.inputs().any(|net| net.index() >= self.0.first_gate() + index) {
             return Err(Error::usage(format!("gate {index} may read only the nets before it")));
         }
-        if gate.is_register() && self.0.clocking().latency == 0 {
+        if gate.is_register() && !self.0.clocking().has_clock() {
             return Err(Error::usage("a register needs a clock, and this netlist has none"));
         }
-        let mut gates = self.gates().to_vec();
-        gates[index] = gate;
-        Ok(self.0.rebuilt(gates, |net| net).into())
+        Ok(self.0.with_gate(index, gate).into())
     }
 
     /// The time of the last output at 1 for each gate, given the arrival times of each input port.
@@ -121,17 +122,15 @@ impl Netlist {
         if max_fanout < 2 {
             return Err(Error::about("max_fanout", format!("is {max_fanout}, but has to be 2 or more")));
         }
-        let netlist = &self.0.swept().netlist;
-        let required = vec![0; netlist.output_nets().count()];
-        let fanout = Fanout { limit: max_fanout, counts_ports: false };
-        Ok(limit_fanout(netlist, &Costs::GATES, fanout, Copies::Never, &[], &required).netlist.into())
+        Ok(with_repeaters(&self.0, &Costs::GATES, max_fanout).into())
     }
 
     /// Checks the gates alone, with no knowledge of how they were made.
     ///
     /// An adder of up to 1024 bits, or another circuit without products whose BDDs stay small, is
     /// proved with those. Registers are read as wires. Anything else is simulated: on every input
-    /// up to 16 input bits, and otherwise on corner cases and seeded random vectors.
+    /// up to 16 input bits, and otherwise on corner cases and seeded random vectors. One with state is run from its
+    /// first cycle on those, with stalls and resets.
     ///
     /// ```
     /// # use adder_runtime::{Gate, Options};

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use adder_base::Remarks;
+use adder_gen::StateFigures;
 use adder_ir::Function;
 
 use crate::netlist::Netlist;
@@ -56,6 +57,8 @@ pub struct Report {
     pub required: Vec<f64>,
     /// From an input to the last output.
     pub critical_path: Vec<Step>,
+    /// How any state is held.
+    pub state: Option<Arc<StateFigures>>,
     /// What reading the user's files gave.
     pub remarks: Remarks,
 }
@@ -101,6 +104,7 @@ impl Report {
             required: request.spec.deadlines.each_or(output_times.len(), delay),
             output_times,
             critical_path: Vec::new(),
+            state: None,
             remarks: request.remarks.clone(),
         }
     }

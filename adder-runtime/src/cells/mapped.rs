@@ -3,9 +3,9 @@
 use std::fmt::Display;
 
 use adder_base::{Error, Message, Result, quoted};
-use adder_cells::{Boundary, Catalog, CellTimes, Mapping, Target, rounded};
+use adder_cells::{Boundary, Catalog, CellTimes, Mapping, Snapshot, Target, TimingGraph, rounded};
 use adder_check::{Proof, Verdict, prove_sketch, verify_built};
-use adder_gen::Diagram;
+use adder_gen::{Built, Diagram, StateFigures};
 use adder_ir::{Format, Net, NetNames};
 
 use crate::netlist::Netlist;
@@ -33,7 +33,7 @@ impl From<&Mapped> for Report {
 }
 
 impl Mapped {
-    pub(super) fn new(
+    pub(super) fn of_mapping(
         request: &Resolved,
         target: &Target,
         catalog: &Catalog,
@@ -41,7 +41,27 @@ impl Mapped {
         mapping: Mapping,
     ) -> Result<Self> {
         let (rewired, proof) = mapping.prove()?;
-        let (graph, proof) = (&mapping.graph, prove_sketch(&rewired.netlist, &rewired.witness)?.and(proof));
+        let proof = prove_sketch(&rewired.netlist, &rewired.witness)?.and(proof);
+        Ok(Self::new(request, target, (catalog, boundary), &mapping.graph, proof, |times, path| mapping.diagram(times, path)))
+    }
+
+    /// `circuit` is the frame of `gates`.
+    pub(super) fn with_state(request: &Resolved, target: &Target, catalog: &Catalog, boundary: &Boundary, circuit: &Snapshot, gates: &Built) -> Result<Self> {
+        let graph = circuit.closed(catalog, &gates.netlist);
+        let proof = gates.proof.and(circuit.prove_closed(catalog, &gates.netlist, &graph.netlist)?);
+        let mut mapped = Self::new(request, target, (catalog, boundary), &graph, proof, |_, _| gates.diagram());
+        mapped.report.state = gates.state.as_deref().map(|figures| figures.with_period(mapped.report.delay).into());
+        Ok(mapped)
+    }
+
+    fn new(
+        request: &Resolved,
+        target: &Target,
+        (catalog, boundary): (&Catalog, &Boundary),
+        graph: &TimingGraph,
+        proof: Proof,
+        diagram: impl FnOnce(&CellTimes, &[(Net, f64)]) -> Diagram,
+    ) -> Self {
         let times = CellTimes::new(graph, catalog.net_model(), boundary);
         let output_times: Vec<f64> = times.outputs().map(rounded).collect();
         let last = graph.netlist.output_nets().zip(output_times.iter().copied()).max_by(|x, y| x.1.total_cmp(&y.1));
@@ -65,14 +85,14 @@ impl Mapped {
         };
         report.flags.extend(target.flags());
         report.remarks.warnings.extend(times.violations(boundary).into_iter().map(Message::from));
-        Ok(Self {
+        Self {
             report,
             cell_names: target.library.names.clone(),
             driver: target.driver.clone(),
             load: target.load,
-            diagram: mapping.diagram(&times, &path),
+            diagram: diagram(&times, &path),
             proof,
-        })
+        }
     }
 
     /// Structural Verilog that OpenSTA and Yosys read, named as by [`Circuit::verilog`](crate::Circuit::verilog).
@@ -110,6 +130,11 @@ impl Mapped {
     /// The rising edges of the clock that a result takes: one less than the stages.
     pub fn latency(&self) -> usize {
         self.report.latency
+    }
+
+    /// How its state is held, if it has any. The periods of its loops are estimates.
+    pub fn state_figures(&self) -> Option<&StateFigures> {
+        self.report.state.as_deref()
     }
 
     /// The number of one-bit registers.

@@ -107,7 +107,7 @@ fn scope(spec: &Spec, library: &Library, naming: &Naming) -> Result<(Scope, Vec<
             }
         }
     }
-    Ok((Scope::new(library, buses, None, spec.stages != Stages::Count(1)), own))
+    Ok((Scope::new(library, buses, None, spec.stages != Stages::Count(1) || spec.has_state()), own))
 }
 
 /// The library with the file's wire load, derate and clock transition, unless it sets none.
@@ -140,7 +140,7 @@ pub(super) fn take_deadlines(
     boundary: &Boundary,
 ) {
     // Behind a register all paths start alike.
-    let Some(deadlines) = deadlines.from_file.as_mut().filter(|_| graph.netlist.clocking().latency == 0) else {
+    let Some(deadlines) = deadlines.from_file.as_mut().filter(|_| !graph.netlist.clocking().has_clock()) else {
         return;
     };
     let output_times: Vec<f64> = CellTimes::new(graph, catalog.net_model(), boundary).outputs().map(rounded).collect();

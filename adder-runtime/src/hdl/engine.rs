@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use adder_ir::{Net, Netlist};
+use adder_ir::{Clocking, Controls, Net, Netlist, Simulation};
 use rust_hdl_core::atom::AtomKind;
 use rust_hdl_core::prelude::{Block, Probe};
 use rust_hdl_core::signal::get_signal_id;
@@ -17,7 +17,7 @@ pub trait Ports {
     fn holding(engine: Engine) -> Self;
     /// Its gates.
     fn engine(&self) -> &Engine;
-    /// Any clock and enable, the inputs, then the outputs, with their names.
+    /// Any clock, enable and reset, the inputs, then the outputs, with their names.
     fn pins(&self) -> Vec<(&str, &dyn Pin)>;
     /// The same to write to.
     fn parts(&mut self) -> (&mut Engine, Vec<&mut dyn Pin>);
@@ -37,24 +37,20 @@ pub struct Engine {
     id: usize,
     /// In its place, each net with its name and its number.
     traced: Option<Vec<(String, Net, usize)>>,
-    values: Vec<bool>,
+    simulation: Simulation,
     /// Room for the bits of one port.
     port_bits: Vec<bool>,
-    /// And for the next values of the registers.
-    taken: Vec<bool>,
-    is_enabled: bool,
-    /// Whether `values` may be for other inputs than those that the ports hold.
+    /// Whether the levels may be for other inputs than those that the ports hold.
     is_stale: bool,
 }
 
 impl Engine {
-    /// An instance of `design`, with every register at 0.
+    /// An instance of `design`, with every register at its start value.
     pub fn new(design: Arc<Design>) -> Self {
-        let mut values = vec![false; design.logic.0.net_count()];
-        values[Net::ONE.index()] = true;
+        let simulation = design.simulation.another();
         let port_bits = vec![false; design.logic.0.ports().map(|port| port.width()).max().unwrap_or(1)];
         let id = get_signal_id();
-        Self { design, id, traced: None, values, port_bits, taken: Vec::new(), is_enabled: true, is_stale: true }
+        Self { design, id, traced: None, simulation, port_bits, is_stale: true }
     }
 
     /// The same gates on new signals.
@@ -86,7 +82,7 @@ impl Engine {
             probe.visit_atom(name, &View { kind, id, value, signed: false, connected: true, changed: false });
         };
         match &self.traced {
-            Some(nets) => nets.iter().for_each(|(name, net, id)| show(name, *id, &[self.values[net.index()]])),
+            Some(nets) => nets.iter().for_each(|(name, net, id)| show(name, *id, &[self.simulation.levels[net.index()]])),
             None if self.design.net_list.is_empty() => {}
             None => show(&self.design.net_list, self.id, &[]),
         }
@@ -98,7 +94,7 @@ impl Engine {
         pins - self.netlist().outputs().len()
     }
 
-    /// Likewise the place of the first input that is no clock or enable.
+    /// Likewise the place of the first input that is no clock or control.
     pub(super) fn first_input(&self, pins: usize) -> usize {
         self.first_output(pins) - self.netlist().inputs().len()
     }
@@ -108,7 +104,7 @@ impl Engine {
         let mut has_changed = false;
         for (pin, port) in inputs.iter().zip(self.design.logic.0.inputs()) {
             let bits = &mut self.port_bits[..port.width()];
-            let held = &mut self.values[port.nets()[0].index()..][..bits.len()];
+            let held = &mut self.simulation.levels[port.nets()[0].index()..][..bits.len()];
             pin.read(bits);
             has_changed |= held != bits;
             held.copy_from_slice(bits);
@@ -118,7 +114,7 @@ impl Engine {
 
     fn write(&mut self, outputs: &mut [&mut dyn Pin]) {
         for (pin, port) in outputs.iter_mut().zip(self.design.logic.0.outputs()) {
-            let (nets, values, bits) = (port.nets(), self.values.as_slice(), &mut self.port_bits[..port.width()]);
+            let (nets, values, bits) = (port.nets(), self.simulation.levels.as_slice(), &mut self.port_bits[..port.width()]);
             let mut bit = 0;
             while bit < bits.len() {
                 bits[bit] = values[nets[bit].index()];
@@ -135,15 +131,16 @@ fn evaluate(block: &mut impl Ports) -> &mut Engine {
     let (first_input, first_output) = (engine.first_input(pins.len()), engine.first_output(pins.len()));
     let (inputs, outputs) = pins.split_at_mut(first_output);
     let (controls, inputs) = inputs.split_at(first_input);
-    let ticks = engine.is_enabled && controls.first().is_some_and(|clock| clock.has_risen());
+    let ticks = controls.first().is_some_and(|clock| clock.has_risen());
     if ticks {
-        engine.design.tick(&mut engine.values, &mut engine.taken);
+        engine.simulation.tick();
     }
-    if let Some(enable) = controls.get(1) {
-        enable.read(std::slice::from_mut(&mut engine.is_enabled));
+    let mut levels = Controls::RUNNING;
+    for (pin, &port) in controls.iter().skip(1).zip(engine.design.logic.0.clocking().controls()) {
+        pin.read(std::slice::from_mut(if port == Clocking::ENABLE { &mut levels.enable } else { &mut levels.reset }));
     }
-    if engine.read(inputs) || ticks || engine.is_stale {
-        engine.design.settle(&mut engine.values);
+    if engine.simulation.control(levels) | engine.read(inputs) || ticks || engine.is_stale {
+        engine.simulation.settle();
         engine.write(outputs);
     }
     engine

@@ -53,11 +53,12 @@ pub(crate) fn instance<B: Ports>(netlist: &Arc<adder_ir::Netlist>, header: &[Str
     check_ports(&block, netlist.clocking().ports().len()).map(|()| block)
 }
 
-/// Whether the block has the ports of its netlist, after so many of `clock` and `enable`.
+/// Whether the block has the ports of its netlist, after so many for the clock and the controls.
 pub(super) fn check_ports(block: &impl Ports, controls: usize) -> Result<()> {
     let theirs: Vec<String> = block.pins().iter().map(|(name, pin)| format!("{name}[{}]", pin.width())).collect();
     let ports = block.engine().netlist().ports();
-    let clocks = [Clocking::CLOCK, Clocking::ENABLE].into_iter().take(controls).map(|name| format!("{name}[1]"));
+    let own = Some(block.engine().netlist().clocking().ports()).filter(|own| !own.is_empty());
+    let clocks = own.unwrap_or(&[Clocking::CLOCK, Clocking::ENABLE]).iter().take(controls).map(|name| format!("{name}[1]"));
     let ours: Vec<String> = clocks.chain(ports.map(|port| format!("{}[{}]", port.name(), port.width()))).collect();
     if theirs != ours {
         let (ours, theirs) = (ours.join(", "), theirs.join(", "));

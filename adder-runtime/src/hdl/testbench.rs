@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use std::sync::mpsc;
 
 use adder_base::{Error, ErrorKind, Result};
-use adder_check::{Counterexample, Vector, all_vectors, from_bits, sample_vectors, to_bits};
-use adder_ir::Function;
+use adder_check::{Counterexample, Vector, all_vectors, cycles, from_bits, sample_vectors, to_bits};
+use adder_ir::{Behaviour, Controls, Function};
 use rust_hdl_core::prelude::{Sim, SimError, Simulation};
 
 use super::instance::CircuitBlock;
@@ -24,6 +24,7 @@ const STALL_EVERY: usize = 3;
 /// Up to 16 input bits it tries every input. Beyond, it tries the longest carry chain from each
 /// bit and other corner cases, then seeded random vectors. It stops at the first wrong one.
 /// A pipeline takes a new vector at each clock, and is stalled now and then if it has `enable`.
+/// A block with state is checked in every cycle from the first, and is also reset now and then if it has `reset`.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Testbench {
@@ -80,7 +81,9 @@ impl Testbench {
         let function = function.ok_or_else(|| Error::usage("a bare prefix circuit states no arithmetic to test"))?;
         let (bench, (finished, report), mut simulation) = (self.clone(), mpsc::channel(), Simulation::new());
         simulation.add_testbench(move |mut sim: Sim<B>| {
-            let (block, report) = bench.drive(&mut sim, &function)?;
+            let block = sim.init()?;
+            let drive = if block.engine().netlist().clocking().has_state { Self::drive_state } else { Self::drive };
+            let (block, report) = drive(&bench, &mut sim, block, &function)?;
             // The receiver outlives the simulation.
             let _ = finished.send(report);
             sim.done(block)
@@ -100,23 +103,37 @@ impl Testbench {
         report.try_recv().map_err(|_| Error::new(ErrorKind::Check, "RustHDL's simulation ended before the last vector"))
     }
 
-    fn drive<B: CircuitBlock>(&self, sim: &mut Sim<B>, function: &Function) -> Simulated<(Box<B>, TestbenchReport)> {
+    fn drive_state<B: CircuitBlock>(&self, sim: &mut Sim<B>, mut block: Box<B>, function: &Function) -> Simulated<(Box<B>, TestbenchReport)> {
+        let (clocking, mut report) = (block.engine().netlist().clocking(), TestbenchReport::default());
+        let mut behaviour = Behaviour::new(function, clocking.latency);
+        for (inputs, controls) in cycles(function, clocking, self.random_vectors, self.seed) {
+            apply(&mut *block, &inputs);
+            block = sim.wait(PERIOD, block)?;
+            let (got, wanted) = (outputs(&*block), behaviour.outputs(&inputs));
+            report.first_wrong = Counterexample::in_cycle(function, report.vectors, &inputs, got, wanted);
+            report.vectors += 1;
+            if !report.passed() {
+                break;
+            }
+            block = tick(sim, block, controls)?;
+            behaviour.tick(&inputs, controls);
+        }
+        Ok((block, report))
+    }
+
+    fn drive<B: CircuitBlock>(&self, sim: &mut Sim<B>, mut block: Box<B>, function: &Function) -> Simulated<(Box<B>, TestbenchReport)> {
         let all = all_vectors(function, EXHAUSTIVE_BITS);
         let mut report = TestbenchReport { exhaustive: all.is_some(), ..TestbenchReport::default() };
         let sample = all.is_none().then(|| sample_vectors(function, self.random_vectors, self.seed));
         let mut vectors = all.into_iter().flatten().chain(sample.into_iter().flatten()).fuse();
-        let (mut block, mut on_their_way) = (sim.init()?, VecDeque::new());
-        let (clocking, first_input) =
-            (block.engine().netlist().clocking(), block.engine().first_input(block.pins().len()));
+        let (clocking, mut on_their_way) = (block.engine().netlist().clocking(), VecDeque::new());
         for step in 0.. {
             if let Some(inputs) = vectors.next() {
-                for (pin, value) in block.parts().1.into_iter().skip(first_input).zip(&inputs) {
-                    pin.write(&to_bits(value, pin.width()));
-                }
+                apply(&mut *block, &inputs);
                 on_their_way.push_back(inputs);
             }
             if clocking.enable && step % STALL_EVERY == 0 {
-                block = tick(sim, block, false)?;
+                block = tick(sim, block, Controls { enable: false, reset: false })?;
             }
             block = sim.wait(PERIOD, block)?;
             if step >= clocking.latency {
@@ -128,7 +145,7 @@ impl Testbench {
                 }
             }
             if clocking.latency > 0 {
-                block = tick(sim, block, true)?;
+                block = tick(sim, block, Controls::RUNNING)?;
             }
         }
         Ok((block, report))
@@ -137,11 +154,17 @@ impl Testbench {
 
 type Simulated<T> = std::result::Result<T, SimError>;
 
-/// One pulse of the clock, with `enable` at this level.
-fn tick<B: CircuitBlock>(sim: &mut Sim<B>, mut block: Box<B>, enable: bool) -> Simulated<Box<B>> {
-    let controls = block.engine().netlist().clocking().ports().len();
+fn apply(block: &mut impl CircuitBlock, inputs: &Vector) {
+    let first = block.engine().first_input(block.pins().len());
+    block.parts().1.into_iter().skip(first).zip(inputs).for_each(|(pin, value)| pin.write(&to_bits(value, pin.width())));
+}
+
+/// One pulse of the clock.
+fn tick<B: CircuitBlock>(sim: &mut Sim<B>, mut block: Box<B>, controls: Controls) -> Simulated<Box<B>> {
+    let ports = block.engine().netlist().clocking().controls();
     for clock in [false, true] {
-        block.parts().1.into_iter().zip(&[clock, enable][..controls]).for_each(|(pin, &level)| pin.write(&[level]));
+        let levels = [clock].into_iter().chain(ports.iter().map(|port| controls.level(port)));
+ block.parts().1.into_iter().zip(levels).for_each(|(pin, level)| pin.write(&[level]));
         block = sim.wait(PERIOD, block)?;
     }
     Ok(block)

@@ -13,7 +13,7 @@ impl Engine {
     pub fn hdl(&self) -> Verilog {
         // With nothing to wait for, an `always` block would never run.
         let is_constant = self.netlist().output_nets().all(Net::is_constant);
-        let is_clocked = self.netlist().clocking().latency > 0;
+        let is_clocked = self.netlist().clocking().has_clock();
         let has_operators = !self.netlist().operators().is_empty();
         if !(self.netlist().has_repeaters() || is_clocked || is_constant || has_operators)
             && self.design.written.instances().is_empty()
@@ -65,9 +65,9 @@ impl Engine {
             (scalar, None) => scalar,
             (vector, Some(bit)) => format!("{vector}[{bit}]"),
         };
-        // Registers start at 0, as they do in a simulation and as RustHDL's own do.
+        // Registers start as they do in a simulation, as RustHDL's own do.
         // Without `keep`, Yosys merges the copies of a cell that share a load between them.
-        let dialect = Dialect { repeater: REPEATER, bit_name, initial_value: " = 1'b0", attribute: "(* keep *) " };
+        let dialect = Dialect { repeater: REPEATER, bit_name, always_starts: true, attribute: "(* keep *) " };
         let (netlist, mut code) = (&self.design.written, String::new());
         // Writing to a string cannot fail.
         let _ = write_body(&mut code, netlist, &dialect);
@@ -82,7 +82,7 @@ impl Engine {
 
     /// Tells RustHDL's timing check that registers stand between a pipeline's inputs and outputs.
     pub fn timing(&self) -> Vec<TimingInfo> {
-        let Some((clock, enable)) = self.netlist().clocking().ports().split_first() else { return Vec::new() };
+        let Some((clock, controls)) = self.netlist().clocking().ports().split_first() else { return Vec::new() };
         let signals = |ports: &[Port]| {
             let own = |port: &Port| {
                 Vec::from_iter(
@@ -91,7 +91,7 @@ impl Engine {
             };
             Vec::from_iter(ports.iter().flat_map(own))
         };
-        let inputs = enable.iter().map(|name| name.to_string()).chain(signals(self.netlist().inputs())).collect();
+        let inputs = controls.iter().map(|name| name.to_string()).chain(signals(self.netlist().inputs())).collect();
         let outputs = signals(self.netlist().outputs());
         vec![TimingInfo { name: "$stages".into(), clock: clock.to_string(), inputs, outputs }]
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use adder_base::{Effort, Error, MAX_SEARCHED_WIDTH, MAX_STAGES, Message, Remarks, Result, message, setting};
 use adder_gen::{Algorithm, Fpga, Model, Spec, Stages};
-use adder_ir::{Clocking, Function};
+use adder_ir::{Clocking, Function, State};
 use adder_lang::{Operation, full_width, parse};
 
 use super::inputs::{Inputs, summands};
@@ -40,6 +40,16 @@ pub fn outline(options: &Options, operands: usize) -> Result<Function> {
     options.clone().without(Key::WidthOut).function(&vec![2; operands])
 }
 
+/// Cells have no start values. A mere delay is right once it has filled.
+fn check_needs_no_start(function: &Function) -> Result<()> {
+    let cycles = function.sources(function.results.iter().copied()).cycles;
+    let is_on_loop = |state: &&State| cycles.iter().any(|cycle| cycle.contains(&state.present.index()));
+    let needy = function.state.iter().find(|state| state.is_declared).or_else(|| function.state.iter().find(is_on_loop));
+    needy.and_then(|state| state.place).map_or(Ok(()), |place| {
+        Err(Error::at_token(place, message!("on cells a register has no start value, so this one needs {}", Key::Reset)))
+    })
+}
+
 impl Options {
     /// `limit` is an adder's width, and who sets it.
     pub(crate) fn resolve(&self, unit: Unit, limit: Option<(usize, &str)>) -> Result<Resolved> {
@@ -72,6 +82,9 @@ impl Options {
                     format!("reads, multiplies and adds {size} bits, but mapping onto cells takes {MAX_MAPPED_BITS}");
                 return Err(Error::about(Key::Datapath, complaint));
             }
+            if (is_mapped || self.has(Key::Netlist)) && !self.has(Key::Reset) {
+                check_needs_no_start(&function)?;
+            }
             let arrivals = Inputs::of_datapath(self, &function)?.settle(&mut converter, &limit)?;
             (function, arrivals)
         };
@@ -81,6 +94,7 @@ impl Options {
             deadlines: self.deadlines(&function, unit)?,
             stages: self.resolve_stages(&function)?,
             enable: self.has(Key::Enable),
+            reset: self.has(Key::Reset),
             effort: self.word(Key::Effort, Effort::from_word),
             has_slots: false,
             function: function.into(),
@@ -114,12 +128,13 @@ impl Options {
 
     fn resolve_stages(&self, function: &Function) -> Result<Stages> {
         let stages = match self.get(Key::Stages).unwrap_or(&Value::Count(1)) {
-            Value::Count(1) if !self.has(Key::Enable) => return Ok(Stages::Count(1)),
-            Value::Count(1) => Err(Error::about(
-                Key::Enable,
-                message!("needs registers to hold; give {} or more", setting("stages", 2)),
-            )),
-            &Value::Count(count @ 2..=MAX_STAGES) => Ok(Stages::Count(count)),
+            Value::Count(1) if !function.is_clocked => {
+                let Some((key, verb)) = [(Key::Enable, "hold"), (Key::Reset, "clear")].into_iter().find(|own| self.has(own.0)) else {
+                    return Ok(Stages::Count(1));
+                };
+                Err(Error::about(key, message!("needs registers to {verb}; give {} or more", setting("stages", 2))))
+            }
+            &Value::Count(count @ 1..=MAX_STAGES) => Ok(Stages::Count(count)),
             Value::Count(_) => Err(Error::about(Key::Stages, format!("has to be from 1 to {MAX_STAGES}"))),
             _ if self.has(Key::MaxDelay) => Ok(Stages::Auto),
             _ => {
@@ -127,7 +142,7 @@ impl Options {
                 Err(Error::usage(message!("{} needs {}, the delay of one stage", auto, Key::MaxDelay)).on(Key::Stages))
             }
         }?;
-        let added = Clocking { latency: 1, enable: self.has(Key::Enable) }.ports();
+        let added = Clocking { latency: 0, enable: self.has(Key::Enable), reset: self.has(Key::Reset), has_state: true }.ports();
         match function.ports().find(|port| added.contains(&port.name.as_str())) {
             Some(port) => Err(port.refusal("is an input of this pipeline")),
             None => Ok(stages),

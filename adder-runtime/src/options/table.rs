@@ -138,6 +138,8 @@ options! {
     }
     /// Add the input enable, which holds every register while it is 0.
     Enable: Form::Flag, fn enable(on: bool) { Value::Flag(on) }
+    /// Add the input reset, which gives every register its start value at an edge of the clock while it is 1.
+    Reset: Form::Flag, fn reset(on: bool) { Value::Flag(on) }
     /// A file of cells in place of a search. Only the macros have it, so it has no method.
     Netlist: Form::Path, fn netlist
 }

@@ -29,3 +29,5 @@ pub const MAX_STAGES: usize = 1 << 10;
 pub const MAX_UNROLLED: usize = 1 << 16;
 /// The operations of a datapath once its loops and calls are written out, those on constants too.
 pub const MAX_OPERATIONS: usize = 1 << 21;
+/// The cycles of one `delay`. A longer line belongs in a memory.
+pub const MAX_DELAY: usize = 1 << 12;

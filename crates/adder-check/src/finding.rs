@@ -22,6 +22,9 @@ pub enum Finding {
     WrongOutput(usize),
     UnevenPaths,
     DoesNotHold,
+    WrongStart,
+    /// A function with other state does not follow from the one that was written.
+    OtherState,
 }
 
 pub type Checked<T = ()> = Result<T, Finding>;
@@ -40,6 +43,8 @@ impl fmt::Display for Finding {
             Finding::WrongSpan => f.write_str("a carry skips or repeats a column"),
             Finding::WrongOutput(bit) => write!(f, "output bit {bit} is on another net than its value"),
             Finding::UnevenPaths => f.write_str("paths cross different numbers of registers"),
+            Finding::WrongStart => f.write_str("a register starts at another level than the plain block needs"),
+            Finding::OtherState => f.write_str("the state is held in a form that does not follow from the text"),
             Finding::DoesNotHold => f.write_str("`enable` does something else than hold the registers"),
         }
     }

@@ -11,8 +11,13 @@
 //!
 //! On cells, `prove_mapping` stands for the second and the third, and on an FPGA [`prove_stand_ins`].
 //!
+//! With state, those links are for the logic of one step. [`prove_encoding`] comes before them where the state is held in
+//! another form, and [`prove_retimed`] after them.
+//!
 //! What is trusted is this crate, the parser, the ranges and the lowering of `adder-ir`, and the gates that define an operator.
 
+mod encoding;
+mod retimed;
 mod algebra;
 mod bdd;
 mod carries;
@@ -44,9 +49,11 @@ pub use meanings::{Column, Literal, Meanings, Signal};
 pub use operand::{Operand, Term, prove_operand};
 pub use paths::{Knot, prove_paths};
 pub use proof::Proof;
+pub use retimed::{Retiming, prove_framed, prove_retimed};
+pub use encoding::{Encoding, Tap, prove_encoding};
 pub use same::{prove_even, prove_same};
 pub use stand_ins::prove_stand_ins;
-pub use vectors::{Counterexample, Vector, all_vectors, from_bits, sample_vectors, to_bits};
+pub use vectors::{Counterexample, Vector, all_vectors, cycles, from_bits, sample_vectors, to_bits};
 pub use verdict::{Verdict, verify, verify_built};
 pub use window::{TruthTable, VARIABLES};
 pub use witness::{Claim, Heap, Reading, Reason, Rows, Step, Witness};

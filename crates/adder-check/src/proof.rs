@@ -12,9 +12,12 @@ pub(super) enum Link {
     Cells,
     EvenPaths,
     Holding,
+    Encoding,
+    Retimed,
+    Controls,
 }
 
-const SENTENCES: [(Link, &str); 9] = [
+const SENTENCES: [(Link, &str); 12] = [
     (Link::RippleAdders, "each output equals that of ripple adders on every input, by BDDs"),
     (Link::EveryInput, "the whole circuit, by trying every input"),
     (Link::Compressor, "the compressor keeps the weighted sum of its bits, cell by cell"),
@@ -24,6 +27,9 @@ const SENTENCES: [(Link, &str); 9] = [
     (Link::Cells, "the cells have the outputs of those gates, cell by cell"),
     (Link::EvenPaths, "every path crosses the same number of registers"),
     (Link::Holding, "every register holds while enable is 0"),
+    (Link::Encoding, "the state, as it is held, stands for that of the text, at the start and after each step"),
+    (Link::Retimed, "the registers keep the plain block's state, by their start values and by one step"),
+    (Link::Controls, "the flip-flops are those registers, behind the logic for reset and enable"),
 ];
 
 /// A set of links. The default proves nothing.

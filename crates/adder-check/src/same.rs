@@ -10,12 +10,19 @@ use crate::proof::{Link, Proof};
 pub(super) struct Names {
     first_gate: u32,
     known: FxHashMap<Gate<u32>, u32>,
+    /// What each inverter inverts.
+    inverted: FxHashMap<u32, u32>,
 }
 
 impl Names {
     pub fn new(netlist: &Netlist) -> Self {
-        let known = FxHashMap::with_capacity_and_hasher(netlist.gates().len(), Default::default());
-        Self { first_gate: netlist.first_gate() as u32, known }
+        Self::after(netlist.first_gate(), netlist.gates().len())
+    }
+
+    /// The first names are the constants and the variables.
+    pub fn after(names: usize, gates: usize) -> Self {
+        let known = FxHashMap::with_capacity_and_hasher(gates, Default::default());
+        Self { first_gate: names as u32, known, inverted: FxHashMap::default() }
     }
 
     pub fn of(&mut self, gate: Gate<u32>) -> u32 {
@@ -23,7 +30,14 @@ impl Names {
         match gate {
             Gate::Repeater(name) | Gate::Register(name) => name,
             // An inverter inside an operator.
-            Gate::Xor(name, 1) => *self.known.entry(Gate::Not(name)).or_insert(fresh),
+            Gate::Xor(name, 1) => self.of(Gate::Not(name)),
+            Gate::Not(constant @ ..2) => 1 - constant,
+            Gate::Not(name) if let Some(&source) = self.inverted.get(&name) => source,
+            Gate::Not(name) => {
+                let own = *self.known.entry(gate).or_insert(fresh);
+                self.inverted.insert(own, name);
+                own
+            }
             Gate::And(x, y) if x > y => self.of(Gate::And(y, x)),
             Gate::Or(x, y) if x > y => self.of(Gate::Or(y, x)),
             Gate::Xor(x, y) if x > y => self.of(Gate::Xor(y, x)),
@@ -44,6 +58,7 @@ impl Names {
 /// Proves that two netlists differ only by repeaters, copies of gates, dead gates and registers,
 /// and that every path of `after` crosses as many registers as it states. Each of its gates then
 /// sees the values of one input vector, so it gives the outputs of `before`, that many clocks late.
+/// With state, its paths are left to [`prove_retimed`](super::prove_retimed).
 pub fn prove_same(before: &Netlist, after: &Netlist) -> Checked<Proof> {
     ensure(before.inputs() == after.inputs(), Finding::Unfounded)?;
     let mut names = Names::new(after);
@@ -53,7 +68,8 @@ pub fn prove_same(before: &Netlist, after: &Netlist) -> Checked<Proof> {
 
 pub(super) fn prove_outputs(names: &mut Names, wanted: Vec<u32>, netlist: &Netlist) -> Checked<Proof> {
     let wrong = wanted.into_iter().zip(names.outputs(netlist, 2..names.first_gate)).position(|(old, new)| old != new);
-    wrong.map_or_else(|| prove_even(netlist), |bit| Err(Finding::WrongOutput(bit)))
+    let even = || if netlist.clocking().has_state { Ok(Proof::default()) } else { prove_even(netlist) };
+    wrong.map_or_else(even, |bit| Err(Finding::WrongOutput(bit)))
 }
 
 pub fn prove_even(netlist: &Netlist) -> Checked<Proof> {

@@ -3,11 +3,15 @@
 use std::fmt;
 
 use adder_base::Random;
-use adder_ir::{Function, PortShape};
+use adder_ir::{Clocking, Controls, Function, PortShape};
 use num_bigint::BigUint;
 
 /// Past this many positions, corner cases are taken at even intervals.
 const MAX_CORNERS: usize = 4096;
+
+/// In the mean, one cycle in so many stalls; and one is a reset, in a block that has no long memory.
+const STALL_EVERY: usize = 3;
+const RESET_EVERY: usize = 150;
 
 /// A value for each input port, or for each output port.
 pub type Vector = Vec<BigUint>;
@@ -18,16 +22,20 @@ pub struct Counterexample {
     function: Box<Function>,
     inputs: Vector,
     got: Vector,
+    wanted: Vector,
+    /// With state, the cycles before this one.
+    cycle: Option<u64>,
 }
 
 impl Counterexample {
     /// `None` if `got` is what `inputs` should give.
     pub fn unless_right(function: &Function, inputs: &Vector, got: Vector) -> Option<Self> {
-        (got != function.evaluate(inputs)).then(|| Self {
-            function: function.clone().into(),
-            inputs: inputs.clone(),
-            got,
-        })
+        Some(Self { cycle: None, ..Self::in_cycle(function, 0, inputs, got, function.evaluate(inputs))? })
+    }
+
+    /// The same for one cycle of a block with state.
+    pub fn in_cycle(function: &Function, cycle: u64, inputs: &Vector, got: Vector, wanted: Vector) -> Option<Self> {
+        (got != wanted).then(|| Self { function: function.clone().into(), inputs: inputs.clone(), got, wanted, cycle: Some(cycle) })
     }
 
     /// The bits of each input port, as `Netlist::evaluate` takes them.
@@ -47,7 +55,8 @@ impl fmt::Display for Counterexample {
                 .join(", ")
         };
         let outputs = || self.function.outputs();
-        let (got, wanted) = (list(outputs(), &self.got), list(outputs(), &self.function.evaluate(&self.inputs)));
+        let (got, wanted) = (list(outputs(), &self.got), list(outputs(), &self.wanted));
+        self.cycle.iter().try_for_each(|cycle| write!(f, "in cycle {cycle}, "))?;
         write!(f, "{} gives {got}, but should give {wanted}", list(self.function.inputs(), &self.inputs))
     }
 }
@@ -86,6 +95,17 @@ pub fn all_vectors(function: &Function, exhaustive_bits: usize) -> Option<impl I
 /// The corner cases, then `count` random vectors.
 pub fn sample_vectors(function: &Function, count: usize, seed: u64) -> impl Iterator<Item = Vector> + use<> {
     corners(input_widths(function)).chain(random_vectors(function, count, seed))
+}
+
+/// The inputs of each cycle of a run with state: `count` random ones, the corner cases, and as many more as it takes those to
+/// come out. Now and then it stalls, and seldom is it reset.
+pub fn cycles(function: &Function, clocking: Clocking, count: usize, seed: u64) -> impl Iterator<Item = (Vector, Controls)> + use<> {
+    let (mut random, memory) = (Random::new(!seed), clocking.latency + function.memory());
+    let vectors = random_vectors(function, count, seed).chain(sample_vectors(function, 2 * memory, !seed));
+    vectors.map(move |vector| {
+        let (stalls, resets) = (random.below(STALL_EVERY) == 0, random.below(RESET_EVERY + 4 * memory) == 0);
+        (vector, Controls { enable: !(clocking.enable && stalls), reset: clocking.reset && resets })
+    })
 }
 
 pub(crate) fn random_vectors(function: &Function, count: usize, seed: u64) -> impl Iterator<Item = Vector> + use<> {

@@ -2,14 +2,15 @@
 
 use std::fmt;
 
-use adder_ir::{Function, Netlist, Port};
+use adder_ir::{Behaviour, Function, Netlist, Port, Simulation};
 
 use crate::bdd::{self, Outcome};
 use crate::proof::{Link, Proof};
-use crate::vectors::{Counterexample, Vector, all_vectors, from_bits, sample_vectors};
+use crate::vectors::{Counterexample, Vector, all_vectors, cycles, from_bits, sample_vectors, to_bits};
 
 const EXHAUSTIVE_BITS: usize = 16;
 const RANDOM_VECTORS: usize = 20_000;
+const RANDOM_CYCLES: usize = 4000;
 /// Fewer vectors are run on a netlist so large that gates times vectors would pass this.
 const MAX_EVALUATIONS: usize = 1 << 34;
 
@@ -67,6 +68,9 @@ impl fmt::Display for Verdict {
 }
 
 pub fn verify(netlist: &Netlist, function: &Function) -> Verdict {
+    if netlist.clocking().has_state {
+        return run(netlist, function);
+    }
     match bdd::compare(netlist, function) {
         Outcome::Equal => return Verdict { proof: Proof::of(Link::RippleAdders), ..Verdict::default() },
         Outcome::Differs(inputs) => return simulate(netlist, function, [inputs].into_iter()),
@@ -79,6 +83,28 @@ pub fn verify(netlist: &Netlist, function: &Function) -> Verdict {
             simulate(netlist, function, sample_vectors(function, RANDOM_VECTORS, 0).take(affordable))
         }
     }
+}
+
+/// With state: from the first cycle on, with stalls and resets.
+fn run(netlist: &Netlist, function: &Function) -> Verdict {
+    let (clocking, mut simulation, mut verdict) = (netlist.clocking(), Simulation::new(netlist), Verdict::default());
+    let (mut behaviour, affordable) = (Behaviour::new(function, clocking.latency), MAX_EVALUATIONS / 64 / netlist.net_count());
+    for (inputs, controls) in cycles(function, clocking, RANDOM_CYCLES, 0).take(affordable) {
+        let bits = inputs.iter().zip(netlist.inputs()).flat_map(|(value, port)| to_bits(value, port.width()));
+        simulation.levels[2..].iter_mut().zip(bits).for_each(|(level, bit)| *level = bit);
+        simulation.control(controls);
+        simulation.settle();
+        let read = |port: &Port| from_bits(port.nets().iter().map(|net| simulation.levels[net.index()]));
+        let got = netlist.outputs().iter().map(read).collect();
+        verdict.counterexample = Counterexample::in_cycle(function, verdict.vectors, &inputs, got, behaviour.outputs(&inputs));
+        verdict.vectors += 1;
+        if !verdict.passed() {
+            break;
+        }
+        simulation.tick();
+        behaviour.tick(&inputs, controls);
+    }
+    verdict
 }
 
 fn simulate(netlist: &Netlist, function: &Function, mut vectors: impl Iterator<Item = Vector>) -> Verdict {

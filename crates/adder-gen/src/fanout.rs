@@ -109,6 +109,16 @@ pub fn limit_fanout(
     pass.finish(&port_source)
 }
 
+/// With repeaters alone, for all ends at once. `netlist` may have state.
+pub fn with_repeaters(netlist: &Netlist, costs: &Costs, limit: usize) -> Netlist {
+    let has_state = netlist.clocking().has_state;
+    let pass = |logic: &Netlist| {
+        let (logic, required) = (logic.swept().netlist, vec![0; logic.output_nets().count()]);
+        limit_fanout(&logic, costs, Fanout { limit, counts_ports: has_state }, Copies::Never, &[], &required).netlist
+    };
+    if has_state { netlist.reframed(pass) } else { pass(netlist) }
+}
+
 impl Pass<'_> {
     fn next_source(&self) -> u32 {
         (self.netlist.first_gate() + self.placed.len()) as u32

@@ -7,6 +7,7 @@ mod flow;
 mod fpga;
 mod prefix;
 mod retime;
+mod state;
 #[cfg(test)]
 mod tests;
 mod timing;
@@ -16,9 +17,10 @@ pub use carry::{
     least_fibonacci_order, reduction_window, rounding_window, within,
 };
 pub use datapath::{Chain, Composite, Piece, Recipe, Rewired, Setting, Sketch, Slot, sketch};
-pub use fanout::{Copies, Fanout, limit_fanout};
-pub use flow::{Built, Deadlines, FpgaFigures, MAX_DEADLINE, Plan, Spec, Stages, build, front, least_delay};
+pub use fanout::with_repeaters;
+pub use flow::{Built, Deadlines, FpgaFigures, MAX_DEADLINE, Plan, Spec, Stages, build, for_cells, front, least_delay};
 pub use fpga::AdderSplitter;
 pub use prefix::{Diagram, GraphBuilder, Node, NodeCosts, Optimum, Point, PrefixGraph, Textbook, lower};
 pub use retime::{DelayGraph, DelayNode, Schedule};
+pub use state::{StateFigures, StateWord};
 pub use timing::{Costs, Fpga, Model, Ticks, last_end};

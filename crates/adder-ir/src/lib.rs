@@ -7,11 +7,11 @@ mod write;
 
 pub use netlist::{
     Added, Builder, CellType, Clocking, Gate, Instance, InstanceId, Kind, Net, NetNames, Netlist, Operator, PINS, Pair,
-    Part, Port, Rewritten,
+    Part, Port, Rewritten, Idle, Simulation, Stage,
 };
 pub use schematic::Schematic;
 pub use words::{
-    Bit, Derived, Digit, Expression, Freedom, Function, Linear, Logic, Lowered, Node, PortShape, Range, Type, Value,
+    Behaviour, Controls, Bit, Derived, Digit, Expression, Freedom, Function, Linear, Logic, Lowered, Node, PortShape, Range, State, Type, Value,
     digits, power_of_two,
 };
 pub use write::{

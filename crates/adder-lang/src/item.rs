@@ -115,6 +115,11 @@ impl Item {
         }
     }
 
+    /// All its numbers, in order.
+    pub fn numbers(&self) -> Vec<&Linear> {
+        if let Item::Number(number) = self { vec![&number.sum] } else { self.parts().iter().flat_map(Item::numbers).collect() }
+    }
+
     /// An array or a tuple as this is, of other parts.
     pub fn with_parts(&self, parts: Vec<Item>) -> Item {
         if let Item::Array(_) = self { Item::Array(parts.into()) } else { Item::Tuple(parts.into()) }

@@ -24,6 +24,11 @@ impl<'a> Lexer<'a> {
         Ok(lexer)
     }
 
+    /// One that gives `token` next.
+    pub fn at(&self, token: Token) -> Self {
+        Self { text: self.text, place: token.place }
+    }
+
     fn take(&mut self, bytes: usize) -> Token<'a> {
         let token = Token { text: &self.text[self.place.offset..][..bytes], place: self.place };
         for character in token.text.chars() {

@@ -27,8 +27,8 @@ pub struct Declared {
 
 pub const NO_TUPLE: &str = "a port is a number or an array; give each part of this tuple a port of its own";
 
-/// Finds each mistake that does not rest on a value, too.
-pub fn outline(text: &str) -> Result<Vec<Declared>> {
+/// With whether it has state. Finds each mistake that does not rest on a value, too.
+pub fn outline(text: &str) -> Result<(Vec<Declared>, bool)> {
     let declared = |Line { binding, value, .. }: &Line| {
         let (name, port) =
             (binding.token.text, PortShape { place: Some(binding.token.place), ..PortShape::wire(binding.token.text) });
@@ -40,7 +40,8 @@ pub fn outline(text: &str) -> Result<Vec<Declared>> {
         };
         Declared { port, is_input: value.is_none(), ty }
     };
-    Ok(read(text)?.lines.iter().filter(|line| line.is_port).map(declared).collect())
+    let program = read(text)?;
+    Ok((program.lines.iter().filter(|line| line.is_port).map(declared).collect(), program.has_state))
 }
 
 fn is_condition(value: &Expr) -> bool {

@@ -1,5 +1,7 @@
 //! A datapath as a tree. Every name in it has been found, and stands for a *slot*: one for each place that gives a name.
 
+use std::collections::BTreeMap;
+
 use adder_ir::Type;
 use num_bigint::BigInt;
 
@@ -13,6 +15,10 @@ pub struct Program<'a> {
     pub lines: Vec<Line<'a>>,
     pub functions: Vec<Option<Definition<'a>>>,
     pub slots: usize,
+    /// The slots that may be read before their line: those of registers, and those that a `delay` names. Each has that line.
+    pub ahead: BTreeMap<usize, usize>,
+    /// Whether it has a `reg` or a `delay`, whatever the cycles of that.
+    pub has_state: bool,
     /// The first constant whose value is not known.
     pub hole: Option<Token<'a>>,
 }
@@ -22,6 +28,9 @@ pub struct Line<'a> {
     /// None for an input.
     pub value: Option<Expr<'a>>,
     pub is_port: bool,
+    pub is_register: bool,
+    /// Of a register, from `#[init(...)]`.
+    pub start: Option<Expr<'a>>,
 }
 
 pub struct Definition<'a> {
@@ -75,6 +84,8 @@ pub enum Kind<'a> {
     Repeat(Expr<'a>, Expr<'a>),
     Tuple(Vec<Expr<'a>>),
     Concat(Vec<Expr<'a>>),
+    /// A value, and its cycles.
+    Delay(Expr<'a>, Expr<'a>),
     Call(usize, Vec<Expr<'a>>),
     /// Each condition with its block, and any `else`.
     If(Vec<(Expr<'a>, Expr<'a>)>, Option<Expr<'a>>),

@@ -1,6 +1,9 @@
 //! What surrounds the circuit that is mapped, in the form that the search's timer reads.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use adder_ir::Netlist;
 
 use super::catalog::Catalog;
 use super::model::{Bounds, Driver, Setup, bounds, short};
@@ -51,6 +54,9 @@ pub struct TimedBoundary<'a> {
     pub(super) outputs: Vec<Output>,
     pub(super) bounds: Bounds,
     pub(super) register_lead: f32,
+    pub(super) has_clock: bool,
+    /// Where the circuit is the frame of a netlist with state, that netlist.
+    pub(super) whole: Option<Arc<Netlist>>,
     sources: Vec<Source>,
     /// What inputs share: the source for a cell's output, and the output that joins several.
     source_of: BTreeMap<(&'a str, &'a str), usize>,
@@ -76,7 +82,7 @@ impl<'a> TimedBoundary<'a> {
         }
         let (bounds, register_lead) = (bounds(ports.limits), leads.get(outputs.len()).map_or(0.0, |&lead| lead as f32));
         let (leads, source_of, join_of) = (leads.to_vec(), BTreeMap::new(), BTreeMap::new());
-        Self { catalog, ports, leads, inputs, outputs, bounds, register_lead, sources, source_of, join_of }
+        Self { catalog, ports, leads, inputs, outputs, bounds, register_lead, has_clock, whole: None, sources, source_of, join_of }
     }
 
     /// The next output is a pin of a cell. All of these come before the first [`add_driver`](Self::add_driver).

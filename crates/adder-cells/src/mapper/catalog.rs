@@ -137,7 +137,9 @@ impl<'a> Catalog<'a> {
             return Err(lacks("two-input NAND, NOR, AND or OR"));
         }
         catalog.add_adders(&of_kind(CellKind::Half));
-        if clocking.latency > 0 && catalog.add_registers(&of_kind(CellKind::Register), clocking.enable).is_none() {
+        // With state, what holds a register is part of the logic.
+        let has_holder = clocking.enable && !clocking.has_state;
+        if clocking.has_clock() && catalog.add_registers(&of_kind(CellKind::Register), has_holder).is_none() {
             return Err(lacks("flip-flop with one data pin and a rising edge"));
         }
         Ok(catalog)

@@ -41,7 +41,7 @@ impl Network<'_> {
         Snapshot {
             gates: order.into_iter().map(|gate| (gate, self.gates[gate].literal, self.gates[gate].wiring)).collect(),
             places: self.signals.places.clone(),
-            clocking: Clocking { latency: self.latency.into(), enable: self.enable.is_some() },
+            clocking: Clocking::pipeline(usize::from(self.latency) + 1, self.enable.is_some()),
             own_outputs: self.boundary.ports.outputs.len(),
             area: self.area,
             origin: Arc::clone(&self.origin),

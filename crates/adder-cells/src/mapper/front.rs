@@ -83,7 +83,7 @@ impl<'a> Search<'a> {
     fn sweep(&self, [first, until]: [f64; 2], mut annealers: Vec<Annealer<'a>>, edits: f64) -> Result<Vec<Passed>> {
         let (boundary, unit) = (self.boundary, self.boundary.catalog.unit_delay);
         let arrivals = boundary.ports.inputs.iter().flat_map(|input| input.arrival);
-        let last_input = if self.clocking.latency > 0 { 0.0 } else { arrivals.fold(0.0, f64::max) };
+        let last_input = if boundary.has_clock { 0.0 } else { arrivals.fold(0.0, f64::max) };
         let lead = boundary.leads[..boundary.ports.outputs.len()].iter().copied().fold(0.0, f64::max);
         let span = (first - lead - last_input).max(FRONT.min_span * unit);
         let is_compressor = annealers[0].network.origin.sketch.is_mostly_compressor();

@@ -3,6 +3,7 @@
 //! A [`Start`] becomes a network of cells inside a [`TimedBoundary`]. An [`Annealer`] improves one network by
 //! sweeps of random moves, and a [`Search`] runs several annealers for the fastest circuit or for a deadline.
 
+mod frame;
 mod anneal;
 mod backward;
 mod boundary;

@@ -123,8 +123,8 @@ fn flavours(start: &Start, slack: Option<u32>) -> &'static [Flavour] {
 
 impl<'a> Search<'a> {
     pub(super) fn timed(&self, circuit: Snapshot) -> Found {
-        let TimedBoundary { catalog, ports, leads, .. } = self.boundary;
-        let netlist = circuit.netlist(catalog);
+        let TimedBoundary { catalog, ports, leads, whole, .. } = self.boundary;
+        let netlist = whole.as_ref().map_or_else(|| circuit.netlist(catalog), |whole| circuit.closed(catalog, whole));
         let times = CellTimes::new(&netlist, catalog.net_model(), ports);
         let ends: Vec<f64> = times.outputs().chain(times.last_register().map(|last| last.1)).map(rounded).collect();
         let end = ends.iter().zip(leads).map(|(time, lead)| time + lead).fold(0.0, f64::max);
@@ -188,7 +188,7 @@ impl<'a> Search<'a> {
     /// It is the very circuit that a search with the rival's starts gives.
     pub(super) fn fastest_of_rivals(&self, end: f64, budget: f64) -> Result<Vec<Found>> {
         let arrivals = self.boundary.ports.inputs.iter().flat_map(|input| input.arrival);
-        let first = if self.clocking.latency > 0 { 0.0 } else { arrivals.fold(end, f64::min) };
+        let first = if self.boundary.has_clock { 0.0 } else { arrivals.fold(end, f64::min) };
         let entered = (self.rivals)().into_iter().map(|starts| Ok((self.annealers(&starts, None)?, starts)));
         let mut rivals = entered.collect::<Result<Vec<_>>>()?;
         for &(share, most_gain) in self.effort.of(SEARCH.screens) {

@@ -30,12 +30,12 @@ impl Network<'_> {
             let leader = outputs.iter().filter_map(|&own| nodes[own]).min();
             let arcs = wiring.sources().iter().filter_map(|&source| Some((nodes[source]?, delay)));
             nodes[gate] = Some(
-                graph.add(DelayNode { arrival, launch: ticks(self.catalog.register_delay), setup: 0, leader }, arcs),
+                graph.add(DelayNode { arrival, launch: ticks(self.catalog.register_delay), leader, ..DelayNode::default() }, arcs),
             );
         }
         let ports =
             order.iter().map(|&gate| &self.gates[gate].wiring).filter(|own| matches!(own.kind, Kind::Output(_)));
-        graph.outputs = ports.map(|port| nodes[*port.sources().first()?]).collect();
+        graph.finish(ports.map(|port| nodes[*port.sources().first()?]));
         (graph, nodes.map(|node| node.unwrap_or(0)))
     }
 

@@ -95,11 +95,11 @@ impl<'a> TimingGraph<'a> {
         &self.views[self.instances()[instance].cell]
     }
 
-    /// The input bit that a net is. Any `enable` counts as one after the last.
+    /// The input bit that a net is. Any `enable` and `reset` count as more after the last.
     pub fn input_bit(&self, net: Net) -> Option<usize> {
         let bits = self.netlist.input_bits();
-        let enable = (Some(net) == self.netlist.control(Clocking::ENABLE)).then_some(bits);
-        net.index().checked_sub(2).filter(|&bit| bit < bits).or(enable)
+        let control = || self.netlist.clocking().controls().iter().position(|port| self.netlist.control(port) == Some(net));
+        net.index().checked_sub(2).filter(|&bit| bit < bits).or_else(|| Some(bits + control()?))
     }
 
     /// The cell that drives a net, as that output sees it.

@@ -26,6 +26,7 @@ mod tuning;
 
 pub use assemble::sketch;
 pub use composite::Composite;
+pub(crate) use multiples::odd_and_rest;
 pub use recipe::Recipe;
 pub(crate) use recipe::{Question, Topic};
 pub use rewiring::Rewired;

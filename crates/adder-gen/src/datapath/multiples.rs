@@ -29,7 +29,7 @@ pub(super) struct Patterns {
 }
 
 /// The positive odd part of a number that is not 0, and the rest.
-pub(super) fn split(number: &BigInt) -> (BigInt, BigInt) {
+pub fn odd_and_rest(number: &BigInt) -> (BigInt, BigInt) {
     let odd = BigInt::from(number.magnitude() >> number.trailing_zeros().unwrap_or(0));
     let rest = number / &odd;
     (odd, rest)
@@ -41,7 +41,7 @@ pub(super) fn odd_part(piece: i128) -> i128 {
 
 /// Wider ones are left alone, so that pieces and their sums fit an `i128`.
 pub(super) fn small_odd_part(multiple: &BigInt) -> Option<i128> {
-    u64::try_from(split(multiple).0).ok().map(i128::from).filter(|&odd| odd > 1)
+    u64::try_from(odd_and_rest(multiple).0).ok().map(i128::from).filter(|&odd| odd > 1)
 }
 
 impl Multiples {

@@ -9,7 +9,7 @@ use adder_ir::{Linear, Value};
 use num_bigint::{BigInt, Sign};
 
 use super::jobs::{Planner, Terms};
-use super::multiples::{is_shift, odd_part, small_odd_part, split};
+use super::multiples::{is_shift, odd_part, small_odd_part, odd_and_rest};
 use super::recipe::Topic;
 
 /// Not at all, or through helpers that are read so.
@@ -27,7 +27,7 @@ impl Planner<'_, '_> {
     pub fn share_factors(&mut self, terms: &mut Terms) {
         let mut groups: BTreeMap<BigInt, Vec<(Value, BigInt)>> = BTreeMap::new();
         for (&term, multiple) in terms.sum.terms.iter().filter(|(_, multiple)| !is_shift(multiple)) {
-            let (odd, shift) = split(multiple);
+            let (odd, shift) = odd_and_rest(multiple);
             groups.entry(odd).or_default().push((term, shift));
         }
         for (odd, group) in groups.into_iter().filter(|(_, group)| group.len() > 1) {

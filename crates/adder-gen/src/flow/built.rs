@@ -9,6 +9,7 @@ use adder_ir::{Net, Netlist};
 use super::carries::Carries;
 use super::spec::Spec;
 use crate::prefix::{Diagram, GraphBuilder, Point, PrefixGraph};
+use crate::state::StateFigures;
 use crate::timing::{Costs, Cover, Fpga, TICKS_IN_A_NS, Ticks, critical_path, last_end};
 
 #[derive(Clone, Debug)]
@@ -19,6 +20,7 @@ pub struct Built {
     times: Vec<Ticks>,
     making: Making,
     pub proof: Proof,
+    pub state: Option<Arc<StateFigures>>,
 }
 
 #[derive(Clone, Debug)]
@@ -54,7 +56,7 @@ impl Built {
 
     fn timed(spec: &Spec, netlist: Netlist, making: Making, proof: Proof) -> Self {
         let (costs, times) = (spec.costs(), spec.costs().arrival_times(&netlist, &spec.arrival_ticks()));
-        Self { netlist: netlist.into(), costs, times, making, proof }
+        Self { netlist: netlist.into(), costs, times, making, proof, state: None }
     }
 
     pub(super) fn on_fpga(fpga: Fpga, netlist: Netlist, cover: Cover, is_plain: bool, proof: Proof) -> Self {
@@ -68,6 +70,7 @@ impl Built {
             times,
             making: Making::Fpga(figures.into(), cover.path),
             proof,
+            state: None,
         }
     }
 
@@ -123,6 +126,9 @@ impl Built {
     pub(super) fn held(self, spec: &Spec, kind: Message) -> std::result::Result<Self, Miss> {
         let (delay, output_times) = (self.delay(), self.output_times());
         match spec.deadlines.refusal(&spec.function, delay, &output_times, Message::default()) {
+            Some(_) if let Some(word) = self.state.as_deref().and_then(StateFigures::critical_loop) => {
+                Err(Miss { delay, output_times, kind: format!("the least found for the loop through `{}`", word.name).into() })
+            }
             Some(_) => Err(Miss { delay, output_times, kind }),
             None => Ok(self),
         }

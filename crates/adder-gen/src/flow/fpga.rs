@@ -1,10 +1,11 @@
 //! Picks the circuit for an FPGA: its recipe, how its adders are split into blocks, and where its stages end.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use adder_base::{Error, MAX_STAGES, Result, least, message, setting, try_cheapest};
 use adder_check::{prove_sketch, prove_stand_ins};
-use adder_ir::{Freedom, Net, Netlist};
+use adder_ir::{Freedom, Function, Net, Netlist};
 
 use super::built::{Attempt, Built};
 use super::deadlines::MAX_DEADLINE;
@@ -15,8 +16,9 @@ use super::tuning::FPGA;
 use crate::carry::Algorithm;
 use crate::datapath::{Recipe, Setting, Sketch, Topic, sketch};
 use crate::fpga::{AdderSplitter, Fabric, Laid, Manner, fenced};
-use crate::retime::Schedule;
-use crate::timing::{Cover, Family, Fpga, Ticks};
+use crate::retime::{Closed, DelayGraph, Schedule};
+use crate::state::{Held, StateFigures, forms};
+use crate::timing::{Cover, Family, Fpga, TICKS_IN_A_NS, Ticks};
 
 /// A circuit with what it was made from, which is proved only if it is taken.
 #[derive(Clone)]
@@ -24,14 +26,25 @@ struct Form {
     sketch: Rc<Sketch>,
     laid: Rc<Laid>,
     /// In place of the laid netlist.
-    pipeline: Option<Rc<Netlist>>,
+    retimed: Option<Rc<Retimed>>,
     cover: Cover,
+    /// The form of any state.
+    held: Option<Rc<Held>>,
+}
+
+enum Retimed {
+    Pipeline(Netlist),
+    /// With the graph that it was retimed on.
+    State(Box<(Closed, DelayGraph)>),
 }
 
 struct Search<'a> {
     spec: &'a Spec,
     fpga: Fpga,
     family: &'static Family,
+    /// With state, its form; and then the function and the arrival times are those of its step.
+    held: Option<Rc<Held>>,
+    function: Arc<Function>,
     arrivals: Vec<Ticks>,
     /// Of each output bit.
     deadlines: Option<Vec<Ticks>>,
@@ -41,8 +54,8 @@ struct Search<'a> {
 struct Trial<'a>(Form, Option<&'a [Ticks]>);
 
 pub(super) fn for_fpga(spec: &Spec, fpga: Fpga) -> Attempt {
-    let search = Search::new(spec, fpga);
-    let logics = search.logics()?;
+    let search = Search::new(spec, fpga, None);
+    let logics = search.all_logics()?;
     let how = match spec.algorithm {
         Algorithm::Auto => "the least found".into(),
         named => message!("that of {}", setting("algorithm", named)),
@@ -58,8 +71,8 @@ pub(super) fn for_fpga(spec: &Spec, fpga: Fpga) -> Attempt {
 }
 
 pub(super) fn fpga_front(spec: &Spec, fpga: Fpga) -> Result<Vec<Built>> {
-    let search = Search::new(spec, fpga);
-    let mut all = search.in_stages(&search.logics()?, if let Stages::Count(stages) = spec.stages { stages } else { 1 });
+    let search = Search::new(spec, fpga, None);
+    let mut all = search.in_stages(&search.all_logics()?, if let Stages::Count(stages) = spec.stages { stages } else { 1 });
     all.sort_by_key(|candidate| (candidate.cover.delay, candidate.cover.cells));
     all.dedup_by(|slower, faster| slower.cover.cells >= faster.cover.cells);
     all.into_iter().map(|candidate| search.proved(candidate)).collect()
@@ -100,14 +113,31 @@ impl Candidate for Trial<'_> {
 }
 
 impl<'a> Search<'a> {
-    fn new(spec: &'a Spec, fpga: Fpga) -> Self {
-        Self { spec, fpga, family: fpga.family(), arrivals: spec.arrival_ticks(), deadlines: spec.deadline_ticks() }
+    fn new(spec: &'a Spec, fpga: Fpga, held: Option<Rc<Held>>) -> Self {
+        let own = held.as_ref().map_or_else(|| spec.clone(), |held| spec.of_step(&held.machine.step));
+        let (arrivals, deadlines) = (own.arrival_ticks(), spec.deadline_ticks());
+        Self { spec, fpga, family: fpga.family(), held, function: own.function, arrivals, deadlines }
+    }
+
+    /// Whether its logic is yet to be cut by registers.
+    fn is_retimed(&self) -> bool {
+        self.spec.stages != Stages::Count(1) || self.spec.has_state()
+    }
+
+    /// Those of each form of any state.
+    fn all_logics(&self) -> Result<Vec<Form>> {
+        if !self.spec.has_state() {
+            return self.logics();
+        }
+        let forms = forms(&self.spec.function, true)?.into_iter();
+        let all = forms.map(|held| Search::new(self.spec, self.fpga, Some(held.into())).logics());
+        Ok(all.collect::<Result<Vec<_>>>()?.concat())
     }
 
     fn sketch(&self, recipe: &Recipe) -> Option<Rc<Sketch>> {
         let (costs, algorithm, family) = (self.spec.costs(), self.spec.algorithm, Some(self.family));
         sketch(
-            &self.spec.function,
+            &self.function,
             Setting { costs, algorithm, arrivals: &self.arrivals, has_slots: false, family },
             recipe,
         )
@@ -121,17 +151,17 @@ impl<'a> Search<'a> {
     fn laid(&self, sketch: &Rc<Sketch>, splitter: &AdderSplitter, aim: &[Ticks], manner: Manner) -> Form {
         let laid = splitter.laid(aim, manner);
         let cover = self.cover(&laid.netlist);
-        Form { sketch: Rc::clone(sketch), laid: laid.into(), pipeline: None, cover }
+        Form { sketch: Rc::clone(sketch), laid: laid.into(), retimed: None, cover, held: self.held.clone() }
     }
 
     /// Only an output with no deadline of its own can wait for the others, and only logic that is not yet to be cut.
     fn cover(&self, netlist: &Netlist) -> Cover {
-        let is_even = self.spec.deadlines.required.is_none() && self.spec.stages == Stages::Count(1);
+        let is_even = self.spec.deadlines.required.is_none() && !self.is_retimed();
         Cover::new(netlist, self.family, &self.arrivals, is_even)
     }
 
     fn all_at(&self, end: Ticks) -> Vec<Ticks> {
-        vec![end; self.spec.function.output_bits()]
+        vec![end; self.function.output_bits()]
     }
 
     /// The circuits with no registers to choose from, the plain one first. Those that no deadline
@@ -160,7 +190,7 @@ impl<'a> Search<'a> {
         let mut sketches = vec![best_for(&at_once, None)];
         all.extend(self.sweep(&sketches[0], &never, self.most_cells(&all[0])));
         // The stages of a pipeline may be met by any logic, so the smallest is wanted.
-        let deadlines = if self.spec.stages == Stages::Count(1) { self.deadlines.as_ref() } else { Some(&never) };
+        let deadlines = if self.is_retimed() { Some(&never) } else { self.deadlines.as_ref() };
         if let Some(deadlines) = deadlines {
             sketches.extend(
                 Some(best_for(deadlines, Some(deadlines))).filter(|other| other.netlist != sketches[0].netlist),
@@ -171,7 +201,7 @@ impl<'a> Search<'a> {
     }
 
     fn most_cells(&self, plain: &Form) -> usize {
-        let around = self.arrivals.len() * self.family.lone_register + self.spec.function.output_bits();
+        let around = self.arrivals.len() * self.family.lone_register + self.function.output_bits();
         (plain.cover.cells + around) * FPGA.max_growth / 100 - around
     }
 
@@ -223,12 +253,29 @@ impl<'a> Search<'a> {
     }
 
     fn fabric<'f>(&self, logic: &'f Form) -> Fabric<'f> {
-        Fabric::new(&logic.laid.netlist, &logic.cover, self.family, &self.arrivals)
+        let (netlist, mut arrivals) = (&logic.laid.netlist, self.arrivals.clone());
+        arrivals.resize(netlist.input_bits(), 0);
+        let mut fabric = Fabric::new(netlist, &logic.cover, self.family, &arrivals);
+        logic.held.iter().for_each(|held| held.machine.feed_back(&mut fabric.graph, netlist));
+        fabric
+    }
+
+    fn retimed(&self, logic: &Form, fabric: &Fabric, schedule: Schedule) -> Option<Form> {
+        let stages = fabric.graph.retime(schedule)?;
+        let pipeline = fabric.pipeline(&stages, self.spec.clocking(schedule.stages));
+        let (cover, retimed) = match &logic.held {
+            None => (self.cover(&pipeline), Retimed::Pipeline(pipeline)),
+            Some(held) => {
+                let closed = held.machine.close(&fabric.graph, &stages, pipeline, self.family.starts_low);
+                (self.cover(&closed.netlist), Retimed::State((closed, fabric.graph.clone()).into()))
+            }
+        };
+        Some(Form { retimed: Some(retimed.into()), cover, ..logic.clone() })
     }
 
     /// Each of `logics` in its shortest stages, and in those that just meet the deadline.
     fn in_stages(&self, logics: &[Form], stages: usize) -> Vec<Form> {
-        if stages == 1 {
+        if stages == 1 && !self.spec.has_state() {
             return logics.to_vec();
         }
         let (required, mut all) = (self.deadlines.as_deref().unwrap_or_default(), Vec::new());
@@ -243,10 +290,7 @@ impl<'a> Search<'a> {
             // An output that is required early has to leave the last stage, or be early in it.
             periods.extend(required.iter().copied().min().filter(|first| *first > enough && !periods.contains(first)));
             let schedules = periods.into_iter().map(|period| Schedule { stages, period, required: &[] });
-            for pipeline in schedules.flat_map(|schedule| fabric.pipelines(schedule, self.spec.enable)) {
-                let cover = self.cover(&pipeline);
-                all.push(Form { pipeline: Some(pipeline.into()), cover, ..logic.clone() });
-            }
+            all.extend(schedules.filter_map(|schedule| self.retimed(logic, &fabric, schedule)));
         }
         all
     }
@@ -277,16 +321,30 @@ impl<'a> Search<'a> {
         self.pick(tried)
     }
 
-    fn proved(&self, Form { sketch, laid, pipeline, cover }: Form) -> Result<Built> {
-        let netlist = pipeline.map_or_else(|| laid.netlist.clone(), Rc::unwrap_or_clone);
-        let (netlist, cover) = fenced(&netlist, &cover);
+    fn proved(&self, Form { sketch, laid, retimed, cover, held }: Form) -> Result<Built> {
+        let (netlist, open) = match retimed.as_deref() {
+            None => (&laid.netlist, None),
+            Some(Retimed::Pipeline(pipeline)) => (pipeline, None),
+            Some(Retimed::State(state)) => (&state.0.netlist, Some(&state.0.open)),
+        };
+        let (mut netlist, cover) = fenced(netlist, &cover);
         let proof = prove_sketch(&sketch.netlist, &sketch.witness)?;
-        let proof = proof.and(prove_stand_ins(&sketch.netlist, &laid.adders, &netlist)?);
+        let mut proof = proof.and(prove_stand_ins(&sketch.netlist, &laid.adders, open.unwrap_or(&netlist))?);
+        let mut state = None;
+        if let (Some(held), Some(Retimed::State(own))) = (held, retimed.as_deref()) {
+ let (closed, graph) = &**own;
+            proof = proof.and(held.proof).and(held.machine.prove(closed, &netlist)?);
+            let least = graph.least_period(netlist.clocking().latency + 1, &[]);
+            state = Some(StateFigures::new(&held, closed, graph, least, TICKS_IN_A_NS).into());
+            netlist = netlist.computing(&self.spec.function);
+        }
         // A counter of one bit and a constant is only an inverter.
         let counts = |bits: [Net; 3]| bits.iter().filter(|bit| !bit.is_constant()).count() > 1;
         let has_compressor =
             sketch.counters.iter().any(|counter| counts(counter.bits)) || laid.adders.len() > sketch.finals.len();
-        let is_plain = laid.is_plain && !has_compressor && netlist.clocking().latency == 0;
-        Ok(Built::on_fpga(self.fpga, netlist, cover, is_plain, proof))
+        let is_plain = laid.is_plain && !has_compressor && !netlist.clocking().has_clock();
+        let mut built = Built::on_fpga(self.fpga, netlist, cover, is_plain, proof);
+        built.state = state;
+        Ok(built)
     }
 }

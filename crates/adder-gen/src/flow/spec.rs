@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use adder_base::Effort;
-use adder_ir::Function;
+use adder_ir::{Clocking, Function};
 
 use super::deadlines::{Deadlines, MAX_DEADLINE};
 use crate::carry::Algorithm;
@@ -27,6 +27,7 @@ pub struct Spec {
     pub deadlines: Deadlines,
     pub stages: Stages,
     pub enable: bool,
+    pub reset: bool,
     /// Whether the mapper is to rewire the compressors.
     pub has_slots: bool,
 }
@@ -49,7 +50,7 @@ impl From<usize> for Stages {
 impl Spec {
     /// With every option at its default.
     pub fn new(function: Arc<Function>, arrivals: Vec<Vec<f64>>) -> Self {
-        let (is_adder, algorithm, restructures, model, fpga, effort, max_fanout, deadlines, enable, has_slots) =
+        let (is_adder, algorithm, restructures, model, fpga, effort, max_fanout, deadlines, enable, reset, has_slots) =
             Default::default();
         let stages = Stages::Count(1);
         Self {
@@ -65,6 +66,7 @@ impl Spec {
             deadlines,
             stages,
             enable,
+            reset,
             has_slots,
         }
     }
@@ -73,6 +75,25 @@ impl Spec {
         let costs = if self.fpga.is_some() { Costs::FABRIC } else { Costs::of(self.model) };
         // A slot is no gate.
         if self.has_slots { Costs { repeater: 0, ..costs } } else { costs }
+    }
+
+    /// Whether it has to be right from the first cycle on.
+    pub fn has_state(&self) -> bool {
+        self.function.is_clocked || self.reset
+    }
+
+    pub fn clocking(&self, stages: usize) -> Clocking {
+        match self.has_state() {
+            true => Clocking { latency: stages - 1, enable: self.enable, reset: self.reset, has_state: true },
+            false => Clocking::pipeline(stages, self.enable),
+        }
+    }
+
+    /// For the logic of one step of its function, in which the state is ready at 0. It has no deadline.
+    pub(super) fn of_step(&self, step: &Arc<Function>) -> Spec {
+        let state = step.inputs()[self.arrivals.len()..].iter().map(|port| vec![0.0; port.ty.bits]);
+        let (function, arrivals) = (Arc::clone(step), self.arrivals.iter().cloned().chain(state).collect());
+        Spec { function, arrivals, deadlines: Deadlines::default(), stages: Stages::Auto, reset: false, ..self.clone() }
     }
 
     pub fn asked_algorithm(&self) -> Algorithm {

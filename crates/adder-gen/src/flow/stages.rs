@@ -34,7 +34,7 @@ pub(super) fn pipelined(spec: &Spec) -> Attempt {
 }
 
 fn delay_graph(spec: &Spec, logic: &Built) -> DelayGraph {
-    DelayGraph::of_gates(&logic.netlist, &spec.costs(), &spec.arrival_ticks())
+    DelayGraph::of_gates(&logic.netlist, &spec.costs(), &spec.arrival_ticks(), 0)
 }
 
 impl Pipeline<'_> {
@@ -113,7 +113,8 @@ impl Pipeline<'_> {
     }
 
     fn retimed(&self, logic: &Built, graph: &DelayGraph, schedule: Schedule) -> Result<Option<Built>> {
-        let Some(pipeline) = graph.pipeline(&logic.netlist, schedule, self.spec.enable) else { return Ok(None) };
+        let Some(stages) = graph.retime(schedule) else { return Ok(None) };
+        let pipeline = graph.pipeline(&logic.netlist, &stages, self.spec.clocking(schedule.stages));
         let even = prove_same(&logic.netlist, &pipeline)?;
         Ok(Some(logic.retimed(self.spec, pipeline, even)))
     }

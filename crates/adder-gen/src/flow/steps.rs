@@ -10,6 +10,7 @@ use super::paths::check_size;
 use super::plan::Plan;
 use super::spec::{Spec, Stages};
 use super::stages::pipelined;
+use super::state::with_state;
 use super::sweep::Sweeps;
 use crate::carry::Algorithm;
 use crate::datapath::Recipe;
@@ -42,6 +43,7 @@ fn attempt(spec: &Spec, sweeps: &mut Sweeps) -> Attempt {
     }
     let outcome = match spec.stages {
         _ if let Some(family) = spec.fpga => for_fpga(spec, family)?,
+        _ if spec.has_state() => with_state(spec)?,
         Stages::Count(1) => combinational(spec, sweeps)?,
         _ => pipelined(spec)?,
     };

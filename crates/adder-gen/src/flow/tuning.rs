@@ -38,6 +38,8 @@ tuning! {
         latest_form: Ticks = 125,
         /// A flip-flop takes about the area of this many two-input gates.
         gates_in_a_register: usize = 3,
+        /// With state and for each effort: how often the best logic so far is built again for its own stages.
+        aims_with_state: [usize; 3] = [1, 2, 4],
         /// Under load, gates do not fill a stage to the brim. These are the margins, in gates, to try for each.
         stage_margins: [Ticks; 2] = [1, 2],
     }

@@ -1,9 +1,9 @@
 //! An FPGA's delay model for the retimer: a node for each LUT, each multiplier, and each column of a carry chain.
 
-use adder_ir::{Clocking, Gate, Kind, Net, Netlist, Operator, Part};
+use adder_ir::{Clocking, Gate, Kind, Net, Netlist, Operator, Part, Stage};
 
 use super::luts::copy_cone;
-use crate::retime::{DelayGraph, DelayNode, Schedule, Staged};
+use crate::retime::{DelayGraph, DelayNode, Staged};
 use crate::timing::{Cover, Family, Ticks, operands};
 
 /// A netlist with no registers, ready to be retimed.
@@ -22,9 +22,9 @@ impl<'a> Fabric<'a> {
     pub fn new(logic: &'a Netlist, cover: &'a Cover, family: &'a Family, arrivals: &[Ticks]) -> Self {
         let nodes = logic.leaves_as_they_are().into_iter().map(Net::index).collect();
         let mut this = Self { logic, cover, family, graph: DelayGraph::default(), nodes, columns: Vec::new() };
-        let cell = DelayNode { arrival: 0, launch: family.launch, setup: family.setup, leader: None };
+        let cell = DelayNode { arrival: 0, launch: family.launch, setup: family.setup, leader: None, has_flip_flop: family.lone_register > 0 };
         for &time in [0, 0].iter().chain(arrivals) {
-            this.graph.add(DelayNode { arrival: time.max(family.launch), ..cell }, []);
+            this.graph.add(DelayNode { arrival: time.max(family.launch), has_flip_flop: false, ..cell }, []);
         }
         for part in logic.parts() {
             match part {
@@ -40,14 +40,13 @@ impl<'a> Fabric<'a> {
                     let block = this.graph.add(DelayNode { setup: family.hop() + family.setup, ..cell }, arcs.clone());
                     for (_, net) in product.driven() {
                         this.nodes[net.index()] =
-                            this.graph.add(DelayNode { leader: Some(block), ..cell }, arcs.clone());
+                            this.graph.add(DelayNode { leader: Some(block), has_flip_flop: false, ..cell }, arcs.clone());
                     }
                     this.columns.push(vec![block]);
                 }
             }
         }
-        this.graph.outputs =
-            logic.output_nets().map(|net| (!net.is_constant()).then_some(this.nodes[net.index()])).collect();
+        this.graph.finish(logic.output_nets().map(|net| (!net.is_constant()).then_some(this.nodes[net.index()])));
         this
     }
 
@@ -72,9 +71,9 @@ impl<'a> Fabric<'a> {
             let both =
                 [later(&to_sum, own_setup), if is_top { Vec::new() } else { later(&to_carry, off_chain) }].concat();
             let leader = Some(self.graph.add(DelayNode { setup: 0, ..cell }, both));
-            let onto_chain = DelayNode { arrival: 0, launch: cell.launch + route + entry, setup: off_chain, leader };
+            let onto_chain = DelayNode { arrival: 0, launch: cell.launch + route + entry, setup: off_chain, leader, has_flip_flop: false };
             carry = vec![(self.graph.add(onto_chain, if is_top { Vec::new() } else { to_carry }), 0)];
-            let node = self.graph.add(DelayNode { setup: own_setup, leader, ..cell }, to_sum);
+            let node = self.graph.add(DelayNode { setup: own_setup, leader, has_flip_flop: cell.has_flip_flop && own_setup == setup, ..cell }, to_sum);
             if sum.gates.contains(&sum.results[place].0) {
                 self.nodes[sum.results[place].index()] = node;
             }
@@ -83,19 +82,10 @@ impl<'a> Fabric<'a> {
         self.columns.push(columns);
     }
 
-    /// With the fewest registers, and with each as late as it can be. A register beside a LUT takes no cell, so either
-    /// may have the fewer cells.
-    pub fn pipelines(&self, schedule: Schedule, enable: bool) -> impl Iterator<Item = Netlist> {
-        let mut all =
-            Vec::from_iter([self.graph.retime(schedule), self.graph.earliest_stages(schedule)].into_iter().flatten());
-        all.dedup();
-        all.into_iter()
-            .filter_map(move |stages| self.pipeline(&stages, Clocking { latency: schedule.stages - 1, enable }))
-    }
-
-    fn pipeline(&self, stages: &[usize], clocking: Clocking) -> Option<Netlist> {
+    /// With each node of its graph in one of `stages`.
+    pub fn pipeline(&self, stages: &[Stage], clocking: Clocking) -> Netlist {
         let (logic, mut columns) = (self.logic, self.columns.iter());
-        let mut staged = Staged::new(logic, stages.len());
+        let mut staged = Staged::new(logic, stages);
         staged.builder = staged.builder.sharing();
         for part in logic.parts() {
             match part {
@@ -104,18 +94,20 @@ impl<'a> Fabric<'a> {
                     let inputs: Vec<_> =
                         leaves.iter().map(|&leaf| (leaf, staged.get(self.nodes[leaf.index()], stage))).collect();
                     let copy = copy_cone(&mut staged.builder, logic, gate, &inputs);
-                    staged.set(node, stage, copy);
+                    staged.set(node, copy);
                 }
                 Part::Gate(..) => {}
-                Part::Operator(operator) => self.copy_operator(&mut staged, operator, columns.next()?, stages),
+                Part::Operator(operator) => {
+ columns.next().into_iter().for_each(|columns| self.copy_operator(&mut staged, operator, columns, stages))
+ }
             }
         }
 
-        Some(staged.finish(logic, clocking, |net| self.nodes[net.index()]).swept().netlist)
+        staged.finish(&self.graph, logic, clocking, |net| self.nodes[net.index()]).swept().netlist
     }
 
     /// A sum becomes one for the columns of each stage.
-    fn copy_operator(&self, staged: &mut Staged, operator: &Operator, columns: &[usize], stages: &[usize]) {
+    fn copy_operator(&self, staged: &mut Staged, operator: &Operator, columns: &[usize], stages: &[Stage]) {
         let (rows, width) = (operands(self.family, self.logic, operator), operator.results.len());
         let (mut start, mut carry) = (0, self.nodes[operator.carry_in().index()]);
         for piece in columns.chunk_by(|&x, &y| stages[x] == stages[y]) {
@@ -145,11 +137,11 @@ impl<'a> Fabric<'a> {
                 _ => staged.builder.operator(Kind::Sum(carry_in), &x, &y, x.len()).sums,
             };
             for (place, net) in operator.driven().filter(|(place, _)| (start..end).contains(place)) {
-                staged.set(self.nodes[net.index()], stage, results[place - start]);
+                staged.set(self.nodes[net.index()], results[place - start]);
             }
             (start, carry) = (end, piece[piece.len() - 1] + 1);
             if end < width {
-                staged.set(carry, stage, results[results.len() - 1]);
+                staged.set(carry, results[results.len() - 1]);
             }
         }
     }

@@ -175,6 +175,10 @@ impl Builder {
         self.netlist.gates[register.index() - self.netlist.first_gate] = Gate::Register(next);
     }
 
+    pub fn start_high(&mut self, register: Net) {
+        self.netlist.high_starts.insert(register);
+    }
+
     fn close_loops(&mut self, renamed: impl Fn(Net) -> Net) {
         std::mem::take(&mut self.loops).into_iter().for_each(|(register, next)| self.connect(register, renamed(next)));
     }
@@ -246,6 +250,9 @@ impl Builder {
     /// With the outputs of `other`; `renamed` gives the new net of each of its nets.
     pub fn finish_beside(mut self, other: &Netlist, renamed: impl Fn(Net) -> Net) -> Netlist {
         self.close_loops(&renamed);
+        // One that was left out has no image.
+        let kept = other.high_starts.iter().map(|&net| renamed(net)).filter(|net| !net.is_constant());
+        self.netlist.high_starts.extend(kept);
         self.finish_like(other, other.output_nets().map(renamed).collect())
     }
 }

@@ -1,6 +1,6 @@
 //! The netlist itself.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use adder_base::{Id, IdVec};
@@ -25,6 +25,8 @@ pub struct Netlist {
     pub(super) outputs: Vec<Port>,
     pub(super) first_gate: usize,
     pub(super) gates: Vec<Gate>,
+    /// The registers that start at 1.
+    pub(super) high_starts: BTreeSet<Net>,
     /// In order.
     pub(super) operators: Vec<Operator>,
     pub(super) cell_types: Vec<CellType>,
@@ -156,7 +158,7 @@ impl Netlist {
         &self.instances
     }
 
-    /// The wire by which cells read `clock`, or `enable`.
+    /// The wire by which cells read `clock`, `enable` or `reset`.
     pub fn control(&self, port: &str) -> Option<Net> {
         let place = self.clocking.ports().iter().position(|&own| own == port)?;
         Some(Net((2 + self.input_bits() + place) as u32)).filter(|net| net.index() < self.first_gate)
@@ -184,6 +186,17 @@ impl Netlist {
     /// Each register's net, with the net that it takes.
     pub fn registers(&self) -> impl Iterator<Item = (Net, Net)> {
         self.driven().filter(|(_, gate)| gate.is_register()).map(|(net, gate)| (net, gate.pins().0))
+    }
+
+    pub fn starts_high(&self, register: Net) -> bool {
+        self.high_starts.contains(&register)
+    }
+
+    /// With another gate at one place. Its operators become plain gates.
+    pub fn with_gate(&self, index: usize, gate: Gate) -> Netlist {
+        let mut changed = Netlist { operators: Vec::new(), ..self.clone() };
+        changed.gates[index] = gate;
+        changed
     }
 
     /// The net behind any inverters, and whether `net` is its inverse.
@@ -230,7 +243,7 @@ impl Netlist {
         loads
     }
 
-    /// The value of every net for 64 patterns at once, given a word for each input bit.
+    /// The value of every net for 64 patterns at once, given a word for each input bit. Registers are read as wires.
     pub fn simulate(&self, inputs: &[u64]) -> Vec<u64> {
         let mut values = Vec::with_capacity(self.net_count());
         values.extend([0, !0]);

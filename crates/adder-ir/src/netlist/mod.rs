@@ -1,5 +1,7 @@
 //! The one netlist that every generator builds and every back end reads.
 
+mod frame;
+mod simulation;
 mod arithmetic;
 mod builder;
 mod cell;
@@ -21,5 +23,6 @@ pub use graph::Netlist;
 pub use names::NetNames;
 pub use operator::{Added, Kind, Operator, Part};
 pub(crate) use port::free_prefix;
-pub use port::{Clocking, Port};
+pub use port::{Clocking, Port, Stage};
+pub use simulation::{Idle, Simulation};
 pub use sweep::Rewritten;

@@ -45,22 +45,62 @@ impl Port {
     }
 }
 
-/// What a pipeline's registers add to its ports.
+/// The number of a pipeline's stage: 0 at the inputs, and the latency at the outputs. Logic that is retimed across
+/// the user's registers may lie before the one and behind the other.
+pub type Stage = i64;
+
+/// What a netlist's registers add to its ports.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Clocking {
-    /// The registers on every path from an input to an output.
+    /// The cycles by which its outputs are later than those of its function.
     pub latency: usize,
-    /// Whether an input holds them while it is 0.
+    /// Whether an input holds the registers while it is 0.
     pub enable: bool,
+    /// Whether an input gives them their start values while it is 1.
+    pub reset: bool,
+    /// Whether it is right from the first cycle on, so that start values count. Its registers may then close loops.
+    pub has_state: bool,
 }
 
 impl Clocking {
     pub const CLOCK: &str = "clock";
     pub const ENABLE: &str = "enable";
+    pub const RESET: &str = "reset";
+
+    /// Of a pipeline with no state.
+    pub fn pipeline(stages: usize, enable: bool) -> Self {
+        Self { latency: stages - 1, enable: enable && stages > 1, ..Self::default() }
+    }
+
+    pub fn has_clock(self) -> bool {
+        self.latency > 0 || self.has_state
+    }
 
     /// The names of its inputs, which come before all other ports.
     pub fn ports(self) -> &'static [&'static str] {
-        &[Self::CLOCK, Self::ENABLE][..if self.latency == 0 { 0 } else { 1 + usize::from(self.enable) }]
+        match (self.has_clock(), self.enable, self.reset) {
+            (false, ..) => &[],
+            (_, false, false) => &[Self::CLOCK],
+            (_, true, false) => &[Self::CLOCK, Self::ENABLE],
+            (_, false, true) => &[Self::CLOCK, Self::RESET],
+            (_, true, true) => &[Self::CLOCK, Self::ENABLE, Self::RESET],
+        }
+    }
+
+    /// Those after the clock.
+    pub fn controls(self) -> &'static [&'static str] {
+        self.ports().get(1..).unwrap_or_default()
+    }
+
+    /// All but the latency, as a note in a text has it: ` enable reset state`.
+    pub(crate) fn words(self) -> String {
+        let words = self.controls().iter().copied().chain(self.has_state.then_some("state"));
+        words.map(|word| format!(" {word}")).collect()
+    }
+
+    pub(crate) fn of_words(stages: usize, words: &[&str]) -> Option<Self> {
+        let [enable, reset, has_state] = [Self::ENABLE, Self::RESET, "state"].map(|word| words.contains(&word));
+        Some(Self { latency: stages.checked_sub(1)?, enable, reset, has_state }).filter(|_| has_state || !reset)
     }
 }
 

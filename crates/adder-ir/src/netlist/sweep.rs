@@ -65,20 +65,36 @@ impl Netlist {
     /// With each cell as the gates of its truth table, and the new net of each old one. With `has_own_nets`, no two
     /// cells share a net.
     ///
-    /// It is the logic while `enable` is 1, when no cell needs what a later one drives.
+    /// With state, the gates read the controls as the cells do, and every register starts at 0. With none, they are the
+    /// logic while `enable` is 1, when no cell needs what a later one drives.
     pub fn lowered(&self, has_own_nets: bool) -> (Netlist, Vec<Net>) {
         let (mut builder, mut images) = (Builder::beside(self), self.leaves_as_they_are());
-        self.control(Clocking::ENABLE).into_iter().for_each(|enable| images[enable.index()] = Net::ONE);
+        let mut waiting = Vec::new();
+        if self.clocking.has_state {
+            builder = builder.with_controls(self.clocking);
+            builder.so_far().nets().for_each(|net| images[net.index()] = net);
+        } else if let Some(enable) = self.control(Clocking::ENABLE) {
+            images[enable.index()] = Net::ONE;
+        }
+        let of = |nets: &[Net], images: &[Net]| Vec::from_iter(nets.iter().map(|net| images[net.index()]));
         for instance in self.instances.iter() {
-            let inputs: Vec<Net> = instance.inputs.iter().map(|net| images[net.index()]).collect();
-            let cell = &self.cell_types[instance.cell];
+            let (cell, inputs) = (&self.cell_types[instance.cell], of(&instance.inputs, &images));
             for ((_, rows), output) in cell.outputs.iter().zip(&instance.outputs) {
+                if self.clocking.has_state && cell.clock.is_some() {
+                    images[output.index()] = builder.register();
+                    waiting.push((images[output.index()], rows, &instance.inputs));
+                    continue;
+                }
                 images[output.index()] = match builder.table(rows, &inputs) {
                     next if cell.clock.is_some() => builder.push(Gate::Register(next)),
                     value if has_own_nets && !value.is_constant() => builder.push(Gate::Repeater(value)),
                     value => value,
                 };
             }
+        }
+        for (register, rows, inputs) in waiting {
+            let next = builder.table(rows, &of(inputs, &images));
+            builder.connect(register, next);
         }
         (builder.finish_beside(self, |net| images[net.index()]), images)
     }

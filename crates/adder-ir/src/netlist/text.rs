@@ -11,7 +11,8 @@
 //! ```
 //!
 //! A line may also end with `;`. A sum has two rows and a carry. A `product` has two rows, and then `signed` or
-//! `unsigned` for each. `_` is a result that no gate drives. `stages 3 enable` gives the clock's ports.
+//! `unsigned` for each. `_` is a result that no gate drives. A register that starts at 1 ends with `high`.
+//! `stages 3 enable reset state` gives the clocking.
 
 use std::fmt::{self, Display, Formatter};
 use std::str::FromStr;
@@ -34,8 +35,8 @@ impl Display for Netlist {
         let list = |nets: &[Net]| nets.iter().map(|&net| format!(" {}", names.of(net))).collect::<String>();
         let declared = |port: &Port| port.bit_name(port.width());
         writeln!(f, "input {}", self.inputs.iter().map(declared).collect::<Vec<_>>().join(" "))?;
-        if self.clocking.latency > 0 {
-            writeln!(f, "stages {}{}", self.clocking.latency + 1, if self.clocking.enable { " enable" } else { "" })?;
+        if self.clocking.has_clock() {
+            writeln!(f, "stages {}{}", self.clocking.latency + 1, self.clocking.words())?;
         }
         self.cell_types.iter().try_for_each(|cell| writeln!(f, "{cell}"))?;
         for Instance { cell, inputs, outputs } in self.instances.iter() {
@@ -45,6 +46,7 @@ impl Display for Netlist {
             match part {
                 Part::Gate(net, gate) => match gate.map(|input| names.of(input)).pins() {
                     (x, Some(y)) => writeln!(f, "{} = {} {x} {y}", names.of(net), gate.name()),
+                    (x, None) if self.starts_high(net) => writeln!(f, "{} = register {x} high", names.of(net)),
                     (x, None) => writeln!(f, "{} = {} {x}", names.of(net), gate.name()),
                 },
                 Part::Operator(Operator { kind, x, y, results, gates }) => {
@@ -110,10 +112,8 @@ fn read(text: &str) -> Option<Netlist> {
     };
     let mut builder =
         Builder::new(&starting("input").flat_map(|line| &line[1..]).map(shape).collect::<Option<Vec<_>>>()?);
-    let stages = starting("stages")
-        .next()
-        .map_or(Some((1, false)), |line| Some((line.get(1)?.parse().ok()?, line.len() > 2)))?;
-    let clocking = Clocking { latency: usize::checked_sub(stages.0, 1)?, enable: stages.1 };
+    let stages = |line: &Vec<&str>| Clocking::of_words(line.get(1)?.parse().ok()?, &line[2..]);
+    let clocking = starting("stages").next().map_or(Some(Clocking::default()), stages)?;
     let cells = starting("cell").chain(starting("register")).map(|line| CellType::parse(&line.join(" ")));
     let cells: Vec<CellType> = cells.collect::<Option<_>>()?;
     builder = builder.with_controls(if cells.is_empty() { Clocking::default() } else { clocking });
@@ -155,7 +155,9 @@ fn read(text: &str) -> Option<Netlist> {
                 })
             }
             _ if right[1] == "register" => {
-                reader.builder.connect(reader.nets(left)?[0], *reader.nets(&right[2..])?.first()?)
+                let register = reader.nets(left)?[0];
+                reader.builder.connect(register, reader.nets(right.get(2..3)?)?[0]);
+                right.get(3).into_iter().for_each(|_| reader.builder.start_high(register));
             }
             _ => {}
         }

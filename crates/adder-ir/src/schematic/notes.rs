@@ -12,7 +12,7 @@ const TIMES_ON_A_LINE: usize = 16;
 pub struct Schematic {
     /// The comment at the top, which has the figures and the command.
     pub header: Vec<String>,
-    /// Each cell comes after those that drive it, but for those that hold a register.
+    /// Each cell comes after those that drive it, but for the registers of a block with state, and what holds those of a pipeline.
     pub netlist: Netlist,
     /// In ns, for each input port and for each output bit.
     pub arrivals: Vec<Vec<f64>>,
@@ -39,13 +39,13 @@ impl Schematic {
         let cells: BTreeMap<&str, &CellType> =
             netlist.cell_types().iter().map(|cell| (cell.name.as_str(), cell)).collect();
         cells.values().try_for_each(|cell| writeln!(f, "// {cell}"))?;
-        if clocking.latency > 0 {
+        if clocking.has_clock() {
             writeln!(
                 f,
                 "// stages {} {}{}",
                 clocking.latency + 1,
                 self.delay,
-                if clocking.enable { " enable" } else { "" }
+                clocking.words()
             )?;
         }
         let mut rest = &self.output_times[..];

@@ -45,8 +45,8 @@ fn notes(text: &str) -> Result<Notes<'_>, Fault> {
             ["cell" | "register", _, ..] => notes.cells.push(CellType::parse(comment).ok_or_else(damaged)?),
             ["stages", count, ref rest @ ..] => {
                 let stages: usize =
-                    count.parse().ok().filter(|count| (2..=MAX_STAGES).contains(count)).ok_or_else(damaged)?;
-                notes.clocking = Clocking { latency: stages - 1, enable: rest.get(1) == Some(&Clocking::ENABLE) };
+                    count.parse().ok().filter(|count| (1..=MAX_STAGES).contains(count)).ok_or_else(damaged)?;
+                notes.clocking = Clocking::of_words(stages, rest).filter(|own| own.has_clock()).ok_or_else(damaged)?;
                 notes.period = rest.first().copied().and_then(time).ok_or_else(damaged)?;
             }
             ["times", port, ref times @ ..] => {
@@ -199,8 +199,10 @@ impl<'a> Parser<'a> {
         let (index, name) = (self.take("a cell whose function the file gives", |_| index)?, self.name()?);
         self.declare(name, Vec::new())?;
         let netlist = self.builder.so_far();
-        let (cell, clock, holds) =
-            (netlist.cell_types()[index].clone(), netlist.control(Clocking::CLOCK), netlist.clocking().enable);
+        let (cell, clock) = (netlist.cell_types()[index].clone(), netlist.control(Clocking::CLOCK));
+        // With state a register may read any net. In a pipeline, one that holds reads its own, which is then shown not to count.
+        let Clocking { enable, has_state, .. } = netlist.clocking();
+        let looks_ahead = if has_state { cell.clock.is_some() } else { enable };
         let mut inputs = Vec::new();
         for (place, pin) in cell.pins().enumerate() {
             self.expect(&[if place == 0 { "(" } else { "," }, ".", pin, "("])?;
@@ -210,8 +212,7 @@ impl<'a> Parser<'a> {
             let is_new = place >= cell.inputs.len() && self.driven.insert(net);
             return Err(self.fault(match place < cell.inputs.len() {
                 true if (Some(net) == clock) != (cell.clock == Some(place)) => format!("{name} has {wire} on {pin}"),
-                // A register that holds reads its own output, which is then shown not to count.
-                true if !self.driven.contains(&net) && !holds => format!("no cell before this one drives {wire}"),
+                true if !self.driven.contains(&net) && !looks_ahead => format!("no cell before this one drives {wire}"),
                 false if !is_new => format!("{wire} is driven twice"),
                 _ => continue,
             }));

@@ -28,6 +28,31 @@ impl Expression {
         }
     }
 
+    /// The same number as mere bits, so that it is built once and in full, and joins no sum that reads it.
+    pub fn resolved(&mut self, number: Linear) -> Linear {
+        let value = self.value(number);
+        let Type { signed, bits } = self.type_of(value);
+        match self.read(value) {
+            constant if constant.terms.is_empty() => constant,
+            _ => self.result(Node::Wires((0..bits).map(|place| Bit::Of(value, place)).collect(), signed)),
+        }
+    }
+
+    /// The value that this one has [resolved](Self::resolved), if any.
+    pub fn unresolved(&self, value: Value) -> Option<Value> {
+        let Node::Wires(ref bits, signed) = *self.node(value) else { return None };
+        let Bit::Of(source, _) = bits[0] else { return None };
+        let are_in_place = bits.iter().enumerate().all(|(place, &bit)| bit == Bit::Of(source, place));
+        (are_in_place && self.type_of(source) == Type { signed, bits: bits.len() }).then_some(source)
+    }
+
+    /// A row of full adders: the XOR of three numbers and their majority, which counts twice. Together they have the same sum.
+    pub fn full_adders(&mut self, [x, y, late]: [Linear; 3]) -> [Linear; 2] {
+        let (half, both) = (self.bitwise(Logic::Xor, [x.clone(), y.clone()]), self.bitwise(Logic::And, [x, y]));
+        let passed = self.bitwise(Logic::And, [half.clone(), late.clone()]);
+        [self.bitwise(Logic::Xor, [half, late]), self.bitwise(Logic::Or, [both, passed])]
+    }
+
     /// 1 where it is negative, and else 0.
     pub fn sign(&mut self, number: Linear) -> Linear {
         let top = self.type_of_sum(&number).bits;

@@ -102,6 +102,31 @@ impl Node {
             Node::Derived(Derived::Quotient(x, _) | Derived::Remainder(x, _)) => vec![x],
         }
     }
+
+    /// The same operation on other values.
+    pub fn map(&self, of: impl Fn(Value) -> Value) -> Node {
+        let all = |values: &[Value]| values.iter().copied().map(&of).collect();
+        match *self {
+            Node::Input(..) => self.clone(),
+            Node::Sum(ref sum) => Node::Sum(sum.map(of)),
+            Node::Product(x, y) => Node::Product(of(x), of(y)),
+            Node::Floor(x, places) => Node::Floor(of(x), places),
+            Node::Wrap(x, ty) => Node::Wrap(of(x), ty),
+            Node::IsZero(x) => Node::IsZero(of(x)),
+            Node::Choice { condition, yes, no } => Node::Choice { condition: of(condition), yes: of(yes), no: of(no) },
+            Node::Wires(ref bits, signed) => {
+                let bit = |&bit: &Bit| if let Bit::Of(x, place) = bit { Bit::Of(of(x), place) } else { bit };
+                Node::Wires(bits.iter().map(bit).collect(), signed)
+            }
+            Node::Bitwise(logic, ref operands) => Node::Bitwise(logic, all(operands)),
+            Node::Derived(ref derived) => Node::Derived(match *derived {
+                Derived::Shift { value, amount, is_left } => Derived::Shift { value: of(value), amount: of(amount), is_left },
+                Derived::Index { selector, ref entries } => Derived::Index { selector: of(selector), entries: all(entries) },
+                Derived::Quotient(x, ref divisor) => Derived::Quotient(of(x), divisor.clone()),
+                Derived::Remainder(x, ref divisor) => Derived::Remainder(of(x), divisor.clone()),
+            }),
+        }
+    }
 }
 
 /// Its operations take and give [`Linear`] sums, so that a sum becomes a node only where it must.

@@ -52,6 +52,23 @@ impl PortShape {
     }
 }
 
+/// A number in a `reg` or behind a `delay`: what `next` was so many `cycles` ago, and before that `start`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct State {
+    /// As a report shows it. A delay of a mere expression has none.
+    pub name: Option<String>,
+    /// Where a datapath's text has it.
+    pub place: Option<Place>,
+    /// Whether the user has declared it with `reg`.
+    pub is_declared: bool,
+    /// An input of the expression, numbered after the ports.
+    pub present: Value,
+    /// It fits the type of `present`.
+    pub next: Value,
+    pub cycles: usize,
+    pub start: BigInt,
+}
+
 /// The arithmetic of a circuit, apart from how it is built.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Function {
@@ -64,6 +81,9 @@ pub struct Function {
     pub outputs: Vec<PortShape>,
     /// For each output, the value whose low bits it has.
     pub results: Vec<Value>,
+    pub state: Vec<State>,
+    /// Whether it counts as having state. So it does with any, and with `delay(x, 0)`, so that no port rests on a constant.
+    pub is_clocked: bool,
 }
 
 impl Function {
@@ -75,6 +95,8 @@ impl Function {
             inputs: Vec::new(),
             outputs: Vec::new(),
             results: Vec::new(),
+ state: Vec::new(),
+ is_clocked: false,
         }
     }
 
@@ -136,9 +158,13 @@ impl Function {
         readers
     }
 
-    /// The bits of each output port, given those of each input port.
+    /// The bits of each output port, given those of each input port. It has no state.
     pub fn evaluate(&self, inputs: &[BigUint]) -> Vec<BigUint> {
-        let numbers = self.expression.evaluate(inputs);
+        self.outputs_among(&self.expression.evaluate(inputs))
+    }
+
+    /// The same, given every value.
+    pub(super) fn outputs_among(&self, numbers: &[BigInt]) -> Vec<BigUint> {
         let bits = |(port, value): (&PortShape, &Value)| Type::unsigned(port.ty.bits).wrap(&numbers[value.index()]);
         self.outputs.iter().zip(&self.results).map(|output| bits(output).into_parts().1).collect()
     }

@@ -71,6 +71,13 @@ impl Linear {
         product
     }
 
+    /// The same multiples of other values.
+    pub fn map(&self, of: impl Fn(Value) -> Value) -> Self {
+        let mut other = Self::constant(self.constant.clone());
+        self.terms.iter().for_each(|(&value, multiple)| other.add_term(of(value), multiple.clone()));
+        other
+    }
+
     /// `-1 - self`, which has every bit inverted.
     pub fn complement(&self) -> Self {
         -self.clone() - Self::constant(1)

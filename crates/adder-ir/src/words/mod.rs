@@ -1,5 +1,6 @@
 //! What a circuit computes: named, typed ports, and the exact integer expression between them.
 
+mod state;
 mod bits;
 mod bounds;
 mod expression;
@@ -10,8 +11,9 @@ mod number;
 mod range;
 
 pub use expression::{Bit, Derived, Expression, Logic, Node};
-pub use function::{Function, PortShape};
+pub use function::{Function, PortShape, State};
 pub use linear::{Digit, Linear, Value, digits};
 pub use lowering::{Freedom, Lowered};
 pub use number::{Type, power_of_two};
 pub use range::Range;
+pub use state::{Behaviour, Controls};

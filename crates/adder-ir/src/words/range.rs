@@ -46,3 +46,11 @@ impl Range {
         Self { least: self.least.max(other.least), most: self.most.min(other.most) }
     }
 }
+
+impl std::ops::Add for Range {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self { least: self.least + other.least, most: self.most + other.most }
+    }
+}

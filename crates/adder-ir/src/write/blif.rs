@@ -27,21 +27,34 @@ pub fn write_blif(f: &mut impl Write, netlist: &Netlist, name: &str, arrivals: &
             .zip(times)
             .try_for_each(|(bit, time)| writeln!(f, "{keyword} {bit} {time} {time}"))?;
     }
-    // Constants fold away, so only an output can be one.
-    let names = NetNames::new(netlist, ["", ""], Port::bit_name);
+    // Constants fold away, so only an output or a register can read one.
+    let (Clocking { enable, reset, has_state, .. }, prefix) = (netlist.clocking(), netlist.prefix('n'));
+    let [zero, one] = [0, 1].map(|level| format!("{prefix}{level}"));
+    let names = NetNames::new(netlist, [&zero, &one], Port::bit_name);
+    if netlist.registers().any(|(_, next)| next.is_constant()) {
+        writeln!(f, ".names {zero}\n.names {one}\n1")?;
+    }
     for (net, gate) in netlist.driven() {
-        let net = names.of(net);
+        let (starts_high, net) = (netlist.starts_high(net), names.of(net));
         match gate.map(|input| names.of(input)) {
             Gate::And(x, y) => writeln!(f, ".names {x} {y} {net}\n11 1"),
             Gate::Or(x, y) => writeln!(f, ".names {x} {y} {net}\n1- 1\n-1 1"),
             Gate::Xor(x, y) => writeln!(f, ".names {x} {y} {net}\n01 1\n10 1"),
             Gate::Not(x) => writeln!(f, ".names {x} {net}\n0 1"),
             Gate::Repeater(x) => writeln!(f, ".names {x} {net}\n1 1"),
-            Gate::Register(x) if netlist.clocking().enable => {
-                writeln!(f, ".names {} {x} {net} {net}_next\n11- 1\n0-1 1", Clocking::ENABLE)?;
-                writeln!(f, ".latch {net}_next {net} re {} {UNKNOWN_AT_START}", Clocking::CLOCK)
+            Gate::Register(x) => {
+                let (start, mut next) = (u8::from(starts_high), x.to_string());
+                if enable {
+                    writeln!(f, ".names {} {next} {net} {net}_next\n11- 1\n0-1 1", Clocking::ENABLE)?;
+                    next = format!("{net}_next");
+                }
+                if reset {
+                    let rows = if starts_high { "1- 1\n-1 1" } else { "01 1" };
+                    writeln!(f, ".names {} {next} {net}_reset\n{rows}", Clocking::RESET)?;
+                    next = format!("{net}_reset");
+                }
+                writeln!(f, ".latch {next} {net} re {} {}", Clocking::CLOCK, if has_state { start } else { UNKNOWN_AT_START })
             }
-            Gate::Register(x) => writeln!(f, ".latch {x} {net} re {} {UNKNOWN_AT_START}", Clocking::CLOCK),
         }?;
     }
     for (bit, net) in netlist.outputs().iter().flat_map(Port::bit_names).zip(netlist.output_nets()) {

@@ -14,14 +14,14 @@ pub struct Dialect<'a> {
     /// The name of the repeaters' module.
     pub repeater: &'a str,
     pub bit_name: fn(&Port, usize) -> String,
-    /// What follows a register's name where it is declared.
-    pub initial_value: &'a str,
+    /// Whether registers get their start values even where there is no state.
+    pub always_starts: bool,
     /// What stands before an instance.
     pub attribute: &'a str,
 }
 
 impl Dialect<'_> {
-    pub(super) const FILE: Self = Self { repeater: "", bit_name: Port::bit_name, initial_value: "", attribute: "" };
+    pub(super) const FILE: Self = Self { repeater: "", bit_name: Port::bit_name, always_starts: false, attribute: "" };
 }
 
 pub(crate) fn range(port: &PortShape) -> String {
@@ -32,7 +32,8 @@ pub(crate) fn range(port: &PortShape) -> String {
 fn waivers(netlist: &Netlist) -> Vec<&'static str> {
     let is_read = netlist.live(|operator| operator.inputs().collect());
     let is_named_by_user = netlist.inputs().iter().any(|port| port.shape().place.is_some());
-    let waivers = [("UNUSED", is_read[2..netlist.first_gate()].contains(&false)), ("SYMRSVDWORD", is_named_by_user)];
+    let is_idle = netlist.clocking().has_clock() && netlist.registers().next().is_none();
+    let waivers = [("UNUSED", is_idle || is_read[2..netlist.first_gate()].contains(&false)), ("SYMRSVDWORD", is_named_by_user)];
     waivers.into_iter().filter_map(|(warning, is_needed)| is_needed.then_some(warning)).collect()
 }
 
@@ -64,9 +65,10 @@ pub fn repeater_module(name: &str) -> String {
 
 /// The inside of a module: a wire for each gate and each output of a cell, the cells, and then the outputs.
 pub fn write_body(f: &mut impl Write, netlist: &Netlist, dialect: &Dialect) -> Result {
-    let Dialect { repeater, bit_name, initial_value, attribute } = *dialect;
-    let enable = if netlist.clocking().enable { format!(" if ({})", Clocking::ENABLE) } else { String::new() };
-    let edge = format!("always @(posedge {}){enable}", Clocking::CLOCK);
+    let Dialect { repeater, bit_name, always_starts, attribute } = *dialect;
+    let Clocking { enable, reset, has_state, .. } = netlist.clocking();
+    let start = |register: Net| format!("1'b{}", u8::from(netlist.starts_high(register)));
+    let enable = if enable { format!(" if ({})", Clocking::ENABLE) } else { String::new() };
     let names = NetNames::new(netlist, ["1'b0", "1'b1"], bit_name);
     let (parts, wires) = written(netlist);
     let of_cells = wires.iter().filter(|&&net| netlist.driver(net).is_none());
@@ -85,12 +87,17 @@ pub fn write_body(f: &mut impl Write, netlist: &Netlist, dialect: &Dialect) -> R
             Gate::Xor(x, y) => writeln!(f, "  wire {net} = {x} ^ {y};"),
             Gate::Not(x) => writeln!(f, "  wire {net} = ~{x};"),
             Gate::Repeater(x) => writeln!(f, "  wire {net};\n  {repeater} {net}_repeater (.x({x}), .y({net}));"),
-            Gate::Register(_) => writeln!(f, "  reg {net}{initial_value};"),
+            Gate::Register(_) => writeln!(f, "  reg {net};"),
         }?;
     }
     // These come last, since they may read any net.
     for (net, next) in netlist.registers().filter(|(net, _)| wires.binary_search(net).is_ok()) {
-        writeln!(f, "  {edge} {} <= {};", names.of(net), names.of(next))?;
+        let (start, net, next) = (start(net), names.of(net), names.of(next));
+        if always_starts || has_state {
+            writeln!(f, "  initial {net} = {start};")?;
+        }
+        let reset = if reset { format!(" if ({}) {net} <= {start}; else", Clocking::RESET) } else { String::new() };
+        writeln!(f, "  always @(posedge {}){reset}{enable} {net} <= {next};", Clocking::CLOCK)?;
     }
     write_instances(f, netlist, &names, attribute)?;
     for port in netlist.outputs() {

@@ -34,7 +34,13 @@ pub fn write_vhdl(f: &mut impl Write, netlist: &Netlist, name: &str) -> Result {
     let bit_name = |port: &Port, bit: usize| port.bit_name(bit).replace('[', "(").replace(']', ")");
     let names = NetNames::new(netlist, ["'0'", "'1'"], bit_name);
     writeln!(f, "architecture gates of {name} is")?;
-    wires.iter().try_for_each(|&net| writeln!(f, "  signal {} : std_logic;", names.of(net)))?;
+    let Clocking { enable, reset, has_state, .. } = netlist.clocking();
+    let start = |register| u8::from(netlist.starts_high(register));
+    for &net in &wires {
+        let starts = has_state && netlist.driver(net).is_some_and(|gate| gate.is_register());
+        let start = if starts { format!(" := '{}'", start(net)) } else { String::new() };
+        writeln!(f, "  signal {} : std_logic{start};", names.of(net))?;
+    }
     let operator = |part: &Part| {
         if let Part::Operator(operator) = part { Some(Written::new(netlist, operator, &wires)) } else { None }
     };
@@ -42,13 +48,20 @@ pub fn write_vhdl(f: &mut impl Write, netlist: &Netlist, name: &str) -> Result {
     declare_operators(f, &names, &operators)?;
     writeln!(f, "begin")?;
     operators.iter().try_for_each(|written| write_operator(f, netlist, &names, written))?;
-    let enable = if netlist.clocking().enable { format!(" and {} = '1'", Clocking::ENABLE) } else { String::new() };
+    let is_enabled = format!("{} = '1'", Clocking::ENABLE);
+    let enable = if enable { format!(" and {is_enabled}") } else { String::new() };
     for part in parts {
         let Part::Gate(net, gate) = part else { continue };
-        let net = names.of(net);
+        let (start, net) = (start(net), names.of(net));
         match gate.map(|input| names.of(input)) {
             Gate::And(x, y) | Gate::Or(x, y) | Gate::Xor(x, y) => writeln!(f, "  {net} <= {x} {} {y};", gate.name()),
             Gate::Not(x) => writeln!(f, "  {net} <= not {x};"),
+            Gate::Register(x) if reset => {
+                let (clock, reset) = (Clocking::CLOCK, Clocking::RESET);
+                let taken = if enable.is_empty() { "else".into() } else { format!("elsif {is_enabled} then") };
+                let choice = format!("if {reset} = '1' then {net} <= '{start}'; {taken} {net} <= {x}; end if;");
+                writeln!(f, "  process ({clock}) begin if rising_edge({clock}) then {choice} end if; end process;")
+            }
             Gate::Register(x) => writeln!(f, "  {net} <= {x} when rising_edge({}){enable};", Clocking::CLOCK),
             Gate::Repeater(x) => {
                 writeln!(f, "  {net}_repeater : entity work.{name}_repeater port map (x => {x}, y => {net});")

@@ -51,7 +51,7 @@ impl<'a> Parser<'a> {
         };
         let is_part = |suffix: &Suffix| matches!(suffix, Suffix::Index(_) | Suffix::Field(_));
         match *name.kind {
-            Kind::Name(_) if self.find(name.token.text).is_some_and(|(_, is_mutable)| !is_mutable) => {
+            Kind::Name(_) if self.find(name.token.text).is_none_or(|(_, is_mutable)| !is_mutable) => {
                 Err(token.error(format!(
                     "{} cannot change; make a variable of it with `let mut {1} = {1};`",
                     name.token.shown(),

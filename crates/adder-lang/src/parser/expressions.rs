@@ -140,13 +140,17 @@ impl<'a> Parser<'a> {
             name if let Some((slot, _)) = self.find(name) => self.take().map(|_| Kind::Name(slot))?,
             "true" | "false" => Kind::Literal((self.take()?.text == "true").into(), Some(Type::unsigned(1))),
             _ if self.after_next()?.text == "::" => return Err(self.take().map(|_| self.unexpected(""))?),
-            _ => return Err(self.unknown(token)),
+            _ => Kind::Name(self.slot_ahead(token, false).and_then(|slot| self.take().map(|_| slot))?),
         };
         Ok(expr(token, kind))
     }
 
     fn call(&mut self) -> Result<Kind<'a>> {
-        let (name, _, arguments) = (self.take()?, self.take()?, self.list(")", Self::expression)?);
+        let (name, _) = (self.take()?, self.take()?);
+        if name.text == "delay" {
+            return self.delay();
+        }
+        let arguments = self.list(")", Self::expression)?;
         if name.text == "concat" {
             return if arguments.is_empty() {
                 Err(name.error("`concat` takes one value or more"))
@@ -157,6 +161,21 @@ impl<'a> Parser<'a> {
         let number = self.function_number(name);
         self.calls.push((self.inside, number, name, arguments.len()));
         Ok(Kind::Call(number, arguments))
+    }
+
+    /// What follows `delay(`.
+    fn delay(&mut self) -> Result<Kind<'a>> {
+        let token = self.next;
+        self.program.has_state = true;
+        let value = match self.coming.contains_key(token.text) && self.find(token.text).is_none() {
+            true if self.after_next()?.text == "," => {
+                expr(token, Kind::Name(self.slot_ahead(token, true).and_then(|slot| self.take().map(|_| slot))?))
+            }
+            _ => self.expression()?,
+        };
+        self.expect(",", "a comma and the cycles, as in `delay(x, 2)`")?;
+        let (cycles, _) = (self.expression()?, self.skip(",")?);
+        self.expect(")", "`)`").map(|_| Kind::Delay(value, cycles))
     }
 
     /// A value in brackets, a tuple or an array.

@@ -2,22 +2,34 @@
 
 use adder_base::{Result, counted, is_verilog_identifier, nearest};
 
+use super::ahead::line_names;
 use super::names::NewName;
 use super::state::Parser;
 use crate::methods::METHODS;
-use crate::syntax::{Definition, Line, Program};
+use crate::syntax::{Definition, Expr, Line, Names, Program};
 use crate::token::Token;
+
+/// The functions that need no `fn`.
+const BUILT_IN: [&str; 2] = ["concat", "delay"];
 
 pub fn read(text: &str) -> Result<Program<'_>> {
     let mut parser = Parser::new(text)?;
     // The braces of a text that was copied from a macro.
     let end = if parser.skip("{")? { "}" } else { "" };
-    parser.lines("=>", Parser::input)?;
+    // A counter has no input.
+    let arrow = if parser.next.text == "=>" { Some(parser.next) } else { None };
+    if !parser.skip("=>")? {
+        parser.lines("=>", Parser::input)?;
+    }
+    parser.coming = line_names(parser.lexer.at(parser.next));
     let last = parser.lines(end, Parser::line)?;
     if !parser.program.lines.iter().any(|line| line.is_port && line.value.is_some()) {
-        return Err(last.error("there is no output: every line here starts with `let` or `fn`"));
+        return Err(last.error("there is no output: every line here starts with `let`, `reg` or `fn`"));
     }
     parser.expect("", "the end")?;
+    if let Some(arrow) = arrow.filter(|_| !parser.program.has_state) {
+        return Err(arrow.error("expected an input, such as `a: u8`, but found `=>`"));
+    }
     parser.check_calls()?;
     Ok(parser.program)
 }
@@ -46,19 +58,27 @@ impl<'a> Parser<'a> {
             return Err(self.unexpected(&format!("the type of {}, such as `: u8`", binding.token.shown())));
         }
         self.give(&new);
-        self.program.lines.push(Line { binding, value: None, is_port: true });
+        self.program.lines.push(Line { binding, value: None, is_port: true, is_register: false, start: None });
         Ok(())
     }
 
     fn line(&mut self) -> Result<()> {
-        let is_port = !self.skip("let")?;
+        let (start, is_register) = (self.start()?, self.skip_keyword("reg")?);
+        if start.is_some() && !is_register {
+            return Err(self.next.error("`#[init(...)]` gives a start value, so a `reg` has to follow it"));
+        }
+        self.program.has_state |= is_register;
+        let is_port = !is_register && !self.skip("let")?;
         if is_port && ["for", "while"].contains(&self.next.text) {
             return Err(self
                 .next
                 .error("a loop stands inside a value: `y = { let mut r = 0; for i in 0..4 { r += i; } r }`"));
         }
-        let (binding, new) = self.binding(if is_port { "an output, such as `y = a + b`" } else { "a name" })?;
+        let (mut binding, mut new) = self.binding(if is_port { "an output, such as `y = a + b`" } else { "a name" })?;
         self.check_new(binding.token, &new, is_port)?;
+        if is_register && !(matches!(binding.names, Names::Slot(_)) && binding.ty.is_some()) {
+            return Err(binding.token.error("a register is one name with a type, as in `reg total: i32 = total + x`"));
+        }
         if self.next.text != "="
             && let Some(refusal) = super::state::refusal(binding.token)
         {
@@ -66,9 +86,25 @@ impl<'a> Parser<'a> {
         }
         self.expect("=", "`=` and a value")?;
         let value = Some(self.expression()?);
+        if let (Names::Slot(slot), [(name, own, _)]) = (&mut binding.names, &mut new[..]) {
+            let reserved = self.reserved.get(name.text).copied();
+            (*slot, *own) = reserved.map_or((*slot, *own), |reserved| (reserved, reserved));
+            self.program.ahead.extend((is_register || reserved.is_some()).then_some((*slot, self.program.lines.len())));
+        }
         self.give(&new);
-        self.program.lines.push(Line { binding, value, is_port });
+        self.program.lines.push(Line { binding, value, is_port, is_register, start });
         Ok(())
+    }
+
+    /// The value of `#[init(...)]`, if that follows.
+    fn start(&mut self) -> Result<Option<Expr<'a>>> {
+        let wanted = "a start value, as in `#[init(5)] reg count: u8 = count + 1`";
+        if !self.skip("#")? {
+            return Ok(None);
+        }
+        ["[", "init", "("].into_iter().try_for_each(|mark| self.expect(mark, wanted).map(drop))?;
+        let value = self.expression()?;
+        [")", "]"].into_iter().try_for_each(|mark| self.expect(mark, wanted).map(drop)).map(|()| Some(value))
     }
 
     /// Only ports keep their names in what is written, and Verilog is written for every circuit.
@@ -103,7 +139,7 @@ impl<'a> Parser<'a> {
     fn function(&mut self) -> Result<()> {
         let name = self.new_name("a name")?;
         let number = self.function_number(name);
-        if self.program.functions[number].is_some() || name.text == "concat" {
+        if self.program.functions[number].is_some() || BUILT_IN.contains(&name.text) {
             return Err(name.error(format!("there is a function {} already", name.shown())));
         }
         self.inside = Some(number);
@@ -124,7 +160,7 @@ impl<'a> Parser<'a> {
         for &(caller, called, token, arguments) in &self.calls {
             let Some(Definition { parameters, .. }) = &functions[called] else {
                 let advice =
-                    match nearest(token.text, functions.iter().flatten().map(|own| own.name.text).chain(["concat"])) {
+                    match nearest(token.text, functions.iter().flatten().map(|own| own.name.text).chain(BUILT_IN)) {
                         _ if METHODS.iter().any(|method| method.0 == token.text) => {
                             format!("it is a method: write `x.{}(...)`", token.text)
                         }

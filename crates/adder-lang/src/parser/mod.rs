@@ -1,5 +1,6 @@
 //! Reads the datapath language, with each mistake on its token.
 
+mod ahead;
 mod blocks;
 mod expressions;
 mod lines;

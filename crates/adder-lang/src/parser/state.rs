@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use adder_base::{Error, MAX_NESTING, Result};
 
+use super::ahead::Coming;
 use crate::lexer::Lexer;
 use crate::syntax::{Expr, Kind, Program};
 use crate::token::Token;
@@ -28,7 +29,7 @@ const REFUSED: [(&str, &str); 9] = [
 ];
 
 pub(super) struct Parser<'a> {
-    lexer: Lexer<'a>,
+    pub lexer: Lexer<'a>,
     pub next: Token<'a>,
     pub program: Program<'a>,
     /// The slots of each name, the innermost last, each with whether it is `mut`; and all names in that order.
@@ -39,6 +40,9 @@ pub(super) struct Parser<'a> {
     /// Each call: the function that it stands in, the one that it calls, its token, and its arguments.
     pub calls: Vec<(Option<usize>, usize, Token<'a>, usize)>,
     pub inside: Option<usize>,
+    /// The names of all lines, and the slots of those that have been read before their line.
+    pub coming: BTreeMap<&'a str, Coming>,
+    pub reserved: BTreeMap<&'a str, usize>,
     depth: usize,
 }
 
@@ -53,8 +57,8 @@ pub(super) fn refusal(token: Token) -> Option<Error> {
 
 impl<'a> Parser<'a> {
     pub fn new(text: &'a str) -> Result<Self> {
-        let (mut lexer, (program, names, in_order, functions, calls)) = (Lexer::new(text)?, Default::default());
-        Ok(Self { next: lexer.next()?, lexer, program, names, in_order, functions, calls, inside: None, depth: 0 })
+        let (mut lexer, (program, names, in_order, functions, calls, coming, reserved)) = (Lexer::new(text)?, Default::default());
+        Ok(Self { next: lexer.next()?, lexer, program, names, in_order, functions, calls, coming, reserved, inside: None, depth: 0 })
     }
 
     pub fn take(&mut self) -> Result<Token<'a>> {

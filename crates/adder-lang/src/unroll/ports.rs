@@ -8,7 +8,7 @@ use crate::arithmetic::Arithmetic;
 use crate::item::{Item, Number, Shape};
 use crate::outline::NO_TUPLE;
 use crate::parser::read;
-use crate::syntax::Line;
+use crate::syntax::{Line, Names};
 use crate::token::Token;
 
 pub fn parse(text: &str) -> Result<Function> {
@@ -18,10 +18,10 @@ pub fn parse(text: &str) -> Result<Function> {
     }
     let (arithmetic, slots) =
         (Arithmetic::new(Function::new("timing_datapath", "A datapath.".into())), vec![None; program.slots]);
-    let mut unroller =
-        Unroller { program, arithmetic, slots, births: 0, branch_start: 0, trail: Vec::new(), passes: 1, depth: 0 };
+    let (births, branch_start, trail, depth, pasts, delays) = Default::default();
+    let mut unroller = Unroller { program, arithmetic, slots, births, branch_start, trail, passes: 1, depth, pasts, delays };
     program.lines.iter().try_for_each(|line| unroller.line(line))?;
-    Ok(unroller.arithmetic.function)
+    Ok(Function { is_clocked: program.has_state, ..unroller.arithmetic.function })
 }
 
 /// The port of a name, which has this shape.
@@ -42,13 +42,9 @@ fn port(name: Token, mut shape: &Shape) -> Result<PortShape> {
     Ok(PortShape { ty, is_vector, array, place: Some(name.place), ..PortShape::wire(name.text) })
 }
 
-/// Those of an item that has been held, in order.
-fn numbers(item: &Item) -> Vec<&Linear> {
-    if let Item::Number(number) = item { vec![&number.sum] } else { item.parts().iter().flat_map(numbers).collect() }
-}
 
 impl<'a> Unroller<'_, 'a> {
-    fn line(&mut self, Line { binding, value, is_port }: &Line<'a>) -> Result<()> {
+    fn line(&mut self, Line { binding, value, is_port, is_register, start }: &Line<'a>) -> Result<()> {
         let (name, stated) = (binding.token, self.stated(binding.ty.as_ref())?);
         let item = match (value, &stated) {
             (Some(value), _) => self.value(value, stated.as_deref().map(Shape::kept))?,
@@ -62,6 +58,12 @@ impl<'a> Unroller<'_, 'a> {
         let item = self.arithmetic.held(name, &item, stated.as_deref(), 0)?;
         if *is_port && value.is_some() {
             self.output(name, &item, stated.as_deref())?;
+        }
+        if let Names::Slot(slot) = binding.names {
+            if *is_register {
+                return self.define(name, slot, &item, start.as_ref());
+            }
+            self.pasts.remove(&slot).into_iter().flatten().for_each(|past| self.connect(&past, &item));
         }
         self.distribute(name, &binding.names, item, stated)
     }
@@ -85,7 +87,7 @@ impl<'a> Unroller<'_, 'a> {
     }
 
     fn output(&mut self, name: Token, item: &Item, stated: Option<&Shape>) -> Result<()> {
-        let (numbers, words) = (numbers(item), self.arithmetic.words());
+        let (numbers, words) = (item.numbers(), self.arithmetic.words());
         let values = Vec::from_iter(numbers.iter().map(|&number| words.value(number.clone())));
         let range = values.iter().map(|&value| words.range(value).clone()).reduce(Range::hull);
         let natural = || natural_shape(name, item, range.as_ref().map_or(Type::unsigned(1), Range::narrowest_type));

@@ -1,8 +1,10 @@
 //! What each name holds while a tree is run.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use adder_base::{MAX_NESTING, Result};
+use adder_ir::Value;
 
 use crate::arithmetic::{Arithmetic, Site};
 use crate::item::{Item, Shape};
@@ -33,6 +35,9 @@ pub(super) struct Unroller<'p, 'a> {
     /// The passes of the loops around this place, multiplied.
     pub passes: usize,
     pub depth: usize,
+    /// For a slot that has no value yet, the delays that wait for it; and the state for each value and age.
+    pub pasts: BTreeMap<usize, Vec<Item>>,
+    pub delays: BTreeMap<(Value, usize), Value>,
 }
 
 impl<'a> Unroller<'_, 'a> {

@@ -34,7 +34,8 @@ impl<'a> Unroller<'_, 'a> {
         match kind {
             Kind::Literal(number, ty) => self.literal(token, number.clone(), *ty).map(Item::Number),
             Kind::Hole => Ok(Item::nothing()),
-            Kind::Name(slot) => Ok(self.variable(token, *slot)?.item.clone()),
+            Kind::Name(slot) => Ok(self.declare(*slot).and_then(|()| self.variable(token, *slot))?.item.clone()),
+            Kind::Delay(value, cycles) => self.delay(token, value, cycles),
             Kind::Negative(operand) if let Kind::Literal(number, ty) = &*operand.kind => {
                 self.literal(token, -number, *ty).map(Item::Number)
             }

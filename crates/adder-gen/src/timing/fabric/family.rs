@@ -24,13 +24,13 @@ families! {
     #[default]
     Ice40 = "ice40" {
         launch: 540, route: 711, spread: 113, lut: 338, entry: 251, step: 146, exit: 642, setup: 74, multiplier: None,
-        subtracts: false, has_lone_carries: true, shortest_chain: 3, chain_ends: 1, lone_register: 1,
+        subtracts: false, has_lone_carries: true, shortest_chain: 3, chain_ends: 1, lone_register: 1, starts_low: true,
     }
     /// Lattice ECP5, timed at speed grade 6.
     Ecp5 = "ecp5" {
         launch: 525, route: 1072, spread: 67, lut: 236, entry: 447, step: 35, exit: 434, setup: 130,
         multiplier: Some(3927),
-        subtracts: true, has_lone_carries: false, shortest_chain: 5, chain_ends: 4, lone_register: 0,
+        subtracts: true, has_lone_carries: false, shortest_chain: 5, chain_ends: 4, lone_register: 0, starts_low: false,
     }
 }
 
@@ -61,6 +61,8 @@ pub struct Family {
     pub chain_ends: usize,
     /// The cells that a flip-flop takes which no LUT drives.
     pub lone_register: usize,
+    /// Whether its flip-flops can only start at 0.
+    pub starts_low: bool,
 }
 
 impl Family {

@@ -30,6 +30,8 @@ pub(super) enum Pattern {
         selector: Value,
         entries: Vec<Value>,
     },
+    /// A choice between two sums, each wrapped to this type.
+    WrappedSums(Value, [Value; 2], Type),
     /// The arm's value is `base + addend`, wrapped to any type, and `base` is taken otherwise.
     ConditionalSum {
         arm: Arm,
@@ -67,7 +69,8 @@ impl Finder<'_> {
                 Some(self.bitwise(value, logic))
             }
             Node::Choice { .. } => {
-                self.conditional_sum(value).or_else(|| self.extremum(value)).or_else(|| self.chain(value))
+                let own = self.conditional_sum(value).or_else(|| self.extremum(value)).or_else(|| self.chain(value));
+                own.or_else(|| self.wrapped_sums(value))
             }
             _ => None,
         }
@@ -131,6 +134,14 @@ impl Finder<'_> {
         let is_in_a_row = self.is_base[value.index()] || parts(base).is_some();
         self.is_base[base.index()] = true;
         Some(Pattern::ConditionalSum { arm, base, addend, ty, is_in_a_row })
+    }
+
+    fn wrapped_sums(&self, value: Value) -> Option<Pattern> {
+        let Node::Choice { condition, yes, no } = *self.words.node(value) else { return None };
+        let (&Node::Wrap(one, ty), &Node::Wrap(other, same)) = (self.words.node(yes), self.words.node(no)) else { return None };
+        let are_sums = [one, other].iter().all(|&own| matches!(self.words.node(own), Node::Sum(_)));
+        let are_own = [yes, no, one, other].iter().all(|own| self.readers[own.index()] == 1);
+        (ty == same && are_sums && are_own).then_some(Pattern::WrappedSums(condition, [one, other], ty))
     }
 
     /// For a choice by a comparison of its own two arms: whether it takes the greater, and those arms.

@@ -37,7 +37,7 @@ impl Lowered {
         }
         let results = source.results.iter().map(|result| lowering.images[result.index()]).collect();
         let (inputs, outputs, summary) = (source.inputs.clone(), source.outputs.clone(), String::new());
-        let function = Function { expression: lowering.words, results, inputs, outputs, summary, title: source.title };
+        let function = Function { expression: lowering.words, results, inputs, outputs, ..Function::new(source.title, summary) };
         Self { source: Arc::clone(source), function: function.into() }
     }
 
@@ -67,6 +67,11 @@ impl Lowering<'_> {
             {
                 let sum = self.image(base) + self.masked(arm, &addend);
                 ty.into_iter().fold(sum, |sum, ty| self.words.wrap(sum, ty))
+            }
+            // With the wrap behind the choice, the sums can share an adder.
+            Some(Pattern::WrappedSums(condition, [yes, no], ty)) => {
+                let either = self.choose(self.image(condition), self.image(yes), self.image(no));
+                self.words.wrap(either, ty)
             }
             Some(Pattern::Priority(arms, otherwise)) if let Some(join) = self.join(&arms, otherwise) => {
                 let arms = arms.into_iter().map(|arm| (self.holds(arm), self.image(arm.value))).collect();
