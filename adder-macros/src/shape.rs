@@ -73,7 +73,8 @@ pub fn outline(call: &Call) -> Result<Shape> {
         _ => computed(call)?,
     };
     check_names(ports.iter()).map_err(|error| call.located(error))?;
-    shape.clocking = Clocking { latency: usize::from(is_clocked), enable, reset, has_state: reset || shape.clocking.has_state };
+    shape.clocking =
+        Clocking { latency: usize::from(is_clocked), enable, reset, has_state: reset || shape.clocking.has_state };
     if let Some(port) = ports.iter().find(|port| shape.clocking.ports().contains(&port.name.as_str())) {
         shape.fault = Some(call.located(port.refusal("is an input of this pipeline")));
         shape.clocking = Clocking::default();

@@ -49,7 +49,8 @@ fn refuse<T>(message: String) -> Result<T> {
 }
 
 fn check_setting(call: &Call, Setting { name, ident, given }: &Setting) -> Result<()> {
-    let shapes_ports = [Key::Op, Key::CarryIn, Key::Overflow, Key::Enable, Key::Reset, Key::SignedPorts].contains(&name.key);
+    let shapes_ports =
+        [Key::Op, Key::CarryIn, Key::Overflow, Key::Enable, Key::Reset, Key::SignedPorts].contains(&name.key);
     let message = match call.op().filter(|op| name.key == Key::Op && call.macro_name != op.macro_name()) {
         _ if shapes_ports && !given.is_literal() => {
             format!("`{ident}` decides which ports the type has, so it takes a literal")

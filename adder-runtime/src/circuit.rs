@@ -4,7 +4,9 @@ use std::sync::{Arc, OnceLock};
 
 use adder_base::{Result, counted};
 use adder_check::{Verdict, verify_built};
-use adder_gen::{Algorithm, Built, Diagram, FpgaFigures, Model, Spec, StateFigures, binary_lower, build, front, least_delay};
+use adder_gen::{
+    Algorithm, Built, Diagram, FpgaFigures, Model, Spec, StateFigures, binary_lower, build, front, least_delay,
+};
 use adder_ir::{Gate, Kind, Net, NetNames, Port};
 
 use crate::netlist::Netlist;
@@ -179,7 +181,15 @@ impl From<&Circuit> for Report {
         let mut outputs = netlist.outputs().iter().flat_map(Port::bit_names).zip(netlist.output_nets());
         let last = outputs.find(|(_, net)| path.last() == Some(net)).map(|(name, net)| step(name, "output", net));
         let (critical_path, gates) = (inner.chain(last).collect(), figures.map_or(report.gates, |own| own.cells));
-        Report { summary, size: size as f64, gates, max_fanout: netlist.max_fanout(), critical_path, state: built.state.clone(), ..report }
+        Report {
+            summary,
+            size: size as f64,
+            gates,
+            max_fanout: netlist.max_fanout(),
+            critical_path,
+            state: built.state.clone(),
+            ..report
+        }
     }
 }
 

@@ -44,7 +44,8 @@ impl Content {
         let Schematic { header, netlist, arrivals, output_times, delay } =
             Schematic::parse(&text, &spec.function).map_err(in_file)?;
         let report = Report::new(&request, Technology::Cells, netlist.into(), delay, output_times);
-        let (Clocking { latency, enable, reset, has_state }, is_any) = (report.netlist.clocking(), spec.stages == Stages::Auto);
+        let (Clocking { latency, enable, reset, has_state }, is_any) =
+            (report.netlist.clocking(), spec.stages == Stages::Auto);
         // With state, the cells are simulated with their controls.
         if !has_state {
             let is_pipeline = prove_holding(&report.netlist).and_then(|_| prove_even(&report.logic.0));
@@ -53,10 +54,15 @@ impl Content {
         if reset != spec.reset {
             return Err(refusal(format!("needs the option `reset = {reset}`")));
         } else if has_state != spec.has_state() {
-            return Err(refusal(format!("was written for a datapath with{} state; write it again", if has_state { "" } else { "out" })));
+            return Err(refusal(format!(
+                "was written for a datapath with{} state; write it again",
+                if has_state { "" } else { "out" }
+            )));
         }
         let stages = latency + 1;
-        if !((is_any || spec.stages == Stages::Count(stages)) && (enable == spec.enable || is_any && !report.netlist.clocking().has_clock())) {
+        if !((is_any || spec.stages == Stages::Count(stages))
+            && (enable == spec.enable || is_any && !report.netlist.clocking().has_clock()))
+        {
             return Err(refusal(format!("needs the options `stages = {stages}` and `enable = {enable}`")));
         }
         let times = spec.arrivals.iter().flatten().zip(arrivals.iter().flatten());

@@ -72,7 +72,13 @@ impl Report {
                     let arrivals = Some(self.arrivals.concat()).filter(|times| times.iter().any(|&time| time > 0.0));
                     write_blif(f, &self.netlist, &name, &arrivals.unwrap_or_default(), &[])
                 }
-                Format::Testbench => write_testbench(f, &self.function, self.netlist.clocking(), &name, self.technology != Technology::Cells),
+                Format::Testbench => write_testbench(
+                    f,
+                    &self.function,
+                    self.netlist.clocking(),
+                    &name,
+                    self.technology != Technology::Cells,
+                ),
                 _ if self.technology == Technology::Cells => {
                     let Report { netlist, arrivals, output_times, delay, .. } = self.clone();
                     Schematic { header, netlist: (*netlist).clone(), arrivals, output_times, delay }.write(f, &name)

@@ -51,7 +51,11 @@ pub(crate) fn map(mut request: Resolved, target: &Target, naming: &Naming) -> Re
     };
     // A control is ready at 0, and driven as the first input is.
     let (_, drive, _) = catalog.completed(&target)?;
-    let first = boundary.inputs.first().copied().unwrap_or(InputBit { arrival: [0.0; 2], drive: [drive; 2], port: Default::default() });
+    let first = boundary.inputs.first().copied().unwrap_or(InputBit {
+        arrival: [0.0; 2],
+        drive: [drive; 2],
+        port: Default::default(),
+    });
     boundary.inputs.extend(clocking.controls().iter().map(|_| InputBit { arrival: [0.0; 2], ..first }));
     let spread = spec.arrivals.iter().flatten().copied().fold(Spread::default(), Spread::with);
     let warnings = catalog.warnings.iter().cloned().chain(spread.warning(catalog.unit_delay, &spec.function));
@@ -121,10 +125,16 @@ impl Job<'_> {
             let (unit, mut leads) = (self.catalog.unit_delay, leads);
             leads.resize(outputs + 1, 0.0);
             let mapped = |period: Option<f64>| -> Result<Outcome> {
-                let gates = for_cells(&spec.rough(unit, &[]), stages, period.map(|ns| ns / unit), self.catalog.register_delay / unit)?;
+                let gates = for_cells(
+                    &spec.rough(unit, &[]),
+                    stages,
+                    period.map(|ns| ns / unit),
+                    self.catalog.register_delay / unit,
+                )?;
                 let start = Start::of_frame(&gates.netlist, self.catalog);
                 let search = Search {
-                    boundary: &TimedBoundary::new(self.catalog, self.boundary.clone(), &leads, true).around(&gates.netlist),
+                    boundary: &TimedBoundary::new(self.catalog, self.boundary.clone(), &leads, true)
+                        .around(&gates.netlist),
                     parameters,
                     clocking: Clocking::default(),
                     effort: spec.effort,
@@ -136,7 +146,10 @@ impl Job<'_> {
                 Ok((search.run(last)?, Some(gates)))
             };
             // The model of gates only estimates, so it is asked for ever shorter periods, and last for its least.
-            let aims = AIMS.iter().filter_map(|share| Some(Some(share * period.filter(|time| time.is_finite())?))).chain([None]);
+            let aims = AIMS
+                .iter()
+                .filter_map(|share| Some(Some(share * period.filter(|time| time.is_finite())?)))
+                .chain([None]);
             let mut tried = Vec::new();
             for aim in aims {
                 tried.push(mapped(aim)?);

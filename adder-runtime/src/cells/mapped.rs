@@ -42,11 +42,20 @@ impl Mapped {
     ) -> Result<Self> {
         let (rewired, proof) = mapping.prove()?;
         let proof = prove_sketch(&rewired.netlist, &rewired.witness)?.and(proof);
-        Ok(Self::new(request, target, (catalog, boundary), &mapping.graph, proof, |times, path| mapping.diagram(times, path)))
+        Ok(Self::new(request, target, (catalog, boundary), &mapping.graph, proof, |times, path| {
+            mapping.diagram(times, path)
+        }))
     }
 
     /// `circuit` is the frame of `gates`.
-    pub(super) fn with_state(request: &Resolved, target: &Target, catalog: &Catalog, boundary: &Boundary, circuit: &Snapshot, gates: &Built) -> Result<Self> {
+    pub(super) fn with_state(
+        request: &Resolved,
+        target: &Target,
+        catalog: &Catalog,
+        boundary: &Boundary,
+        circuit: &Snapshot,
+        gates: &Built,
+    ) -> Result<Self> {
         let graph = circuit.closed(catalog, &gates.netlist);
         let proof = gates.proof.and(circuit.prove_closed(catalog, &gates.netlist, &graph.netlist)?);
         let mut mapped = Self::new(request, target, (catalog, boundary), &graph, proof, |_, _| gates.diagram());

@@ -82,7 +82,9 @@ impl Engine {
             probe.visit_atom(name, &View { kind, id, value, signed: false, connected: true, changed: false });
         };
         match &self.traced {
-            Some(nets) => nets.iter().for_each(|(name, net, id)| show(name, *id, &[self.simulation.levels[net.index()]])),
+            Some(nets) => {
+                nets.iter().for_each(|(name, net, id)| show(name, *id, &[self.simulation.levels[net.index()]]))
+            }
             None if self.design.net_list.is_empty() => {}
             None => show(&self.design.net_list, self.id, &[]),
         }
@@ -114,7 +116,8 @@ impl Engine {
 
     fn write(&mut self, outputs: &mut [&mut dyn Pin]) {
         for (pin, port) in outputs.iter_mut().zip(self.design.logic.0.outputs()) {
-            let (nets, values, bits) = (port.nets(), self.simulation.levels.as_slice(), &mut self.port_bits[..port.width()]);
+            let (nets, values, bits) =
+                (port.nets(), self.simulation.levels.as_slice(), &mut self.port_bits[..port.width()]);
             let mut bit = 0;
             while bit < bits.len() {
                 bits[bit] = values[nets[bit].index()];

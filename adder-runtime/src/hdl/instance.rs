@@ -58,7 +58,8 @@ pub(super) fn check_ports(block: &impl Ports, controls: usize) -> Result<()> {
     let theirs: Vec<String> = block.pins().iter().map(|(name, pin)| format!("{name}[{}]", pin.width())).collect();
     let ports = block.engine().netlist().ports();
     let own = Some(block.engine().netlist().clocking().ports()).filter(|own| !own.is_empty());
-    let clocks = own.unwrap_or(&[Clocking::CLOCK, Clocking::ENABLE]).iter().take(controls).map(|name| format!("{name}[1]"));
+    let clocks =
+        own.unwrap_or(&[Clocking::CLOCK, Clocking::ENABLE]).iter().take(controls).map(|name| format!("{name}[1]"));
     let ours: Vec<String> = clocks.chain(ports.map(|port| format!("{}[{}]", port.name(), port.width()))).collect();
     if theirs != ours {
         let (ours, theirs) = (ours.join(", "), theirs.join(", "));

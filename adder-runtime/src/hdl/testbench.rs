@@ -103,7 +103,12 @@ impl Testbench {
         report.try_recv().map_err(|_| Error::new(ErrorKind::Check, "RustHDL's simulation ended before the last vector"))
     }
 
-    fn drive_state<B: CircuitBlock>(&self, sim: &mut Sim<B>, mut block: Box<B>, function: &Function) -> Simulated<(Box<B>, TestbenchReport)> {
+    fn drive_state<B: CircuitBlock>(
+        &self,
+        sim: &mut Sim<B>,
+        mut block: Box<B>,
+        function: &Function,
+    ) -> Simulated<(Box<B>, TestbenchReport)> {
         let (clocking, mut report) = (block.engine().netlist().clocking(), TestbenchReport::default());
         let mut behaviour = Behaviour::new(function, clocking.latency);
         for (inputs, controls) in cycles(function, clocking, self.random_vectors, self.seed) {
@@ -121,7 +126,12 @@ impl Testbench {
         Ok((block, report))
     }
 
-    fn drive<B: CircuitBlock>(&self, sim: &mut Sim<B>, mut block: Box<B>, function: &Function) -> Simulated<(Box<B>, TestbenchReport)> {
+    fn drive<B: CircuitBlock>(
+        &self,
+        sim: &mut Sim<B>,
+        mut block: Box<B>,
+        function: &Function,
+    ) -> Simulated<(Box<B>, TestbenchReport)> {
         let all = all_vectors(function, EXHAUSTIVE_BITS);
         let mut report = TestbenchReport { exhaustive: all.is_some(), ..TestbenchReport::default() };
         let sample = all.is_none().then(|| sample_vectors(function, self.random_vectors, self.seed));
@@ -156,7 +166,13 @@ type Simulated<T> = std::result::Result<T, SimError>;
 
 fn apply(block: &mut impl CircuitBlock, inputs: &Vector) {
     let first = block.engine().first_input(block.pins().len());
-    block.parts().1.into_iter().skip(first).zip(inputs).for_each(|(pin, value)| pin.write(&to_bits(value, pin.width())));
+    block
+        .parts()
+        .1
+        .into_iter()
+        .skip(first)
+        .zip(inputs)
+        .for_each(|(pin, value)| pin.write(&to_bits(value, pin.width())));
 }
 
 /// One pulse of the clock.
@@ -164,7 +180,7 @@ fn tick<B: CircuitBlock>(sim: &mut Sim<B>, mut block: Box<B>, controls: Controls
     let ports = block.engine().netlist().clocking().controls();
     for clock in [false, true] {
         let levels = [clock].into_iter().chain(ports.iter().map(|port| controls.level(port)));
- block.parts().1.into_iter().zip(levels).for_each(|(pin, level)| pin.write(&[level]));
+        block.parts().1.into_iter().zip(levels).for_each(|(pin, level)| pin.write(&[level]));
         block = sim.wait(PERIOD, block)?;
     }
     Ok(block)

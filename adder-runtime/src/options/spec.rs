@@ -44,9 +44,13 @@ pub fn outline(options: &Options, operands: usize) -> Result<Function> {
 fn check_needs_no_start(function: &Function) -> Result<()> {
     let cycles = function.sources(function.results.iter().copied()).cycles;
     let is_on_loop = |state: &&State| cycles.iter().any(|cycle| cycle.contains(&state.present.index()));
-    let needy = function.state.iter().find(|state| state.is_declared).or_else(|| function.state.iter().find(is_on_loop));
+    let needy =
+        function.state.iter().find(|state| state.is_declared).or_else(|| function.state.iter().find(is_on_loop));
     needy.and_then(|state| state.place).map_or(Ok(()), |place| {
-        Err(Error::at_token(place, message!("on cells a register has no start value, so this one needs {}", Key::Reset)))
+        Err(Error::at_token(
+            place,
+            message!("on cells a register has no start value, so this one needs {}", Key::Reset),
+        ))
     })
 }
 
@@ -129,7 +133,9 @@ impl Options {
     fn resolve_stages(&self, function: &Function) -> Result<Stages> {
         let stages = match self.get(Key::Stages).unwrap_or(&Value::Count(1)) {
             Value::Count(1) if !function.is_clocked => {
-                let Some((key, verb)) = [(Key::Enable, "hold"), (Key::Reset, "clear")].into_iter().find(|own| self.has(own.0)) else {
+                let Some((key, verb)) =
+                    [(Key::Enable, "hold"), (Key::Reset, "clear")].into_iter().find(|own| self.has(own.0))
+                else {
                     return Ok(Stages::Count(1));
                 };
                 Err(Error::about(key, message!("needs registers to {verb}; give {} or more", setting("stages", 2))))
@@ -142,7 +148,9 @@ impl Options {
                 Err(Error::usage(message!("{} needs {}, the delay of one stage", auto, Key::MaxDelay)).on(Key::Stages))
             }
         }?;
-        let added = Clocking { latency: 0, enable: self.has(Key::Enable), reset: self.has(Key::Reset), has_state: true }.ports();
+        let added =
+            Clocking { latency: 0, enable: self.has(Key::Enable), reset: self.has(Key::Reset), has_state: true }
+                .ports();
         match function.ports().find(|port| added.contains(&port.name.as_str())) {
             Some(port) => Err(port.refusal("is an input of this pipeline")),
             None => Ok(stages),

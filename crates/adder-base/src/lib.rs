@@ -23,8 +23,9 @@ pub use error::{Error, ErrorKind, Place, Result, counted, quoted};
 pub use identifiers::{MAX_NAME, escaped, is_verilog_identifier, is_word, stem, vhdl_objection};
 pub use index::{Id, IdVec};
 pub use limits::{
-    MAX_DATAPATH_BITS, MAX_LIST, MAX_NESTING, MAX_OPERATIONS, MAX_PAPER_WIDTH, MAX_PATH_INPUTS, MAX_PATH_WIDTH,
-    MAX_DELAY, MAX_SEARCHED_WIDTH, MAX_STAGES, MAX_TEXT, MAX_TEXTBOOK_WIDTH, MAX_UNROLLED, MAX_VALUE_BITS, SPARE_INPUTS,
+    MAX_DATAPATH_BITS, MAX_DELAY, MAX_LIST, MAX_NESTING, MAX_OPERATIONS, MAX_PAPER_WIDTH, MAX_PATH_INPUTS,
+    MAX_PATH_WIDTH, MAX_SEARCHED_WIDTH, MAX_STAGES, MAX_TEXT, MAX_TEXTBOOK_WIDTH, MAX_UNROLLED, MAX_VALUE_BITS,
+    SPARE_INPUTS,
 };
 pub use message::{Message, option, port_option, setting};
 pub use order::Order;

@@ -49,7 +49,9 @@ pub fn prove_encoding(old: &Function, new: &Function, witness: &Encoding) -> Che
         let holds = match old.state_of(value) {
             Some(state) => this.follows(state),
             None if witness.transposed.contains_key(&value) => this.is_transposed(value),
-            None => Some(*new.expression.node(this.unwrapped(value)) == old.expression.node(value).map(|own| this.image(own))),
+            None => Some(
+                *new.expression.node(this.unwrapped(value)) == old.expression.node(value).map(|own| this.image(own)),
+            ),
         };
         ensure(holds == Some(true), Finding::OtherState)?;
     }
@@ -63,10 +65,16 @@ fn vanishes(words: &Expression, mut difference: Linear, bits: usize, levels: &BT
     while let Some((value, multiple)) = difference.terms.pop_last() {
         let inner = match *words.node(value) {
             _ if is_multiple(&multiple, bits) => continue,
-            _ if let constant = words.read(value) && constant.terms.is_empty() => constant,
+            _ if let constant = words.read(value)
+                && constant.terms.is_empty() =>
+            {
+                constant
+            }
             Node::Sum(ref sum) => sum.clone(),
             Node::Wrap(operand, ty) if is_multiple(&(&multiple << ty.bits), bits) => Linear::of(operand),
-            Node::Choice { condition, yes, no } if let Some(&level) = levels.get(&condition) => Linear::of(if level { yes } else { no }),
+            Node::Choice { condition, yes, no } if let Some(&level) = levels.get(&condition) => {
+                Linear::of(if level { yes } else { no })
+            }
             _ if let Some(source) = words.unresolved(value) => Linear::of(source),
             _ => return false,
         };
@@ -83,7 +91,12 @@ impl Checker<'_> {
     /// Its image, without a wrap that changes no number that it can be.
     fn unwrapped(&self, value: Value) -> Value {
         match *self.new.expression.node(self.image(value)) {
-            Node::Wrap(inner, ty) if self.old.expression.fits(value, ty) && !matches!(self.old.expression.node(value), Node::Wrap(..)) => inner,
+            Node::Wrap(inner, ty)
+                if self.old.expression.fits(value, ty)
+                    && !matches!(self.old.expression.node(value), Node::Wrap(..)) =>
+            {
+                inner
+            }
             _ => self.image(value),
         }
     }
@@ -93,7 +106,11 @@ impl Checker<'_> {
         let (words, ty) = (&self.new.expression, self.old.expression.type_of(state.present));
         let (image, mut copy) = (self.image(state.present), None);
         let (start, next) = match self.witness.saved.get(&state.present) {
-            None => self.new.state_of(image).filter(|own| own.cycles == state.cycles).map(|own| (own.start.clone(), Linear::of(own.next)))?,
+            None => self
+                .new
+                .state_of(image)
+                .filter(|own| own.cycles == state.cycles)
+                .map(|own| (own.start.clone(), Linear::of(own.next)))?,
             Some((presents, rows)) => {
                 let [sum, carries] = [self.new.state_of(presents[0])?, self.new.state_of(presents[1])?];
                 let whole = |sum: Value, carries: Value| Linear::of(sum) + Linear::of(carries).times(&2.into());
@@ -101,9 +118,13 @@ impl Checker<'_> {
                 let [xor, majority] = words.full_adders(rows.clone());
                 let outputs = whole(sum.next, carries.next) - xor - majority.times(&2.into());
                 let equations = [outputs, Linear::of(image) - whole(sum.present, carries.present)];
-                let hold = equations.into_iter().all(|difference| vanishes(words, difference, ty.bits, &BTreeMap::new()));
+                let hold =
+                    equations.into_iter().all(|difference| vanishes(words, difference, ty.bits, &BTreeMap::new()));
                 (hold && [sum.cycles, carries.cycles] == [state.cycles; 2]).then_some(())?;
-                (ty.wrap(&(&sum.start + 2 * &carries.start)), rows.iter().cloned().fold(Linear::default(), |all, row| all + row))
+                (
+                    ty.wrap(&(&sum.start + 2 * &carries.start)),
+                    rows.iter().cloned().fold(Linear::default(), |all, row| all + row),
+                )
             }
         };
         let conditions = self.witness.accumulators.get(&state.present).map_or(&[][..], Vec::as_slice);
@@ -112,7 +133,12 @@ impl Checker<'_> {
             let levels = conditions.iter().enumerate().map(|(place, &condition)| (condition, case >> place & 1 == 1));
             vanishes(words, difference.clone(), ty.bits, &levels.collect())
         };
-        Some(start == state.start && words.fits(image, ty) && conditions.len() <= MAX_CONDITIONS && (0..1 << conditions.len()).all(agrees))
+        Some(
+            start == state.start
+                && words.fits(image, ty)
+                && conditions.len() <= MAX_CONDITIONS
+                && (0..1 << conditions.len()).all(agrees),
+        )
     }
 
     /// Whether the taps add up to the old sum, and the new state holds their running sums.
@@ -137,13 +163,17 @@ impl Checker<'_> {
             let sum = terms.map(|term| self.image(term)) + older;
             let Some(state) = present.and_then(|present| self.new.state_of(present)) else {
                 let ty = old.type_of(value);
-                let is_equal = new.fits(self.image(value), ty) && vanishes(new, sum - Linear::of(self.image(value)), ty.bits, &BTreeMap::new());
-                return Some(*age == 0 && place + 1 == taps.len() && is_equal && terms.terms.keys().all(|&term| term < value));
+                let is_equal = new.fits(self.image(value), ty)
+                    && vanishes(new, sum - Linear::of(self.image(value)), ty.bits, &BTreeMap::new());
+                return Some(
+                    *age == 0 && place + 1 == taps.len() && is_equal && terms.terms.keys().all(|&term| term < value),
+                );
             };
             range = range + old.range_of_sum(terms).hull(Range::only(BigInt::ZERO));
             let ty = new.type_of(state.present);
             let is_delay = state.start == BigInt::ZERO && state.cycles + taps.get(place + 1)?.0.age == *age;
-            (is_delay && range.fits(ty) && vanishes(new, sum - Linear::of(state.next), ty.bits, &BTreeMap::new())).then_some(())?;
+            (is_delay && range.fits(ty) && vanishes(new, sum - Linear::of(state.next), ty.bits, &BTreeMap::new()))
+                .then_some(())?;
             older = Linear::of(state.present);
         }
         None

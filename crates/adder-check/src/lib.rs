@@ -16,13 +16,12 @@
 //!
 //! What is trusted is this crate, the parser, the ranges and the lowering of `adder-ir`, and the gates that define an operator.
 
-mod encoding;
-mod retimed;
 mod algebra;
 mod bdd;
 mod carries;
 mod claims;
 mod diagrams;
+mod encoding;
 mod finding;
 mod holding;
 mod ledger;
@@ -31,6 +30,7 @@ mod meanings;
 mod operand;
 mod paths;
 mod proof;
+mod retimed;
 mod same;
 mod stand_ins;
 mod trees;
@@ -42,6 +42,7 @@ mod words;
 
 pub use carries::{Join, Network, Ripple, prove_carries};
 pub use claims::prove_sketch;
+pub use encoding::{Encoding, Tap, prove_encoding};
 pub use finding::Finding;
 pub use holding::prove_holding;
 pub use mapping::{Claimed, prove_mapping};
@@ -50,7 +51,6 @@ pub use operand::{Operand, Term, prove_operand};
 pub use paths::{Knot, prove_paths};
 pub use proof::Proof;
 pub use retimed::{Retiming, prove_framed, prove_retimed};
-pub use encoding::{Encoding, Tap, prove_encoding};
 pub use same::{prove_even, prove_same};
 pub use stand_ins::prove_stand_ins;
 pub use vectors::{Counterexample, Vector, all_vectors, cycles, from_bits, sample_vectors, to_bits};

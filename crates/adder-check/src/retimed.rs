@@ -49,11 +49,16 @@ pub fn prove_retimed(function: &Function, open: &Netlist, witness: &Retiming, fi
     let (mut names, mut variables) = (Names::after(first + registers.len(), finished.gates().len()), first as u32..);
     let mut new = Vec::from_iter(0..first as u32);
     for &gate in finished.gates() {
-        let name = if gate.is_register() { variables.next() } else { known(gate, |net| new.get(net.index()).copied()).map(|gate| names.of(gate)) };
+        let name = if gate.is_register() {
+            variables.next()
+        } else {
+            known(gate, |net| new.get(net.index()).copied()).map(|gate| names.of(gate))
+        };
         new.push(name.ok_or(Finding::Unfounded)?);
     }
     let mut old = Vec::from_iter(open.nets().map(|net| (net.index() < first).then_some(net.0)));
-    let claims = Vec::from_iter(open.registers().zip(&witness.registers).filter_map(|(own, claim)| Some((own, (*claim)?))));
+    let claims =
+        Vec::from_iter(open.registers().zip(&witness.registers).filter_map(|(own, claim)| Some((own, (*claim)?))));
     for &((net, _), (number, inverts)) in &claims {
         let name = new[registers.get(number).ok_or(Finding::Unfounded)?.0.index()];
         old[net.index()] = Some(if inverts { names.of(Gate::Not(name)) } else { name });
@@ -76,7 +81,10 @@ pub fn prove_retimed(function: &Function, open: &Netlist, witness: &Retiming, fi
         let wanted = old[source.index()].map(|name| if inverts { names.of(Gate::Not(name)) } else { name });
         ensure(wanted == Some(new[taken.index()]), Finding::WrongGate(register))?;
     }
-    let wrong = outputs.iter().zip(finished.output_nets()).position(|(wanted, own)| old[wanted.index()] != Some(new[own.index()]));
+    let wrong = outputs
+        .iter()
+        .zip(finished.output_nets())
+        .position(|(wanted, own)| old[wanted.index()] != Some(new[own.index()]));
     wrong.map_or(Ok(Proof::of(Link::Retimed)), |bit| Err(Finding::WrongOutput(bit)))
 }
 
@@ -102,7 +110,10 @@ fn stages(function: &Function, open: &Netlist, taken: &[Option<Stage>]) -> Vec<O
 /// Proves that `whole` is `frame` with registers around it, which all start at 0. Both have had their cells lowered.
 pub fn prove_framed(frame: &Netlist, whole: &Netlist, inverts: bool) -> Checked<Proof> {
     let (own, registers) = (whole.frame(), whole.registers().count());
-    ensure(own.first_gate() == frame.first_gate() && !whole.registers().any(|(net, _)| whole.starts_high(net)), Finding::Unfounded)?;
+    ensure(
+        own.first_gate() == frame.first_gate() && !whole.registers().any(|(net, _)| whole.starts_high(net)),
+        Finding::Unfounded,
+    )?;
     let mut names = Names::new(frame);
     let [mut wanted, got] = [frame, &own].map(|netlist| names.outputs(netlist, 2..frame.first_gate() as u32));
     wanted.iter_mut().rev().take(registers).filter(|_| inverts).for_each(|name| *name = names.of(Gate::Not(*name)));

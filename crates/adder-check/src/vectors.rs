@@ -35,7 +35,13 @@ impl Counterexample {
 
     /// The same for one cycle of a block with state.
     pub fn in_cycle(function: &Function, cycle: u64, inputs: &Vector, got: Vector, wanted: Vector) -> Option<Self> {
-        (got != wanted).then(|| Self { function: function.clone().into(), inputs: inputs.clone(), got, wanted, cycle: Some(cycle) })
+        (got != wanted).then(|| Self {
+            function: function.clone().into(),
+            inputs: inputs.clone(),
+            got,
+            wanted,
+            cycle: Some(cycle),
+        })
     }
 
     /// The bits of each input port, as `Netlist::evaluate` takes them.
@@ -99,7 +105,12 @@ pub fn sample_vectors(function: &Function, count: usize, seed: u64) -> impl Iter
 
 /// The inputs of each cycle of a run with state: `count` random ones, the corner cases, and as many more as it takes those to
 /// come out. Now and then it stalls, and seldom is it reset.
-pub fn cycles(function: &Function, clocking: Clocking, count: usize, seed: u64) -> impl Iterator<Item = (Vector, Controls)> + use<> {
+pub fn cycles(
+    function: &Function,
+    clocking: Clocking,
+    count: usize,
+    seed: u64,
+) -> impl Iterator<Item = (Vector, Controls)> + use<> {
     let (mut random, memory) = (Random::new(!seed), clocking.latency + function.memory());
     let vectors = random_vectors(function, count, seed).chain(sample_vectors(function, 2 * memory, !seed));
     vectors.map(move |vector| {

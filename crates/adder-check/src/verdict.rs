@@ -88,7 +88,8 @@ pub fn verify(netlist: &Netlist, function: &Function) -> Verdict {
 /// With state: from the first cycle on, with stalls and resets.
 fn run(netlist: &Netlist, function: &Function) -> Verdict {
     let (clocking, mut simulation, mut verdict) = (netlist.clocking(), Simulation::new(netlist), Verdict::default());
-    let (mut behaviour, affordable) = (Behaviour::new(function, clocking.latency), MAX_EVALUATIONS / 64 / netlist.net_count());
+    let (mut behaviour, affordable) =
+        (Behaviour::new(function, clocking.latency), MAX_EVALUATIONS / 64 / netlist.net_count());
     for (inputs, controls) in cycles(function, clocking, RANDOM_CYCLES, 0).take(affordable) {
         let bits = inputs.iter().zip(netlist.inputs()).flat_map(|(value, port)| to_bits(value, port.width()));
         simulation.levels[2..].iter_mut().zip(bits).for_each(|(level, bit)| *level = bit);
@@ -96,7 +97,8 @@ fn run(netlist: &Netlist, function: &Function) -> Verdict {
         simulation.settle();
         let read = |port: &Port| from_bits(port.nets().iter().map(|net| simulation.levels[net.index()]));
         let got = netlist.outputs().iter().map(read).collect();
-        verdict.counterexample = Counterexample::in_cycle(function, verdict.vectors, &inputs, got, behaviour.outputs(&inputs));
+        verdict.counterexample =
+            Counterexample::in_cycle(function, verdict.vectors, &inputs, got, behaviour.outputs(&inputs));
         verdict.vectors += 1;
         if !verdict.passed() {
             break;

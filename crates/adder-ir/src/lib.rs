@@ -6,13 +6,13 @@ mod words;
 mod write;
 
 pub use netlist::{
-    Added, Builder, CellType, Clocking, Gate, Instance, InstanceId, Kind, Net, NetNames, Netlist, Operator, PINS, Pair,
-    Part, Port, Rewritten, Idle, Simulation, Stage,
+    Added, Builder, CellType, Clocking, Gate, Idle, Instance, InstanceId, Kind, Net, NetNames, Netlist, Operator, PINS,
+    Pair, Part, Port, Rewritten, Simulation, Stage,
 };
 pub use schematic::Schematic;
 pub use words::{
-    Behaviour, Controls, Bit, Derived, Digit, Expression, Freedom, Function, Linear, Logic, Lowered, Node, PortShape, Range, State, Type, Value,
-    digits, power_of_two,
+    Behaviour, Bit, Controls, Derived, Digit, Expression, Freedom, Function, Linear, Logic, Lowered, Node, PortShape,
+    Range, State, Type, Value, digits, power_of_two,
 };
 pub use write::{
     Dialect, Format, check_beside_operators, module_name, repeater_module, write_blif, write_body, write_cells,

@@ -117,7 +117,11 @@ impl Item {
 
     /// All its numbers, in order.
     pub fn numbers(&self) -> Vec<&Linear> {
-        if let Item::Number(number) = self { vec![&number.sum] } else { self.parts().iter().flat_map(Item::numbers).collect() }
+        if let Item::Number(number) = self {
+            vec![&number.sum]
+        } else {
+            self.parts().iter().flat_map(Item::numbers).collect()
+        }
     }
 
     /// An array or a tuple as this is, of other parts.

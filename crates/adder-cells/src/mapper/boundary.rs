@@ -82,7 +82,20 @@ impl<'a> TimedBoundary<'a> {
         }
         let (bounds, register_lead) = (bounds(ports.limits), leads.get(outputs.len()).map_or(0.0, |&lead| lead as f32));
         let (leads, source_of, join_of) = (leads.to_vec(), BTreeMap::new(), BTreeMap::new());
-        Self { catalog, ports, leads, inputs, outputs, bounds, register_lead, has_clock, whole: None, sources, source_of, join_of }
+        Self {
+            catalog,
+            ports,
+            leads,
+            inputs,
+            outputs,
+            bounds,
+            register_lead,
+            has_clock,
+            whole: None,
+            sources,
+            source_of,
+            join_of,
+        }
     }
 
     /// The next output is a pin of a cell. All of these come before the first [`add_driver`](Self::add_driver).

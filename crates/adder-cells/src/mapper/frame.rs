@@ -17,7 +17,9 @@ use crate::timing::{Instantiator, TimingGraph};
 impl<'a> Catalog<'a> {
     /// The sizes of its flip-flop, the smallest first.
     fn flip_flops(&self) -> Vec<&'a Cell> {
-        let mut all = Vec::from_iter(self.registers.iter().flat_map(|&family| &self.families[family]).map(|&cell| self.cells[cell]));
+        let mut all = Vec::from_iter(
+            self.registers.iter().flat_map(|&family| &self.families[family]).map(|&cell| self.cells[cell]),
+        );
         all.sort_by(|x, y| x.area.total_cmp(&y.area));
         all
     }
@@ -29,8 +31,10 @@ impl Start {
         let (frame, [x, y, ..]) = (netlist.frame().swept().netlist, PINS);
         let (mut composite, mut nets) = (Composite::new(&frame), frame.leaves_as_they_are());
         for (net, gate) in frame.driven() {
-            let (mut columns, pins) = ([x, y].into_iter(), Vec::from_iter(gate.inputs().map(|input| nets[input.index()])));
-            nets[net.index()] = composite.add_cell(gate.map(|_| columns.next().map_or(0, u64::from)).value() as u16, &pins);
+            let (mut columns, pins) =
+                ([x, y].into_iter(), Vec::from_iter(gate.inputs().map(|input| nets[input.index()])));
+            nets[net.index()] =
+                composite.add_cell(gate.map(|_| columns.next().map_or(0, u64::from)).value() as u16, &pins);
         }
         let mut outputs = Vec::from_iter(frame.output_nets().map(|net| nets[net.index()]));
         for next in outputs.iter_mut().rev().take(netlist.registers().count()).filter(|_| catalog.register_inverts) {

@@ -3,7 +3,6 @@
 //! A [`Start`] becomes a network of cells inside a [`TimedBoundary`]. An [`Annealer`] improves one network by
 //! sweeps of random moves, and a [`Search`] runs several annealers for the fastest circuit or for a deadline.
 
-mod frame;
 mod anneal;
 mod backward;
 mod boundary;
@@ -11,6 +10,7 @@ mod catalog;
 mod compressor;
 mod diagram;
 mod export;
+mod frame;
 mod front;
 mod gate;
 mod mapping;

@@ -29,9 +29,10 @@ impl Network<'_> {
             let (arrival, delay) = start.zip(end).map_or((time(gate), 0), |(start, end)| (0, (end - start).max(0)));
             let leader = outputs.iter().filter_map(|&own| nodes[own]).min();
             let arcs = wiring.sources().iter().filter_map(|&source| Some((nodes[source]?, delay)));
-            nodes[gate] = Some(
-                graph.add(DelayNode { arrival, launch: ticks(self.catalog.register_delay), leader, ..DelayNode::default() }, arcs),
-            );
+            nodes[gate] = Some(graph.add(
+                DelayNode { arrival, launch: ticks(self.catalog.register_delay), leader, ..DelayNode::default() },
+                arcs,
+            ));
         }
         let ports =
             order.iter().map(|&gate| &self.gates[gate].wiring).filter(|own| matches!(own.kind, Kind::Output(_)));

@@ -98,7 +98,8 @@ impl<'a> TimingGraph<'a> {
     /// The input bit that a net is. Any `enable` and `reset` count as more after the last.
     pub fn input_bit(&self, net: Net) -> Option<usize> {
         let bits = self.netlist.input_bits();
-        let control = || self.netlist.clocking().controls().iter().position(|port| self.netlist.control(port) == Some(net));
+        let control =
+            || self.netlist.clocking().controls().iter().position(|port| self.netlist.control(port) == Some(net));
         net.index().checked_sub(2).filter(|&bit| bit < bits).or_else(|| Some(bits + control()?))
     }
 

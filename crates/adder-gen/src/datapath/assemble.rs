@@ -155,15 +155,29 @@ impl Values<'_> {
             || heap.readings.iter().any(|&reading| reading != Reading::Word);
         let mut bits = BitHeap::new(gates, heap.columns, is_tall && self.interview.confirms(Topic::Plainness, site));
         bits.add_constant(&heap.sum.constant);
+        let is_narrow = |(&term, multiple): (&Value, &BigInt)| {
+            let ty = self.expression.type_of(term);
+            ty.signed && ty.bits + (multiple.trailing_zeros().unwrap_or(0) as usize) < heap.columns
+        };
+        let may_extend = bits.gates.family().is_some() && heap.sum.terms.iter().any(is_narrow);
+        // Two rows then need nothing but their chain.
+        let extends = may_extend && self.interview.ask(Topic::Extension, site, &[rows <= 2, rows > 2]);
         for ((&term, multiple), &reading) in heap.sum.terms.iter().zip(&heap.readings) {
             for weight in digits(multiple).into_iter().filter(|digit| digit.place < heap.columns) {
-                self.add_term(&mut bits, term, reading, weight)?;
+                self.add_term(&mut bits, term, reading, weight, extends)?;
             }
         }
         Some(bits)
     }
 
-    fn add_term(&mut self, heap: &mut BitHeap, term: Value, reading: Reading, weight: Digit) -> Option<()> {
+    fn add_term(
+        &mut self,
+        heap: &mut BitHeap,
+        term: Value,
+        reading: Reading,
+        weight: Digit,
+        extends: bool,
+    ) -> Option<()> {
         let columns = heap.width() - weight.place;
         let has_multipliers = heap.gates.family().is_some_and(|family| family.multiplier.is_some());
         let is_wide = |factor: Value| self.expression.type_of(factor).bits.min(columns) >= HEAPS.min_block_bits;
@@ -189,7 +203,11 @@ impl Values<'_> {
             }
             _ => {
                 for bit in self.words.weighted(term, columns)? {
-                    heap.add(weight.place + bit.place, bit.net, weight.negative != bit.negative);
+                    let first = weight.place + bit.place;
+                    match bit.negative && extends {
+                        true => (first..heap.width()).for_each(|column| heap.add(column, bit.net, weight.negative)),
+                        false => heap.add(first, bit.net, weight.negative != bit.negative),
+                    }
                     heap.lone_bits.extend((self.expression.type_of(term) == Type::unsigned(1)).then_some(bit.net));
                 }
             }

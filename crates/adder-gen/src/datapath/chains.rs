@@ -6,7 +6,7 @@ use adder_check::{Step, VARIABLES, Weighted};
 use adder_ir::{Added, Digit, Kind, Net};
 
 use super::compressor::Column;
-use super::gates::{Addends, Addition};
+use super::gates::{Addends, Addition, Gates};
 use super::heap::BitHeap;
 use super::tuning::HEAPS;
 use crate::timing::Family;
@@ -64,7 +64,11 @@ impl BitHeap<'_> {
 
     fn chain(&mut self, addends: &Addends, family: &Family) -> Added {
         let Addends { x, y, carry_in, .. } = addends;
-        let added = self.gates.builder.add(x, y, carry_in.unwrap_or(Net::ZERO), family.shortest_chain);
+        let (carry_in, Gates { builder, chains, .. }) = (carry_in.unwrap_or(Net::ZERO), &mut *self.gates);
+        let added = chains
+            .entry((x.clone(), y.clone(), carry_in))
+            .or_insert_with(|| builder.add(x, y, carry_in, family.shortest_chain))
+            .clone();
         self.note_columns(addends, &added, x.len());
         added
     }

@@ -24,6 +24,8 @@ pub(super) struct Gates {
     /// There, the final adders by their first bit, and the first net of each of their operators.
     pub additions: FxHashMap<Net, Vec<Addition>>,
     pub finals: Vec<Net>,
+    /// And every chain by its rows and its carry-in, since a synthesis tool would merge equal ones anyway.
+    pub chains: FxHashMap<(Vec<Net>, Vec<Net>, Net), Added>,
     algorithm: Algorithm,
     /// The ripples that start with each generate.
     starting: FxHashMap<Net, Vec<usize>>,
@@ -49,7 +51,7 @@ impl DerefMut for Gates {
 impl Gates {
     pub fn new(inputs: &[PortShape], Setting { costs, algorithm, arrivals, has_slots, family }: Setting) -> Self {
         let (builder, times) = (Builder::new(inputs).sharing(), [&[0, 0], arrivals].concat());
-        let (ripples, adders, counters, additions, finals, starting) = Default::default();
+        let (ripples, adders, counters, additions, finals, chains, starting) = Default::default();
         Self {
             costs,
             builder,
@@ -60,6 +62,7 @@ impl Gates {
             timer: family.map(|family| Timer::new(family, arrivals)),
             additions,
             finals,
+            chains,
             algorithm,
             starting,
             times,

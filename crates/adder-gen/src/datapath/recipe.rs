@@ -25,6 +25,8 @@ pub enum Topic {
     Encoding,
     /// On an FPGA, how far carry chains bring a heap down before full adders do.
     Chains,
+    /// On an FPGA, whether a sign is repeated up to the top column, in place of an inverter and a constant.
+    Extension,
     /// Whether a heap holds its sum, or the inverse of that.
     Polarity,
     /// Whether a heap does without its carry-in and its shared inverters, which now and then cost a gate.

@@ -9,7 +9,7 @@ use adder_ir::{Linear, Value};
 use num_bigint::{BigInt, Sign};
 
 use super::jobs::{Planner, Terms};
-use super::multiples::{is_shift, odd_part, small_odd_part, odd_and_rest};
+use super::multiples::{is_shift, odd_and_rest, odd_part, small_odd_part};
 use super::recipe::Topic;
 
 /// Not at all, or through helpers that are read so.

@@ -75,8 +75,10 @@ impl Planner<'_, '_> {
 
     /// A choice between sums as one sum: of the terms that both have, and of choices between the others.
     fn merged(&mut self, choice: Value, condition: Value, arms: [Value; 2], opened: &mut Vec<Value>) -> Option<Linear> {
+        // A sum of mere words costs nothing to open, even if another choice reads it too.
+        let is_word = |&term: &Value| !matches!(self.expression.node(term), Node::Sum(_) | Node::Product(..));
         let [yes, no] = arms.map(|arm| match self.expression.node(arm) {
-            Node::Sum(sum) if !self.shared.contains(&arm) => sum.clone(),
+            Node::Sum(sum) if !self.shared.contains(&arm) || sum.terms.keys().all(is_word) => sum.clone(),
             _ => Linear::of(arm),
         });
         let is_common =

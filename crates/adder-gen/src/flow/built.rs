@@ -126,9 +126,11 @@ impl Built {
     pub(super) fn held(self, spec: &Spec, kind: Message) -> std::result::Result<Self, Miss> {
         let (delay, output_times) = (self.delay(), self.output_times());
         match spec.deadlines.refusal(&spec.function, delay, &output_times, Message::default()) {
-            Some(_) if let Some(word) = self.state.as_deref().and_then(StateFigures::critical_loop) => {
-                Err(Miss { delay, output_times, kind: format!("the least found for the loop through `{}`", word.name).into() })
-            }
+            Some(_) if let Some(word) = self.state.as_deref().and_then(StateFigures::critical_loop) => Err(Miss {
+                delay,
+                output_times,
+                kind: format!("the least found for the loop through `{}`", word.name).into(),
+            }),
             Some(_) => Err(Miss { delay, output_times, kind }),
             None => Ok(self),
         }

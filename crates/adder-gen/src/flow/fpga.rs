@@ -18,7 +18,7 @@ use crate::datapath::{Recipe, Setting, Sketch, Topic, sketch};
 use crate::fpga::{AdderSplitter, Fabric, Laid, Manner, fenced};
 use crate::retime::{Closed, DelayGraph, Schedule};
 use crate::state::{Held, StateFigures, forms};
-use crate::timing::{Cover, Family, Fpga, TICKS_IN_A_NS, Ticks};
+use crate::timing::{Cover, Family, Fpga, RELAXED, TICKS_IN_A_NS, Ticks};
 
 /// A circuit with what it was made from, which is proved only if it is taken.
 #[derive(Clone)]
@@ -72,7 +72,8 @@ pub(super) fn for_fpga(spec: &Spec, fpga: Fpga) -> Attempt {
 
 pub(super) fn fpga_front(spec: &Spec, fpga: Fpga) -> Result<Vec<Built>> {
     let search = Search::new(spec, fpga, None);
-    let mut all = search.in_stages(&search.all_logics()?, if let Stages::Count(stages) = spec.stages { stages } else { 1 });
+    let mut all =
+        search.in_stages(&search.all_logics()?, if let Stages::Count(stages) = spec.stages { stages } else { 1 });
     all.sort_by_key(|candidate| (candidate.cover.delay, candidate.cover.cells));
     all.dedup_by(|slower, faster| slower.cover.cells >= faster.cover.cells);
     all.into_iter().map(|candidate| search.proved(candidate)).collect()
@@ -81,7 +82,8 @@ pub(super) fn fpga_front(spec: &Spec, fpga: Fpga) -> Result<Vec<Built>> {
 impl Form {
     /// The lower the better. Multiplications alone, so that it is the same on every machine.
     fn price(&self) -> f64 {
-        (0..FPGA.price_of_delay).fold(self.cover.cells.max(1) as f64, |price, _| price * self.cover.delay as f64)
+        let power = if self.retimed.is_some() { FPGA.price_of_period } else { FPGA.price_of_delay };
+        (0..power).fold(self.cover.cells.max(1) as f64, |price, _| price * self.cover.delay as f64)
     }
 
     /// An inner stage has the last deadline.
@@ -130,18 +132,34 @@ impl<'a> Search<'a> {
             return self.logics();
         }
         let forms = forms(&self.spec.function, true)?.into_iter();
-        let all = forms.map(|held| Search::new(self.spec, self.fpga, Some(held.into())).logics());
-        Ok(all.collect::<Result<Vec<_>>>()?.concat())
+        let searches = Vec::from_iter(forms.map(|held| Search::new(self.spec, self.fpga, Some(held.into()))));
+        let probes = Vec::from_iter(
+            searches.iter().map(|search| search.probe(&Recipe::default()).filter(|_| searches.len() > 1)),
+        );
+        let is_far_behind = |own: &Trial| {
+            probes.iter().flatten().any(|other| other.beats(own) && FPGA.far_behind * other.0.price() < own.0.price())
+        };
+        let promising = searches.iter().zip(&probes).filter(|(_, probe)| !probe.as_ref().is_some_and(is_far_behind));
+        Ok(promising.map(|(search, _)| search.logics()).collect::<Result<Vec<_>>>()?.concat())
+    }
+
+    /// A recipe with plain chains, retimed. None unless the number of stages is given.
+    fn probe(&self, recipe: &Recipe) -> Option<Trial<'_>> {
+        let Stages::Count(stages) = self.spec.stages else { return None };
+        let (sketch, never) = (self.sketch(recipe)?, self.all_at(self.spec.costs().ticks(MAX_DEADLINE)));
+        let logic = self.laid(&sketch, &self.splitter(&sketch), &never, Manner::default());
+        let (fabric, enough) = (self.fabric(&logic), self.deadlines.iter().flatten().copied().max().unwrap_or(0));
+        let period = fabric.graph.least_period(stages, &[]).max(enough);
+        Some(Trial(
+            self.retimed(&logic, &fabric, Schedule { stages, period, required: &[] })?,
+            self.deadlines.as_deref(),
+        ))
     }
 
     fn sketch(&self, recipe: &Recipe) -> Option<Rc<Sketch>> {
         let (costs, algorithm, family) = (self.spec.costs(), self.spec.algorithm, Some(self.family));
-        sketch(
-            &self.function,
-            Setting { costs, algorithm, arrivals: &self.arrivals, has_slots: false, family },
-            recipe,
-        )
-        .map(Rc::new)
+        sketch(&self.function, Setting { costs, algorithm, arrivals: &self.arrivals, has_slots: false, family }, recipe)
+            .map(Rc::new)
     }
 
     fn splitter<'s>(&'s self, sketch: &'s Sketch) -> AdderSplitter<'s> {
@@ -157,7 +175,12 @@ impl<'a> Search<'a> {
     /// Only an output with no deadline of its own can wait for the others, and only logic that is not yet to be cut.
     fn cover(&self, netlist: &Netlist) -> Cover {
         let is_even = self.spec.deadlines.required.is_none() && !self.is_retimed();
-        Cover::new(netlist, self.family, &self.arrivals, is_even)
+        Cover::new(netlist, self.family, &self.arrivals_of(netlist), is_even)
+    }
+
+    /// Any state is ready at once, and is no input once it is closed.
+    fn arrivals_of(&self, netlist: &Netlist) -> Vec<Ticks> {
+        self.arrivals.iter().copied().chain(std::iter::repeat(0)).take(netlist.input_bits()).collect()
     }
 
     fn all_at(&self, end: Ticks) -> Vec<Ticks> {
@@ -196,6 +219,14 @@ impl<'a> Search<'a> {
                 Some(best_for(deadlines, Some(deadlines))).filter(|other| other.netlist != sketches[0].netlist),
             );
             sketches.iter().for_each(|sketch| all.extend(self.aimed(sketch, deadlines)));
+        }
+        // What is best in stages may be neither of those.
+        if let Some(first) =
+            (self.is_retimed() && !self.spec.is_adder).then(|| self.probe(&Recipe::default())).flatten()
+        {
+            // No other compressor makes up for a recipe that has lost here.
+            let sketch = best_recipe(self.spec.effort, -RELAXED, first, |recipe| self.probe(recipe)).1.0.sketch;
+            all.push(self.laid(&sketch, &self.splitter(&sketch), &never, Manner::default()));
         }
         Ok(all)
     }
@@ -248,14 +279,19 @@ impl<'a> Search<'a> {
         let most = self.most_cells(&forms[0]);
         match &self.deadlines {
             Some(deadlines) => try_cheapest(forms.into_iter().map(Ok), |form| form.rank(deadlines)),
-            None => try_cheapest(forms.into_iter().filter(|form| form.cover.cells <= most).map(Ok), Form::price),
+            None => {
+                let forms = Vec::from_iter(forms.into_iter().filter(|form| form.cover.cells <= most));
+                let best = try_cheapest(forms.iter().map(Ok), |form| form.price())?;
+                let is_as_fast = |form: &&Form| 100 * form.cover.delay <= FPGA.same_period * best.cover.delay;
+                let alike = forms.iter().filter(|_| best.retimed.is_some()).filter(is_as_fast);
+                try_cheapest([best].into_iter().chain(alike).map(Ok), |form| form.cover.cells).cloned()
+            }
         }
     }
 
     fn fabric<'f>(&self, logic: &'f Form) -> Fabric<'f> {
-        let (netlist, mut arrivals) = (&logic.laid.netlist, self.arrivals.clone());
-        arrivals.resize(netlist.input_bits(), 0);
-        let mut fabric = Fabric::new(netlist, &logic.cover, self.family, &arrivals);
+        let netlist = &logic.laid.netlist;
+        let mut fabric = Fabric::new(netlist, &logic.cover, self.family, &self.arrivals_of(netlist));
         logic.held.iter().for_each(|held| held.machine.feed_back(&mut fabric.graph, netlist));
         fabric
     }
@@ -273,24 +309,32 @@ impl<'a> Search<'a> {
         Some(Form { retimed: Some(retimed.into()), cover, ..logic.clone() })
     }
 
-    /// Each of `logics` in its shortest stages, and in those that just meet the deadline.
+    /// Each of `logics` in its shortest stages, and in those that just meet the deadline. With none, the most
+    /// promising are also tried in longer stages, which may end where fewer signals cross.
     fn in_stages(&self, logics: &[Form], stages: usize) -> Vec<Form> {
         if stages == 1 && !self.spec.has_state() {
             return logics.to_vec();
         }
-        let (required, mut all) = (self.deadlines.as_deref().unwrap_or_default(), Vec::new());
+        let (required, mut all, mut tried) = (self.deadlines.as_deref().unwrap_or_default(), Vec::new(), Vec::new());
+        let schedule = |period: Ticks| Schedule { stages, period, required: &[] };
         for (index, logic) in logics.iter().enumerate() {
             if logics[..index].iter().any(|earlier| earlier.laid.netlist == logic.laid.netlist) {
                 continue;
             }
-            let fabric = self.fabric(logic);
+            let (fabric, first) = (self.fabric(logic), all.len());
             let enough = fabric.graph.least_period(stages, &[]);
             let mut periods = vec![enough];
             periods.extend(required.iter().copied().max().filter(|&last| last > enough));
             // An output that is required early has to leave the last stage, or be early in it.
             periods.extend(required.iter().copied().min().filter(|first| *first > enough && !periods.contains(first)));
-            let schedules = periods.into_iter().map(|period| Schedule { stages, period, required: &[] });
-            all.extend(schedules.filter_map(|schedule| self.retimed(logic, &fabric, schedule)));
+            all.extend(periods.into_iter().filter_map(|period| self.retimed(logic, &fabric, schedule(period))));
+            tried
+                .extend(all.get(first).filter(|_| required.is_empty()).map(|own| (own.price(), logic, fabric, enough)));
+        }
+        tried.sort_by(|x, y| x.0.total_cmp(&y.0));
+        for (_, logic, fabric, enough) in tried.iter().take(self.spec.effort.of(FPGA.relaxed_logics)) {
+            let periods = FPGA.longer_periods.iter().map(|percent| enough * percent / 100);
+            all.extend(periods.filter_map(|period| self.retimed(logic, fabric, schedule(period))));
         }
         all
     }
@@ -332,7 +376,7 @@ impl<'a> Search<'a> {
         let mut proof = proof.and(prove_stand_ins(&sketch.netlist, &laid.adders, open.unwrap_or(&netlist))?);
         let mut state = None;
         if let (Some(held), Some(Retimed::State(own))) = (held, retimed.as_deref()) {
- let (closed, graph) = &**own;
+            let (closed, graph) = &**own;
             proof = proof.and(held.proof).and(held.machine.prove(closed, &netlist)?);
             let least = graph.least_period(netlist.clocking().latency + 1, &[]);
             state = Some(StateFigures::new(&held, closed, graph, least, TICKS_IN_A_NS).into());

@@ -77,7 +77,8 @@ impl<'a> Search<'a> {
     }
 
     fn add(&mut self, held: &'a Held, built: Built) {
-        let (arrivals, delay) = (self.spec.of_step(&held.machine.step).arrival_ticks(), self.register_delay.unwrap_or(0));
+        let (arrivals, delay) =
+            (self.spec.of_step(&held.machine.step).arrival_ticks(), self.register_delay.unwrap_or(0));
         let mut graph = DelayGraph::of_gates(&built.netlist, &self.spec.costs(), &arrivals, delay);
         held.machine.feed_back(&mut graph, &built.netlist);
         self.logics.push(Logic { held, built, graph });
@@ -95,10 +96,15 @@ impl<'a> Search<'a> {
         let Some(placed) = graph.retime(Schedule { stages, period: known, required: &[] }) else { return Ok(()) };
         let (held, moments) = (*held, graph.state_times(&placed));
         let cycles = Vec::from_iter(held.machine.function.state_bits().map(|(state, _)| state.cycles as Stage));
-        let first = moments.iter().zip(&cycles).filter_map(|(moment, cycles)| Some(moment.as_ref()?.0 - cycles)).fold(0, Stage::min);
+        let first = moments
+            .iter()
+            .zip(&cycles)
+            .filter_map(|(moment, cycles)| Some(moment.as_ref()?.0 - cycles))
+            .fold(0, Stage::min);
         let aimed = |period: Ticks| {
             // As in one long stage, without the time that registers take.
-            let length = (period - self.register_delay.unwrap_or(0)).max(1).min(self.spec.costs().ticks(u32::MAX.into()));
+            let length =
+                (period - self.register_delay.unwrap_or(0)).max(1).min(self.spec.costs().ticks(u32::MAX.into()));
             let at = |stage: Stage, time: Ticks| (stage - first) * length + time * length / known;
             let mut spec = Spec { effort, ..self.spec.of_step(&held.machine.step) };
             let (inputs, state) = spec.arrivals.split_at_mut(self.spec.arrivals.len());
@@ -108,7 +114,10 @@ impl<'a> Search<'a> {
             }
             let own = |bit: usize| self.required.get(bit).map_or(length, |&time| time.min(length));
             let outputs = (0..self.spec.function.output_bits()).map(|bit| at(stages as Stage - 1, 0) + own(bit));
-            let never = at(moments.iter().flatten().map(|moment| moment.0).fold(stages as Stage, Stage::max) + MAX_STAGES as Stage, 0);
+            let never = at(
+                moments.iter().flatten().map(|moment| moment.0).fold(stages as Stage, Stage::max) + MAX_STAGES as Stage,
+                0,
+            );
             let next = moments.iter().map(|moment| moment.map_or(never, |(stage, time)| at(stage, time)));
             (spec, Vec::from_iter(outputs.chain(next)))
         };
@@ -167,20 +176,27 @@ impl<'a> Search<'a> {
         let finalists = ranked.iter().take_while(|own| own.0 == period).map(|own| &self.logics[own.2]);
         let cost = |own: &Built| {
             let late = lateness(own.output_ticks(), &self.required).max(own.delay_ticks() - period);
-            (self.register_delay.map_or(late.max(0), |_| 0), own.netlist.gates().len() + (FLOW.gates_in_a_register - 1) * own.netlist.registers().count())
+            (
+                self.register_delay.map_or(late.max(0), |_| 0),
+                own.netlist.gates().len() + (FLOW.gates_in_a_register - 1) * own.netlist.registers().count(),
+            )
         };
         try_cheapest(finalists.map(|logic| self.finished(logic, stages, period)), cost)
     }
 
     fn finished(&self, Logic { held, built, graph }: &Logic, stages: usize, period: Ticks) -> Result<Built> {
-        let placed = [&self.required[..], &[]].into_iter().find_map(|required| graph.retime(Schedule { stages, period, required }));
+        let placed = [&self.required[..], &[]]
+            .into_iter()
+            .find_map(|required| graph.retime(Schedule { stages, period, required }));
         let placed = placed.ok_or_else(|| Error::defect("the least period cannot be met"))?;
         let open = graph.pipeline(&built.netlist, &placed, self.spec.clocking(stages));
         prove_same(&built.netlist, &open)?;
         let closed = held.machine.close(graph, &placed, open, self.register_delay.is_some());
         // A next value and the state that it becomes may now be one net, with the loads of both.
         let netlist = match self.spec.max_fanout {
-            Some(limit) if closed.netlist.max_fanout() > limit => with_repeaters(&closed.netlist, &self.spec.costs(), limit),
+            Some(limit) if closed.netlist.max_fanout() > limit => {
+                with_repeaters(&closed.netlist, &self.spec.costs(), limit)
+            }
             _ => closed.netlist.clone(),
         };
         let proof = held.proof.and(held.machine.prove(&closed, &netlist)?);
@@ -189,5 +205,4 @@ impl<'a> Search<'a> {
         built.state = Some(Arc::new(figures));
         Ok(built)
     }
-
 }

@@ -51,6 +51,15 @@ tuning! {
         /// With no deadline, a percent of delay is worth this many of cells. So twice the cells have to
         /// gain 6%, which is about what the model can tell apart.
         price_of_delay: usize = 12,
+        /// The same where registers are placed. They are what speed costs there, and that cost is known well.
+        price_of_period: usize = 3,
+        /// In percent. Many stages end at about the same time, and placement parts them by more than this.
+        same_period: Ticks = 103,
+        /// A form of the state is dropped if, with its first recipe, it has more than so many times the price of another.
+        far_behind: f64 = 2.0,
+        /// For each effort, how many of the best logics are also retimed for these percents of their least period.
+        relaxed_logics: [usize; 3] = [1, 2, 6],
+        longer_periods: [Ticks; 6] = [103, 106, 109, 112, 116, 121],
         /// With no deadline, the most cells in percent of the plain form's, both counted with a register for each
         /// input bit and a LUT for each output bit. It keeps a design below 60% more, since cells are only predicted.
         max_growth: usize = 158,

@@ -22,7 +22,13 @@ impl<'a> Fabric<'a> {
     pub fn new(logic: &'a Netlist, cover: &'a Cover, family: &'a Family, arrivals: &[Ticks]) -> Self {
         let nodes = logic.leaves_as_they_are().into_iter().map(Net::index).collect();
         let mut this = Self { logic, cover, family, graph: DelayGraph::default(), nodes, columns: Vec::new() };
-        let cell = DelayNode { arrival: 0, launch: family.launch, setup: family.setup, leader: None, has_flip_flop: family.lone_register > 0 };
+        let cell = DelayNode {
+            arrival: 0,
+            launch: family.launch,
+            setup: family.setup,
+            leader: None,
+            has_flip_flop: family.lone_register > 0,
+        };
         for &time in [0, 0].iter().chain(arrivals) {
             this.graph.add(DelayNode { arrival: time.max(family.launch), has_flip_flop: false, ..cell }, []);
         }
@@ -39,8 +45,9 @@ impl<'a> Fabric<'a> {
                         this.arcs(&Vec::from_iter(product.inputs()), family.route + family.multiplier.unwrap_or(0));
                     let block = this.graph.add(DelayNode { setup: family.hop() + family.setup, ..cell }, arcs.clone());
                     for (_, net) in product.driven() {
-                        this.nodes[net.index()] =
-                            this.graph.add(DelayNode { leader: Some(block), has_flip_flop: false, ..cell }, arcs.clone());
+                        this.nodes[net.index()] = this
+                            .graph
+                            .add(DelayNode { leader: Some(block), has_flip_flop: false, ..cell }, arcs.clone());
                     }
                     this.columns.push(vec![block]);
                 }
@@ -71,9 +78,18 @@ impl<'a> Fabric<'a> {
             let both =
                 [later(&to_sum, own_setup), if is_top { Vec::new() } else { later(&to_carry, off_chain) }].concat();
             let leader = Some(self.graph.add(DelayNode { setup: 0, ..cell }, both));
-            let onto_chain = DelayNode { arrival: 0, launch: cell.launch + route + entry, setup: off_chain, leader, has_flip_flop: false };
+            let onto_chain = DelayNode {
+                arrival: 0,
+                launch: cell.launch + route + entry,
+                setup: off_chain,
+                leader,
+                has_flip_flop: false,
+            };
             carry = vec![(self.graph.add(onto_chain, if is_top { Vec::new() } else { to_carry }), 0)];
-            let node = self.graph.add(DelayNode { setup: own_setup, leader, has_flip_flop: cell.has_flip_flop && own_setup == setup, ..cell }, to_sum);
+            let node = self.graph.add(
+                DelayNode { setup: own_setup, leader, has_flip_flop: cell.has_flip_flop && own_setup == setup, ..cell },
+                to_sum,
+            );
             if sum.gates.contains(&sum.results[place].0) {
                 self.nodes[sum.results[place].index()] = node;
             }
@@ -97,9 +113,10 @@ impl<'a> Fabric<'a> {
                     staged.set(node, copy);
                 }
                 Part::Gate(..) => {}
-                Part::Operator(operator) => {
- columns.next().into_iter().for_each(|columns| self.copy_operator(&mut staged, operator, columns, stages))
- }
+                Part::Operator(operator) => columns
+                    .next()
+                    .into_iter()
+                    .for_each(|columns| self.copy_operator(&mut staged, operator, columns, stages)),
             }
         }
 

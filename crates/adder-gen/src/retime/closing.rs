@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use adder_base::Result;
 use adder_check::{Proof, Retiming, prove_retimed};
-use adder_ir::{Builder, Gate, Idle, Net, Netlist, Part, Stage, Function};
+use adder_ir::{Builder, Function, Gate, Idle, Net, Netlist, Part, Stage};
 
 use super::graph::DelayGraph;
 
@@ -38,7 +38,10 @@ impl Machine {
     /// `graph` is that of `logic`, which computes the step.
     pub fn feed_back(&self, graph: &mut DelayGraph, logic: &Netlist) {
         let cycles = self.function.state_bits().map(|(state, _)| state.cycles as Stage);
-        graph.feed_back(2 + self.input_bits(), &Vec::from_iter(cycles.zip(Idle::new(&self.function, logic).steady_bits())));
+        graph.feed_back(
+            2 + self.input_bits(),
+            &Vec::from_iter(cycles.zip(Idle::new(&self.function, logic).steady_bits())),
+        );
     }
 
     /// `open` has been built for these `stages` of `graph`. With `starts_low`, a register that would start at 1 holds the inverse.
@@ -51,10 +54,13 @@ impl Machine {
             stage_of.push(latest.unwrap_or(0) + Stage::from(gate.is_register()));
         }
         // What each bit of the state is wired to. That lies in a later stage, so this is the order in which to build.
-        let mut order = Vec::from_iter((first..open.first_gate()).map(|net| Err(Net(net as u32))).chain(open.parts().map(Ok)));
+        let mut order =
+            Vec::from_iter((first..open.first_gate()).map(|net| Err(Net(net as u32))).chain(open.parts().map(Ok)));
         order.sort_by_key(|step| match *step {
             Err(net) | Ok(Part::Gate(net, _)) => -stage_of[net.index()],
-            Ok(Part::Operator(operator)) => -operator.inputs().filter(|net| !net.is_constant()).map(|net| stage_of[net.index()]).max().unwrap_or(0),
+            Ok(Part::Operator(operator)) => {
+                -operator.inputs().filter(|net| !net.is_constant()).map(|net| stage_of[net.index()]).max().unwrap_or(0)
+            }
         });
         let mut sources = Vec::from_iter(open.nets());
         for net in order.iter().filter_map(|step| step.err()) {
@@ -66,7 +72,8 @@ impl Machine {
         let cycles = Vec::from_iter(registers.iter().map(|&(net, _)| (net, latency - stage_of[net.index()])));
         let starts = Idle::new(&self.function, &open).levels(&cycles);
         let twins = twins(&registers, &starts, sources);
-        let (mut builder, mut images) = (Builder::new(self.function.inputs()).sharing(), vec![Net::ZERO; open.net_count()]);
+        let (mut builder, mut images) =
+            (Builder::new(self.function.inputs()).sharing(), vec![Net::ZERO; open.net_count()]);
         builder.so_far().nets().for_each(|net| images[net.index()] = net);
         let mut own = Vec::new();
         for (&(net, _), &start) in registers.iter().zip(&starts) {
@@ -95,9 +102,15 @@ impl Machine {
         let swept = builder.finish_as(&self.function, outputs).clocked(open.clocking()).swept();
 
         let numbers = BTreeMap::from_iter(swept.netlist.registers().map(|(net, _)| swept.origin(net)).zip(0..));
-        let own = BTreeMap::from_iter(own.into_iter().filter_map(|(register, net)| Some((net, *numbers.get(&register)?))));
-        let claim = |(&(net, _), &start): (&(Net, Net), &bool)| Some((*own.get(&twins[net.index()])?, start && starts_low));
-        let made = graph.state.iter().zip(&taken).map(|(bit, taken)| taken.map(|taken| bit.next.map_or(taken, |next| stages[next])));
+        let own =
+            BTreeMap::from_iter(own.into_iter().filter_map(|(register, net)| Some((net, *numbers.get(&register)?))));
+        let claim =
+            |(&(net, _), &start): (&(Net, Net), &bool)| Some((*own.get(&twins[net.index()])?, start && starts_low));
+        let made = graph
+            .state
+            .iter()
+            .zip(&taken)
+            .map(|(bit, taken)| taken.map(|taken| bit.next.map_or(taken, |next| stages[next])));
         Closed {
             register_stages: own.keys().map(|net| stage_of[net.index()]).collect(),
             state_stages: made.collect(),

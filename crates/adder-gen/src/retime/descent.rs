@@ -16,9 +16,11 @@ tuning! {
     static RETIMING: Retiming {
         /// Later ones gain little.
         max_rounds: usize = 48,
+        /// A round that saves less than one part in so many counts as idle.
+        least_gain: i64 = 200,
         /// What a register costs, and how much of that is saved where it takes no cell of its own.
-        register: u32 = 8,
-        saving: u32 = 7,
+        register: i64 = 8,
+        saving: i64 = 7,
     }
 }
 
@@ -46,7 +48,8 @@ impl DelayGraph {
     /// The stage of each node for the fewest registers found, unless `schedule` cannot be met.
     pub fn retime(&self, schedule: Schedule) -> Option<Vec<Stage>> {
         let (mut stages, mut ports) = (self.earliest_stages(schedule)?, vec![Vec::new(); self.nodes.len()]);
-        self.required(schedule).for_each(|(arc, time)| ports[arc.node].push((Arc { node: self.nodes.len(), ..arc }, time)));
+        self.required(schedule)
+            .for_each(|(arc, time)| ports[arc.node].push((Arc { node: self.nodes.len(), ..arc }, time)));
         stages.push(schedule.last());
         let mut descent = Descent { graph: self, period: schedule.period, last: schedule.last(), stages, ports };
         // All nodes start as early as they can be.
@@ -90,32 +93,38 @@ impl Descent<'_> {
         let times = graph.times(&self.stages);
         for &node in &graph.order {
             let ready = |registers: Stage| if registers == 0 { times[node] } else { graph.nodes[node].launch };
-            let is_on_time = self.fanout(node).all(|(_, registers, time)| time.is_none_or(|time| ready(registers) <= time));
+            let is_on_time =
+                self.fanout(node).all(|(_, registers, time)| time.is_none_or(|time| ready(registers) <= time));
             let (fewest, most) = self.span(node).unwrap_or_default();
-            (is_on_time && times[node] <= self.end(node) && fewest >= 0 && self.stages[node] - self.last <= graph.beyond[node]?).then_some(())?;
+            (is_on_time
+                && times[node] <= self.end(node)
+                && fewest >= 0
+                && self.stages[node] - self.last <= graph.beyond[node]?)
+                .then_some(())?;
             let saving = if graph.nodes[node].has_flip_flop && fewest > 0 { RETIMING.saving } else { 0 };
-            cost += most * i64::from(RETIMING.register) - i64::from(saving);
+            cost += most * RETIMING.register - saving;
         }
         Some(cost)
     }
 
-    /// Moves the best set in this direction, as far as that gains. Tells whether it has.
+    /// Moves the best set in this direction, as far as that gains. Tells whether it has gained much.
     fn round(&mut self, direction: Stage) -> bool {
-        let (nodes, mut cost, mut has_gained) = (self.best_set(direction), self.cost(), false);
+        let (nodes, before) = (self.best_set(direction), self.cost());
+        let mut cost = before;
         let mut by = if nodes.is_empty() { 0 } else { direction };
         while by != 0 {
             nodes.iter().for_each(|&node| self.stages[node] += by);
             match self.cost() {
-                new @ Some(_) if new < cost => (cost, has_gained, by) = (new, true, 2 * by),
+                new @ Some(_) if new < cost => (cost, by) = (new, 2 * by),
                 // A move that gains nothing may still free the way for one that does.
-                new if new == cost && !has_gained => break,
+                new if new == before => break,
                 _ => {
                     nodes.iter().for_each(|&node| self.stages[node] -= by);
                     by /= 2;
                 }
             }
         }
-        has_gained
+        before.zip(cost).is_some_and(|(before, now)| RETIMING.least_gain * (before - now) > now)
     }
 
     fn best_set(&self, direction: Stage) -> Vec<usize> {
@@ -134,7 +143,11 @@ impl Descent<'_> {
         }
         let order = graph.in_order(&self.stages);
         let (arrivals, required) = (self.arrivals(&order), self.required(&order));
-        if is_later { self.hold_later(&order, &required, &mut flow) } else { self.hold_earlier(&order, &arrivals, &required, &mut flow) }
+        if is_later {
+            self.hold_later(&order, &required, &mut flow)
+        } else {
+            self.hold_earlier(&order, &arrivals, &required, &mut flow)
+        }
         let is_earlier = flow.cut(if is_later { Nearest::Source } else { Nearest::Sink });
         graph.order.iter().copied().filter(|&node| is_earlier[vertex(node)] != is_later).collect()
     }
@@ -179,7 +192,8 @@ impl Descent<'_> {
         let (mut now, mut merged) = (vec![RELAXED; self.stages.len()], vec![RELAXED; self.stages.len()]);
         for &node in order.iter().rev() {
             let direct = self.fanout(node).filter(|arc| arc.1 == 0);
-            now[node] = direct.map(|(arc, _, time)| time.unwrap_or(now[arc.node]) - arc.delay).fold(self.end(node), Ticks::min);
+            now[node] =
+                direct.map(|(arc, _, time)| time.unwrap_or(now[arc.node]) - arc.delay).fold(self.end(node), Ticks::min);
         }
         for &node in order.iter().rev() {
             let needed = |(arc, registers, time): (Arc, Stage, Option<Ticks>)| match registers {
@@ -194,10 +208,15 @@ impl Descent<'_> {
 
     /// A node that moves later may be the first behind a register, and its paths then run on through the next one.
     fn hold_later(&self, order: &[usize], required: &Times, flow: &mut Flow) {
-        let (nodes, mut times, mut guards) = (&self.graph.nodes, vec![0; self.stages.len()], vec![None; self.stages.len()]);
+        let (nodes, mut times, mut guards) =
+            (&self.graph.nodes, vec![0; self.stages.len()], vec![None; self.stages.len()]);
         for &node in order.iter().filter(|&&node| !self.graph.arcs(node).is_empty()) {
             let first = self.fanin(node).map(|(arc, _)| nodes[arc.node].launch + arc.delay).fold(0, Ticks::max);
-            times[node] = self.fanin(node).filter(|arc| arc.1 == 0).map(|(arc, _)| times[arc.node] + arc.delay).fold(first, Ticks::max);
+            times[node] = self
+                .fanin(node)
+                .filter(|arc| arc.1 == 0)
+                .map(|(arc, _)| times[arc.node] + arc.delay)
+                .fold(first, Ticks::max);
             // Where its guard is set, the registers on its long paths stay.
             guards[node] = (times[node] > required.merged[node]).then(|| flow.vertex());
             match guards[node] {

@@ -74,7 +74,8 @@ impl<'a> Earliest<'a> {
             false => (self.graph.nodes[node].launch <= required).then_some(self.stages[node] - cycles + 1),
         };
         let inner = self.graph.order.iter().map(|&node| Some(self.stages[node] - self.graph.beyond[node]?));
-        let last = self.graph.required(schedule).map(of_output).chain(inner).try_fold(0, |last, own| Some(own?.max(last)))?;
+        let last =
+            self.graph.required(schedule).map(of_output).chain(inner).try_fold(0, |last, own| Some(own?.max(last)))?;
         (last <= schedule.last()).then_some(last as usize + 1)
     }
 }
@@ -106,7 +107,9 @@ impl DelayGraph {
 
     /// The shortest period of so many `stages` that meets `required`, or else one that limits nothing.
     pub fn least_period(&self, stages: usize, required: &[Ticks]) -> Ticks {
-        least(-1, self.longest_period(), 1, |period| self.fewest_stages(Schedule { stages, period, required }).is_some())
+        least(-1, self.longest_period(), 1, |period| {
+            self.fewest_stages(Schedule { stages, period, required }).is_some()
+        })
     }
 
     /// The shortest period that each loop allows, in any number of stages.
@@ -118,12 +121,18 @@ impl DelayGraph {
             nodes.iter().for_each(|&node| earliest.stages[node] = FIRST);
             has_settled
         };
-        self.loops.iter().map(|places| least(-1, longest, 1, |period| allows(&self.order[places.clone()], period))).collect()
+        self.loops
+            .iter()
+            .map(|places| least(-1, longest, 1, |period| allows(&self.order[places.clone()], period)))
+            .collect()
     }
 
     /// The earliest that each output can be in the last stage, for a period that can be met.
     pub fn output_times(&self, schedule: Schedule) -> Vec<Ticks> {
         let Some(Earliest { stages, times, .. }) = self.earliest(schedule, FIRST) else { return Vec::new() };
-        self.outputs.iter().map(|arc| arc.map_or(0, |arc| self.through(&arc, schedule.last(), &stages, &times))).collect()
+        self.outputs
+            .iter()
+            .map(|arc| arc.map_or(0, |arc| self.through(&arc, schedule.last(), &stages, &times)))
+            .collect()
     }
 }

@@ -24,10 +24,12 @@ impl DelayGraph {
         let (mut roots, mut held) = (vec![None::<Arc>; state.len()], vec![false; self.nodes.len()]);
         for &own in &order {
             let StateBit { node, next, cycles, is_steady, .. } = state[own];
-            let taken = next.and_then(|node| number(node).map_or(Some(Arc { node, delay: 0, cycles: 0 }), |other| roots[other]));
+            let taken = next
+                .and_then(|node| number(node).map_or(Some(Arc { node, delay: 0, cycles: 0 }), |other| roots[other]));
             taken.iter().for_each(|arc| held[arc.node] |= !is_steady);
             state[own].is_anchor = taken.is_none();
-            roots[own] = Some(taken.map_or(Arc { node, delay: 0, cycles: 0 }, |arc| Arc { cycles: arc.cycles + cycles, ..arc }));
+            roots[own] =
+                Some(taken.map_or(Arc { node, delay: 0, cycles: 0 }, |arc| Arc { cycles: arc.cycles + cycles, ..arc }));
         }
         self.outputs.iter().flatten().filter_map(|arc| number(arc.node)).for_each(|own| state[own].is_output = true);
         for arc in self.arcs.iter_mut().chain(self.outputs.iter_mut().flatten()) {
@@ -43,7 +45,8 @@ impl DelayGraph {
         let sources = |node: usize| self.arcs(node).iter().map(|arc| arc.node).chain(self.nodes[node].leader);
         let mut readers = vec![Vec::new(); self.nodes.len()];
         self.order.iter().for_each(|&node| sources(node).for_each(|source| readers[source].push(node)));
-        let finished = Order::of(self.nodes.len(), self.order.iter().copied(), |node| readers[node].iter().copied()).nodes;
+        let finished =
+            Order::of(self.nodes.len(), self.order.iter().copied(), |node| readers[node].iter().copied()).nodes;
         let (mut order, mut loops, mut is_taken) = (Vec::new(), Vec::new(), vec![false; self.nodes.len()]);
         for node in finished.into_iter().rev() {
             let (start, mut open) = (order.len(), vec![node]);
@@ -63,7 +66,10 @@ impl DelayGraph {
     /// Whether an output rests on each bit of the state.
     pub(super) fn live_state(&self) -> Vec<bool> {
         let is_read = |bit: &StateBit| bit.is_output || bit.readers.iter().any(|&node| self.beyond[node].is_some());
-        let (mut is_live, mut open) = (vec![false; self.state.len()], Vec::from_iter((0..self.state.len()).filter(|&own| is_read(&self.state[own]))));
+        let (mut is_live, mut open) = (
+            vec![false; self.state.len()],
+            Vec::from_iter((0..self.state.len()).filter(|&own| is_read(&self.state[own]))),
+        );
         while let Some(own) = open.pop() {
             if !std::mem::replace(&mut is_live[own], true) {
                 open.extend(self.taken_bit(&self.state[own]));
@@ -83,7 +89,9 @@ impl DelayGraph {
         let longest = self.state.iter().map(|bit| bit.cycles + 1).max().unwrap_or(0);
         let dead = self.order.iter().map(|&node| stages[node]).fold(last, Stage::max) + longest;
         for node in (0..stages.len()).filter(|&node| self.beyond[node].is_none()) {
-            stages[node] = self.nodes[node].leader.map_or(if self.arcs(node).is_empty() { 0 } else { dead }, |leader| stages[leader]);
+            stages[node] = self.nodes[node]
+                .leader
+                .map_or(if self.arcs(node).is_empty() { 0 } else { dead }, |leader| stages[leader]);
         }
         let is_live = self.live_state();
         for (bit, &is_live) in self.state.iter().zip(&is_live) {
@@ -106,14 +114,23 @@ impl DelayGraph {
 
     /// For each bit of the state, the stage in which it takes its next value; none for a dead one.
     pub fn taken(&self, stages: &[Stage]) -> Vec<Option<Stage>> {
-        self.state.iter().zip(self.live_state()).map(|(bit, is_live)| is_live.then(|| stages[bit.node] + bit.cycles)).collect()
+        self.state
+            .iter()
+            .zip(self.live_state())
+            .map(|(bit, is_live)| is_live.then(|| stages[bit.node] + bit.cycles))
+            .collect()
     }
 
     /// For each bit of the state that is read: the stage that takes it, and when in that stage.
     pub fn state_times(&self, stages: &[Stage]) -> Vec<Option<(Stage, Ticks)>> {
         let times = self.times(stages);
-        let time = |bit: &StateBit, stage: Stage| bit.next.filter(|&next| stages[next] == stage).map_or(0, |next| times[next]);
-        self.state.iter().zip(self.taken(stages)).map(|(bit, stage)| stage.map(|stage| (stage, time(bit, stage)))).collect()
+        let time =
+            |bit: &StateBit, stage: Stage| bit.next.filter(|&next| stages[next] == stage).map_or(0, |next| times[next]);
+        self.state
+            .iter()
+            .zip(self.taken(stages))
+            .map(|(bit, stage)| stage.map(|stage| (stage, time(bit, stage))))
+            .collect()
     }
 
     /// For each bit of the state, the shortest period that a loop through it allows, if it lies on one.
@@ -122,11 +139,21 @@ impl DelayGraph {
         for (number, places) in self.loops.iter().enumerate() {
             self.order[places.clone()].iter().for_each(|&node| loop_of[node] = Some(number));
         }
-        self.takers_first.iter().rev().map(|&own| &self.state[own]).for_each(|bit| loop_of[bit.node] = bit.next.and_then(|next| loop_of[next]));
-        let mut is_on_loop = Vec::from_iter(self.state.iter().map(|bit| bit.readers.iter().any(|&node| loop_of[node] == loop_of[bit.node])));
+        self.takers_first
+            .iter()
+            .rev()
+            .map(|&own| &self.state[own])
+            .for_each(|bit| loop_of[bit.node] = bit.next.and_then(|next| loop_of[next]));
+        let mut is_on_loop = Vec::from_iter(
+            self.state.iter().map(|bit| bit.readers.iter().any(|&node| loop_of[node] == loop_of[bit.node])),
+        );
         for &own in &self.takers_first {
             self.taken_bit(&self.state[own]).into_iter().for_each(|taken| is_on_loop[taken] |= is_on_loop[own]);
         }
-        self.state.iter().zip(is_on_loop).map(|(bit, is_on_loop)| Some(periods[loop_of[bit.node].filter(|_| is_on_loop)?])).collect()
+        self.state
+            .iter()
+            .zip(is_on_loop)
+            .map(|(bit, is_on_loop)| Some(periods[loop_of[bit.node].filter(|_| is_on_loop)?]))
+            .collect()
     }
 }

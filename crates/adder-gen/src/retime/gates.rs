@@ -36,7 +36,13 @@ impl<'a> Staged<'a> {
     }
 
     /// `node` gives that of each output net of `logic`. With state it is still open, and has its next values at outputs.
-    pub fn finish(mut self, graph: &DelayGraph, logic: &Netlist, clocking: Clocking, node: impl Fn(Net) -> usize) -> Netlist {
+    pub fn finish(
+        mut self,
+        graph: &DelayGraph,
+        logic: &Netlist,
+        clocking: Clocking,
+        node: impl Fn(Net) -> usize,
+    ) -> Netlist {
         let stages = graph.outputs.iter().map(|_| Some(clocking.latency as Stage)).chain(graph.taken(self.stages));
         let output = |(net, stage): (Net, Option<Stage>)| self.get(node(net), stage.unwrap_or(self.stages[node(net)]));
         let outputs = logic.output_nets().zip(stages).map(output).collect();

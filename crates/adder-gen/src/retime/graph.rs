@@ -107,7 +107,11 @@ impl DelayGraph {
                 beyond[node] = Some(stages);
                 self.nodes[node].leader.into_iter().for_each(|leader| open.push_front((leader, stages)));
                 for arc in self.arcs(node) {
-                    if arc.cycles == 0 { open.push_front((arc.node, stages)) } else { open.push_back((arc.node, stages + arc.cycles)) }
+                    if arc.cycles == 0 {
+                        open.push_front((arc.node, stages))
+                    } else {
+                        open.push_back((arc.node, stages + arc.cycles))
+                    }
                 }
             }
         }

@@ -1,23 +1,14 @@
-//! The cheapest way to *set* some vertices, where one may imply another: a minimum cut, by Dinic's maximum flow.
+//! The cheapest way to *set* some vertices, where one may imply another: a minimum cut, by Goldberg and Tarjan's
+//! push-relabel method. Its loops have no iterators, for the sake of unoptimised builds.
+
+use std::collections::VecDeque;
 
 /// The capacity of an edge that may not be cut.
-const UNCUTTABLE: u32 = u32::MAX / 2;
+const UNCUTTABLE: i64 = i64::MAX / 4;
 /// The vertex that is never set, and the one that always is.
 pub(super) const SOURCE: usize = 0;
 pub(super) const SINK: usize = 1;
 const NONE: usize = usize::MAX;
-
-/// Edges come in pairs: `edge ^ 1` is the way back.
-struct Edge {
-    to: usize,
-    room: u32,
-    next: usize,
-}
-
-pub(super) struct Flow {
-    first_edges: Vec<usize>,
-    edges: Vec<Edge>,
-}
 
 /// Which of several equal cuts to take.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -26,29 +17,45 @@ pub(super) enum Nearest {
     Sink,
 }
 
+pub(super) struct Flow {
+    vertices: usize,
+    /// From, to, and the capacity.
+    edges: Vec<(usize, usize, i64)>,
+}
+
+/// Each edge and its way back, by the vertex that they leave.
+struct Network {
+    firsts: Vec<usize>,
+    edges: Vec<Edge>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Edge {
+    to: usize,
+    back: usize,
+    room: i64,
+}
+
 impl Flow {
     /// With so many vertices after the source and the sink.
     pub fn new(vertices: usize) -> Self {
-        Self { first_edges: vec![NONE; 2 + vertices], edges: Vec::new() }
+        Self { vertices: 2 + vertices, edges: Vec::new() }
     }
 
     pub fn vertex(&mut self) -> usize {
-        self.first_edges.push(NONE);
-        self.first_edges.len() - 1
+        self.vertices += 1;
+        self.vertices - 1
     }
 
     /// It costs `capacity` to set `to` and not `from`.
-    pub fn cost(&mut self, from: usize, to: usize, capacity: u32) {
+    pub fn cost(&mut self, from: usize, to: usize, capacity: i64) {
         if from != to && from != SINK && to != SOURCE {
-            for (from, to, room) in [(from, to, capacity), (to, from, 0)] {
-                let next = std::mem::replace(&mut self.first_edges[from], self.edges.len());
-                self.edges.push(Edge { to, room, next });
-            }
+            self.edges.push((from, to, capacity));
         }
     }
 
     /// It costs `capacity` to set `to`, and saves that to set `from`.
-    pub fn difference(&mut self, from: usize, to: usize, capacity: u32) {
+    pub fn difference(&mut self, from: usize, to: usize, capacity: i64) {
         self.cost(SOURCE, to, capacity);
         self.cost(from, SINK, capacity);
     }
@@ -77,75 +84,103 @@ impl Flow {
     }
 
     /// Whether each vertex is not set, which is to lie on the source's side.
-    pub fn cut(self, nearest: Nearest) -> Vec<bool> {
+    pub fn cut(mut self, nearest: Nearest) -> Vec<bool> {
+        let (is_turned, count) = (nearest == Nearest::Source, self.vertices);
+        let (source, sink) = if is_turned { (SINK, SOURCE) } else { (SOURCE, SINK) };
+        if is_turned {
+            self.edges.iter_mut().for_each(|(from, to, _)| std::mem::swap(from, to));
+        }
         // Most vertices have no choice, and the flow need not find its way through those.
-        let [with_source, with_sink] = [SOURCE, SINK].map(|end| self.distances(end, UNCUTTABLE - 1));
-        let image = |vertex: usize| match (with_source[vertex], with_sink[vertex]) {
-            (NONE, NONE) => vertex,
-            (NONE, _) => SINK,
-            _ => SOURCE,
-        };
-        let mut rest = Flow::new(self.first_edges.len() - 2);
-        for pair in self.edges.chunks(2).filter(|pair| (image(pair[1].to), image(pair[0].to)) != (SOURCE, SINK)) {
-            rest.cost(image(pair[1].to), image(pair[0].to), pair[0].room);
-        }
-        let sides = rest.least_cut(nearest);
-        (0..sides.len()).map(|vertex| sides[image(vertex)]).collect()
-    }
-
-    fn least_cut(mut self, nearest: Nearest) -> Vec<bool> {
-        loop {
-            let levels = self.distances(SOURCE, 0);
-            match nearest {
-                _ if levels[SINK] != NONE => self.saturate(&levels),
-                Nearest::Source => return levels.into_iter().map(|level| level != NONE).collect(),
-                Nearest::Sink => return self.distances(SINK, 0).into_iter().map(|level| level == NONE).collect(),
+        let forced =
+            Network::new(count, &Vec::from_iter(self.edges.iter().copied().filter(|edge| edge.2 == UNCUTTABLE)));
+        let (with_source, with_sink) = (forced.distances([source], false), forced.distances([sink], true));
+        let mut excess = vec![0; count];
+        self.edges.retain(|&(from, to, capacity)| {
+            let [leaves, enters] = [with_source[from] != NONE, with_sink[to] != NONE];
+            let matters = with_sink[from] == NONE && with_source[to] == NONE;
+            match (leaves, enters) {
+                (true, false) if matters => excess[to] += capacity,
+                (false, true) if matters => excess[from] -= capacity,
+                _ => {}
             }
+            matters && !leaves && !enters
+        });
+        let heights = Network::new(count, &self.edges).drain(&mut excess);
+        (0..count).map(|vertex| (heights[vertex] == NONE && with_sink[vertex] == NONE) != is_turned).collect()
+    }
+}
+
+impl Network {
+    fn new(vertices: usize, all: &[(usize, usize, i64)]) -> Self {
+        let (mut firsts, mut edges) = (vec![0; vertices + 1], vec![Edge::default(); 2 * all.len()]);
+        for &(from, to, _) in all {
+            firsts[from] += 1;
+            firsts[to] += 1;
         }
+        (1..=vertices).for_each(|vertex| firsts[vertex] += firsts[vertex - 1]);
+        for &(from, to, room) in all {
+            (firsts[from], firsts[to]) = (firsts[from] - 1, firsts[to] - 1);
+            edges[firsts[from]] = Edge { to, back: firsts[to], room };
+            edges[firsts[to]] = Edge { to: from, back: firsts[from], room: 0 };
+        }
+        Self { firsts, edges }
     }
 
-    /// Over the edges with more than `room`: from the source, or to the sink.
-    fn distances(&self, end: usize, room: u32) -> Vec<usize> {
-        let (mut all, mut queue, mut next) = (vec![NONE; self.first_edges.len()], vec![end], 0);
-        let (levels, edges, backwards) = (all.as_mut_slice(), self.edges.as_slice(), usize::from(end == SINK));
-        levels[end] = 0;
+    /// Over the edges with room: from the nearest of `ends`, or `backwards` to it.
+    fn distances(&self, ends: impl IntoIterator<Item = usize>, backwards: bool) -> Vec<usize> {
+        let (mut all, mut queue, mut next) = (vec![NONE; self.firsts.len() - 1], Vec::from_iter(ends), 0);
+        let (levels, edges, firsts) = (all.as_mut_slice(), self.edges.as_slice(), self.firsts.as_slice());
+        queue.iter().for_each(|&end| levels[end] = 0);
         while let Some(&vertex) = queue.get(next) {
-            let mut edge = self.first_edges[vertex];
-            while edge != NONE {
-                if edges[edge ^ backwards].room > room && levels[edges[edge].to] == NONE {
-                    levels[edges[edge].to] = levels[vertex] + 1;
-                    queue.push(edges[edge].to);
+            let mut edge = firsts[vertex];
+            while edge < firsts[vertex + 1] {
+                let Edge { to, back, room } = edges[edge];
+                if levels[to] == NONE && (if backwards { edges[back].room } else { room }) > 0 {
+                    levels[to] = levels[vertex] + 1;
+                    queue.push(to);
                 }
-                edge = edges[edge].next;
+                edge += 1;
             }
             next += 1;
         }
         all
     }
 
-    /// Fills every shortest path.
-    fn saturate(&mut self, levels: &[usize]) {
-        let (mut untried, mut path) = (self.first_edges.clone(), Vec::<usize>::new());
-        let (untried, edges) = (untried.as_mut_slice(), self.edges.as_mut_slice());
-        let mut vertex = SOURCE;
+    /// Moves all the excess that it can to the vertices with a negative one. Gives the distance of each from what is left of those.
+    fn drain(&mut self, excess: &mut [i64]) -> Vec<usize> {
         loop {
-            let edge = untried[vertex];
-            if vertex == SINK {
-                let most = path.iter().map(|&edge| edges[edge].room).min().unwrap_or(0);
-                for edge in path.drain(..) {
-                    edges[edge].room -= most;
-                    edges[edge ^ 1].room += most;
+            let mut all = self.distances((0..excess.len()).filter(|&vertex| excess[vertex] < 0), true);
+            let mut active =
+                VecDeque::from_iter((0..excess.len()).filter(|&vertex| excess[vertex] > 0 && all[vertex] != NONE));
+            if active.is_empty() {
+                return all;
+            }
+            // The heights are found anew once the pushes have taken about as long as that does.
+            let (heights, edges, firsts) = (all.as_mut_slice(), self.edges.as_mut_slice(), self.firsts.as_slice());
+            let mut work = 0;
+            while work <= edges.len()
+                && let Some(vertex) = active.pop_front()
+            {
+                let (mut edge, mut lowest) = (firsts[vertex], NONE);
+                work += 1 + firsts[vertex + 1] - edge;
+                while edge < firsts[vertex + 1] && excess[vertex] > 0 {
+                    let Edge { to, back, room } = edges[edge];
+                    if room > 0 && heights[to] < heights[vertex] {
+                        let amount = if room < excess[vertex] { room } else { excess[vertex] };
+                        if excess[to] <= 0 && excess[to] + amount > 0 {
+                            active.push_back(to);
+                        }
+                        (edges[edge].room, edges[back].room) = (room - amount, edges[back].room + amount);
+                        (excess[vertex], excess[to]) = (excess[vertex] - amount, excess[to] + amount);
+                    } else if room > 0 && heights[to] < lowest {
+                        lowest = heights[to];
+                    }
+                    edge += 1;
                 }
-                vertex = SOURCE;
-            } else if edge == NONE {
-                let Some(back) = path.pop() else { return };
-                vertex = edges[back ^ 1].to;
-                untried[vertex] = edges[back].next;
-            } else if edges[edge].room > 0 && levels[edges[edge].to] == levels[vertex] + 1 {
-                path.push(edge);
-                vertex = edges[edge].to;
-            } else {
-                untried[vertex] = edges[edge].next;
+                if excess[vertex] > 0 {
+                    heights[vertex] = lowest.saturating_add(1);
+                    active.extend((lowest != NONE).then_some(vertex));
+                }
             }
         }
     }

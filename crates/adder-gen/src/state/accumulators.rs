@@ -55,7 +55,10 @@ impl Accumulator {
             }
             Node::Choice { condition, yes, no } => match [find(yes), find(no)] {
                 [None, None] => None,
-                [one, other] => Some(Self::Choice(condition, [one.unwrap_or(Self::Loaded(yes)), other.unwrap_or(Self::Loaded(no))].into())),
+                [one, other] => Some(Self::Choice(
+                    condition,
+                    [one.unwrap_or(Self::Loaded(yes)), other.unwrap_or(Self::Loaded(no))].into(),
+                )),
             },
             _ => None,
         }
@@ -116,7 +119,11 @@ impl Rewriter<'_> {
     pub fn add_saved(&mut self, state: &State) -> Linear {
         let Type { bits, .. } = self.old.expression.type_of(state.present);
         let sum = State { start: Type::unsigned(bits).wrap(&state.start), ..state.clone() };
-        let carries = State { start: BigInt::ZERO, name: state.name.as_ref().map(|name| format!("carries of {name}")), ..state.clone() };
+        let carries = State {
+            start: BigInt::ZERO,
+            name: state.name.as_ref().map(|name| format!("carries of {name}")),
+            ..state.clone()
+        };
         let presents = [self.add_state(Type::unsigned(bits), &sum), self.add_state(Type::unsigned(bits - 1), &carries)];
         self.witness.saved.insert(state.present, (presents, Default::default()));
         Linear::of(presents[0]) + Linear::of(presents[1]).times(&2.into())
@@ -134,7 +141,8 @@ impl Rewriter<'_> {
             let next = self.either(accumulator, &(Linear::of(present) + addend.clone()), &addend);
             return self.connect(present, next);
         };
-        let [one, other] = [Linear::of(sum), Linear::of(carries).times(&2.into())].map(|row| self.either(accumulator, &row, &Linear::default()));
+        let [one, other] = [Linear::of(sum), Linear::of(carries).times(&2.into())]
+            .map(|row| self.either(accumulator, &row, &Linear::default()));
         // A bit of the sum comes back to itself, so it goes last.
         let rows = [addend, other, one];
         let [xor, majority] = self.words().full_adders(rows.clone());

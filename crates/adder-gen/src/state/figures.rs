@@ -45,14 +45,26 @@ impl StateFigures {
         let (mut bits, mut words) = (closed.state_stages.iter().zip(graph.state_periods()), Vec::new());
         for state in &function.state {
             let own = bits.by_ref().take(function.expression.type_of(state.present).bits);
-            let (stages, periods): (Vec<_>, Vec<_>) = own.map(|(stage, period)| (stage.map(|stage| stage + 1), period)).unzip();
+            let (stages, periods): (Vec<_>, Vec<_>) =
+                own.map(|(stage, period)| (stage.map(|stage| stage + 1), period)).unzip();
             let (period, is_read) = (periods.into_iter().max().flatten(), stages.iter().any(Option::is_some));
             let loop_period = period.map(|ticks| ticks as f64 / unit as f64);
-            let word = |name: &String| StateWord { name: name.clone(), stages, loop_period, sets_period: period >= Some(least) };
+            let word = |name: &String| StateWord {
+                name: name.clone(),
+                stages,
+                loop_period,
+                sets_period: period >= Some(least),
+            };
             words.extend(state.name.as_ref().filter(|_| is_read).map(word));
         }
         let Held { is_transposed, is_carry_save, .. } = *held;
-        Self { registers: registers.into_iter().collect(), words, is_transposed, is_carry_save, period: least as f64 / unit as f64 }
+        Self {
+            registers: registers.into_iter().collect(),
+            words,
+            is_transposed,
+            is_carry_save,
+            period: least as f64 / unit as f64,
+        }
     }
 
     /// With all times scaled, so that the block's least period is this one.

@@ -23,7 +23,9 @@ pub struct Held {
 
 /// That which was written comes first. Carry-save form is of no use on a carry chain.
 pub fn forms(function: &Arc<Function>, has_chains: bool) -> Result<Vec<Held>> {
-    let accumulators = BTreeMap::from_iter(function.state.iter().filter_map(|state| Some((state.present, Accumulator::of(function, state)?))));
+    let accumulators = BTreeMap::from_iter(
+        function.state.iter().filter_map(|state| Some((state.present, Accumulator::of(function, state)?))),
+    );
     let sums = transposable(function, |state| !accumulators.contains_key(&state));
     let mut ways = vec![Way::AsWritten];
     ways.extend(accumulators.values().any(|own| own.has_logic(function)).then_some(Way::AddendFirst));
@@ -36,7 +38,9 @@ pub fn forms(function: &Arc<Function>, has_chains: bool) -> Result<Vec<Held>> {
         for value in old.values() {
             let (ty, sum) = (old.type_of(value), sums.get(&value).filter(|_| is_transposed));
             let number = match (function.state_of(value), sum) {
-                (Some(state), _) if way == Way::CarrySave && accumulators.contains_key(&value) => rewriter.add_saved(state),
+                (Some(state), _) if way == Way::CarrySave && accumulators.contains_key(&value) => {
+                    rewriter.add_saved(state)
+                }
                 (Some(state), _) => Linear::of(rewriter.add_state(ty, state)),
                 (_, Some(sum)) => rewriter.add_transposed(value, sum),
                 _ => {
@@ -61,7 +65,12 @@ pub fn forms(function: &Arc<Function>, has_chains: bool) -> Result<Vec<Held>> {
         }
         rewriter.new.results = function.results.iter().map(|&result| rewriter.image(result)).collect();
         let proof = prove_encoding(function, &rewriter.new, &rewriter.witness)?;
-        all.push(Held { machine: Machine::new(rewriter.new.into()), is_transposed, is_carry_save: way == Way::CarrySave, proof });
+        all.push(Held {
+            machine: Machine::new(rewriter.new.into()),
+            is_transposed,
+            is_carry_save: way == Way::CarrySave,
+            proof,
+        });
     }
     Ok(all)
 }

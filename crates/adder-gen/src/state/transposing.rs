@@ -21,7 +21,9 @@ pub(super) struct Aged {
 pub(super) fn transposable(function: &Function, may_open: impl Fn(Value) -> bool) -> BTreeMap<Value, Aged> {
     let (words, readers, mut all) = (&function.expression, function.step().readers(), BTreeMap::new());
     let mut swallowed = BTreeSet::<Value>::new();
-    for value in words.values().rev().filter(|&value| readers[value.index()] > 0 && matches!(words.node(value), Node::Sum(_))) {
+    for value in
+        words.values().rev().filter(|&value| readers[value.index()] > 0 && matches!(words.node(value), Node::Sum(_)))
+    {
         if swallowed.contains(&value) {
             continue;
         }
@@ -37,7 +39,8 @@ pub(super) fn transposable(function: &Function, may_open: impl Fn(Value) -> bool
             let (mut root, mut age, mut path) = (term, 0, BTreeSet::new());
             let is_delay = |state: &&State| state.start == BigInt::ZERO && may_open(state.present);
             // A ring of registers ends where it has begun.
-            while let Some(state) = function.state_of(root).filter(is_delay).filter(|state| path.insert(state.present)) {
+            while let Some(state) = function.state_of(root).filter(is_delay).filter(|state| path.insert(state.present))
+            {
                 (root, age) = (state.next, age + state.cycles);
             }
             aged.opened.extend(path);

@@ -12,7 +12,8 @@ impl Netlist {
     /// The controls are gates before the registers, unless it has such gates already.
     pub fn frame(&self) -> Netlist {
         let (controls, count) = (self.clocking.controls(), self.registers().count());
-        let shapes = |ports: &[Port], more: PortShape| Vec::from_iter(ports.iter().map(|port| port.shape.clone()).chain([more]));
+        let shapes =
+            |ports: &[Port], more: PortShape| Vec::from_iter(ports.iter().map(|port| port.shape.clone()).chain([more]));
         let mut builder = Builder::new(&shapes(&self.inputs, PortShape::vector("inner", controls.len() + count)));
         let (mut images, inner) = (self.leaves_as_they_are(), builder.input(self.inputs.len()));
         let wires = controls.iter().map(|port| self.control(port));
@@ -26,13 +27,15 @@ impl Netlist {
             controls.iter().position(|&own| own == port && self.control(port).is_none()).map(|place| inner[place])
         };
         let (enable, reset) = (control(Clocking::ENABLE), control(Clocking::RESET));
-        let (mut builder, mut outputs) = (builder.sharing(), Vec::from_iter(self.output_nets().map(|net| images[net.index()])));
+        let (mut builder, mut outputs) =
+            (builder.sharing(), Vec::from_iter(self.output_nets().map(|net| images[net.index()])));
         let stays = reset.map_or(Net::ONE, |reset| builder.not(reset));
         // The controls are joined once, so that a path crosses a single AND and OR.
         let holds = enable.map_or(Net::ZERO, |enable| builder.not(enable));
         let [takes, keeps] = [enable.unwrap_or(Net::ONE), holds].map(|net| builder.and(net, stays));
         for (register, next) in self.registers() {
-            let (taken, kept) = (builder.and(takes, images[next.index()]), builder.and(keeps, images[register.index()]));
+            let (taken, kept) =
+                (builder.and(takes, images[next.index()]), builder.and(keeps, images[register.index()]));
             let rest = builder.or(kept, reset.filter(|_| self.starts_high(register)).unwrap_or(Net::ZERO));
             outputs.push(builder.or(taken, rest));
         }

@@ -1,16 +1,16 @@
 //! The one netlist that every generator builds and every back end reads.
 
-mod frame;
-mod simulation;
 mod arithmetic;
 mod builder;
 mod cell;
+mod frame;
 mod gate;
 mod graph;
 mod known;
 mod names;
 mod operator;
 mod port;
+mod simulation;
 mod sweep;
 #[cfg(test)]
 mod tests;

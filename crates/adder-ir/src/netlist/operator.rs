@@ -43,6 +43,7 @@ impl Part<'_> {
 }
 
 /// The bits of a sum, and the carry into each column.
+#[derive(Clone)]
 pub struct Added {
     pub sums: Vec<Net>,
     pub carries: Vec<Net>,

@@ -15,8 +15,6 @@ impl Controls {
     }
 }
 
-
-
 /// The level of each net of a netlist of gates. Most simulations run in debug builds, so its loops have no iterators.
 pub struct Simulation {
     pub levels: Vec<bool>,
@@ -57,8 +55,12 @@ impl Simulation {
         });
         let controls = netlist.clocking().controls().iter().filter_map(|&port| Some((port, netlist.control(port)?)));
         let registers = netlist.registers().map(|(net, next)| (net, next, netlist.starts_high(net))).collect();
-        let program =
-            Program { first_gate: netlist.first_gate(), steps: steps.collect(), registers, controls: controls.collect() };
+        let program = Program {
+            first_gate: netlist.first_gate(),
+            steps: steps.collect(),
+            registers,
+            controls: controls.collect(),
+        };
         Self::starting(program.into())
     }
 
@@ -84,7 +86,8 @@ impl Simulation {
 
     /// All gates settle in one pass, however deep they are.
     pub fn settle(&mut self) {
-        let (mut rest, mut net, levels) = (self.program.steps.as_slice(), self.program.first_gate, &mut self.levels[..]);
+        let (mut rest, mut net, levels) =
+            (self.program.steps.as_slice(), self.program.first_gate, &mut self.levels[..]);
         while let [Step { x, y, table }, more @ ..] = rest {
             let row = levels[*x as usize] as u8 | (levels[*y as usize] as u8) << 1;
             levels[net] = *table >> row & 1 == 1;
@@ -94,12 +97,15 @@ impl Simulation {
 
     /// A rising edge of the clock, once the gates have settled.
     pub fn tick(&mut self) {
-        let Controls { enable, reset } = if self.program.controls.is_empty() { self.controls } else { Controls::RUNNING };
+        let Controls { enable, reset } =
+            if self.program.controls.is_empty() { self.controls } else { Controls::RUNNING };
         if enable || reset {
             // None may take a level that has just moved.
             let registers = &self.program.registers;
             self.taken.clear();
-            self.taken.extend(registers.iter().map(|&(_, next, start)| if reset { start } else { self.levels[next.index()] }));
+            self.taken.extend(
+                registers.iter().map(|&(_, next, start)| if reset { start } else { self.levels[next.index()] }),
+            );
             registers.iter().zip(&self.taken).for_each(|((net, ..), &level)| self.levels[net.index()] = level);
         }
     }
@@ -120,7 +126,8 @@ impl<'a> Idle<'a> {
     pub fn new(function: &Function, step: &'a Netlist) -> Self {
         let next = step.output_nets().skip(function.output_bits());
         let bits = function.state_bits().zip(next);
-        let bits = bits.map(|((state, place), next)| (next, state.cycles, state.start.bit(place as u64), VecDeque::new()));
+        let bits =
+            bits.map(|((state, place), next)| (next, state.cycles, state.start.bit(place as u64), VecDeque::new()));
         let mut idle = Self { step, bits: bits.collect(), inputs: Vec::new(), levels: Vec::new(), cycle: 0 };
         idle.settle();
         idle
@@ -128,7 +135,8 @@ impl<'a> Idle<'a> {
 
     fn settle(&mut self) {
         let mut inputs = vec![0; self.step.input_bits() - self.bits.len()];
-        let present = self.bits.iter().map(|(_, cycles, start, line)| if line.len() == *cycles { line[0] } else { *start });
+        let present =
+            self.bits.iter().map(|(_, cycles, start, line)| if line.len() == *cycles { line[0] } else { *start });
         inputs.extend(present.map(u64::from));
         // Most stay as they start.
         if inputs != self.inputs || self.levels.is_empty() {

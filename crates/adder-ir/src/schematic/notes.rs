@@ -40,13 +40,7 @@ impl Schematic {
             netlist.cell_types().iter().map(|cell| (cell.name.as_str(), cell)).collect();
         cells.values().try_for_each(|cell| writeln!(f, "// {cell}"))?;
         if clocking.has_clock() {
-            writeln!(
-                f,
-                "// stages {} {}{}",
-                clocking.latency + 1,
-                self.delay,
-                clocking.words()
-            )?;
+            writeln!(f, "// stages {} {}{}", clocking.latency + 1, self.delay, clocking.words())?;
         }
         let mut rest = &self.output_times[..];
         let outputs = netlist.outputs().iter().filter_map(|port| rest.split_off(..port.width()));

@@ -120,8 +120,12 @@ impl Node {
             }
             Node::Bitwise(logic, ref operands) => Node::Bitwise(logic, all(operands)),
             Node::Derived(ref derived) => Node::Derived(match *derived {
-                Derived::Shift { value, amount, is_left } => Derived::Shift { value: of(value), amount: of(amount), is_left },
-                Derived::Index { selector, ref entries } => Derived::Index { selector: of(selector), entries: all(entries) },
+                Derived::Shift { value, amount, is_left } => {
+                    Derived::Shift { value: of(value), amount: of(amount), is_left }
+                }
+                Derived::Index { selector, ref entries } => {
+                    Derived::Index { selector: of(selector), entries: all(entries) }
+                }
                 Derived::Quotient(x, ref divisor) => Derived::Quotient(of(x), divisor.clone()),
                 Derived::Remainder(x, ref divisor) => Derived::Remainder(of(x), divisor.clone()),
             }),

@@ -95,8 +95,8 @@ impl Function {
             inputs: Vec::new(),
             outputs: Vec::new(),
             results: Vec::new(),
- state: Vec::new(),
- is_clocked: false,
+            state: Vec::new(),
+            is_clocked: false,
         }
     }
 

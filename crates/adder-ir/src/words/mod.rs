@@ -1,6 +1,5 @@
 //! What a circuit computes: named, typed ports, and the exact integer expression between them.
 
-mod state;
 mod bits;
 mod bounds;
 mod expression;
@@ -9,6 +8,7 @@ mod linear;
 mod lowering;
 mod number;
 mod range;
+mod state;
 
 pub use expression::{Bit, Derived, Expression, Logic, Node};
 pub use function::{Function, PortShape, State};

@@ -19,7 +19,6 @@ impl Function {
         self.state.len() - 1
     }
 
-
     /// The one whose present value this is.
     pub fn state_of(&self, value: Value) -> Option<&State> {
         let &Node::Input(number, _) = self.expression.node(value) else { return None };
@@ -49,7 +48,8 @@ impl Function {
     /// The *step*: the logic of one cycle. Each number of the state is one more input, and its next value one more
     /// output. One that no output rests on is only passed through.
     pub fn step(&self) -> Function {
-        let (mut step, mut is_live) = (Function { is_clocked: false, ..self.clone() }, vec![false; self.expression.nodes().len()]);
+        let (mut step, mut is_live) =
+            (Function { is_clocked: false, ..self.clone() }, vec![false; self.expression.nodes().len()]);
         self.sources(self.results.iter().copied()).nodes.into_iter().for_each(|value| is_live[value] = true);
         for (number, State { present, next, .. }) in std::mem::take(&mut step.state).into_iter().enumerate() {
             let port = |side: &str| PortShape {
@@ -80,7 +80,6 @@ pub struct Controls {
 impl Controls {
     /// As in a block that has neither.
     pub const RUNNING: Self = Self { enable: true, reset: false };
-
 }
 
 /// What a block has to do, cycle by cycle: its function behind `latency` registers on the inputs, which start at 0.
@@ -96,7 +95,6 @@ impl<'a> Behaviour<'a> {
     pub fn new(function: &'a Function, latency: usize) -> Self {
         Self { function, latency, inputs: VecDeque::new(), lines: vec![VecDeque::new(); function.state.len()] }
     }
-
 
     fn numbers(&self, inputs: &[BigUint]) -> Vec<BigInt> {
         let mut all = match self.latency {

@@ -39,7 +39,7 @@ pub fn write_blif(f: &mut impl Write, netlist: &Netlist, name: &str, arrivals: &
         match gate.map(|input| names.of(input)) {
             Gate::And(x, y) => writeln!(f, ".names {x} {y} {net}\n11 1"),
             Gate::Or(x, y) => writeln!(f, ".names {x} {y} {net}\n1- 1\n-1 1"),
-            Gate::Xor(x, y) => writeln!(f, ".names {x} {y} {net}\n01 1\n10 1"),
+            Gate::Xor(x, y) => writeln!(f, ".names {x} {y} {net}\n10 1\n01 1"),
             Gate::Not(x) => writeln!(f, ".names {x} {net}\n0 1"),
             Gate::Repeater(x) => writeln!(f, ".names {x} {net}\n1 1"),
             Gate::Register(x) => {
@@ -53,7 +53,12 @@ pub fn write_blif(f: &mut impl Write, netlist: &Netlist, name: &str, arrivals: &
                     writeln!(f, ".names {} {next} {net}_reset\n{rows}", Clocking::RESET)?;
                     next = format!("{net}_reset");
                 }
-                writeln!(f, ".latch {next} {net} re {} {}", Clocking::CLOCK, if has_state { start } else { UNKNOWN_AT_START })
+                writeln!(
+                    f,
+                    ".latch {next} {net} re {} {}",
+                    Clocking::CLOCK,
+                    if has_state { start } else { UNKNOWN_AT_START }
+                )
             }
         }?;
     }

@@ -26,8 +26,15 @@ fn slices(bundle: &str, ports: &[PortShape]) -> Vec<String> {
 }
 
 /// Without `has_starts` the module is of cells, whose registers start anywhere.
-pub fn write_testbench(f: &mut Formatter<'_>, function: &Function, clocking: Clocking, name: &str, has_starts: bool) -> Result {
-    let warm_up = if has_starts || clocking.reset || !clocking.has_state { 0 } else { clocking.latency + function.memory() };
+pub fn write_testbench(
+    f: &mut Formatter<'_>,
+    function: &Function,
+    clocking: Clocking,
+    name: &str,
+    has_starts: bool,
+) -> Result {
+    let warm_up =
+        if has_starts || clocking.reset || !clocking.has_state { 0 } else { clocking.latency + function.memory() };
     let (input_bits, latency) = (function.inputs().iter().map(|port| port.ty.bits).sum::<usize>(), clocking.latency);
     // A counter may have no input at all.
     let (input_top, output_top) = (input_bits.max(1) - 1, function.output_bits() - 1);
@@ -83,7 +90,13 @@ pub fn write_testbench(f: &mut Formatter<'_>, function: &Function, clocking: Clo
 }
 
 /// Declares `name` as what `name_next` was so many cycles ago.
-fn write_line(f: &mut Formatter<'_>, clocking: Clocking, name: &str, (bits, cycles): (usize, usize), start: &BigInt) -> Result {
+fn write_line(
+    f: &mut Formatter<'_>,
+    clocking: Clocking,
+    name: &str,
+    (bits, cycles): (usize, usize),
+    start: &BigInt,
+) -> Result {
     writeln!(f, "  wire [{}:0] {name}, {name}_next;", bits - 1)?;
     if cycles == 0 {
         return writeln!(f, "  assign {name} = {name}_next;");
@@ -96,7 +109,13 @@ fn write_line(f: &mut Formatter<'_>, clocking: Clocking, name: &str, (bits, cycl
 }
 
 /// The reference is `latency` cycles ahead of the module. No output counts in the `warm_up` cycles after those.
-fn write_check(f: &mut Formatter<'_>, function: &Function, clocking: Clocking, latency: usize, warm_up: usize) -> Result {
+fn write_check(
+    f: &mut Formatter<'_>,
+    function: &Function,
+    clocking: Clocking,
+    latency: usize,
+    warm_up: usize,
+) -> Result {
     writeln!(f, "  task check;\n    begin")?;
     if clocking.reset {
         let pulse = "reset = 1; #1 clock = 1; #1 clock = 0; reset = 0;";
@@ -111,7 +130,11 @@ fn write_check(f: &mut Formatter<'_>, function: &Function, clocking: Clocking, l
         )?;
     }
     writeln!(f, "      #1 given[0] = stimulus; wanted[0] = expected;")?;
-    writeln!(f, "      if (applied >= {} && response !== wanted[{latency}]) begin\n        $write(\"FAIL:\");", latency + warm_up)?;
+    writeln!(
+        f,
+        "      if (applied >= {} && response !== wanted[{latency}]) begin\n        $write(\"FAIL:\");",
+        latency + warm_up
+    )?;
     for (port, slice) in function.inputs().iter().zip(slices(&format!("given[{latency}]"), function.inputs())) {
         writeln!(f, "        $write(\" {}=%h\", {slice});", port.name)?;
     }

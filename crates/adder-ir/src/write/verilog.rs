@@ -33,7 +33,8 @@ fn waivers(netlist: &Netlist) -> Vec<&'static str> {
     let is_read = netlist.live(|operator| operator.inputs().collect());
     let is_named_by_user = netlist.inputs().iter().any(|port| port.shape().place.is_some());
     let is_idle = netlist.clocking().has_clock() && netlist.registers().next().is_none();
-    let waivers = [("UNUSED", is_idle || is_read[2..netlist.first_gate()].contains(&false)), ("SYMRSVDWORD", is_named_by_user)];
+    let waivers =
+        [("UNUSED", is_idle || is_read[2..netlist.first_gate()].contains(&false)), ("SYMRSVDWORD", is_named_by_user)];
     waivers.into_iter().filter_map(|(warning, is_needed)| is_needed.then_some(warning)).collect()
 }
 

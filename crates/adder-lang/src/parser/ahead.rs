@@ -46,7 +46,10 @@ impl<'a> Parser<'a> {
                 }));
             }
             (Some(Coming::Untyped), true) => "its past can be read once its line gives it a type".into(),
-            _ => format!("move its line up; or if this is a loop, give that a register: `reg {0}: u8 = ...` or `delay({0}, 1)`", name.text),
+            _ => format!(
+                "move its line up; or if this is a loop, give that a register: `reg {0}: u8 = ...` or `delay({0}, 1)`",
+                name.text
+            ),
         };
         Err(name.error(format!("{} has no value yet; {advice}", name.shown())))
     }

@@ -57,8 +57,21 @@ pub(super) fn refusal(token: Token) -> Option<Error> {
 
 impl<'a> Parser<'a> {
     pub fn new(text: &'a str) -> Result<Self> {
-        let (mut lexer, (program, names, in_order, functions, calls, coming, reserved)) = (Lexer::new(text)?, Default::default());
-        Ok(Self { next: lexer.next()?, lexer, program, names, in_order, functions, calls, coming, reserved, inside: None, depth: 0 })
+        let (mut lexer, (program, names, in_order, functions, calls, coming, reserved)) =
+            (Lexer::new(text)?, Default::default());
+        Ok(Self {
+            next: lexer.next()?,
+            lexer,
+            program,
+            names,
+            in_order,
+            functions,
+            calls,
+            coming,
+            reserved,
+            inside: None,
+            depth: 0,
+        })
     }
 
     pub fn take(&mut self) -> Result<Token<'a>> {

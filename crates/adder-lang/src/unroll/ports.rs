@@ -19,7 +19,8 @@ pub fn parse(text: &str) -> Result<Function> {
     let (arithmetic, slots) =
         (Arithmetic::new(Function::new("timing_datapath", "A datapath.".into())), vec![None; program.slots]);
     let (births, branch_start, trail, depth, pasts, delays) = Default::default();
-    let mut unroller = Unroller { program, arithmetic, slots, births, branch_start, trail, passes: 1, depth, pasts, delays };
+    let mut unroller =
+        Unroller { program, arithmetic, slots, births, branch_start, trail, passes: 1, depth, pasts, delays };
     program.lines.iter().try_for_each(|line| unroller.line(line))?;
     Ok(Function { is_clocked: program.has_state, ..unroller.arithmetic.function })
 }
@@ -41,7 +42,6 @@ fn port(name: Token, mut shape: &Shape) -> Result<PortShape> {
     let is_vector = array.is_some() || ty != Type::unsigned(1);
     Ok(PortShape { ty, is_vector, array, place: Some(name.place), ..PortShape::wire(name.text) })
 }
-
 
 impl<'a> Unroller<'_, 'a> {
     fn line(&mut self, Line { binding, value, is_port, is_register, start }: &Line<'a>) -> Result<()> {

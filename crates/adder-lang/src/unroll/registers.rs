@@ -28,7 +28,8 @@ impl<'a> Unroller<'_, 'a> {
 
     /// The rest of a register's line: it takes `next`, and starts at `start`.
     pub fn define(&mut self, name: Token, slot: usize, next: &Item, start: Option<&Expr<'a>>) -> Result<()> {
-        let Variable { item: present, shape, .. } = self.declare(slot).and_then(|()| self.variable(name, slot))?.clone();
+        let Variable { item: present, shape, .. } =
+            self.declare(slot).and_then(|()| self.variable(name, slot))?.clone();
         self.connect(&present, next);
         let Some(start) = start else { return Ok(()) };
         let given = self.value(start, None)?;
@@ -56,12 +57,19 @@ impl<'a> Unroller<'_, 'a> {
                 self.arithmetic.function.state[state].name = Some(name.into());
                 Item::Number(Number::of_type(Linear::of(self.arithmetic.function.state[state].present), *ty))
             }
-            Shape::Array(element, length) => {
-                Item::array((0..*length).map(|place| self.fresh(token, &format!("{name}[{place}]"), element, cycles)).collect::<Result<_>>()?)
-            }
-            Shape::Tuple(parts) => {
-                Item::Tuple(parts.iter().zip(0..).map(|(part, place)| self.fresh(token, &format!("{name}.{place}"), part, cycles)).collect::<Result<Vec<_>>>()?.into())
-            }
+            Shape::Array(element, length) => Item::array(
+                (0..*length)
+                    .map(|place| self.fresh(token, &format!("{name}[{place}]"), element, cycles))
+                    .collect::<Result<_>>()?,
+            ),
+            Shape::Tuple(parts) => Item::Tuple(
+                parts
+                    .iter()
+                    .zip(0..)
+                    .map(|(part, place)| self.fresh(token, &format!("{name}.{place}"), part, cycles))
+                    .collect::<Result<Vec<_>>>()?
+                    .into(),
+            ),
         })
     }
 
@@ -89,7 +97,10 @@ impl<'a> Unroller<'_, 'a> {
             && let Some(shape) = self.stated(line.binding.ty.as_ref())?
         {
             if cycles == 0 {
-                return Err(value.token.error(format!("{} has no value yet, and a loop needs a delay of 1 or more", value.token.shown())));
+                return Err(value.token.error(format!(
+                    "{} has no value yet, and a loop needs a delay of 1 or more",
+                    value.token.shown()
+                )));
             }
             let past = self.fresh(value.token, value.token.text, &shape, cycles)?;
             self.pasts.entry(slot).or_default().push(past.clone());

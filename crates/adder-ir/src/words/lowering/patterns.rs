@@ -138,10 +138,11 @@ impl Finder<'_> {
 
     fn wrapped_sums(&self, value: Value) -> Option<Pattern> {
         let Node::Choice { condition, yes, no } = *self.words.node(value) else { return None };
-        let (&Node::Wrap(one, ty), &Node::Wrap(other, same)) = (self.words.node(yes), self.words.node(no)) else { return None };
+        let (&Node::Wrap(one, ty), &Node::Wrap(other, same)) = (self.words.node(yes), self.words.node(no)) else {
+            return None;
+        };
         let are_sums = [one, other].iter().all(|&own| matches!(self.words.node(own), Node::Sum(_)));
-        let are_own = [yes, no, one, other].iter().all(|own| self.readers[own.index()] == 1);
-        (ty == same && are_sums && are_own).then_some(Pattern::WrappedSums(condition, [one, other], ty))
+        (ty == same && are_sums).then_some(Pattern::WrappedSums(condition, [one, other], ty))
     }
 
     /// For a choice by a comparison of its own two arms: whether it takes the greater, and those arms.

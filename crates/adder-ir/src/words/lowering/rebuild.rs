@@ -37,7 +37,8 @@ impl Lowered {
         }
         let results = source.results.iter().map(|result| lowering.images[result.index()]).collect();
         let (inputs, outputs, summary) = (source.inputs.clone(), source.outputs.clone(), String::new());
-        let function = Function { expression: lowering.words, results, inputs, outputs, ..Function::new(source.title, summary) };
+        let function =
+            Function { expression: lowering.words, results, inputs, outputs, ..Function::new(source.title, summary) };
         Self { source: Arc::clone(source), function: function.into() }
     }
 
