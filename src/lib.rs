@@ -139,6 +139,9 @@ macro_rules! timing_sum {
 /// and `fn`. The manual has a tour and a reference. Widths, values and tables may be constants, as in
 /// `after: u<N> = pc + STEP`.
 ///
+/// `reg total: i32 = total + x` is a register, and `delay(x, 2)` is `x` two cycles ago. A block with either has a
+/// `clock`, and `stages` then pipelines its loops too.
+///
 /// `arrivals_NAME` gives the times of an input, and `required_NAME` the deadlines of an output.
 /// The other options and the constants are those of [`timing_adder!`].
 #[macro_export]
@@ -159,6 +162,8 @@ mod manual {
     struct Datapath;
     #[doc = include_str!("../docs/tour.md")]
     struct Tour;
+    #[doc = include_str!("../docs/state.md")]
+    struct State;
     #[doc = include_str!("../docs/blocks.md")]
     struct Blocks;
     #[doc = include_str!("../docs/cells.md")]

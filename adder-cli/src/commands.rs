@@ -34,7 +34,7 @@ const ON_CIRCUITS: [(&str, &str, &[&str]); 5] = [
     ),
     (
         "draw",
-        "Draw the prefix graph as SVG, with time running down the page",
+        "Draw the prefix graph as SVG, with time running down the page; with state, the stages and loops",
         &["--arrivals 0,0,1,2,3,3,2,1 -o adder.svg"],
     ),
     (

@@ -37,9 +37,9 @@ pub fn run(job: &Job, options: &Options) -> Result<Comparison> {
     job.progress.part("your deadline");
     let own = (free != *options).then(|| job.build(options)).transpose()?.map(|(report, _)| report);
     // With `stages = auto` the deadline has picked the stages, and all are compared in those.
-    match own.as_ref().map(|report| report.latency) {
-        Some(0) => free = free.without(Key::Stages).without(Key::Enable),
-        Some(latency) => free = free.stages(latency + 1),
+    match own.as_ref().map(|report| report.netlist.clocking()) {
+        Some(clocking) if clocking.has_clock() => free = free.stages(clocking.latency + 1),
+        Some(_) => free = free.without(Key::Stages).without(Key::Enable),
         None => {}
     }
     let front = front(job, &free.clone().algorithm(Algorithm::Auto))?;

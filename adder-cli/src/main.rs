@@ -13,6 +13,7 @@ mod output;
 mod picture;
 mod progress;
 mod report;
+mod state;
 
 use std::ffi::OsString;
 use std::io::Write;
@@ -57,9 +58,6 @@ fn on_circuit(name: &str, matches: &ArgMatches) -> Result<()> {
     {
         return Err(Error::usage(format!("{name} does not write the kind of file that the ending of --output names")));
     }
-    if name == "draw" && matches.contains_id("fpga") {
-        return Err(Error::usage("draw shows a prefix graph, and with --fpga there is none; try report or compare"));
-    }
     let (options, job) = (options::read(matches), Job::new(matches)?);
     let wants_json = || matches.get_flag("json") || ends_in(path, &["json"]);
     if name == "generate" {
@@ -76,6 +74,12 @@ fn on_circuit(name: &str, matches: &ArgMatches) -> Result<()> {
     let text = match (name, &made) {
         ("report", _) if wants_json() => report::json(&report, &made),
         ("report", _) => report::text(&report, &made, matches.contains_id("sdc")),
+        ("draw", _) if let Some(figures) = &report.state => picture::stages(&report, figures),
+        ("draw", _) if matches.contains_id("fpga") => {
+            return Err(Error::usage(
+                "draw shows a prefix graph, and with --fpga there is none; try report or compare",
+            ));
+        }
         ("draw", Made::Gates(circuit)) => picture::graph(&report, &circuit.diagram())?,
         ("draw", Made::Cells(mapped)) => picture::graph(&report, &mapped.diagram())?,
         _ => verify(&job, &made)?,

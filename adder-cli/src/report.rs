@@ -5,6 +5,7 @@ use adder_runtime::front::{Report, Step, Technology};
 use serde_json::{Value, json};
 
 use crate::job::Made;
+use crate::state;
 use crate::table::aligned;
 
 /// Rises only where a key changes its meaning or goes away.
@@ -59,8 +60,10 @@ pub fn text(report: &Report, made: &Made, has_sdc: bool) -> String {
         format!("{}{bits} at {first}{}", port.name(), if first == last { String::new() } else { format!(" to {last}") })
     };
     let inputs: Vec<String> = report.logic.inputs().iter().zip(&report.arrivals).map(input).collect();
-    let mut figures =
-        vec![row!["inputs", inputs.join(", ")], row!["delay", format!("{} {}", units.show(delay), units.time)]];
+    let mut figures = vec![
+        row!["inputs", if inputs.is_empty() { "none".into() } else { inputs.join(", ") }],
+        row!["delay", format!("{} {}", units.show(delay), units.time)],
+    ];
     let (size, origin) = match made {
         Made::Gates(circuit) => {
             if let Some(bound) = circuit.lower_bound() {
@@ -85,15 +88,21 @@ pub fn text(report: &Report, made: &Made, has_sdc: bool) -> String {
             (row!["area", format!("{size} in {gates} cells")], row!["timed", format!("before layout, {boundary}")])
         }
     };
-    let stages =
-        (latency > 0).then(|| row!["stages", format!("{}: latency {latency}, {registers} registers", latency + 1)]);
-    figures.extend([size].into_iter().chain(stages).chain([origin, row!["fan-out", report.max_fanout]]));
+    let stages = report
+        .netlist
+        .clocking()
+        .has_clock()
+        .then(|| row!["stages", format!("{}: latency {latency}, {registers} registers", latency + 1)]);
+    let held =
+        report.state.iter().flat_map(|own| [row!["state", state::form(own)], row!["period set by", state::limit(own)]]);
+    figures.extend([size].into_iter().chain(stages).chain(held).chain([origin, row!["fan-out", report.max_fanout]]));
 
     let mut bits = vec![row!["output", "time", "slack"]];
     bits.extend(outputs(report).map(|(name, time, slack)| row![name, units.show(time), units.show(slack)]));
     let mut path = vec![row!["critical path", "", "time"]];
     path.extend(report.critical_path.iter().map(|step| row![step.net, step.driver, units.show(step.time)]));
-    [aligned(&figures, 2), aligned(&bits, 1), aligned(&path, 2)].join("\n")
+    let state = report.state.as_ref().map(|own| state::tables(own, &units)).unwrap_or_default();
+    [vec![aligned(&figures, 2)], state, vec![aligned(&bits, 1), aligned(&path, 2)]].concat().join("\n")
 }
 
 pub fn json(report: &Report, made: &Made) -> String {
@@ -131,6 +140,7 @@ pub fn json(report: &Report, made: &Made) -> String {
     }
     let bit = |(name, time, slack)| json!({ "name": name, "time": number(time), "slack": number(slack) });
     let step = |step: &Step| json!({ "net": step.net, "driver": step.driver, "time": number(step.time) });
+    report.state.iter().for_each(|own| object["state"] = state::json(own));
     object["outputs"] = outputs(report).map(bit).collect();
     object["critical_path"] = report.critical_path.iter().map(step).collect();
     format!("{object}\n")

@@ -314,3 +314,24 @@ fn a_message_has_flags_for_options_and_leaves_the_users_text_alone() {
     fails(folder.path(), "report --arrivals-file `width`", 1, message);
     fails(folder.path(), "report --width 2 --enable", 2, "`--enable` needs registers to hold; give `--stages 2`");
 }
+
+#[test]
+fn reports_and_pictures_show_the_stages_and_the_loops() {
+    let options = "--datapath x:i8=>reg/**/total:i24=total+x,y:i12=(total>>12)+(delay(y,1)>>1) --fpga ice40 --stages 4";
+    let report: Value = serde_json::from_str(&prints(&format!("report --json {options}"))).unwrap();
+    let (stages, words) = (report["state"]["stages"].as_array().unwrap(), &report["state"]["words"]);
+    assert_eq!(json!(stages.iter().map(|own| own["registers"].as_u64().unwrap()).sum::<u64>()), report["registers"]);
+    assert_eq!(
+        [&words[0]["name"], &words[0]["sets_period"], &words[1]["sets_period"]],
+        [&json!("total"), &json!(false), &json!(true)]
+    );
+    assert!(words[0]["loop_period"].as_f64() < words[1]["loop_period"].as_f64());
+    for line in ["report", "draw"] {
+        let printed = prints(&format!("{line} {options}"));
+        assert!(
+            printed.contains("the loop through y") && printed.contains("total") && printed.contains("stage"),
+            "{printed}"
+        );
+    }
+    assert!(prints("compare --datapath x:u8=>reg/**/t:u8=t+x,y=t --enable --max-delay 9").contains("kogge-stone"));
+}

@@ -5,6 +5,10 @@ mod cells;
 mod fpga;
 mod language;
 mod programs;
+#[cfg(all(feature = "rust-hdl", feature = "liberty"))]
+mod sequential;
+#[cfg(all(feature = "rust-hdl", feature = "liberty"))]
+mod state;
 
 use adder_base::{Effort, Random};
 use adder_check::prove_sketch;

@@ -12,6 +12,7 @@ mod fpga;
 mod gates;
 mod proportions;
 mod rust_hdl;
+mod state;
 
 use std::process::Command;
 

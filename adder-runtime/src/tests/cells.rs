@@ -1,7 +1,7 @@
 //! The same on cells.
 
 #[path = "../../../crates/adder-cells/tests/made_up/mod.rs"]
-mod made_up;
+pub(super) mod made_up;
 
 use adder_cells::Target;
 use adder_gen::{Algorithm, Stages};

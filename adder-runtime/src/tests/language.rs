@@ -10,20 +10,20 @@ use num_bigint::BigInt;
 use super::Source;
 
 /// Whether it is signed, and its bits.
-type Type = (bool, usize);
+pub(super) type Type = (bool, usize);
 /// The value of each name. An array's elements follow each other.
-type Memory = Vec<BigInt>;
+pub(super) type Memory = Vec<BigInt>;
 type Code<T> = Rc<dyn Fn(&mut Memory) -> T>;
 
 #[derive(Clone)]
-struct Term(String, Code<BigInt>);
+pub(super) struct Term(pub String, pub Code<BigInt>);
 struct Statement(String, Code<()>);
 
 #[derive(Clone)]
-struct Name {
-    text: String,
-    place: usize,
-    ty: Option<Type>,
+pub(super) struct Name {
+    pub text: String,
+    pub place: usize,
+    pub ty: Option<Type>,
     /// Of an array.
     length: Option<usize>,
     is_mutable: bool,
@@ -37,18 +37,18 @@ pub struct Program {
     places: usize,
 }
 
-struct Writer<'a> {
-    random: &'a mut Random,
-    names: Vec<Name>,
-    places: usize,
-    functions: Vec<String>,
+pub(super) struct Writer<'a> {
+    pub random: &'a mut Random,
+    pub names: Vec<Name>,
+    pub places: usize,
+    pub functions: Vec<String>,
 }
 
-fn term(text: String, code: impl Fn(&mut Memory) -> BigInt + 'static) -> Term {
+pub(super) fn term(text: String, code: impl Fn(&mut Memory) -> BigInt + 'static) -> Term {
     Term(text, Rc::new(code))
 }
 
-fn literal(number: i64) -> Term {
+pub(super) fn literal(number: i64) -> Term {
     term(format!("({number})"), move |_| number.into())
 }
 
@@ -61,12 +61,12 @@ fn modulo(x: &BigInt, m: &BigInt) -> BigInt {
     (x % &size + &size) % size
 }
 
-fn cut((signed, bits): Type, x: BigInt) -> BigInt {
+pub(super) fn cut((signed, bits): Type, x: BigInt) -> BigInt {
     let half = if signed { two_to(bits - 1) } else { BigInt::ZERO };
     modulo(&(x + &half), &two_to(bits)) - half
 }
 
-fn spelled((signed, bits): Type) -> String {
+pub(super) fn spelled((signed, bits): Type) -> String {
     format!("{}{bits}", if signed { 'i' } else { 'u' })
 }
 
@@ -78,15 +78,21 @@ fn unary(x: Term, before: &str, after: &str, meaning: impl Fn(BigInt) -> BigInt 
     term(format!("({before}{}{after})", x.0), move |memory| meaning(x.1(memory)))
 }
 
-fn binary(x: Term, between: &str, y: Term, after: &str, meaning: impl Fn(BigInt, BigInt) -> BigInt + 'static) -> Term {
+pub(super) fn binary(
+    x: Term,
+    between: &str,
+    y: Term,
+    after: &str,
+    meaning: impl Fn(BigInt, BigInt) -> BigInt + 'static,
+) -> Term {
     term(format!("({}{between}{}{after})", x.0, y.0), move |memory| meaning(x.1(memory), y.1(memory)))
 }
 
-fn cast(x: Term, ty: Type) -> Term {
+pub(super) fn cast(x: Term, ty: Type) -> Term {
     unary(x, "", &format!(" as {}", spelled(ty)), move |x| cut(ty, x))
 }
 
-fn choice(condition: Term, yes: Term, no: Term) -> Term {
+pub(super) fn choice(condition: Term, yes: Term, no: Term) -> Term {
     let text = format!("(if {} {{ {} }} else {{ {} }})", condition.0, yes.0, no.0);
     term(text, move |memory| if condition.1(memory) == 1.into() { yes.1(memory) } else { no.1(memory) })
 }
@@ -96,21 +102,21 @@ fn of_bits(bits: impl DoubleEndedIterator<Item = bool>) -> BigInt {
 }
 
 impl Writer<'_> {
-    fn pick<T: Clone>(&mut self, all: &[T]) -> T {
+    pub fn pick<T: Clone>(&mut self, all: &[T]) -> T {
         all[self.random.below(all.len())].clone()
     }
 
-    fn ty(&mut self, widest: usize) -> Type {
+    pub fn ty(&mut self, widest: usize) -> Type {
         (self.random.below(2) == 0, 1 + self.random.below(widest))
     }
 
-    fn name(&mut self, ty: Option<Type>, length: Option<usize>, is_mutable: bool) -> Name {
+    pub fn name(&mut self, ty: Option<Type>, length: Option<usize>, is_mutable: bool) -> Name {
         let place = self.places;
         self.places += length.unwrap_or(1);
         Name { text: format!("v{place}"), place, ty, length, is_mutable }
     }
 
-    fn number(&mut self) -> i64 {
+    pub fn number(&mut self) -> i64 {
         let size = (self.random.word() >> (63 - self.random.below(8))) as i64;
         if self.random.below(4) == 0 { -size } else { size }
     }
@@ -121,7 +127,7 @@ impl Writer<'_> {
         unary(any, "", &format!(".rem_euclid({length})"), move |x| modulo(&x, &length.into()))
     }
 
-    fn leaf(&mut self) -> Term {
+    pub fn leaf(&mut self) -> Term {
         let Name { text, place, length, .. } = self.pick(&self.names.clone());
         match length.map(|length| self.random.below(length)) {
             _ if self.random.below(8) == 0 => literal(self.number()),
@@ -130,7 +136,7 @@ impl Writer<'_> {
         }
     }
 
-    fn condition(&mut self, depth: usize) -> Term {
+    pub fn condition(&mut self, depth: usize) -> Term {
         let below = depth.saturating_sub(1);
         match self.random.below(if depth == 0 { 6 } else { 9 }) {
             0 | 1 => cast(self.term(depth), (false, 1)),
@@ -148,7 +154,7 @@ impl Writer<'_> {
         }
     }
 
-    fn term(&mut self, depth: usize) -> Term {
+    pub fn term(&mut self, depth: usize) -> Term {
         let Some(below) = depth.checked_sub(1) else { return self.leaf() };
         match self.random.below(16) {
             0..3 => self.arithmetic(below),

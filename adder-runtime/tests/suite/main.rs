@@ -16,5 +16,6 @@ mod operations;
 mod paper;
 mod pipeline;
 mod prefix;
+mod state;
 mod support;
 mod verify;

@@ -17,15 +17,16 @@ use crate::proof::{Link, Proof};
 pub struct Tap {
     pub age: usize,
     pub terms: Linear,
+    /// The new state that delays the running sum to the next tap. The last has none.
+    pub present: Option<Value>,
 }
 
 /// The witness.
 #[derive(Clone, Debug, Default)]
 pub struct Encoding {
     pub images: Vec<Value>,
-    /// For each transposed sum: the sums and the state that were looked through; and its taps, the oldest first, each
-    /// with the new state that delays it to the next.
-    pub transposed: BTreeMap<Value, (BTreeSet<Value>, Vec<(Tap, Option<Value>)>)>,
+    /// For each transposed sum: the sums and the state that were looked through; and its taps, the oldest first.
+    pub transposed: BTreeMap<Value, (BTreeSet<Value>, Vec<Tap>)>,
     /// For each accumulator: the conditions that its next value chooses by.
     pub accumulators: BTreeMap<Value, Vec<Value>>,
     /// For each that is held as a sum and its carries: the new state, and the three rows of the full adders before that.
@@ -144,8 +145,8 @@ impl Checker<'_> {
     /// Whether the taps add up to the old sum, and the new state holds their running sums.
     fn is_transposed(&self, value: Value) -> Option<bool> {
         let (old, new, (opened, taps)) = (&self.old.expression, &self.new.expression, &self.witness.transposed[&value]);
-        let (mut ages, oldest) = (BTreeMap::from([(0, Linear::of(value))]), taps.first()?.0.age);
-        taps.iter().for_each(|(tap, _)| ages.entry(tap.age).or_default().add_multiple(&tap.terms, &(-1).into()));
+        let (mut ages, oldest) = (BTreeMap::from([(0, Linear::of(value))]), taps.first()?.age);
+        taps.iter().for_each(|tap| ages.entry(tap.age).or_default().add_multiple(&tap.terms, &(-1).into()));
         while let Some((age, mut rest)) = ages.pop_first().filter(|(age, _)| *age <= oldest) {
             while let Some((term, multiple)) = rest.terms.pop_last() {
                 match (old.node(*opened.get(&term)?), self.old.state_of(term)) {
@@ -159,7 +160,7 @@ impl Checker<'_> {
             (rest.constant == BigInt::ZERO).then_some(())?;
         }
         let (mut older, mut range) = (Linear::default(), Range::only(BigInt::ZERO));
-        for (place, (Tap { age, terms }, present)) in taps.iter().enumerate() {
+        for (place, Tap { age, terms, present }) in taps.iter().enumerate() {
             let sum = terms.map(|term| self.image(term)) + older;
             let Some(state) = present.and_then(|present| self.new.state_of(present)) else {
                 let ty = old.type_of(value);
@@ -171,7 +172,7 @@ impl Checker<'_> {
             };
             range = range + old.range_of_sum(terms).hull(Range::only(BigInt::ZERO));
             let ty = new.type_of(state.present);
-            let is_delay = state.start == BigInt::ZERO && state.cycles + taps.get(place + 1)?.0.age == *age;
+            let is_delay = state.start == BigInt::ZERO && state.cycles + taps.get(place + 1)?.age == *age;
             (is_delay && range.fits(ty) && vanishes(new, sum - Linear::of(state.next), ty.bits, &BTreeMap::new()))
                 .then_some(())?;
             older = Linear::of(state.present);

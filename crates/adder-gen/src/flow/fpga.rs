@@ -33,7 +33,7 @@ struct Form {
 }
 
 enum Retimed {
-    Pipeline(Netlist),
+    Pipeline(Box<Netlist>),
     /// With the graph that it was retimed on.
     State(Box<(Closed, DelayGraph)>),
 }
@@ -300,7 +300,7 @@ impl<'a> Search<'a> {
         let stages = fabric.graph.retime(schedule)?;
         let pipeline = fabric.pipeline(&stages, self.spec.clocking(schedule.stages));
         let (cover, retimed) = match &logic.held {
-            None => (self.cover(&pipeline), Retimed::Pipeline(pipeline)),
+            None => (self.cover(&pipeline), Retimed::Pipeline(pipeline.into())),
             Some(held) => {
                 let closed = held.machine.close(&fabric.graph, &stages, pipeline, self.family.starts_low);
                 (self.cover(&closed.netlist), Retimed::State((closed, fabric.graph.clone()).into()))
@@ -368,7 +368,7 @@ impl<'a> Search<'a> {
     fn proved(&self, Form { sketch, laid, retimed, cover, held }: Form) -> Result<Built> {
         let (netlist, open) = match retimed.as_deref() {
             None => (&laid.netlist, None),
-            Some(Retimed::Pipeline(pipeline)) => (pipeline, None),
+            Some(Retimed::Pipeline(pipeline)) => (&**pipeline, None),
             Some(Retimed::State(state)) => (&state.0.netlist, Some(&state.0.open)),
         };
         let (mut netlist, cover) = fenced(netlist, &cover);

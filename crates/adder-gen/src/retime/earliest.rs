@@ -59,7 +59,7 @@ impl<'a> Earliest<'a> {
 
     fn all(mut self, floor: Stage) -> Option<Self> {
         let (order, mut next) = (&self.graph.order, 0);
-        for places in self.graph.loops.iter().cloned().chain([order.len()..order.len()]) {
+        for places in self.graph.loops.iter().cloned().chain(std::iter::once(order.len()..order.len())) {
             order[next..places.start].iter().try_for_each(|&node| self.place(node, floor).map(drop))?;
             next = places.end;
             self.settle(&order[places])?;

@@ -185,3 +185,39 @@ impl Network {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use adder_base::Random;
+
+    use super::*;
+
+    #[test]
+    fn a_cut_is_the_cheapest_and_the_nearest_to_its_end() {
+        const VERTICES: usize = 9;
+        for seed in 0..300 {
+            let mut random = Random::new(seed);
+            let mut edge = |_| {
+                let (from, to) = (random.below(VERTICES), random.below(VERTICES));
+                (from, to, if from > SINK && random.below(4) == 0 { UNCUTTABLE } else { random.below(5) as i64 })
+            };
+            let edges = Vec::from_iter((0..20).map(&mut edge));
+            let cost = |set: usize| {
+                let cut = edges.iter().filter(|(from, to, _)| set >> from & 1 == 0 && set >> to & 1 == 1);
+                cut.map(|edge| i128::from(edge.2)).sum::<i128>()
+            };
+            let sets = (0..1 << (VERTICES - 2)).map(|inner: usize| inner << 2 | 1 << SINK);
+            for (nearest, sign) in [(Nearest::Source, -1), (Nearest::Sink, 1)] {
+                let mut flow = Flow::new(VERTICES - 2);
+                edges.iter().for_each(|&(from, to, capacity)| flow.cost(from, to, capacity));
+                let found =
+                    flow.cut(nearest).into_iter().rev().fold(0, |set, is_clear| 2 * set + usize::from(!is_clear));
+                assert_eq!(
+                    Some(found),
+                    sets.clone().min_by_key(|&set| (cost(set), sign * set.count_ones() as i32)),
+                    "{seed}"
+                );
+            }
+        }
+    }
+}

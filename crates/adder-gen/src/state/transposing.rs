@@ -76,9 +76,9 @@ impl Rewriter<'_> {
             let number = self.new.add_state(range.narrowest_type(), age - younger);
             self.new.state[number].name = name.clone().filter(|_| *younger == 0);
             newest = Linear::of(self.new.state[number].present);
-            taps.push((Tap { age, terms: terms.clone() }, newest.as_value()));
+            taps.push(Tap { age, terms: terms.clone(), present: newest.as_value() });
         }
-        taps.push((Tap { age: 0, terms: ages[&0].clone() }, None));
+        taps.push(Tap { age: 0, terms: ages[&0].clone(), present: None });
         self.witness.transposed.insert(value, (opened.clone(), taps));
         self.products(&ages[&0]) + newest
     }
@@ -87,7 +87,7 @@ impl Rewriter<'_> {
     pub fn connect_transposed(&mut self) {
         for (_, taps) in self.witness.transposed.clone().into_values() {
             let mut older = Linear::default();
-            for (Tap { terms, .. }, present) in taps.into_iter().filter_map(|(tap, present)| Some((tap, present?))) {
+            for (terms, present) in taps.into_iter().filter_map(|tap| Some((tap.terms, tap.present?))) {
                 let next = self.products(&terms) + std::mem::replace(&mut older, Linear::of(present));
                 self.connect(present, next);
             }
