@@ -1,5 +1,6 @@
 //! Random texts with state against their interpreter, from the first cycle on and through stalls and resets.
 
+use std::ops::Range;
 use std::process::Command;
 
 use adder_base::{Effort, Random};
@@ -69,10 +70,9 @@ fn built(options: &Options) -> crate::Circuit {
     options.build().unwrap_or_else(|error| panic!("{error}: {options:?}"))
 }
 
-#[test]
-fn random_state_in_gates() {
+fn in_gates(seeds: Range<u64>) {
     let (mut transposed, mut saved, mut skewed) = (0, 0, 0);
-    for (program, mut options, mut random) in (0..300).map(case) {
+    for (program, mut options, mut random) in seeds.map(case) {
         let limit = [None, None, None, Some(2), Some(3)][random.below(5)];
         options = limit.into_iter().fold(options, Options::max_fanout);
         options = options.model([Model::Gates, Model::Gates, Model::Loaded][random.below(3)]);
@@ -93,12 +93,11 @@ fn random_state_in_gates() {
         assert!(relaxed.delay() <= deadline && limit.is_none_or(|limit| relaxed.netlist().max_fanout() <= limit));
         assert_runs(relaxed.netlist(), &program, &options, &mut random);
     }
-    assert!(transposed >= 10 && saved >= 5 && skewed >= 10, "{transposed}, {saved} and {skewed}");
+    assert!(transposed >= 3 && saved >= 3 && skewed >= 3, "{transposed}, {saved} and {skewed}");
 }
 
-#[test]
-fn random_state_on_fpgas() {
-    for (program, options, mut random) in (1000..1200).map(case) {
+fn on_fpgas(seeds: Range<u64>) {
+    for (program, options, mut random) in seeds.map(case) {
         let options = options.fpga(Fpga::ALL[random.below(2)]);
         let free = built(&options);
         assert_runs(free.netlist(), &program, &options, &mut random);
@@ -109,9 +108,8 @@ fn random_state_on_fpgas() {
     }
 }
 
-#[test]
-fn random_state_on_random_libraries() {
-    for (program, options, mut random) in (2000..2040).map(case) {
+fn on_random_libraries(seeds: Range<u64>) {
+    for (program, options, mut random) in seeds.map(case) {
         let (library, options) =
             (made_up::library(random.word() | random.word(), random.below(3) == 0), options.reset(true));
         let mapped = options.map(&Target::new(&library)).unwrap_or_else(|error| panic!("{error}: {options:?}"));
@@ -120,6 +118,29 @@ fn random_state_on_random_libraries() {
             Schematic::parse(&mapped.verilog(), &options.resolve(Unit::Nanoseconds(1.0), None).unwrap().spec.function);
         assert_runs(&written.unwrap().netlist.into(), &program, &options, &mut random);
     }
+}
+
+#[test]
+fn random_state_in_gates() {
+    in_gates(0..80);
+}
+
+#[test]
+fn random_state_on_fpgas() {
+    on_fpgas(1000..1040);
+}
+
+#[test]
+fn random_state_on_random_libraries() {
+    on_random_libraries(2000..2016);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn more_random_state() {
+    in_gates(80..300);
+    on_fpgas(1040..1200);
+    on_random_libraries(2016..2040);
 }
 
 #[test]

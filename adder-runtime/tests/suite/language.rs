@@ -159,7 +159,7 @@ fn each_mistake_is_shown_on_its_token() {
     let long = format!("y = a {}@", " ".repeat((1 << 20) - "a: u8, count: u8 =>\ny = a ".len())) + "+ a";
     for (line, words) in [
         ("y = a + @cuont", "unknown name `cuont`; did you mean `count`?"),
-        ("y = @z, z = a", "unknown name `z`"),
+        ("y = @z, z = a", "`z` has no value yet; move its line up"),
         ("y = @max(a, count)", "it is a method: write `x.max(...)`"),
         ("@wire = a", "`wire` is a keyword of Verilog"),
         ("@a = count", "is taken already"),

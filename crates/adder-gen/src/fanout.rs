@@ -5,7 +5,7 @@
 
 use std::collections::BinaryHeap;
 
-use adder_ir::{Gate, Net, Netlist, Rewritten};
+use adder_ir::{Builder, Gate, Net, Netlist, Rewritten};
 
 use crate::timing::{Costs, RELAXED, Ticks};
 
@@ -111,12 +111,21 @@ pub fn limit_fanout(
 
 /// With repeaters alone, for all ends at once. `netlist` may have state.
 pub fn with_repeaters(netlist: &Netlist, costs: &Costs, limit: usize) -> Netlist {
-    let has_state = netlist.clocking().has_state;
     let pass = |logic: &Netlist| {
         let (logic, required) = (logic.swept().netlist, vec![0; logic.output_nets().count()]);
-        limit_fanout(&logic, costs, Fanout { limit, counts_ports: has_state }, Copies::Never, &[], &required).netlist
+        limit_fanout(&logic, costs, Fanout { limit, counts_ports: false }, Copies::Never, &[], &required).netlist
     };
-    if has_state { netlist.reframed(pass) } else { pass(netlist) }
+    // For the pass, a repeater stands for the load of each register.
+    let with_ends = |logic: &Netlist, end: &dyn Fn(&mut Builder, Net) -> Net| {
+        let (mut builder, mut ends) = (Builder::continuing(logic.clone()), Vec::from_iter(logic.output_nets()));
+        ends.iter_mut().rev().take(netlist.registers().count()).for_each(|net| *net = end(&mut builder, *net));
+        builder.finish_like(logic, ends)
+    };
+    let of_frame = |frame: &Netlist| {
+        let limited = pass(&with_ends(frame, &|builder, net| builder.push(Gate::Repeater(net))));
+        with_ends(&limited, &|_, net| limited.driver(net).map_or(net, |gate| gate.pins().0)).swept().netlist
+    };
+    if netlist.clocking().has_state { netlist.reframed(of_frame) } else { pass(netlist) }
 }
 
 impl Pass<'_> {

@@ -44,11 +44,27 @@ struct Search<'a> {
 pub(super) fn with_state(spec: &Spec) -> Attempt {
     let forms = forms(&spec.function, false)?;
     let mut search = Search::new(spec, &forms, None)?;
-    let (stages, how) = match spec.stages {
+    let (mut stages, how) = match spec.stages {
         Stages::Count(stages) => (stages, format!("in {}", counted(stages, "stage"))),
         Stages::Auto => (search.fewest_stages()?, format!("in up to {MAX_STAGES} stages")),
     };
-    Ok(search.best(stages)?.held(spec, format!("the least found {how}").into()))
+    let held = |built: Built| built.held(spec, format!("the least found {how}").into());
+    let free = Spec { deadlines: Default::default(), ..spec.clone() };
+    let mut last = f64::INFINITY;
+    loop {
+        // The circuit for no deadline is tried too, so a delay that an error gives can be asked for.
+        let outcome = match held(search.best(stages)?) {
+            Err(_) => held(Search::new(&free, &forms, None)?.best(stages)?),
+            on_time => on_time,
+        };
+        match outcome {
+            // Better logic may have use for more stages.
+            Err(miss) if spec.stages == Stages::Auto && miss.delay < last && stages < MAX_STAGES => {
+                (last, stages) = (miss.delay, MAX_STAGES.min(2 * stages));
+            }
+            outcome => return Ok(outcome),
+        }
+    }
 }
 
 /// The circuit of gates that cells are mapped from. `spec` is [rough](Spec::rough), and so are the other times.

@@ -39,8 +39,20 @@ pub fn build(spec: &Spec) -> Result<Built> {
 
 fn attempt(spec: &Spec, sweeps: &mut Sweeps) -> Attempt {
     if spec.tries_paths() {
-        check_size(spec)?;
+        check_size(&spec.of_step(&spec.function.step().into()))?;
     }
+    let mut outcome = on_its_target(spec, sweeps)?;
+    // With state, logic that is built for one count of stages tells little of another.
+    while let (Stages::Auto, true, Ok(circuit)) = (spec.stages, spec.has_state(), &outcome)
+        && let stages @ 1.. = circuit.netlist.clocking().latency
+        && let shorter @ Ok(_) = on_its_target(&Spec { stages: Stages::Count(stages), ..spec.clone() }, sweeps)?
+    {
+        outcome = shorter;
+    }
+    Ok(outcome)
+}
+
+fn on_its_target(spec: &Spec, sweeps: &mut Sweeps) -> Attempt {
     let outcome = match spec.stages {
         _ if let Some(family) = spec.fpga => for_fpga(spec, family)?,
         _ if spec.has_state() => with_state(spec)?,

@@ -127,15 +127,24 @@ impl Machine {
 }
 
 /// For each net, the first that always has its level. Two registers do if they take the same net and start alike.
-/// `sources` has that for the state.
-fn twins(registers: &[(Net, Net)], starts: &[bool], sources: Vec<Net>) -> Vec<Net> {
-    let (mut twins, mut has_changed) = (sources.clone(), true);
-    while std::mem::take(&mut has_changed) {
+/// `twins` has that for the state so far.
+fn twins(registers: &[(Net, Net)], starts: &[bool], mut twins: Vec<Net>) -> Vec<Net> {
+    let first = |twins: &[Net], mut net: Net| {
+        while twins[net.index()] != net {
+            net = twins[net.index()];
+        }
+        net
+    };
+    // Two that are joined stay so, and may show two more to be alike.
+    let mut has_joined = true;
+    while std::mem::take(&mut has_joined) {
         let mut known = BTreeMap::new();
         for (&(net, next), &start) in registers.iter().zip(starts) {
-            let twin = *known.entry((twins[sources[next.index()].index()], start)).or_insert(net);
-            has_changed |= std::mem::replace(&mut twins[net.index()], twin) != twin;
+            let other = *known.entry((first(&twins, next), start)).or_insert(net);
+            let [own, other] = [net, other].map(|net| first(&twins, net));
+            twins[own.max(other).index()] = own.min(other);
+            has_joined |= own != other;
         }
     }
-    sources.into_iter().map(|net| twins[net.index()]).collect()
+    twins.iter().map(|&net| first(&twins, net)).collect()
 }

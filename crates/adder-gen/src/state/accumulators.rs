@@ -20,7 +20,6 @@ tuning! {
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Way {
-    AsWritten,
     /// The addend is finished before the loop, which then holds one adder.
     AddendFirst,
     /// The loop holds a sum and its carries, and so a row of full adders. They are added where it is read.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use adder_base::Result;
 use adder_check::{Proof, prove_encoding};
-use adder_ir::{Derived, Function, Linear, Node, State, Value};
+use adder_ir::{Derived, Function, Linear, Node, Value};
 
 use super::accumulators::{Accumulator, Way};
 use super::rewriter::Rewriter;
@@ -21,28 +21,43 @@ pub struct Held {
     pub proof: Proof,
 }
 
+impl Held {
+    fn rewritten(&self, Rewriter { old, new, witness }: Rewriter) -> Result<Held> {
+        let (proof, is_carry_save) = (self.proof.and(prove_encoding(old, &new, &witness)?), !witness.saved.is_empty());
+        let is_transposed = self.is_transposed || !witness.transposed.is_empty();
+        Ok(Held { machine: Machine::new(new.into()), is_transposed, is_carry_save, proof })
+    }
+}
+
 /// That which was written comes first. Carry-save form is of no use on a carry chain.
 pub fn forms(function: &Arc<Function>, has_chains: bool) -> Result<Vec<Held>> {
     let machine = Machine::new(Arc::clone(function));
     let mut all = vec![Held { machine, is_transposed: false, is_carry_save: false, proof: Proof::default() }];
-    for Rewriter { new, witness, .. } in rewritings(function, has_chains) {
-        let (is_transposed, is_carry_save) = (!witness.transposed.is_empty(), !witness.saved.is_empty());
-        let proof = prove_encoding(function, &new, &witness)?;
-        all.push(Held { machine: Machine::new(new.into()), is_transposed, is_carry_save, proof });
-    }
+    all.extend(transposed(function).map(|own| all[0].rewritten(own)).transpose()?);
+    let others =
+        all.iter().flat_map(|held| accumulating(&held.machine.function, has_chains).map(|own| held.rewritten(own)));
+    all.extend(others.collect::<Result<Vec<_>>>()?);
     Ok(all)
 }
 
-pub(super) fn rewritings(function: &Function, has_chains: bool) -> Vec<Rewriter<'_>> {
-    let accumulator = |state: &State| Some((state.present, Accumulator::of(function, state)?));
-    let accumulators = BTreeMap::from_iter(function.state.iter().filter_map(accumulator));
-    let (no_sums, sums) = (BTreeMap::new(), transposable(function, |state| !accumulators.contains_key(&state)));
-    let mut ways = vec![Way::AsWritten];
-    ways.extend(accumulators.values().any(|own| own.has_logic(function)).then_some(Way::AddendFirst));
-    ways.extend((!accumulators.is_empty() && !has_chains).then_some(Way::CarrySave));
-    let transposings = [&no_sums].into_iter().chain((!sums.is_empty()).then_some(&sums));
-    let others = transposings.flat_map(|sums| ways.iter().map(move |&way| (sums, way))).skip(1);
-    others.filter_map(|(sums, way)| rewritten(function, sums, &accumulators, way)).collect()
+fn accumulators(function: &Function) -> BTreeMap<Value, Accumulator> {
+    function.state.iter().filter_map(|state| Some((state.present, Accumulator::of(function, state)?))).collect()
+}
+
+pub(super) fn transposed(function: &Function) -> Option<Rewriter<'_>> {
+    let accumulators = accumulators(function);
+    let sums =
+        Some(transposable(function, |state| !accumulators.contains_key(&state))).filter(|sums| !sums.is_empty())?;
+    rewritten(function, &sums, &BTreeMap::new(), Way::AddendFirst)
+}
+
+/// In each way that makes a difference to its accumulators.
+pub(super) fn accumulating(function: &Function, has_chains: bool) -> impl Iterator<Item = Rewriter<'_>> {
+    let accumulators = accumulators(function);
+    let has_logic = accumulators.values().any(|own| own.has_logic(function));
+    let ways =
+        [has_logic.then_some(Way::AddendFirst), (!accumulators.is_empty() && !has_chains).then_some(Way::CarrySave)];
+    ways.into_iter().flatten().filter_map(move |way| rewritten(function, &BTreeMap::new(), &accumulators, way))
 }
 
 /// None where an index would no longer be seen to be in range.
@@ -72,7 +87,7 @@ fn rewritten<'a>(
     rewriter.connect_transposed();
     for state in &function.state {
         match accumulators.get(&state.present) {
-            Some(accumulator) if way != Way::AsWritten => rewriter.connect_accumulator(state, accumulator),
+            Some(accumulator) => rewriter.connect_accumulator(state, accumulator),
             _ => rewriter.connect(rewriter.image(state.present), Linear::of(rewriter.image(state.next))),
         }
     }

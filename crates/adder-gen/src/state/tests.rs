@@ -5,7 +5,8 @@ use std::sync::Arc;
 use adder_check::{Finding, prove_encoding, prove_retimed, verify};
 use adder_ir::{Clocking, Function, Gate, Netlist};
 
-use super::forms::rewritings;
+use super::forms::{accumulating, transposed};
+use super::rewriter::Rewriter;
 use crate::flow::{Spec, build};
 use crate::retime::{Closed, DelayGraph, Machine, Schedule};
 
@@ -15,6 +16,10 @@ const COUNTER: &str = "=> #[init(5)] reg n: u8 = n + 3, y: u8 = n";
 
 fn parse(text: &str) -> Arc<Function> {
     adder_lang::parse(text).unwrap().into()
+}
+
+fn rewritings(function: &Function) -> Vec<Rewriter<'_>> {
+    transposed(function).into_iter().chain(accumulating(function, false)).collect()
 }
 
 fn retimed(text: &str, stages: usize) -> (Machine, Closed) {
@@ -35,7 +40,7 @@ fn retimed(text: &str, stages: usize) -> (Machine, Closed) {
 fn a_fault_in_the_new_state_is_found() {
     for (text, forms) in [(MAC, 2), (FILTER, 1), (COUNTER, 1)] {
         let function = parse(text);
-        let all = rewritings(&function, false);
+        let all = rewritings(&function);
         assert_eq!(all.len(), forms, "{text}");
         for rewriter in all {
             assert!(prove_encoding(&function, &rewriter.new, &rewriter.witness).is_ok());
@@ -61,7 +66,7 @@ fn a_form_of_another_text_is_refused() {
     {
         let (function, other) = (parse(text), parse(&text.replace(from, to)));
         let other = Function { inputs: function.inputs.clone(), outputs: function.outputs.clone(), ..(*other).clone() };
-        let all = rewritings(&other, false);
+        let all = rewritings(&other);
         assert!(
             !all.is_empty() && all.iter().all(|own| prove_encoding(&function, &own.new, &own.witness).is_err()),
             "{to}"

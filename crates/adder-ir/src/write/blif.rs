@@ -27,11 +27,11 @@ pub fn write_blif(f: &mut impl Write, netlist: &Netlist, name: &str, arrivals: &
             .zip(times)
             .try_for_each(|(bit, time)| writeln!(f, "{keyword} {bit} {time} {time}"))?;
     }
-    // Constants fold away, so only an output or a register can read one.
+    // Constants fold away, but where a register or an output takes one.
     let (Clocking { enable, reset, has_state, .. }, prefix) = (netlist.clocking(), netlist.prefix('n'));
     let [zero, one] = [0, 1].map(|level| format!("{prefix}{level}"));
     let names = NetNames::new(netlist, [&zero, &one], Port::bit_name);
-    if netlist.registers().any(|(_, next)| next.is_constant()) {
+    if netlist.gates().iter().flat_map(|gate| gate.inputs()).any(Net::is_constant) {
         writeln!(f, ".names {zero}\n.names {one}\n1")?;
     }
     for (net, gate) in netlist.driven() {

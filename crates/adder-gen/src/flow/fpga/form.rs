@@ -1,0 +1,70 @@
+//! A candidate, and what it costs.
+
+use std::rc::Rc;
+
+use adder_ir::Netlist;
+
+use crate::datapath::Sketch;
+use crate::flow::descent::Candidate;
+use crate::flow::plan::lateness;
+use crate::flow::tuning::FPGA;
+use crate::fpga::Laid;
+use crate::retime::{Closed, DelayGraph};
+use crate::state::Held;
+use crate::timing::{Cover, Ticks};
+
+/// A circuit with what it was made from, which is proved only if it is taken.
+#[derive(Clone)]
+pub(super) struct Form {
+    pub sketch: Rc<Sketch>,
+    pub laid: Rc<Laid>,
+    /// In place of the laid netlist.
+    pub retimed: Option<Rc<Retimed>>,
+    pub cover: Cover,
+    /// The form of any state.
+    pub held: Option<Rc<Held>>,
+}
+
+pub(super) enum Retimed {
+    Pipeline(Box<Netlist>),
+    /// With the graph that it was retimed on.
+    State(Box<(Closed, DelayGraph)>),
+}
+
+/// A recipe with its adders as fast as they go, or with `deadlines` as small as those allow.
+pub(super) struct Trial<'a>(pub Form, pub Option<&'a [Ticks]>);
+
+impl Form {
+    /// The lower the better. Multiplications alone, so that it is the same on every machine.
+    pub fn price(&self) -> f64 {
+        let power = if self.retimed.is_some() { FPGA.price_of_period } else { FPGA.price_of_delay };
+        (0..power).fold(self.cover.cells.max(1) as f64, |price, _| price * self.cover.delay as f64)
+    }
+
+    /// An inner stage has the last deadline.
+    pub fn lateness(&self, deadlines: &[Ticks]) -> Ticks {
+        let last = deadlines.iter().copied().max().unwrap_or(0);
+        lateness(self.cover.outputs.iter().copied(), deadlines).max(self.cover.delay - last)
+    }
+
+    pub fn rank(&self, deadlines: &[Ticks]) -> (Ticks, usize) {
+        (self.lateness(deadlines).max(0), self.cover.cells)
+    }
+}
+
+impl Candidate for Trial<'_> {
+    fn sketch(&self) -> &Sketch {
+        &self.0.sketch
+    }
+
+    fn end(&self) -> Ticks {
+        self.0.cover.delay
+    }
+
+    fn beats(&self, other: &Self) -> bool {
+        self.1.map_or_else(
+            || self.0.price() < other.0.price(),
+            |deadlines| self.0.rank(deadlines) < other.0.rank(deadlines),
+        )
+    }
+}
