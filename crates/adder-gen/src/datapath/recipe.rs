@@ -58,6 +58,11 @@ impl Recipe {
         styles.map(move |style| Self([plainness, (general(Topic::Style), style)].into()))
     }
 
+    /// Constant factors share all that they can, which takes more adders in a row and far fewer in all.
+    pub fn sharing() -> Self {
+        Self::default().with_all(Topic::CommonFactor, 1).with_all(Topic::CommonDigits, 1)
+    }
+
     pub fn has_default(&self, topic: Topic) -> bool {
         self.0.iter().all(|(question, &answer)| question.topic != topic || answer == 0)
     }

@@ -24,17 +24,16 @@ struct Descent<T, Make> {
     trials_left: usize,
 }
 
-/// `first` is what the default recipe gives. A recipe that loses by `unit` or less gets another chance.
+/// `first` is what `recipe` gives. A recipe that loses by `unit` or less gets another chance.
 pub(super) fn best_recipe<T: Candidate>(
     effort: Effort,
     unit: Ticks,
-    first: T,
+    (recipe, first): (Recipe, T),
     make: impl Fn(&Recipe) -> Option<T>,
 ) -> (Recipe, T) {
     let (most, gates) = effort.of(FLOW.recipes);
     let trials_left = (gates / first.sketch().netlist.net_count()).clamp(FLOW.min_recipes, most);
-    let mut descent =
-        Descent { best: first, recipe: Recipe::default(), make, tried: [Recipe::default()].into(), trials_left };
+    let mut descent = Descent { best: first, tried: [recipe.clone()].into(), recipe, make, trials_left };
     descent.run(unit);
     (descent.recipe, descent.best)
 }

@@ -27,7 +27,7 @@ impl<'a> Plan<'a> {
         let expected = expected_arrivals(spec);
         let plan = Plan::new(spec, deadlines, &Recipe::default(), &expected);
         let plan = plan.ok_or_else(|| Error::defect("a value is not built"))?;
-        if spec.is_adder { plan } else { plan.improved(&expected).1 }.proved()
+        if spec.is_adder { plan } else { plan.improved(Recipe::default(), &expected).1 }.proved()
     }
 
     /// The best plan; and since only real cells tell which is better, with plain partial products and with Booth's,
@@ -41,7 +41,7 @@ impl<'a> Plan<'a> {
         if spec.is_adder {
             return Ok(vec![with(&Recipe::default())?]);
         }
-        let (recipe, plan) = with(&Recipe::default())?.improved(&expected);
+        let (recipe, plan) = with(&Recipe::default())?.improved(Recipe::default(), &expected);
         let encodings =
             if plan.sketch.asked.keys().any(|question| question.topic == Topic::Encoding) { 0..2 } else { 0..0 };
         let mut plans = vec![plan];
@@ -91,15 +91,15 @@ impl<'a> Plan<'a> {
         rounds.take(count).flat_map(in_each_style).map(Self::proved)
     }
 
-    /// The best of this plan and those of other recipes, whose gates are arranged for `expected`.
-    fn improved(self, expected: &[Ticks]) -> (Recipe, Self) {
+    /// The best of this plan, which has `recipe`, and those of other recipes, whose gates are arranged for `expected`.
+    pub(super) fn improved(self, recipe: Recipe, expected: &[Ticks]) -> (Recipe, Self) {
         let (spec, deadlines) = (self.spec, self.deadlines.clone());
         let make = |recipe: &Recipe| Plan::new(spec, deadlines.as_deref(), recipe, expected).map(Trial::new);
-        let (recipe, trial) = best_recipe(spec.effort, spec.costs().unit, Trial::new(self), make);
+        let (recipe, trial) = best_recipe(spec.effort, spec.costs().unit, (recipe, Trial::new(self)), make);
         (recipe, trial.plan)
     }
 
-    fn proved(mut self) -> Result<Self> {
+    pub(super) fn proved(mut self) -> Result<Self> {
         self.proof = prove_sketch(&self.sketch.netlist, &self.sketch.witness)?;
         Ok(self)
     }

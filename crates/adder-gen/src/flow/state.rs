@@ -3,6 +3,8 @@
 //! The best logic rests on the stages in which the state stands, and those rest on the logic. So some logic is retimed
 //! first, and its stages then give the arrival and required times for which the next is built.
 
+use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use adder_base::{Effort, Error, MAX_STAGES, Result, counted, least, try_cheapest};
@@ -15,7 +17,7 @@ use super::deadlines::MAX_DEADLINE;
 use super::plan::{Plan, lateness};
 use super::spec::{Spec, Stages};
 use super::tuning::FLOW;
-use crate::carry::Algorithm;
+use crate::carry::{Algorithm, Price};
 use crate::datapath::Recipe;
 use crate::fanout::with_repeaters;
 use crate::retime::{DelayGraph, Schedule};
@@ -25,8 +27,27 @@ use crate::timing::Ticks;
 /// The logic of one form's step.
 struct Logic<'a> {
     held: &'a Held,
+    recipe: Recipe,
     built: Built,
     graph: DelayGraph,
+    /// The least that it allows, by the number of stages.
+    periods: RefCell<BTreeMap<usize, Ticks>>,
+}
+
+impl Logic<'_> {
+    fn least_period(&self, stages: usize) -> Ticks {
+        *self.periods.borrow_mut().entry(stages).or_insert_with(|| self.graph.least_period(stages, &[]))
+    }
+}
+
+/// How logic is built again.
+#[derive(Clone, Copy, PartialEq)]
+enum Aim {
+    /// By the same recipe.
+    Glance,
+    /// By the best for a period that it just misses, or for one that it meets.
+    Faster,
+    Smaller,
 }
 
 struct Search<'a> {
@@ -75,6 +96,10 @@ pub fn for_cells(spec: &Spec, stages: usize, period: Option<f64>, register_delay
     Search { period: period.map(|time| costs.ticks(time.min(MAX_DEADLINE))), ..search }.best(stages)
 }
 
+fn plan<'s>(spec: &'s Spec, deadlines: Option<&[Ticks]>, recipe: &Recipe) -> Result<Plan<'s>> {
+    Plan::new(spec, deadlines, recipe, &spec.arrival_ticks()).ok_or_else(|| Error::defect("a value is not built"))
+}
+
 impl<'a> Search<'a> {
     /// With the fastest logic of each form, and the smallest.
     fn new(spec: &'a Spec, forms: &'a [Held], register_delay: Option<Ticks>) -> Result<Self> {
@@ -84,31 +109,37 @@ impl<'a> Search<'a> {
         let mut this = Self { spec, required, period, register_delay, logics: Vec::new(), seeds: 0 };
         for held in forms {
             let step = Spec { effort: Effort::Low, ..spec.of_step(&held.machine.step) };
-            this.add(held, fastest(&step)?);
+            // Otherwise the recipe is searched once the times are known.
+            if spec.asked_algorithm() != Algorithm::Auto {
+                this.add(held, Recipe::default(), fastest(&step)?);
+            }
             if spec.algorithm == Algorithm::Auto {
-                this.add(held, fastest(&Spec { algorithm: Algorithm::Ripple, restructures: false, ..step })?);
+                let plan = plan(&step, None, &Recipe::default())?.proved()?;
+                for graphs in [plan.fastest(Price::Modest), plan.named(Algorithm::Ripple)] {
+                    this.add(held, Recipe::default(), plan.finish(graphs)?);
+                }
             }
         }
         Ok(Self { seeds: this.logics.len(), ..this })
     }
 
-    fn add(&mut self, held: &'a Held, built: Built) {
+    fn add(&mut self, held: &'a Held, recipe: Recipe, built: Built) {
         let (arrivals, delay) =
             (self.spec.of_step(&held.machine.step).arrival_ticks(), self.register_delay.unwrap_or(0));
         let mut graph = DelayGraph::of_gates(&built.netlist, &self.spec.costs(), &arrivals, delay);
         held.machine.feed_back(&mut graph, &built.netlist);
-        self.logics.push(Logic { held, built, graph });
+        self.logics.push(Logic { held, recipe, built, graph, periods: RefCell::default() });
     }
 
     /// The period that it needs, but none shorter than is asked for.
     fn period_of(&self, logic: &Logic, stages: usize) -> Ticks {
-        logic.graph.least_period(stages, &[]).max(self.period.unwrap_or(0))
+        logic.least_period(stages).max(self.period.unwrap_or(0))
     }
 
     /// Adds the logic that is built for the stages of the one at `index`, and for the shortest period that those may allow.
-    fn aim(&mut self, index: usize, stages: usize, effort: Effort) -> Result<()> {
-        let (Logic { held, graph, .. }, unit) = (&self.logics[index], self.spec.costs().unit);
-        let known = graph.least_period(stages, &[]).max(1);
+    fn aim(&mut self, index: usize, stages: usize, aim: Aim) -> Result<()> {
+        let (Logic { held, graph, recipe, .. }, unit) = (&self.logics[index], self.spec.costs().unit);
+        let known = self.logics[index].least_period(stages).max(1);
         let Some(placed) = graph.retime(Schedule { stages, period: known, required: &[] }) else { return Ok(()) };
         let (held, moments) = (*held, graph.state_times(&placed));
         let cycles = Vec::from_iter(held.machine.function.state_bits().map(|(state, _)| state.cycles as Stage));
@@ -122,7 +153,10 @@ impl<'a> Search<'a> {
             let length =
                 (period - self.register_delay.unwrap_or(0)).max(1).min(self.spec.costs().ticks(u32::MAX.into()));
             let at = |stage: Stage, time: Ticks| (stage - first) * length + time * length / known;
-            let mut spec = Spec { effort, ..self.spec.of_step(&held.machine.step) };
+            let mut spec = Spec {
+                effort: if aim == Aim::Smaller { self.spec.effort } else { Effort::Low },
+                ..self.spec.of_step(&held.machine.step)
+            };
             let (inputs, state) = spec.arrivals.split_at_mut(self.spec.arrivals.len());
             inputs.iter_mut().flatten().for_each(|time| *time += at(0, 0) as f64 / unit as f64);
             for ((arrival, moment), cycles) in state.iter_mut().flatten().zip(&moments).zip(&cycles) {
@@ -139,17 +173,23 @@ impl<'a> Search<'a> {
         };
         let may_meet = |period: Ticks| {
             let (spec, deadlines) = aimed(period);
-            let plan = Plan::new(&spec, Some(&deadlines), &Recipe::default(), &spec.arrival_ticks());
-            plan.is_some_and(|plan| Some(plan.least_end()) <= plan.last_deadline())
+            plan(&spec, Some(&deadlines), recipe).is_ok_and(|plan| Some(plan.least_end()) <= plan.last_deadline())
         };
         let period = match self.period {
             Some(period) if period >= known => period,
             given => least(given.map_or(0, |period| period - 1), known, (unit / 2).max(1), may_meet),
         };
-        let (spec, deadlines) = aimed(period);
-        let plan = Plan::best(&spec, Some(&deadlines))?;
+        let is_late = self.period.is_none_or(|given| given < period);
+        let (spec, deadlines) = aimed(if aim == Aim::Faster && is_late { period - unit } else { period });
+        let first = plan(&spec, Some(&deadlines), recipe)?;
+        let (recipe, plan) = if aim == Aim::Glance {
+            (recipe.clone(), first)
+        } else {
+            first.improved(recipe.clone(), &spec.arrival_ticks())
+        };
+        let plan = plan.proved()?;
         let built = plan.finish(plan.smallest(&deadlines, plan.work(), None))?;
-        self.add(held, built);
+        self.add(held, recipe, built);
         Ok(())
     }
 
@@ -171,7 +211,7 @@ impl<'a> Search<'a> {
         // Logic that is built for fewer may do with them.
         let mut stages = fewest(self);
         while stages > 1 && self.spec.algorithm == Algorithm::Auto {
-            (0..self.seeds).try_for_each(|index| self.aim(index, stages - 1, Effort::Low))?;
+            (0..self.seeds).try_for_each(|index| self.aim(index, stages - 1, Aim::Glance))?;
             let fewer = fewest(self);
             if std::mem::replace(&mut stages, fewer) == fewer {
                 break;
@@ -182,9 +222,15 @@ impl<'a> Search<'a> {
 
     fn best(&mut self, stages: usize) -> Result<Built> {
         if self.spec.algorithm == Algorithm::Auto {
-            (0..self.seeds).try_for_each(|index| self.aim(index, stages, Effort::Low))?;
-            for _ in 0..self.spec.effort.of(FLOW.aims_with_state) {
-                self.aim(self.ranked(stages)[0].2, stages, self.spec.effort)?;
+            let ranked = self.ranked(stages);
+            let is_near = |period: Ticks| 100 * period <= FLOW.longest_aimed_period * ranked[0].0;
+            for &(period, _, index) in &ranked {
+                if index < self.seeds && is_near(period) {
+                    self.aim(index, stages, Aim::Glance)?;
+                }
+            }
+            for left in (0..self.spec.effort.of(FLOW.aims_with_state)).rev() {
+                self.aim(self.ranked(stages)[0].2, stages, if left > 0 { Aim::Faster } else { Aim::Smaller })?;
             }
         }
         let ranked = self.ranked(stages);
@@ -200,7 +246,7 @@ impl<'a> Search<'a> {
         try_cheapest(finalists.map(|logic| self.finished(logic, stages, period)), cost)
     }
 
-    fn finished(&self, Logic { held, built, graph }: &Logic, stages: usize, period: Ticks) -> Result<Built> {
+    fn finished(&self, Logic { held, built, graph, .. }: &Logic, stages: usize, period: Ticks) -> Result<Built> {
         let placed = [&self.required[..], &[]]
             .into_iter()
             .find_map(|required| graph.retime(Schedule { stages, period, required }));

@@ -40,6 +40,8 @@ tuning! {
         gates_in_a_register: usize = 3,
         /// With state and for each effort: how often the best logic so far is built again for its own stages.
         aims_with_state: [usize; 3] = [1, 2, 4],
+        /// And in percent, how much longer than the best a period may be for its logic to be built again at all.
+        longest_aimed_period: Ticks = 250,
         /// Under load, gates do not fill a stage to the brim. These are the margins, in gates, to try for each.
         stage_margins: [Ticks; 2] = [1, 2],
     }
@@ -55,10 +57,14 @@ tuning! {
         price_of_period: usize = 3,
         /// In percent. Many stages end at about the same time, and placement parts them by more than this.
         same_period: Ticks = 103,
-        /// A form of the state is dropped if, with its first recipe, it has more than so many times the price of another.
-        far_behind: f64 = 2.0,
-        /// For each effort, how many of the best logics are also retimed for these percents of their least period.
-        relaxed_logics: [usize; 3] = [1, 2, 6],
+        /// A form of the state is dropped if, with a first recipe, it has more than so many times the price of another.
+        far_behind: f64 = 1.4,
+        /// Logic is not retimed if it has more than this percent of the cells of one that allows the same period.
+        beaten_above: usize = 110,
+        /// About a filter of 20 taps. Past it, fewer logics and periods are tried, to keep a macro quick.
+        max_nets_for_all_logics: usize = 4000,
+        /// The best logics, so many at high effort, are also retimed for these percents of their least period.
+        most_relaxed_logics: usize = 6,
         longer_periods: [Ticks; 6] = [103, 106, 109, 112, 116, 121],
         /// With no deadline, the most cells in percent of the plain form's, both counted with a register for each
         /// input bit and a LUT for each output bit. It keeps a design below 60% more, since cells are only predicted.

@@ -3,6 +3,8 @@
 //! A signal takes as many registers as its latest reader needs. Each round moves one set of nodes by a stage, all
 //! later or all earlier, and the best set is a minimum cut. Timing is held by a rule that is safe and not exact: where a
 //! node could make a path too long, no register on such a path goes away.
+//!
+//! The inner loops have no iterators, for the sake of unoptimised builds.
 
 use adder_base::tuning;
 use adder_ir::Stage;
@@ -26,17 +28,29 @@ tuning! {
 
 struct Descent<'a> {
     graph: &'a DelayGraph,
-    period: Ticks,
     last: Stage,
+    /// One more node, in the last stage, stands for the outputs.
     stages: Vec<Stage>,
-    /// For each node, the arcs to outputs, each with its required time. They lead to one more node, in the last stage.
-    ports: Vec<Vec<(Arc, Ticks)>>,
+    /// The arcs out of one node after the other, and where those of each start.
+    links: Vec<Link>,
+    firsts: Vec<usize>,
+    /// For each node, the latest that a register could take it.
+    ends: Vec<Ticks>,
+    /// As the stages were when they were last judged: the nodes in order, their times, and the fewest and the most
+    /// registers between each and one of its readers.
+    order: Vec<usize>,
+    times: Vec<Ticks>,
+    spans: Vec<(Stage, Stage)>,
 }
 
-/// For each node, a time as it is now, and as it would be without the nearest register on each path.
-struct Times {
-    now: Vec<Ticks>,
-    merged: Vec<Ticks>,
+#[derive(Clone, Copy)]
+struct Link {
+    reader: usize,
+    delay: Ticks,
+    cycles: Stage,
+    registers: Stage,
+    /// [`RELAXED`] but at an output.
+    required: Ticks,
 }
 
 /// The vertex of a node. It lies with the sink if the node ends up in the later of its two stages.
@@ -47,15 +61,37 @@ fn vertex(node: usize) -> usize {
 impl DelayGraph {
     /// The stage of each node for the fewest registers found, unless `schedule` cannot be met.
     pub fn retime(&self, schedule: Schedule) -> Option<Vec<Stage>> {
-        let (mut stages, mut ports) = (self.earliest_stages(schedule)?, vec![Vec::new(); self.nodes.len()]);
-        self.required(schedule)
-            .for_each(|(arc, time)| ports[arc.node].push((Arc { node: self.nodes.len(), ..arc }, time)));
+        let (mut stages, count) = (self.earliest_stages(schedule)?, self.nodes.len());
+        let link =
+            |Arc { node, delay, cycles }: Arc, required| Link { reader: node, delay, cycles, registers: 0, required };
+        let (mut links, mut firsts, mut ports) = (Vec::new(), vec![0], vec![Vec::new(); count]);
+        self.required(schedule).for_each(|(arc, time)| ports[arc.node].push(link(Arc { node: count, ..arc }, time)));
+        for (readers, ports) in self.readers.iter().zip(ports) {
+            links.extend(readers.iter().map(|&arc| link(arc, RELAXED)).chain(ports));
+            firsts.push(links.len());
+        }
         stages.push(schedule.last());
-        let mut descent = Descent { graph: self, period: schedule.period, last: schedule.last(), stages, ports };
+        let (ends, (order, times)) =
+            (self.nodes.iter().map(|node| schedule.period - node.setup).collect(), Default::default());
+        let mut descent = Descent {
+            graph: self,
+            last: schedule.last(),
+            stages,
+            links,
+            firsts,
+            ends,
+            order,
+            times,
+            spans: vec![(0, 0); count],
+        };
+        let mut cost = descent.judge()?;
         // All nodes start as early as they can be.
         let (mut direction, mut idle) = (1, 0);
         for _ in 0..RETIMING.max_rounds {
-            (direction, idle) = if descent.round(direction) { (direction, 0) } else { (-direction, idle + 1) };
+            let saved = cost - descent.round(direction, cost);
+            cost -= saved;
+            (direction, idle) =
+                if RETIMING.least_gain * saved > cost { (direction, 0) } else { (-direction, idle + 1) };
             if idle == 2 {
                 break;
             }
@@ -66,196 +102,192 @@ impl DelayGraph {
 }
 
 impl Descent<'_> {
-    /// The arcs out of a node, each with its registers, and to an output with the required time there.
-    fn fanout(&self, node: usize) -> impl Iterator<Item = (Arc, Stage, Option<Ticks>)> + Clone {
-        let inner = self.graph.readers[node].iter().map(|&arc| (arc, None));
-        let all = inner.chain(self.ports[node].iter().map(|&(arc, time)| (arc, Some(time))));
-        all.map(move |(arc, time)| (arc, arc.cycles + self.stages[arc.node] - self.stages[node], time))
+    #[inline(always)]
+    fn fanout(&self, node: usize) -> &[Link] {
+        &self.links[self.firsts[node]..self.firsts[node + 1]]
     }
 
-    /// The same for those into it.
-    fn fanin(&self, node: usize) -> impl Iterator<Item = (Arc, Stage)> {
-        self.graph.arcs(node).iter().map(move |&arc| (arc, arc.cycles + self.stages[node] - self.stages[arc.node]))
-    }
-
-    /// The fewest and the most registers between a node and one of its readers.
-    fn span(&self, node: usize) -> Option<(Stage, Stage)> {
-        self.fanout(node).map(|(_, registers, _)| (registers, registers)).reduce(|x, y| (x.0.min(y.0), x.1.max(y.1)))
-    }
-
-    fn end(&self, node: usize) -> Ticks {
-        self.period - self.graph.nodes[node].setup
-    }
-
-    /// None where the stages are not legal, or miss the schedule.
-    fn cost(&self) -> Option<i64> {
-        let (graph, mut cost) = (self.graph, 0);
-        let times = graph.times(&self.stages);
-        for &node in &graph.order {
-            let ready = |registers: Stage| if registers == 0 { times[node] } else { graph.nodes[node].launch };
-            let is_on_time =
-                self.fanout(node).all(|(_, registers, time)| time.is_none_or(|time| ready(registers) <= time));
-            let (fewest, most) = self.span(node).unwrap_or_default();
-            (is_on_time
-                && times[node] <= self.end(node)
-                && fewest >= 0
-                && self.stages[node] - self.last <= graph.beyond[node]?)
-                .then_some(())?;
-            let saving = if graph.nodes[node].has_flip_flop && fewest > 0 { RETIMING.saving } else { 0 };
-            cost += most * RETIMING.register - saving;
+    /// The cost of the stages; none where they are not legal, or miss the schedule.
+    fn judge(&mut self) -> Option<i64> {
+        let (graph, stages, mut cost) = (self.graph, self.stages.as_slice(), 0);
+        self.order = graph.in_order(stages);
+        self.times = graph.times_along(&self.order, stages);
+        for &node in &self.order {
+            let (own, time, (mut fewest, mut most)) = (&graph.nodes[node], self.times[node], (Stage::MAX, 0));
+            let mut links = &mut self.links[self.firsts[node]..self.firsts[node + 1]];
+            while let [link, rest @ ..] = links {
+                link.registers = link.cycles + stages[link.reader] - stages[node];
+                if link.registers < 0 || link.required < if link.registers == 0 { time } else { own.launch } {
+                    return None;
+                }
+                fewest = if link.registers < fewest { link.registers } else { fewest };
+                (most, links) = (if link.registers > most { link.registers } else { most }, rest);
+            }
+            if time > self.ends[node] || stages[node] - self.last > graph.beyond[node]? {
+                return None;
+            }
+            self.spans[node] = (fewest, most);
+            cost += most * RETIMING.register
+                - if own.has_flip_flop && fewest > 0 && most > 0 { RETIMING.saving } else { 0 };
         }
         Some(cost)
     }
 
-    /// Moves the best set in this direction, as far as that gains. Tells whether it has gained much.
-    fn round(&mut self, direction: Stage) -> bool {
-        let (nodes, before) = (self.best_set(direction), self.cost());
-        let mut cost = before;
-        let mut by = if nodes.is_empty() { 0 } else { direction };
-        while by != 0 {
+    /// Moves the best set in this direction, as far as that gains, and gives the new cost.
+    fn round(&mut self, direction: Stage, mut cost: i64) -> i64 {
+        let (nodes, mut by) = (self.best_set(direction), direction);
+        while by != 0 && !nodes.is_empty() {
             nodes.iter().for_each(|&node| self.stages[node] += by);
-            match self.cost() {
-                new @ Some(_) if new < cost => (cost, by) = (new, 2 * by),
+            match self.judge() {
+                Some(new) if new < cost => (cost, by) = (new, 2 * by),
                 // A move that gains nothing may still free the way for one that does.
-                new if new == before => break,
+                Some(new) if new == cost => return cost,
                 _ => {
                     nodes.iter().for_each(|&node| self.stages[node] -= by);
-                    by /= 2;
+                    // Only a long move is worth making up.
+                    by = if by.abs() > 2 { by / 2 } else { 0 };
                 }
             }
         }
-        before.zip(cost).is_some_and(|(before, now)| RETIMING.least_gain * (before - now) > now)
+        self.judge().unwrap_or(cost)
     }
 
     fn best_set(&self, direction: Stage) -> Vec<usize> {
         let (graph, is_later) = (self.graph, direction > 0);
         let (mut flow, fixed) = (Flow::new(graph.nodes.len() + 1), if is_later { SOURCE } else { SINK });
         flow.join(vertex(graph.nodes.len()), fixed);
-        for &node in &graph.order {
-            let is_held = is_later && Some(self.stages[node] - self.last) == graph.beyond[node];
-            match graph.nodes[node].leader {
-                Some(leader) => flow.join(vertex(node), vertex(leader)),
-                None if graph.arcs(node).is_empty() => flow.join(vertex(node), fixed),
-                None => {}
+        for &node in &self.order {
+            if let Some(leader) = graph.nodes[node].leader {
+                flow.join(vertex(node), vertex(leader));
+            } else if graph.arcs(node).is_empty() {
+                flow.join(vertex(node), fixed);
             }
-            is_held.then(|| flow.join(vertex(node), fixed));
+            if is_later && Some(self.stages[node] - self.last) == graph.beyond[node] {
+                flow.join(vertex(node), fixed);
+            }
             self.add_registers(node, &mut flow);
         }
-        let order = graph.in_order(&self.stages);
-        let (arrivals, required) = (self.arrivals(&order), self.required(&order));
+        let required = self.required(None);
         if is_later {
-            self.hold_later(&order, &required, &mut flow)
+            self.hold_later(&required, &mut flow)
         } else {
-            self.hold_earlier(&order, &arrivals, &required, &mut flow)
+            self.hold_earlier(&required, &mut flow)
         }
         let is_earlier = flow.cut(if is_later { Nearest::Source } else { Nearest::Sink });
-        graph.order.iter().copied().filter(|&node| is_earlier[vertex(node)] != is_later).collect()
+        self.order.iter().copied().filter(|&node| is_earlier[vertex(node)] != is_later).collect()
     }
 
     /// What the registers behind `node` cost after the move. It cannot pass a reader that has none before it.
     fn add_registers(&self, node: usize, flow: &mut Flow) {
-        let Some((fewest, most)) = self.span(node) else { return };
-        let (own, saving) = (vertex(node), if self.graph.nodes[node].has_flip_flop { RETIMING.saving } else { 0 });
-        let with = |count: Stage| {
-            let mut all = Vec::from_iter(self.fanout(node).filter(|arc| arc.1 == count).map(|arc| vertex(arc.0.node)));
-            all.dedup();
-            all
+        let (own, (fewest, most), mut links) = (vertex(node), self.spans[node], self.fanout(node));
+        let saving = if self.graph.nodes[node].has_flip_flop && fewest < 2 { RETIMING.saving } else { 0 };
+        // One vertex moves if any of the last readers does, and one only if all of the first do.
+        let (any, all) = match links {
+            [] => return,
+            [only] => (vertex(only.reader), vertex(only.reader)),
+            _ => (flow.vertex(), flow.vertex()),
         };
-        with(0).into_iter().for_each(|reader| flow.implies(own, reader));
-        let any = flow.any(&with(most));
-        match (fewest, most) {
-            (0, 0) if with(0).len() == 1 => return flow.cost(own, any, RETIMING.register - saving),
-            (0, 0) => flow.cost(own, any, RETIMING.register),
+        while let [Link { reader, registers, .. }, rest @ ..] = links {
+            if *registers == 0 {
+                flow.implies(own, vertex(*reader));
+            }
+            if *registers == most {
+                flow.implies(vertex(*reader), any);
+            }
+            if *registers == fewest && saving > 0 {
+                flow.implies(all, vertex(*reader));
+            }
+            links = rest;
+        }
+        match most {
+            0 if any == all => return flow.cost(own, any, RETIMING.register - saving),
+            0 => flow.cost(own, any, RETIMING.register),
             _ => flow.difference(own, any, RETIMING.register),
         }
         // The saving is lost while a reader has no register before it.
-        if saving > 0 && fewest < 2 {
-            let all = flow.all(&with(fewest));
-            if fewest == 0 { flow.difference(all, own, saving) } else { flow.cost(all, own, saving) }
-        }
+        if fewest == 0 { flow.difference(all, own, saving) } else { flow.cost(all, own, saving) }
     }
 
-    fn arrivals(&self, order: &[usize]) -> Times {
-        let (now, mut merged) = (self.graph.times(&self.stages), vec![0; self.stages.len()]);
-        for &node in order {
-            let ready = |(arc, registers): (Arc, Stage)| match registers {
-                0 => merged[arc.node] + arc.delay,
-                1 => now[arc.node] + arc.delay,
-                _ => self.graph.nodes[arc.node].launch + arc.delay,
-            };
-            merged[node] = self.fanin(node).map(ready).fold(now[node], Ticks::max);
+    /// The required time of each node. Given those, it is the time that each would have without the next register on its paths.
+    fn required(&self, now: Option<&[Ticks]>) -> Vec<Ticks> {
+        let mut all = [&self.ends[..], &[RELAXED]].concat();
+        let times = all.as_mut_slice();
+        for &node in self.order.iter().rev() {
+            let mut links = self.fanout(node);
+            while let [Link { reader, delay, registers, required, .. }, rest @ ..] = links {
+                let time = match (registers, now) {
+                    (0, _) => times[*reader],
+                    (1, Some(now)) => now[*reader],
+                    _ => RELAXED,
+                };
+                let time =
+                    if *required < time && *registers <= now.is_some() as Stage { *required } else { time - delay };
+                (times[node], links) = (if time < times[node] { time } else { times[node] }, rest);
+            }
         }
-        Times { now, merged }
-    }
-
-    fn required(&self, order: &[usize]) -> Times {
-        let (mut now, mut merged) = (vec![RELAXED; self.stages.len()], vec![RELAXED; self.stages.len()]);
-        for &node in order.iter().rev() {
-            let direct = self.fanout(node).filter(|arc| arc.1 == 0);
-            now[node] =
-                direct.map(|(arc, _, time)| time.unwrap_or(now[arc.node]) - arc.delay).fold(self.end(node), Ticks::min);
-        }
-        for &node in order.iter().rev() {
-            let needed = |(arc, registers, time): (Arc, Stage, Option<Ticks>)| match registers {
-                0 => time.unwrap_or(merged[arc.node]) - arc.delay,
-                1 => time.unwrap_or(now[arc.node]) - arc.delay,
-                _ => RELAXED,
-            };
-            merged[node] = self.fanout(node).map(needed).fold(now[node], Ticks::min);
-        }
-        Times { now, merged }
+        all
     }
 
     /// A node that moves later may be the first behind a register, and its paths then run on through the next one.
-    fn hold_later(&self, order: &[usize], required: &Times, flow: &mut Flow) {
-        let (nodes, mut times, mut guards) =
-            (&self.graph.nodes, vec![0; self.stages.len()], vec![None; self.stages.len()]);
-        for &node in order.iter().filter(|&&node| !self.graph.arcs(node).is_empty()) {
-            let first = self.fanin(node).map(|(arc, _)| nodes[arc.node].launch + arc.delay).fold(0, Ticks::max);
-            times[node] = self
-                .fanin(node)
-                .filter(|arc| arc.1 == 0)
-                .map(|(arc, _)| times[arc.node] + arc.delay)
-                .fold(first, Ticks::max);
-            // Where its guard is set, the registers on its long paths stay.
-            guards[node] = (times[node] > required.merged[node]).then(|| flow.vertex());
-            match guards[node] {
-                _ if first > required.now[node] => flow.join(vertex(node), SOURCE),
-                Some(guard) if first > required.merged[node] => flow.implies(vertex(node), guard),
-                _ => {}
+    fn hold_later(&self, required: &[Ticks], flow: &mut Flow) {
+        let (nodes, merged, count) = (&self.graph.nodes, self.required(Some(required)), self.stages.len());
+        // When each would be ready as the first, and at the latest.
+        let (mut firsts, mut times) = (vec![-RELAXED; count], vec![-RELAXED; count]);
+        for &node in &self.order {
+            let mut arcs = self.graph.arcs(node);
+            while let [arc, rest @ ..] = arcs {
+                let (first, time) = (
+                    nodes[arc.node].launch + arc.delay,
+                    self.graph.through(arc, self.stages[node], &self.stages, &times),
+                );
+                firsts[node] = if first > firsts[node] { first } else { firsts[node] };
+                (times[node], arcs) = (if time > times[node] { time } else { times[node] }, rest);
             }
+            times[node] = times[node].max(firsts[node]);
         }
-        for (node, guard) in order.iter().filter_map(|&node| Some((node, guards[node]?))) {
-            for (arc, registers, time) in self.fanout(node) {
-                let (ready, reader) = (times[node] + arc.delay, arc.node);
-                match (registers, guards[reader]) {
-                    (0, Some(next)) if ready > required.merged[reader] => flow.implies(guard, next),
-                    (1, _) if ready > time.unwrap_or(required.now[reader]) => flow.implies(guard, vertex(reader)),
+        // Where the guard of a node is set, the registers on its long paths stay.
+        let guards = flow.vertices(count);
+        for &node in self.order.iter().filter(|&&node| times[node] > merged[node]) {
+            if firsts[node] > required[node] {
+                flow.join(vertex(node), SOURCE);
+            } else if firsts[node] > merged[node] {
+                flow.implies(vertex(node), guards + node);
+            }
+            let mut links = self.fanout(node);
+            while let [Link { reader, delay, registers, required: own, .. }, rest @ ..] = links {
+                let ready = times[node] + delay;
+                match registers {
+                    0 if ready > merged[*reader] => flow.implies(guards + node, guards + reader),
+                    1 if ready > required[*reader] || ready > *own => flow.implies(guards + node, vertex(*reader)),
                     _ => {}
                 }
+                links = rest;
             }
         }
     }
 
     /// The mirror of that: one that moves earlier may be the last before a register. A guard is set where it lies with the source.
-    fn hold_earlier(&self, order: &[usize], arrivals: &Times, required: &Times, flow: &mut Flow) {
-        let mut guards = vec![None; self.stages.len()];
-        for &node in order {
-            if self.graph.nodes[node].launch > required.now[node] {
+    fn hold_earlier(&self, required: &[Ticks], flow: &mut Flow) {
+        // When each would be ready without the last register on its paths.
+        let (mut merged, guards) = (self.times.clone(), flow.vertices(self.stages.len()));
+        for &node in &self.order {
+            if self.graph.nodes[node].launch > required[node] {
                 flow.join(vertex(node), SINK);
             }
-            guards[node] = (arrivals.merged[node] > required.now[node]).then(|| flow.vertex());
-            let Some(guard) = guards[node] else { continue };
-            if arrivals.merged[node] > self.end(node) {
-                flow.implies(guard, vertex(node));
-            }
-            for (arc, registers) in self.fanin(node) {
-                let needed = required.now[node] - arc.delay;
-                match (registers, guards[arc.node]) {
-                    (0, Some(before)) if arrivals.merged[arc.node] > needed => flow.implies(before, guard),
-                    (1, _) if arrivals.now[arc.node] > needed => flow.implies(vertex(arc.node), guard),
-                    _ => {}
+            let mut arcs = self.graph.arcs(node);
+            while let [Arc { node: source, delay, cycles }, rest @ ..] = arcs {
+                let (ready, before) = match cycles + self.stages[node] - self.stages[*source] {
+                    0 => (merged[*source] + delay, guards + source),
+                    1 => (self.times[*source] + delay, vertex(*source)),
+                    _ => (0, SOURCE),
+                };
+                if ready > required[node] {
+                    flow.implies(before, guards + node);
                 }
+                (merged[node], arcs) = (if ready > merged[node] { ready } else { merged[node] }, rest);
+            }
+            if merged[node] > self.ends[node] {
+                flow.implies(guards + node, vertex(node));
             }
         }
     }

@@ -156,17 +156,29 @@ impl DelayGraph {
 
     /// The live nodes, each after those that it reads through no register: along such an arc, the stage never rises.
     pub(super) fn in_order(&self, stages: &[Stage]) -> Vec<usize> {
-        let mut order = self.order.clone();
-        if !self.state.is_empty() {
-            order.sort_unstable_by_key(|&node| (-stages[node], node));
+        if self.state.is_empty() {
+            return self.order.clone();
         }
-        order
+        let (first, last) =
+            self.order.iter().fold((0, 0), |(first, last), &node| (stages[node].min(first), stages[node].max(last)));
+        let mut members = vec![Vec::new(); (last - first + 1) as usize];
+        for (node, _) in self.beyond.iter().enumerate().filter(|(_, beyond)| beyond.is_some()) {
+            members[(last - stages[node]) as usize].push(node);
+        }
+        members.concat()
     }
 
     /// When each node is ready in its stage.
     pub fn times(&self, stages: &[Stage]) -> Vec<Ticks> {
-        let mut times = vec![0; self.nodes.len()];
-        self.in_order(stages).into_iter().for_each(|node| times[node] = self.time(node, stages[node], stages, &times));
-        times
+        self.times_along(&self.in_order(stages), stages)
+    }
+
+    pub(super) fn times_along(&self, order: &[usize], stages: &[Stage]) -> Vec<Ticks> {
+        let mut all = vec![0; self.nodes.len()];
+        let times = all.as_mut_slice();
+        for &node in order {
+            times[node] = self.time(node, stages[node], stages, times);
+        }
+        all
     }
 }

@@ -43,13 +43,19 @@ impl Flow {
     }
 
     pub fn vertex(&mut self) -> usize {
-        self.vertices += 1;
-        self.vertices - 1
+        self.vertices(1)
+    }
+
+    /// The first of so many new ones.
+    pub fn vertices(&mut self, count: usize) -> usize {
+        self.vertices += count;
+        self.vertices - count
     }
 
     /// It costs `capacity` to set `to` and not `from`.
+    #[inline(always)]
     pub fn cost(&mut self, from: usize, to: usize, capacity: i64) {
-        if from != to && from != SINK && to != SOURCE {
+        if from != to && from != SINK && to != SOURCE && capacity > 0 {
             self.edges.push((from, to, capacity));
         }
     }
@@ -60,6 +66,7 @@ impl Flow {
         self.cost(from, SINK, capacity);
     }
 
+    #[inline(always)]
     pub fn implies(&mut self, one: usize, other: usize) {
         self.cost(other, one, UNCUTTABLE);
     }
@@ -67,20 +74,6 @@ impl Flow {
     pub fn join(&mut self, one: usize, other: usize) {
         self.implies(one, other);
         self.implies(other, one);
-    }
-
-    /// A vertex that is set if any of these is.
-    pub fn any(&mut self, vertices: &[usize]) -> usize {
-        let any = if let [only] = *vertices { only } else { self.vertex() };
-        vertices.iter().for_each(|&own| self.implies(own, any));
-        any
-    }
-
-    /// One that is set only if all of them are.
-    pub fn all(&mut self, vertices: &[usize]) -> usize {
-        let all = if let [only] = *vertices { only } else { self.vertex() };
-        vertices.iter().for_each(|&own| self.implies(all, own));
-        all
     }
 
     /// Whether each vertex is not set, which is to lie on the source's side.
@@ -113,15 +106,17 @@ impl Flow {
 impl Network {
     fn new(vertices: usize, all: &[(usize, usize, i64)]) -> Self {
         let (mut firsts, mut edges) = (vec![0; vertices + 1], vec![Edge::default(); 2 * all.len()]);
+        let (places, slots, mut total) = (firsts.as_mut_slice(), edges.as_mut_slice(), 0);
         for &(from, to, _) in all {
-            firsts[from] += 1;
-            firsts[to] += 1;
+            (places[from], places[to]) = (places[from] + 1, places[to] + 1);
         }
-        (1..=vertices).for_each(|vertex| firsts[vertex] += firsts[vertex - 1]);
+        for place in places.iter_mut() {
+            (total, *place) = (total + *place, total + *place);
+        }
         for &(from, to, room) in all {
-            (firsts[from], firsts[to]) = (firsts[from] - 1, firsts[to] - 1);
-            edges[firsts[from]] = Edge { to, back: firsts[to], room };
-            edges[firsts[to]] = Edge { to: from, back: firsts[from], room: 0 };
+            (places[from], places[to]) = (places[from] - 1, places[to] - 1);
+            slots[places[from]] = Edge { to, back: places[to], room };
+            slots[places[to]] = Edge { to: from, back: places[from], room: 0 };
         }
         Self { firsts, edges }
     }

@@ -30,7 +30,7 @@ impl Search<'_> {
             ..Search::new(self.spec, self.fpga, Some(held.into()))
         }));
         let probes = Vec::from_iter(
-            searches.iter().map(|search| search.probe(&Recipe::default()).filter(|_| searches.len() > 1)),
+            searches.iter().map(|search| search.probe(&Recipe::sharing()).filter(|_| searches.len() > 1)),
         );
         let is_far_behind = |own: &Trial| {
             probes.iter().flatten().any(|other| other.beats(own) && FPGA.far_behind * other.0.price() < own.0.price())
@@ -52,6 +52,14 @@ impl Search<'_> {
         ))
     }
 
+    /// That of the recipe whose plain chains are the best once they are retimed.
+    fn best_in_stages(&self) -> Option<Rc<Sketch>> {
+        let first = (self.is_retimed() && !self.spec.is_adder).then(|| self.probe(&Recipe::sharing()))??;
+        // A compressor's style changes too little to be worth a retiming, and makes up for no other loss.
+        let make = |recipe: &Recipe| recipe.has_default(Topic::Style).then(|| self.probe(recipe))?;
+        Some(best_recipe(self.spec.effort, -RELAXED, (Recipe::sharing(), first), make).1.0.sketch)
+    }
+
     /// The circuits with no registers to choose from, the plain one first. Those that no deadline
     /// has shaped are always among them, so a delay that an error gives can be asked for.
     fn logics(&self) -> Result<Vec<Form>> {
@@ -59,6 +67,15 @@ impl Search<'_> {
         let (at_once, never) = (self.all_at(0), self.all_at(self.spec.costs().ticks(MAX_DEADLINE)));
         let mut all = vec![self.laid(&first, &self.splitter(&first), &never, Manner::default())];
         if self.spec.algorithm != Algorithm::Auto {
+            return Ok(all);
+        }
+        let in_stages = self.best_in_stages();
+        if let Some(sketch) = in_stages
+            .as_ref()
+            .filter(|sketch| self.held.is_some() && sketch.netlist.net_count() > FPGA.max_nets_for_all_logics)
+        {
+            all.extend(self.aimed(sketch, &never));
+            all.push(self.laid(sketch, &self.splitter(sketch), &at_once, Manner::default()));
             return Ok(all);
         }
         let best_for = |aim: &[Ticks], deadlines: Option<&[Ticks]>| {
@@ -72,7 +89,7 @@ impl Search<'_> {
             if self.spec.is_adder {
                 Rc::clone(&first)
             } else {
-                best_recipe(self.spec.effort, 0, trial(Rc::clone(&first)), make).1.0.sketch
+                best_recipe(self.spec.effort, 0, (Recipe::default(), trial(Rc::clone(&first))), make).1.0.sketch
             }
         };
         let mut sketches = vec![best_for(&at_once, None)];
@@ -85,14 +102,7 @@ impl Search<'_> {
             );
             sketches.iter().for_each(|sketch| all.extend(self.aimed(sketch, deadlines)));
         }
-        // What is best in stages may be neither of those.
-        if let Some(first) =
-            (self.is_retimed() && !self.spec.is_adder).then(|| self.probe(&Recipe::default())).flatten()
-        {
-            // No other compressor makes up for a recipe that has lost here.
-            let sketch = best_recipe(self.spec.effort, -RELAXED, first, |recipe| self.probe(recipe)).1.0.sketch;
-            all.push(self.laid(&sketch, &self.splitter(&sketch), &never, Manner::default()));
-        }
+        all.extend(in_stages.map(|sketch| self.laid(&sketch, &self.splitter(&sketch), &never, Manner::default())));
         Ok(all)
     }
 

@@ -16,6 +16,7 @@ impl Search<'_> {
             return logics.to_vec();
         }
         let (required, mut all, mut tried) = (self.deadlines.as_deref().unwrap_or_default(), Vec::new(), Vec::new());
+        let mut known = Vec::new();
         let schedule = |period: Ticks| Schedule { stages, period, required: &[] };
         for (index, logic) in logics.iter().enumerate() {
             if logics[..index].iter().any(|earlier| earlier.laid.netlist == logic.laid.netlist) {
@@ -23,6 +24,14 @@ impl Search<'_> {
             }
             let (fabric, first) = (self.fabric(logic), all.len());
             let enough = fabric.graph.least_period(stages, &[]);
+            // A retiming takes far longer than this has.
+            let is_beaten = |&(period, cells): &(Ticks, usize)| {
+                period <= enough && FPGA.beaten_above * cells < 100 * logic.cover.cells
+            };
+            if known.iter().any(is_beaten) {
+                continue;
+            }
+            known.push((enough, logic.cover.cells));
             let mut periods = vec![enough];
             periods.extend(required.iter().copied().max().filter(|&last| last > enough));
             // An output that is required early has to leave the last stage, or be early in it.
@@ -32,8 +41,10 @@ impl Search<'_> {
                 .extend(all.get(first).filter(|_| required.is_empty()).map(|own| (own.price(), logic, fabric, enough)));
         }
         tried.sort_by(|x, y| x.0.total_cmp(&y.0));
-        for (_, logic, fabric, enough) in tried.iter().take(self.spec.effort.of(FPGA.relaxed_logics)) {
-            let periods = FPGA.longer_periods.iter().map(|percent| enough * percent / 100);
+        let nets = tried.first().map_or(1, |best| best.1.laid.netlist.net_count());
+        let (count, stride) = if nets > FPGA.max_nets_for_all_logics { (1, 2) } else { (2, 1) };
+        for (_, logic, fabric, enough) in tried.iter().take(self.spec.effort.of([1, count, FPGA.most_relaxed_logics])) {
+            let periods = FPGA.longer_periods.iter().step_by(stride).map(|percent| enough * percent / 100);
             all.extend(periods.filter_map(|period| self.retimed(logic, fabric, schedule(period))));
         }
         all
