@@ -9,8 +9,9 @@ use timing_adder::timing_datapath;
 
 timing_datapath!(struct Blocks, { a: u64, b: u64 => y: u64 = a + b }, fpga = ice40);
 // 6.25 ns is 160 MHz.
-timing_datapath!(struct Staged, { a: u64, b: u64 => y: u64 = a + b }, fpga = ice40, stages = auto, max_delay = 6.25);
-const _: () = assert!(Staged::LATENCY == 1, "`Pipelined` adds two operands for each turn of its loop");
+timing_datapath!(struct Pipelined, {
+    operand: u64 => reg sum: u64 = sum + delay(operand, 1), total = sum
+}, fpga = ice40, stages = auto, max_delay = 6.25);
 
 #[derive(LogicBlock, Default)]
 struct Plain {
@@ -48,37 +49,6 @@ impl Logic for Timed {
         self.taken.d.next = self.operand.val();
         self.adder.a.next = self.register.q.val();
         self.adder.b.next = self.taken.q.val();
-        self.register.d.next = self.adder.y.val();
-        self.total.next = self.register.q.val();
-    }
-}
-
-/// A total takes two clocks to go round the loop, so it gains the last two operands at once.
-#[derive(LogicBlock, Default)]
-struct Pipelined {
-    pub clock: Signal<In, Clock>,
-    pub operand: Signal<In, Bits<64>>,
-    pub total: Signal<Out, Bits<64>>,
-    taken: DFF<Bits<64>>,
-    earlier: DFF<Bits<64>>,
-    both: DFF<Bits<64>>,
-    register: DFF<Bits<64>>,
-    pair: Staged,
-    adder: Staged,
-}
-
-impl Logic for Pipelined {
-    #[hdl_gen]
-    fn update(&mut self) {
-        dff_setup!(self, clock, taken, earlier, both, register);
-        clock!(self, clock, pair, adder);
-        self.taken.d.next = self.operand.val();
-        self.earlier.d.next = self.taken.q.val();
-        self.pair.a.next = self.taken.q.val();
-        self.pair.b.next = self.earlier.q.val();
-        self.both.d.next = self.pair.y.val();
-        self.adder.a.next = self.register.q.val();
-        self.adder.b.next = self.both.q.val();
         self.register.d.next = self.adder.y.val();
         self.total.next = self.register.q.val();
     }
@@ -130,5 +100,5 @@ fn all_three_keep_a_running_total() {
     };
     assert_eq!(totals!(Plain, &operands), running(0));
     assert_eq!(totals!(Timed, &operands), running(0));
-    assert_eq!(totals!(Pipelined, &operands), running(3));
+    assert_eq!(totals!(Pipelined, &operands), running(Pipelined::LATENCY));
 }

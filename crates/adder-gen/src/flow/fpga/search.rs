@@ -126,7 +126,9 @@ impl<'a> Search<'a> {
             let (closed, graph) = &**own;
             proof = proof.and(held.proof).and(held.machine.prove(closed, &netlist)?);
             let least = graph.least_period(netlist.clocking().latency + 1, &[]);
-            state = Some(StateFigures::new(&held, closed, graph, least, TICKS_IN_A_NS).into());
+            // The registers have changed the loads, so the finished netlist may be faster than its graph.
+            let period = least.min(cover.delay) as f64 / TICKS_IN_A_NS as f64;
+            state = Some(StateFigures::new(&held, closed, graph, least, TICKS_IN_A_NS).with_period(period).into());
             netlist = netlist.computing(&self.spec.function);
         }
         // A counter of one bit and a constant is only an inverter.
