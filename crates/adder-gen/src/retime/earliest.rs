@@ -107,7 +107,10 @@ impl DelayGraph {
 
     /// The shortest period of so many `stages` that meets `required`, or else one that limits nothing.
     pub fn least_period(&self, stages: usize, required: &[Ticks]) -> Ticks {
-        least(-1, self.longest_period(), 1, |period| {
+        // However little logic there is, an output waits for the register before it.
+        let registered = self.outputs.iter().flatten().filter(|arc| stages > 1 || arc.cycles > 0);
+        let floor = registered.map(|arc| self.nodes[arc.node].launch + self.nodes[arc.node].setup).max().unwrap_or(0);
+        least(floor - 1, self.longest_period(), 1, |period| {
             self.fewest_stages(Schedule { stages, period, required }).is_some()
         })
     }
