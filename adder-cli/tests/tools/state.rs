@@ -11,7 +11,7 @@ use crate::cells::LIBRARY;
 const MAC: &str = "--datapath a:i5,b:i5,c:u1=>#[init(-9)]reg/**/t:i14=(if(c){0}else{t})+a*b,y=t";
 const FILTER: &str = "--datapath x:i6=>y=7*x-19*delay(x,1)+19*delay(x,2)+5*delay(x,4)";
 const OTHERS: [&str; 3] = [
-    "--datapath =>#[init(1)]reg/**/r:[u1;3]=[r[1],r[2],r[0]],reg/**/on:u1=1,reg/**/n:u9=n+r[0],y=n,z=on",
+    "--datapath =>#[init([1,0,0])]reg/**/r:[u1;3]=[r[1],r[2],r[0]],reg/**/on:u1=1,reg/**/n:u9=n+r[0],y=n,z=on",
     "--datapath x:i6=>y:i9=x+(delay(y,1)>>1)",
     "--datapath x:u2=>y=delay(x,0)",
 ];
