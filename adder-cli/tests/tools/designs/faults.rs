@@ -67,10 +67,9 @@ fn a_mapping_of_abc_is_proved_or_said_not_to_be() {
     let (succeeded, printed) =
         with_tools(&desk, ["", "", "grep -qs '^.gate' out.blif && sed -i -E '/^.gate/s/=i.2. /=i[3] /' out.blif"], "");
     assert!(!succeeded && printed.contains("ABC has changed the logic"), "{printed}");
-    let (succeeded, printed) =
-        with_tools(&desk, ["", "case \"$*\" in *cec*) echo Networks are UNDECIDED; exit; esac", ""], "");
+    let (succeeded, printed) = with_tools(&desk, ["", "case \"$*\" in *iprove*) echo UNDECIDED; exit; esac", ""], "");
     assert!(succeeded && printed.contains("Not proved, since ABC gave up: ABC's mapping"), "{printed}");
-    let (succeeded, printed) = with_tools(&desk, ["", "case \"$*\" in *cec*) exit; esac", ""], "");
+    let (succeeded, printed) = with_tools(&desk, ["", "case \"$*\" in *iprove*) exit; esac", ""], "");
     assert!(!succeeded && printed.contains("ABC has not checked"), "{printed}");
 }
 

@@ -8,10 +8,11 @@ use adder_ir::Net;
 
 use super::boundary::TimedBoundary;
 use super::export::Snapshot;
-use super::gate::{Gate, GateId, Kind};
+use super::gate::{Gate, GateId};
 use super::network::Network;
+use super::speculation::sweep;
 use super::start::Start;
-use super::sweep::{Prices, Sweep};
+use super::sweep::{Prices, Rules};
 use super::timer::Timer;
 
 /// How a run cools. Each pair is for its start and its end.
@@ -59,6 +60,8 @@ tuning! {
         max_rise: f32 = 0.5,
         /// On the way to the fastest, a circuit is kept for each so much delay.
         fine_bin: f64 = 0.02,
+        /// From so many gates on, a sweep on several cores has so many stretches. Each costs a copy of the whole network.
+        stretches: [(usize, usize); 3] = [(5000, 2), (10_000, 4), (40_000, 8)],
     }
 }
 
@@ -124,6 +127,8 @@ pub struct Annealer<'a> {
     timer: Timer,
     /// Of the gates that it came to, those that had slack.
     slack_share: f64,
+    /// Whether no other runs beside it, so that a large one takes all cores. That costs a fifth more work.
+    pub is_alone: bool,
 }
 
 impl<'a> Annealer<'a> {
@@ -143,6 +148,7 @@ impl<'a> Annealer<'a> {
             soft_delay,
             timer,
             slack_share,
+            is_alone: false,
         };
         new.price = new.full_price();
         new.measure();
@@ -257,20 +263,14 @@ impl<'a> Annealer<'a> {
         timer.idle_weight = (ANNEALING.idle_cost * network.catalog.unit_area / (prices.delay * softness)) as f32;
         self.timer = timer;
         order.iter().rev().for_each(|&gate| timer.backward(network, gate));
-        let mut sweep = Sweep::new(network, &mut self.random, timer, prices);
-        if guards_slack {
-            sweep.is_ahead = sweep.network.gates.map(|gate| gate.wiring.kind != Kind::Free);
-        }
         // An edit gains speed only where there is no slack.
-        let more =
-            (guards_slack && is_fastest && self.slack_share > ANNEALING.much_slack).then_some(ANNEALING.focused_tries);
-        let mut with_slack = 0;
-        for &gate in order {
-            sweep.visit(gate);
-            let has_slack = guards_slack && is_fastest && sweep.has_slack(gate);
-            with_slack += usize::from(has_slack);
-            (1..more.map_or(tries, |more| if has_slack { 1 } else { more })).for_each(|_| sweep.visit(gate));
-        }
+        let counts_slack = guards_slack && is_fastest;
+        let is_focused = counts_slack && self.slack_share > ANNEALING.much_slack;
+        let tries = if is_focused { [ANNEALING.focused_tries, 1] } else { [tries; 2] };
+        let stretches =
+            ANNEALING.stretches.iter().rfind(|own| self.is_alone && order.len() >= own.0).map_or(1, |own| own.1);
+        let rules = Rules { timer, prices, guards_slack, tries, counts_slack };
+        let with_slack = sweep(network, &mut self.random, rules, order, stretches);
         self.slack_share = with_slack as f64 / order.len() as f64;
     }
 

@@ -21,6 +21,7 @@ mod probabilities;
 mod registers;
 mod search;
 mod signals;
+mod speculation;
 mod splits;
 mod stages;
 mod start;

@@ -38,6 +38,22 @@ pub(super) struct Prices {
     pub has_excess: bool,
 }
 
+/// What holds for a whole sweep.
+#[derive(Clone, Copy)]
+pub(super) struct Rules {
+    pub timer: Timer,
+    pub prices: Prices,
+    /// No two edits spend the same slack.
+    pub guards_slack: bool,
+    /// The edits for a gate that has no slack, and for one that has.
+    pub tries: [u64; 2],
+    /// Whether it is asked which has.
+    pub counts_slack: bool,
+}
+
+/// An edit that was kept: its gate, and the generator that proposes it again.
+pub(super) type Kept = (GateId, Random);
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Mark {
     Outside,
@@ -49,8 +65,7 @@ enum Mark {
 pub(super) struct Sweep<'s, 'a> {
     pub network: &'s mut Network<'a>,
     random: &'s mut Random,
-    timer: Timer,
-    prices: Prices,
+    rules: Rules,
     /// It counts the gates that have been timed.
     pub clock: u32,
     /// The gates whose wiring or load an edit changes, and the timing that they had.
@@ -58,35 +73,73 @@ pub(super) struct Sweep<'s, 'a> {
     marks: IdVec<GateId, Mark>,
     saved: Vec<(GateId, Timing)>,
     /// For each gate, whether the sweep is yet to reach it. It is empty where that is not heeded.
-    pub is_ahead: IdVec<GateId, bool>,
+    is_ahead: IdVec<GateId, bool>,
     /// The gates ahead that an edit newly reads, with those ahead behind them, in order.
     borrowed: Vec<GateId>,
+    pub kept: Vec<Kept>,
 }
 
 impl<'s, 'a> Sweep<'s, 'a> {
-    pub fn new(network: &'s mut Network<'a>, random: &'s mut Random, timer: Timer, prices: Prices) -> Self {
-        let (region, marks, saved, is_ahead, borrowed) = Default::default();
-        Self { network, random, timer, prices, clock: 0, region, marks, saved, is_ahead, borrowed }
+    /// It starts after the gates `behind`.
+    pub fn new(network: &'s mut Network<'a>, random: &'s mut Random, rules: Rules, behind: &[GateId]) -> Self {
+        let (region, marks, saved, mut is_ahead, borrowed, kept) = <(_, _, _, IdVec<_, _>, _, _)>::default();
+        if rules.guards_slack {
+            is_ahead = network.gates.map(|gate| gate.wiring.kind != Kind::Free);
+            behind.iter().for_each(|&gate| is_ahead[gate] = false);
+        }
+        Self { network, random, rules, clock: 0, region, marks, saved, is_ahead, borrowed, kept }
+    }
+
+    /// Gives how many of `gates` had slack.
+    pub fn run(&mut self, gates: &[GateId]) -> usize {
+        let visit = |&gate: &GateId| {
+            self.visit(gate);
+            let has_slack = self.has_slack(gate);
+            (1..self.rules.tries[usize::from(has_slack)]).for_each(|_| self.visit(gate));
+            usize::from(has_slack)
+        };
+        gates.iter().map(visit).sum()
+    }
+
+    /// Tries only the edits that a run over `gates` has kept on a copy of the network.
+    pub fn replay(&mut self, gates: &[GateId], kept: Vec<Kept>) {
+        let mut kept = kept.into_iter().peekable();
+        for &gate in gates {
+            self.reach(gate);
+            while let Some((_, random)) = kept.next_if(|own| own.0 == gate) {
+                *self.random = random;
+                self.visit(gate);
+            }
+        }
     }
 
     pub fn visit(&mut self, gate: GateId) {
+        if self.reach(gate) {
+            self.try_edit(gate);
+        }
+    }
+
+    /// Brings a gate's timing up to date, and tells whether it can be edited.
+    #[inline(always)]
+    fn reach(&mut self, gate: GateId) -> bool {
         let wiring = self.network.gates[gate].wiring;
         if self.is_ahead(gate) {
             self.is_ahead[gate] = false;
         }
-        match wiring.kind {
-            Kind::Input(..) | Kind::Cell(_) => {
-                self.refresh(gate, wiring);
-                self.try_edit(gate);
-            }
-            Kind::Output(_) if !self.network.gates[gate].sinks.is_empty() => self.refresh(gate, wiring),
-            Kind::Output(_) | Kind::Free => {}
+        let is_driver = matches!(wiring.kind, Kind::Input(..) | Kind::Cell(_));
+        if is_driver || !self.network.gates[gate].sinks.is_empty() {
+            self.refresh(gate, wiring);
         }
+        is_driver
     }
 
     pub fn has_slack(&mut self, gate: GateId) -> bool {
         let stage = self.network.gates[gate].stage;
-        has_slack(&Synthesis { timer: self.timer, ..Synthesis::new(self.network, self.random, stage) }, gate)
+        self.rules.counts_slack
+            && has_slack(
+                &Synthesis { timer: self.rules.timer, ..Synthesis::new(self.network, self.random, stage) },
+                gate,
+            )
     }
 
     /// Catches up with the gate's sources. `wiring` is the one that it was timed with.
@@ -94,38 +147,43 @@ impl<'s, 'a> Sweep<'s, 'a> {
     pub fn refresh(&mut self, gate: GateId, wiring: Wiring) {
         let gates = &self.network.gates;
         if wiring.sources().iter().any(|&source| gates[source].timing.changed > gates[gate].timing.checked) {
-            self.keep(gate, self.timer.time(self.network, &wiring, gates[gate].timing.burden));
+            self.keep(gate, self.rules.timer.time(self.network, &wiring, gates[gate].timing.burden));
         }
     }
 
     #[inline(always)]
     fn keep(&mut self, gate: GateId, new: Timing) {
-        let (old, negligible) = (&mut self.network.gates[gate].timing, SWEEP.negligible_change * self.timer.softness);
+        let (old, negligible) =
+            (&mut self.network.gates[gate].timing, SWEEP.negligible_change * self.rules.timer.softness);
         self.clock += 1;
         let changed = if new.distance(old) > negligible { self.clock } else { old.changed };
         *old = Timing { checked: self.clock, changed, ..new };
     }
 
     fn try_edit(&mut self, gate: GateId) {
-        let (area, stage, is_for_speed) = (self.network.area, self.network.gates[gate].stage, self.prices.is_for_speed);
+        let (area, stage, is_for_speed) =
+            (self.network.area, self.network.gates[gate].stage, self.rules.prices.is_for_speed);
+        let seed = self.random.clone();
         let synthesis = Synthesis::new(self.network, self.random, stage);
-        let mut synthesis = Synthesis { budget: SWEEP.max_new_cells, is_for_speed, timer: self.timer, ..synthesis };
+        let mut synthesis =
+            Synthesis { budget: SWEEP.max_new_cells, is_for_speed, timer: self.rules.timer, ..synthesis };
         if propose(&mut synthesis, gate).is_none() {
             return self.network.undo();
         }
         self.network.collect();
-        let allowed = self.prices.temperature * self.random.exponential() - (self.network.area - area);
+        let allowed = self.rules.prices.temperature * self.random.exponential() - (self.network.area - area);
         // Most edits fail, and a glance at the edited gates alone tells which. It knows nothing of limits.
-        let has_hope = self.prices.has_excess || {
-            let loads = self.prices.delay * f64::from(self.cost_of_loads());
+        let has_hope = self.rules.prices.has_excess || {
+            let loads = self.rules.prices.delay * f64::from(self.cost_of_loads());
             let passes = self.costs_less(false, allowed - loads + SWEEP.glance_margin * loads.abs());
             self.restore_timing();
             passes
         };
         if has_hope && (self.is_ahead.is_empty() || self.borrow()) && self.costs_less(true, allowed) {
             self.network.commit();
-            self.saved.drain(..).rev().for_each(|(gate, _)| self.timer.backward(self.network, gate));
-            self.borrowed.iter().rev().for_each(|&gate| self.timer.backward(self.network, gate));
+            self.kept.push((gate, seed));
+            self.saved.drain(..).rev().for_each(|(gate, _)| self.rules.timer.backward(self.network, gate));
+            self.borrowed.iter().rev().for_each(|&gate| self.rules.timer.backward(self.network, gate));
         } else {
             self.network.undo();
             self.restore_timing();
@@ -228,7 +286,7 @@ impl<'s, 'a> Sweep<'s, 'a> {
             let wiring = self.network.gates[gate].wiring;
             wiring.sources().iter().for_each(|&source| self.time_in_order(source));
             self.saved.push((gate, self.network.gates[gate].timing));
-            self.keep(gate, self.timer.time(self.network, &wiring, self.network.burden(gate)));
+            self.keep(gate, self.rules.timer.time(self.network, &wiring, self.network.burden(gate)));
         }
     }
 
@@ -236,13 +294,13 @@ impl<'s, 'a> Sweep<'s, 'a> {
     fn timing_cost(&self) -> f64 {
         let (mut weight, mut spoiled, mut excess) = (0.0, 0.0, 0.0);
         for gate in self.region.iter().map(|&gate| &self.network.gates[gate]) {
-            (weight, excess) = (weight + self.timer.weight(gate.timing.end), excess + gate.timing.excess);
+            (weight, excess) = (weight + self.rules.timer.weight(gate.timing.end), excess + gate.timing.excess);
             for sink in gate.sinks.iter().filter(|sink| self.marks[sink.gate] == Mark::Outside) {
-                let through = self.timer.through(self.network, &gate.timing, sink);
+                let through = self.rules.timer.through(self.network, &gate.timing, sink);
                 (weight, spoiled) = (weight + through.0, spoiled + through.1);
             }
         }
-        let delay = f64::from(weight * self.timer.softness) / LN_2 + f64::from(spoiled);
-        self.prices.delay * delay + self.prices.excess * f64::from(excess)
+        let delay = f64::from(weight * self.rules.timer.softness) / LN_2 + f64::from(spoiled);
+        self.rules.prices.delay * delay + self.rules.prices.excess * f64::from(excess)
     }
 }

@@ -16,7 +16,7 @@ use super::mapping::Mapping;
 use super::network::Network;
 use super::signals::Flavour;
 use super::start::Start;
-use super::sweep::{Prices, Sweep};
+use super::sweep::{Prices, Rules, Sweep};
 use super::target::Target;
 use crate::library::Library;
 use crate::timing::{Boundary, CellTimes, Drive, InputBit, PortLoad};
@@ -92,7 +92,8 @@ fn edits_kept_and_undone_leave_the_books_right() {
         (timer.reference, timer.idle_weight) = (timer.forward(&mut annealer.network, &order), 0.5);
         let (mut kept, mut undone) = (0, 0);
         let prices = Prices { temperature: catalog.unit_area, ..Prices::default() };
-        let mut sweep = Sweep::new(&mut annealer.network, &mut annealer.random, timer, prices);
+        let rules = Rules { timer, prices, guards_slack: false, tries: [1; 2], counts_slack: false };
+        let mut sweep = Sweep::new(&mut annealer.network, &mut annealer.random, rules, &[]);
         for _ in 0..SWEEPS {
             let order = sweep.network.order();
             order.iter().rev().for_each(|&gate| timer.backward(sweep.network, gate));

@@ -10,8 +10,9 @@ use indexmap::IndexMap;
 
 use crate::tools::{Abc, abc_has_not};
 
-/// Past so many conflicts a check gives up. Its own limit in seconds is out of reach, so that every machine says the same.
-const CHECK: &str = "cec -C 200000 -T 1000000";
+/// Merges the nodes that it shows to be equal, and then looks for a difference at any output that is left. `cec` alone takes
+/// twenty times as long for 100,000 cells. Its limits are conflicts and not seconds, so that every machine says the same.
+const CHECK: &str = "miter -m in.blif; &get -n; &fraig -x -C 1000; &put; orpos; strash; iprove -N 5 -C 200000";
 
 /// Cells as ABC is to read them.
 pub struct Offer<'a> {
@@ -85,12 +86,13 @@ impl<'a> Job<'a> {
         if answer.text.is_empty() {
             return Ok(true);
         }
-        let script = format!("read_blif -n mapped.blif; strash; {CHECK} in.blif");
-        match self.run(&script, Default::default(), &answer.text)?.0 {
-            log if log.contains("NOT EQUIVALENT") => Err(Error::defect("ABC has changed the logic")),
-            log if log.contains("Networks are equivalent") => Ok(true),
-            log if log.to_lowercase().contains("undecided") => Ok(false),
-            log => Err(abc_has_not("checked its mapping", &log)),
+        let script = format!("read_blif -n mapped.blif; strash; {CHECK}");
+        let log = self.run(&script, Default::default(), &answer.text)?.0;
+        match log.lines().filter_map(|line| line.split_whitespace().next()).next_back() {
+            Some("SATISFIABLE") => Err(Error::defect("ABC has changed the logic")),
+            Some("UNSATISFIABLE") => Ok(true),
+            Some("UNDECIDED") => Ok(false),
+            _ => Err(abc_has_not("checked its mapping", &log)),
         }
     }
 

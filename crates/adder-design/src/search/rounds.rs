@@ -107,9 +107,16 @@ struct Attempt<'a> {
     parameters: Parameters,
 }
 
-fn enter<'s>(boundary: &'s TimedBoundary<'s>, parameters: Parameters, draft: Draft, leg: Leg) -> Result<Entry<'s>> {
+fn enter<'s>(
+    boundary: &'s TimedBoundary<'s>,
+    parameters: Parameters,
+    draft: Draft,
+    leg: Leg,
+    is_alone: bool,
+) -> Result<Entry<'s>> {
     let mut annealer = Annealer::new(boundary, &draft.composed.start, parameters, 0)?;
     annealer.price *= DESIGN.first_price;
+    annealer.is_alone = is_alone;
     annealer.run(leg);
     Ok(Entry { draft, annealer })
 }
@@ -141,7 +148,7 @@ impl<'a> Search<'a> {
     pub fn survey(&self) -> Result<Finished<'a>> {
         let (stage, (first, known, parameters)) = (self.drafter.stage, self.start()?);
         let boundary = Budgets::new(stage, DESIGN.gain_on_start * known.scale, &known).boundary(stage);
-        let Entry { draft, annealer } = enter(&boundary, parameters, first, DESIGN.survey)?;
+        let Entry { draft, annealer } = enter(&boundary, parameters, first, DESIGN.survey, true)?;
         let circuit = annealer.circuit();
         self.proved(Candidate { draft, analysis: analyse(stage, &circuit), circuit })
     }
@@ -172,7 +179,7 @@ impl<'a> Attempt<'a> {
     /// Gives the timing of its netlist, if the boundary has hidden a late path from the search.
     fn run(&self, first: &Draft, target: Option<f64>, best: &mut Best<'a>) -> Result<Option<Analysis<'a>>> {
         let (stage, mut survey) =
-            (self.drafter.stage, enter(&self.boundary, self.parameters, first.clone(), DESIGN.survey)?);
+            (self.drafter.stage, enter(&self.boundary, self.parameters, first.clone(), DESIGN.survey, false)?);
         let is_in_time = |best: &Best<'a>| best.as_ref().is_some_and(|best| best.analysis.rank(stage).0 <= 0.0);
         let mut entry = None;
         if target.is_some_and(|time| time > DESIGN.most_gain_on_survey * survey.annealer.delay) {
@@ -225,7 +232,7 @@ impl<'a> Attempt<'a> {
         let is_brief = drafter.effort == Effort::Low;
         if is_brief && annealer.gates() > DESIGN.small_design {
             let draft = drafter.draft(FIRST_CHOICE, Some([&fastest, &latest]))?;
-            return enter(&self.boundary, self.parameters, draft, Leg { edits: 0.0, ..leg });
+            return enter(&self.boundary, self.parameters, draft, Leg { edits: 0.0, ..leg }, true);
         }
         let (mut best, boundary, parameters) = (None::<Entry>, &self.boundary, self.parameters);
         for (number, round) in
@@ -240,7 +247,10 @@ impl<'a> Attempt<'a> {
             };
             choices.extend(self.rivals(round, &base, target.is_some()));
             let entries = map_side_by_side(&choices, |&choice| {
-                drafter.variant(&base, choice, known)?.map(|draft| enter(boundary, parameters, draft, leg)).transpose()
+                drafter
+                    .variant(&base, choice, known)?
+                    .map(|draft| enter(boundary, parameters, draft, leg, choices.len() == 1))
+                    .transpose()
             });
             let entries = best.take().map(Ok).into_iter().chain(entries.into_iter().filter_map(Result::transpose));
             let entries: Vec<Entry> = entries.collect::<Result<_>>()?;
@@ -260,6 +270,7 @@ impl<'a> Attempt<'a> {
     /// The long search, from its leg `first` on.
     fn settle(&self, Entry { draft, annealer }: &mut Entry, mut aim: Option<f64>, first: usize, best: &mut Best<'a>) {
         let (stage, edits) = (self.drafter.stage, self.edits(annealer));
+        annealer.is_alone = true;
         let leg = |number: usize, aim: Option<f64>| {
             let cooling = [number, number + 1].map(|end| end as f64 / DESIGN.legs as f64);
             (self.progress)(DESIGN.exploring + (1.0 - DESIGN.exploring) * cooling[0]);
