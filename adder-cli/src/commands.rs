@@ -99,6 +99,9 @@ fn cell_args() -> impl Iterator<Item = Arg> {
         file(arg!(--sdc <FILE> "Take arrival times, deadlines, drivers, loads and limits from this SDC file")),
         arg!(--driver <CELL> "The cell that drives each input [default: a small buffer]"),
         real(arg!(--load <PF> "The load on each output [default: two small inverters]")),
+        real(
+            arg!(--wires <FF_PER_UM> "Build for a placement whose wires have this capacitance, and give placed times"),
+        ),
         repeated(dont_use),
     ];
     let liberty = repeated(file(arg!(--liberty <FILE>).help(help)));

@@ -54,6 +54,7 @@ impl<'a> Job<'a> {
         let mut target = Target::new(self.library.as_ref()?);
         target = self.values::<String>("driver").fold(target, Target::driver);
         target = self.values("load").fold(target, Target::load);
+        target = self.values("wires").fold(target, Target::wires);
         target = self.values::<String>("dont-use").fold(target, Target::dont_use);
         Some(self.values::<PathBuf>("sdc").fold(target, Target::sdc))
     }

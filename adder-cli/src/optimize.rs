@@ -87,10 +87,24 @@ pub fn run(matches: &ArgMatches) -> Result<()> {
 
 fn text(optimized: &Optimized) -> String {
     let (time, area) = (|ns: f64| format!("{ns:.4}"), |area: f64| format!("{area:.1}"));
-    let mut figures = vec![row!["", "period", "area", "cells", optimized.figures.slack.map_or("", |_| "slack")]];
+    let (Figures { slack, wire, .. }, wires) = (optimized.figures, &optimized.wire_model);
+    let first = match wire {
+        Some(_) => format!("Times are after placement, with {wires}.\n\n"),
+        None => {
+            format!("Times are before layout, with {wires}.\nA chip is slower; --wires builds for a placement.\n\n")
+        }
+    };
+    let mut figures = vec![row!["", "period", "area", "cells"]];
+    figures[0].extend(
+        slack.map(|_| "slack".into()).into_iter().chain(wire.iter().flat_map(|_| row!["before layout", "wire"])),
+    );
     let plain = optimized.plain.map(|own| ("plain flow", own));
     for (name, own) in [("optimized", optimized.figures)].into_iter().chain(plain) {
-        figures.push(row![name, time(own.period), area(own.area), own.cells, own.slack.map(time).unwrap_or_default()]);
+        let slack = slack.map(|_| own.slack.map(time).unwrap_or_default());
+        let placed = own.wire.into_iter().flat_map(|wire| row![time(own.before_layout), wire]);
+        figures.push(
+            row![name, time(own.period), area(own.area), own.cells].into_iter().chain(slack).chain(placed).collect(),
+        );
     }
     let mut datapaths = vec![row!["", "datapath", "shape", "arrival", "ready", "area"]];
     for (own, number) in optimized.datapaths.iter().zip(1..).take(MAX_ROWS) {
@@ -106,11 +120,11 @@ fn text(optimized: &Optimized) -> String {
         path.push(row![step.net, step.driver, signal, source, datapath.unwrap_or_default(), time(step.time)]);
     }
     let tables = [(figures, 1), (datapaths, 3), (path, 5)].into_iter().filter(|(rows, _)| rows.len() > 1);
-    tables.map(|(rows, left)| aligned(&rows, left) + "\n").collect::<String>() + &optimized.checks.join("\n") + "\n"
+    tables.fold(first, |text, (rows, left)| text + &aligned(&rows, left) + "\n") + &optimized.checks.join("\n") + "\n"
 }
 
 fn json(optimized: &Optimized) -> String {
-    let figures = |own: Figures| json!({ "period": number(own.period), "slack": own.slack.map(number), "area": number(own.area), "cells": own.cells });
+    let figures = |own: Figures| json!({ "period": number(own.period), "slack": own.slack.map(number), "area": number(own.area), "cells": own.cells, "before_layout": number(own.before_layout), "wire": own.wire.map(number) });
     let datapaths = optimized.datapaths.iter().map(|own| {
         json!({ "source": own.source, "shape": own.shape, "arrival": number(own.arrival), "ready": number(own.ready), "area": number(own.area) })
     });
@@ -120,6 +134,7 @@ fn json(optimized: &Optimized) -> String {
     let mut object = figures(optimized.figures);
     object["schema"] = SCHEMA.into();
     object["plain"] = optimized.plain.map(figures).into();
+    object["wire_model"] = optimized.wire_model.clone().into();
     object["datapaths"] = datapaths.collect();
     object["critical_path"] = path.collect();
     object["checks"] = optimized.checks.clone().into();

@@ -95,7 +95,11 @@ pub fn text(report: &Report, made: &Made, has_sdc: bool) -> String {
         Made::Cells(mapped) => {
             let uniform = format!("driven by {} into {} pF", mapped.driver(), mapped.load());
             let boundary = if has_sdc { "with the drivers and loads of the SDC file" } else { &uniform };
-            (row!["area", format!("{size} in {gates} cells")], row!["timed", format!("before layout, {boundary}")])
+            let before = format!("{} ns before layout", units.show(mapped.delay_before_layout()));
+            figures.extend(mapped.wire().map(|_| row!["", before]));
+            figures.push(row!["wires", mapped.wire_model()]);
+            let when = mapped.wire().map_or("before layout", |_| "after placement");
+            (row!["area", format!("{size} in {gates} cells")], row!["timed", format!("{when}, {boundary}")])
         }
     };
     let stages = report
@@ -139,6 +143,8 @@ pub fn json(report: &Report, made: &Made) -> String {
             object["area"] = number(size);
             object["driver"] = mapped.driver().into();
             object["load"] = number(mapped.load());
+            object["before_layout"] = number(mapped.delay_before_layout());
+            object["wire"] = mapped.wire().map(number).into();
             (None, None)
         }
     };

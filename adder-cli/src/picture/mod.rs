@@ -1,6 +1,7 @@
 //! SVG pictures.
 
 mod canvas;
+mod die;
 mod graph;
 mod path;
 mod plot;

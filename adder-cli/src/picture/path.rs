@@ -1,8 +1,9 @@
-//! The critical path of a whole design, as a bar for each cell along the time.
+//! The critical path of a whole design, as a bar for each cell along the time; and below that on its die, if it is placed.
 
 use adder_design::Optimized;
 
 use super::canvas::{Canvas, ticks};
+use super::die::{SIDE, die};
 
 const ROW: f64 = 18.0;
 const TOP: f64 = 84.0;
@@ -25,7 +26,13 @@ pub fn path(optimized: &Optimized) -> String {
     let title = format!("Critical path: the period is {} ns{plain}", optimized.figures.period);
     let caption =
         "Each bar is one cell, in ns after the clock's edge. Those in a datapath have its line of the source.";
-    let mut canvas = Canvas::new(width, bottom + MARGIN, &title);
+    let below = optimized.placement.as_ref().map_or(0.0, |_| 2.0 * ROW + SIDE);
+    let mut canvas = Canvas::new(width, bottom + below + MARGIN, &title);
+    if let Some(placement) = &optimized.placement {
+        let caption = format!("The same path on the placed cells, with {}.", optimized.wire_model);
+        canvas.text("", (MARGIN, bottom + 1.5 * ROW), "start", &caption);
+        die(&mut canvas, (MARGIN, bottom + 2.0 * ROW), placement, steps);
+    }
     canvas.text("", (MARGIN, 46.0), "start", caption);
     let x = |time: f64| left + BARS * time / end;
     for time in ticks(0.0, end, 10.0, 1e-4) {

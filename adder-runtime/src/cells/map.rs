@@ -69,7 +69,8 @@ pub(crate) fn map(mut request: Resolved, target: &Target, naming: &Naming) -> Re
     let mut mapped = match gates {
         Some(gates) => Mapped::with_state(&request, &target, &catalog, &boundary, &circuit, &gates)?,
         None => {
-            let mapping = circuit.mapping(&catalog);
+            let mut mapping = circuit.mapping(&catalog);
+            mapping.graph.layout = circuit.layout;
             take_deadlines(&mut request.spec.deadlines, &mapping.graph, &groups, &catalog, &boundary);
             Mapped::of_mapping(&request, &target, &catalog, &boundary, mapping)?
         }

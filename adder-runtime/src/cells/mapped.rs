@@ -14,7 +14,8 @@ use crate::report::{Report, Step, Technology};
 
 /// A checked netlist of library cells with its timing, from [`Options::map`](crate::Options::map).
 ///
-/// Times are before layout, with the library's default wire load unless an SDC file names another.
+/// Times are after placement where the target has [`wires`](Target::wires). Otherwise they are before layout, with the
+/// library's default wire load unless an SDC file names another.
 #[derive(Clone, Debug)]
 pub struct Mapped {
     pub(crate) report: Report,
@@ -22,6 +23,9 @@ pub struct Mapped {
     cell_names: Vec<String>,
     driver: Option<String>,
     load: Option<f64>,
+    wire_model: String,
+    /// Once it is placed: its wire, and its delay before that.
+    placed: Option<(f64, f64)>,
     diagram: Diagram,
     proof: Proof,
 }
@@ -56,7 +60,8 @@ impl Mapped {
         circuit: &Snapshot,
         gates: &Built,
     ) -> Result<Self> {
-        let graph = circuit.closed(catalog, &gates.netlist);
+        let mut graph = circuit.closed(catalog, &gates.netlist);
+        graph.layout = circuit.layout.clone();
         let proof = gates.proof.and(circuit.prove_closed(catalog, &gates.netlist, &graph.netlist)?);
         let mut mapped = Self::new(request, target, (catalog, boundary), &graph, proof, |_, _| gates.diagram());
         mapped.report.state = gates.state.as_deref().map(|figures| figures.with_period(mapped.report.delay).into());
@@ -86,7 +91,7 @@ impl Mapped {
             .map(|&(net, ns)| step(net, graph.driver_of(net).map_or("input", |cell| &cell.name), rounded(ns)));
         let (size, gates) = (graph.area(), graph.instances().len());
         let mut report = Report {
-            summary: format!("Delay {delay} ns before layout, area {size}, {gates} cells."),
+            summary: format!("Delay {delay} ns {}, area {size}, {gates} cells.", graph.when()),
             size,
             max_fanout: graph.max_fanout(),
             critical_path: steps.chain([step(end.0, port, delay)]).collect(),
@@ -99,6 +104,15 @@ impl Mapped {
             cell_names: target.library.names.clone(),
             driver: target.driver.clone(),
             load: target.load,
+            wire_model: catalog.wire_model(graph),
+            placed: graph.layout.as_ref().map(|layout| {
+                let unplaced = graph.unplaced();
+                let times = CellTimes::new(&unplaced, catalog.net_model(), boundary);
+                (
+                    layout.wire(),
+                    rounded(times.outputs().chain(times.last_register().map(|last| last.1)).fold(0.0, f64::max)),
+                )
+            }),
             diagram: diagram(&times, &path),
             proof,
         }
@@ -134,6 +148,21 @@ impl Mapped {
     /// the shortest period of an ideal clock.
     pub fn delay(&self) -> f64 {
         self.report.delay
+    }
+
+    /// The same with the library's wire load, and no placement.
+    pub fn delay_before_layout(&self) -> f64 {
+        self.placed.map_or(self.report.delay, |placed| placed.1)
+    }
+
+    /// The µm of all its wires but the clock's, if it is placed.
+    pub fn wire(&self) -> Option<f64> {
+        self.placed.map(|placed| placed.0)
+    }
+
+    /// What its times take the wires to be, in words.
+    pub fn wire_model(&self) -> &str {
+        &self.wire_model
     }
 
     /// The rising edges of the clock that a result takes: one less than the stages.

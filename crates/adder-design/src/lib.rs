@@ -34,5 +34,5 @@ mod timing;
 mod tools;
 
 pub use design::Design;
-pub use outcome::{Datapath, Figures, Optimized, Step};
+pub use outcome::{Datapath, Figures, Optimized, Placement, Step};
 pub use tools::abandon;

@@ -3,15 +3,17 @@
 use std::collections::BTreeMap;
 
 use adder_base::{Id, IdVec, counted};
-use adder_cells::{rounded, total_area};
-use adder_ir::{Net, NetNames};
+use adder_cells::{TimingGraph, rounded, total_area};
+use adder_ir::{InstanceId, Net, NetNames};
 
 use crate::check::signals;
 use crate::circuit::{Circuit, Operation, Operator, Role};
 use crate::lift::Part;
 use crate::search::Finished;
+use crate::timing::Analysis;
 
-/// A netlist of library cells for a whole design, with its figures. Times are in ns, and before layout.
+/// A netlist of library cells for a whole design, with its figures. Times are in ns. They are after placement where the
+/// target has [`wires`](adder_cells::Target::wires), and otherwise before layout.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Optimized {
@@ -21,6 +23,10 @@ pub struct Optimized {
     pub figures: Figures,
     /// Those of Yosys's `synth` and one run of ABC, unless ABC cannot work with the library.
     pub plain: Option<Figures>,
+    /// What the times take the wires to be, in words.
+    pub wire_model: String,
+    /// That which the times are for, if any.
+    pub placement: Option<Placement>,
     /// The arithmetic that was built as such, the largest first. There is none where it did better as plain gates.
     pub datapaths: Vec<Datapath>,
     /// The path with the least slack, from its start to its end.
@@ -45,6 +51,20 @@ pub struct Figures {
     pub area: f64,
     /// Registers too.
     pub cells: usize,
+    /// The period with the library's wire load, and no placement.
+    pub before_layout: f64,
+    /// The µm of all wires but the clocks', if it is placed.
+    pub wire: Option<f64>,
+}
+
+/// Cells on a square die, as an estimate of a layout. Lengths are in µm.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Placement {
+    /// Of the die.
+    pub side: f64,
+    /// The middle of each cell, its area, and among the datapaths the one that it lies in.
+    pub cells: Vec<([f64; 2], f64, Option<usize>)>,
 }
 
 /// Operators of the source that were built as one circuit.
@@ -79,12 +99,17 @@ pub struct Step {
     pub signal: Option<String>,
     /// The file and the line that compute it, or else those of its datapath.
     pub source: Option<String>,
+    /// Where its cell is placed, if it has one.
+    pub spot: Option<[f64; 2]>,
 }
 
 impl Figures {
     pub(crate) fn new(Finished { stage, analysis, .. }: &Finished) -> Self {
+        let period = |own: &Analysis| rounded(own.scale * stage.surroundings.constraints.period().unwrap_or(0.0));
         Self {
-            period: rounded(analysis.scale * stage.surroundings.constraints.period().unwrap_or(0.0)),
+            period: period(analysis),
+            before_layout: period(analysis.before_layout(stage).as_ref().unwrap_or(analysis)),
+            wire: analysis.assembly.graph.layout.as_ref().map(|layout| layout.wire()),
             slack: stage.scale.and(analysis.timing.slack).map(|slack| (slack * 1e4).floor() / 1e4 + 0.0),
             area: analysis.area(),
             cells: analysis.assembly.graph.instances().len(),
@@ -138,6 +163,17 @@ fn datapaths(design: &Finished) -> (Vec<Datapath>, IdVec<Net, Option<usize>>) {
     (all.into_iter().map(|own| own.1).collect(), owners.map(|owner| places.get(owner.as_ref()?).copied()))
 }
 
+fn spot(graph: &TimingGraph, instance: Option<InstanceId>) -> Option<[f64; 2]> {
+    Some(graph.layout.as_ref()?.spots[instance?].map(f64::from))
+}
+
+fn placement(graph: &TimingGraph, owners: &IdVec<Net, Option<usize>>) -> Option<Placement> {
+    let owner = |id: InstanceId| owners[*graph.instances()[id].outputs.first()?];
+    let cells =
+        graph.instances().ids().filter_map(|id| Some((spot(graph, Some(id))?, graph.cell_of(id).area, owner(id))));
+    Some(Placement { side: graph.layout.as_ref()?.side.into(), cells: cells.collect() })
+}
+
 fn critical_path(design: &Finished, datapaths: &[Datapath], owners: &IdVec<Net, Option<usize>>) -> Vec<Step> {
     let Finished { stage, analysis, .. } = design;
     let Some((_, need)) = analysis.worst(stage.scale.unwrap_or(analysis.scale)) else { return Vec::new() };
@@ -157,7 +193,15 @@ fn critical_path(design: &Finished, datapaths: &[Datapath], owners: &IdVec<Net, 
         let fixed = graph.nets[net].driver.and_then(|instance| graph.netlist.instance_names.get(&instance)).zip(view);
         let name = fixed.map_or_else(|| names.of(net).to_string(), |(name, view)| format!("{name}/{}", view.output));
         let driver = view.map_or("input", |view| &view.name).to_string();
-        Step { net: name, driver, time: rounded(time), datapath: owners[net], signal, source }
+        Step {
+            net: name,
+            driver,
+            time: rounded(time),
+            datapath: owners[net],
+            signal,
+            source,
+            spot: spot(graph, graph.nets[net].driver),
+        }
     };
     let (net, driver) = match need.end {
         (_, Some((id, pin))) => {
@@ -168,7 +212,15 @@ fn critical_path(design: &Finished, datapaths: &[Datapath], owners: &IdVec<Net, 
     let element = need.end.1.and_then(|(id, _)| elements.get(id.index().checked_sub(analysis.assembly.first_fixture)?));
     let (signal, source) = told(element.and_then(|own| Some((*own.outputs.get(&Role::Data)?, false))));
     let source = source.or(element.map(|own| own.source.clone()).filter(|own| !own.is_empty()));
-    let end = Step { net, driver: driver.to_string(), time: rounded(need.ready), datapath: None, signal, source };
+    let end = Step {
+        net,
+        driver: driver.to_string(),
+        time: rounded(need.ready),
+        datapath: None,
+        signal,
+        source,
+        spot: spot(graph, need.end.1.map(|end| end.0)),
+    };
     path.iter().zip(wires.iter().chain(std::iter::repeat(&None))).map(step).chain([end]).collect()
 }
 
@@ -181,7 +233,7 @@ impl Optimized {
         mut warnings: Vec<String>,
     ) -> Self {
         let (Finished { stage, analysis, .. }, (datapaths, owners)) = (design, datapaths(design));
-        let figures @ Figures { period, slack, area, cells } = Figures::new(design);
+        let figures @ Figures { period, slack, area, cells, .. } = Figures::new(design);
         warnings.extend(stage.remarks.all().map(String::from));
         warnings.extend(is_plain.then(|| "the plain flow's netlist is the better one, so that is written".into()));
         warnings.extend((stage.scale.is_some() && slack.is_none()).then(|| "no path of the design is timed".into()));
@@ -189,12 +241,26 @@ impl Optimized {
         if let Some(slack) = slack.filter(|&slack| slack < 0.0) {
             warnings.push(format!("the timing is missed by {:.4} ns; this is the fastest netlist found", -slack));
         }
+        let graph = &analysis.assembly.graph;
         let verilog = format!(
-            "// Optimized by timing-adder {}.\n// Period {period} ns before layout, area {area}, {cells} cells.\n{}",
+            "// Optimized by timing-adder {}.\n// Period {period} ns {}, area {area}, {cells} cells.\n{}",
             env!("CARGO_PKG_VERSION"),
+            graph.when(),
             analysis.assembly.verilog(stage.frame.circuit)
         );
         let critical_path = critical_path(design, &datapaths, &owners);
-        Self { verilog, figures, plain, datapaths, critical_path, checks, warnings, equivalence: None }
+        let (wire_model, placement) = (stage.catalog.wire_model(graph), placement(graph, &owners));
+        Self {
+            verilog,
+            figures,
+            plain,
+            wire_model,
+            placement,
+            datapaths,
+            critical_path,
+            checks,
+            warnings,
+            equivalence: None,
+        }
     }
 }

@@ -72,7 +72,7 @@ fn read(text: &Text) -> Result<Library, Fault> {
     }
     let (mut wire_loads, default) = (BTreeMap::new(), library.text("default_wire_load"));
     for (name, model) in groups(&library, "wire_load") {
-        match wire_load(&reader, model) {
+        match wire_load(&reader, name, model) {
             Err(fault) if default == Some(name) => return Err(fault),
             // Any other with a flaw is left out, as a cell is.
             model => wire_loads.extend(model.map(|model| (name.to_string(), model))),
@@ -101,7 +101,7 @@ fn read(text: &Text) -> Result<Library, Fault> {
     })
 }
 
-fn wire_load(reader: &Reader, model: &Statement) -> Result<WireLoad, Fault> {
+fn wire_load(reader: &Reader, name: &str, model: &Statement) -> Result<WireLoad, Fault> {
     let length = |entry: &Statement| match reader.numbers(entry)?[..] {
         [fanout, length, ..] => Ok((fanout, length)),
         _ => Err(entry.fault("needs a fan-out and a length")),
@@ -111,6 +111,7 @@ fn wire_load(reader: &Reader, model: &Statement) -> Result<WireLoad, Fault> {
     lengths.dedup_by(|x, y| x.0 == y.0);
     let number = |name: &str| reader.number(model, name).map(|number| number.unwrap_or(0.0));
     Ok(WireLoad {
+        name: name.into(),
         capacitance: number("capacitance")? * reader.units.pf * reader.factor(None, "wire_cap")?,
         resistance: number("resistance")? * reader.units.kohm * reader.factor(None, "wire_res")?,
         slope: number("slope")?,

@@ -53,6 +53,8 @@ pub struct Thresholds {
 /// The library's guess at a net's wire, from its fan-out.
 #[derive(Clone, Debug, Default)]
 pub struct WireLoad {
+    /// Empty where the library has none.
+    pub name: String,
     /// For each unit of length.
     pub capacitance: f64,
     pub resistance: f64,

@@ -9,5 +9,6 @@ pub use adjustment::Adjustment;
 pub use cell::{Arc, Cause, Cell, Check, Control, DELAY, Pin, SLEW, Special};
 pub(crate) use cell::{CellKind, Limits, MAX_PINS, Storage, worse};
 pub use collection::Library;
-pub(crate) use collection::{Flaw, Thresholds, Tree, WireLoad};
+pub use collection::WireLoad;
+pub(crate) use collection::{Flaw, Thresholds, Tree};
 pub(crate) use table::Table;

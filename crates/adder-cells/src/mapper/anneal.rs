@@ -23,14 +23,17 @@ struct Schedule {
     tries: u64,
     /// What the full price adds to the temperature: the dearer delay is, the higher the hills between structures.
     heat: f64,
+    /// For a placement: the area that a wire is worth, as its width in sides of the smallest inverter. It crowds and
+    /// stretches the others, which matters most where delay is dear.
+    wire_width: f64,
 }
 
 tuning! {
     /// Areas are in smallest inverters, and times in inverter delays.
     static ANNEALING: AnnealingTuning {
-        for_speed: Schedule = Schedule { temperature: [0.5, 0.03], softness: [1.3, 0.025], tries: 10, heat: 1.5 },
+        for_speed: Schedule = Schedule { temperature: [0.5, 0.03], softness: [1.3, 0.025], tries: 10, heat: 1.5, wire_width: 0.15 },
         /// The price needs many sweeps to find its level, so they are shorter.
-        for_a_target: Schedule = Schedule { temperature: [0.28, 0.04], softness: [1.4, 0.05], tries: 4, heat: 0.7 },
+        for_a_target: Schedule = Schedule { temperature: [0.28, 0.04], softness: [1.4, 0.05], tries: 4, heat: 0.7, wire_width: 0.04 },
         /// For the fastest circuit, what delay is worth for each column. Past it, area grows fast and delay hardly falls.
         full_price: f64 = 24.0,
         /// Of the full price. Above it, edits lean to small, fast cells.
@@ -60,6 +63,8 @@ tuning! {
         max_rise: f32 = 0.5,
         /// On the way to the fastest, a circuit is kept for each so much delay.
         fine_bin: f64 = 0.02,
+        /// For a placement, the last softness: the user's placer shifts each path by about that.
+        placed_softness: f64 = 0.15,
         /// From so many gates on, a sweep on several cores has so many stretches. Each costs a copy of the whole network.
         stretches: [(usize, usize); 3] = [(5000, 2), (10_000, 4), (40_000, 8)],
     }
@@ -117,7 +122,9 @@ pub struct Annealer<'a> {
     pub price: f64,
     /// In smallest inverters. It grows while a limit is passed.
     excess_price: f64,
-    /// The figures between two sweeps. The area has the cost of any excess in it.
+    /// The area that one µm is worth.
+    wire_price: f64,
+    /// The figures between two sweeps. The area has the cost of any excess and of any wire in it.
     pub delay: f64,
     excess: f64,
     pub(super) area: f64,
@@ -142,6 +149,7 @@ impl<'a> Annealer<'a> {
             parameters,
             price,
             excess_price,
+            wire_price: 0.0,
             delay,
             excess,
             area,
@@ -181,8 +189,11 @@ impl<'a> Annealer<'a> {
     fn measure(&mut self) -> Vec<GateId> {
         let order = self.network.order();
         self.delay = self.exact_timer().forward(&mut self.network, &order).max(0.0).into();
-        self.excess = order.iter().map(|&gate| f64::from(self.network.gates[gate].timing.excess)).sum();
-        self.area = self.network.area + ANNEALING.excess_cost[0] * self.network.catalog.unit_area * self.excess;
+        let timings = || order.iter().map(|&gate| &self.network.gates[gate].timing);
+        let wire = self.wire_price * timings().map(|own| f64::from(own.burden.length)).sum::<f64>();
+        self.excess = timings().map(|own| f64::from(own.excess)).sum();
+        self.area = self.network.area + ANNEALING.excess_cost[0] * self.network.catalog.unit_area * self.excess + wire;
+
         order
     }
 
@@ -204,8 +215,13 @@ impl<'a> Annealer<'a> {
         kept.into_values().map(|(_, circuit)| Snapshot { meanings: Arc::clone(&meanings), ..circuit }).collect()
     }
 
-    /// Runs a leg, and gives so many of the best circuits that it passes, the fastest first.
+    /// Runs a leg, and gives so many of the best circuits that it passes, the fastest first. For a placement it
+    /// gives only the last: the best of many would owe its figure to a lucky placement.
     pub fn finalists(&mut self, leg: Leg, count: usize) -> Vec<Snapshot> {
+        if self.network.catalog.has_wires() {
+            self.run(leg);
+            return vec![self.circuit()];
+        }
         self.collect(leg, 0.0, ANNEALING.fine_bin * self.network.catalog.unit_delay).into_iter().take(count).collect()
     }
 
@@ -219,15 +235,20 @@ impl<'a> Annealer<'a> {
         let schedule = if leg.target.is_some() { &ANNEALING.for_a_target } else { &ANNEALING.for_speed };
         let (catalog, tries) = (self.network.catalog, schedule.tries.min(self.parameters.max_tries));
         let sweeps = (leg.edits * (leg.cooling[1] - leg.cooling[0]) / tries as f64).ceil() as u64;
+        self.wire_price = catalog.wires.map_or(0.0, |wires| schedule.wire_width * wires.unit_length);
+        let coldest = if catalog.has_wires() { ANNEALING.placed_softness } else { schedule.softness[1] };
         let mut order = self.measure();
         for sweep in 0..sweeps {
+            if self.network.keep_placed() {
+                self.measure();
+            }
             watch(self);
             let along = |[start, end]: [f64; 2]| start + (end - start) * sweep as f64 / sweeps as f64;
             let cooled = |[hot, cold]: [f64; 2]| between(hot, cold, along(leg.cooling));
-            let softness = catalog.unit_delay * cooled(schedule.softness);
+            let softness = catalog.unit_delay * cooled([schedule.softness[0], coldest]);
             let heat = 1.0 + schedule.heat * self.price / self.full_price();
             let temperature = catalog.unit_area * heat * cooled(schedule.temperature);
-            let allowance = ANNEALING.allowance * (softness - catalog.unit_delay * schedule.softness[1]);
+            let allowance = ANNEALING.allowance * (softness - catalog.unit_delay * coldest);
             let late = leg.target.map(|target| (self.delay - along(target) - allowance) / softness);
             let prices = self.prices(late, temperature, softness);
             self.sweep(&order, tries, softness, prices, leg.target.is_none());
@@ -250,7 +271,14 @@ impl<'a> Annealer<'a> {
         self.excess_price = (self.excess_price * (1.0 + step)).clamp(least, most);
         let delay = raised(self.price, 1.0, ANNEALING.passing_miss);
         let excess = self.excess_price * self.network.catalog.unit_area;
-        Prices { temperature, delay, excess, is_for_speed: delay > ANNEALING.dear_price * full, has_excess }
+        Prices {
+            temperature,
+            delay,
+            excess,
+            wire: self.wire_price,
+            is_for_speed: delay > ANNEALING.dear_price * full,
+            has_excess,
+        }
     }
 
     fn sweep(&mut self, order: &[GateId], tries: u64, softness: f64, prices: Prices, is_fastest: bool) {

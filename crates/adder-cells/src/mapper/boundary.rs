@@ -28,6 +28,8 @@ pub(super) struct Input {
     pub sources: Vec<usize>,
     /// An output.
     pub waits_for: Option<usize>,
+    /// The number of the cell that stays as it is, unless it is a port.
+    pub fixture: Option<usize>,
 }
 
 #[derive(Default)]
@@ -39,6 +41,7 @@ pub(super) struct Output {
     /// If it is a pin of a cell.
     pub capacitance: Option<[f32; 2]>,
     pub setup: Setup,
+    pub fixture: Option<usize>,
     /// If it is no real output, but only the last of these.
     pub joins: Vec<usize>,
 }
@@ -72,7 +75,7 @@ impl<'a> TimedBoundary<'a> {
         let (mut inputs, mut sources, mut outputs) = (Vec::new(), Vec::new(), Vec::new());
         for input in &ports.inputs {
             let arrival = short(input.arrival.map(|time| if has_clock { time } else { (time - start).max(0.0) }));
-            inputs.push(Input { arrival, sources: vec![sources.len()], waits_for: None });
+            inputs.push(Input { arrival, sources: vec![sources.len()], waits_for: None, fixture: None });
             let driver = catalog.grid.driver(input.drive);
             sources.push(Source { driver, load: short(input.port.load), bounds: bounds(input.limits()), area: 0.0 });
         }
@@ -98,16 +101,28 @@ impl<'a> TimedBoundary<'a> {
         }
     }
 
-    /// The next output is a pin of a cell. All of these come before the first [`add_driver`](Self::add_driver).
-    pub fn add_pin(&mut self, pin: &Pin, lead: f64) {
+    /// The next output is a pin of the cell numbered `fixture`. All of these come before the first [`add_driver`](Self::add_driver).
+    pub fn add_pin(&mut self, fixture: usize, pin: &Pin, lead: f64) {
         let setup = Setup::new(self.catalog.unit_slew, |edge, slew| pin.setup_time(edge, slew));
         let capacitance = Some(short(pin.capacitance));
-        self.outputs.push(Output { lead: lead as f32, capacitance, setup, ..Output::default() });
+        self.outputs.push(Output {
+            lead: lead as f32,
+            capacitance,
+            setup,
+            fixture: Some(fixture),
+            ..Output::default()
+        });
     }
 
     /// The next input is driven by one of `sizes`, the smallest first. That cell has its clock at `arrival`, and
     /// paths lead through it from the outputs `waits_for`.
-    pub fn add_driver(&mut self, sizes: impl Iterator<Item = &'a Cell>, arrival: f64, waits_for: Vec<usize>) {
+    pub fn add_driver(
+        &mut self,
+        fixture: usize,
+        sizes: impl Iterator<Item = &'a Cell>,
+        arrival: f64,
+        waits_for: Vec<usize>,
+    ) {
         let source = |cell: &'a Cell| {
             *self.source_of.entry((&cell.name, &cell.output)).or_insert_with(|| {
                 let (driver, load) = (self.catalog.grid.launcher(cell, self.catalog.unit_slew), short(cell.own_load));
@@ -117,7 +132,7 @@ impl<'a> TimedBoundary<'a> {
         };
         let sources = sizes.map(source).collect();
         let waits_for = *self.join_of.entry(waits_for).or_insert_with_key(|all| join(&mut self.outputs, all));
-        self.inputs.push(Input { arrival: [arrival as f32; 2], sources, waits_for });
+        self.inputs.push(Input { arrival: [arrival as f32; 2], sources, waits_for, fixture: Some(fixture) });
     }
 
     #[inline(always)]

@@ -8,6 +8,7 @@ use adder_ir::{Clocking, PINS};
 use super::gate::Wiring;
 use super::model::{CellId, FamilyId, Grid, Model, Role};
 use super::target::Target;
+use super::wires::Wires;
 use crate::library::{Cell, CellKind, DELAY, Flaw, MAX_PINS};
 use crate::timing::{Drive, NetModel};
 
@@ -64,7 +65,10 @@ pub struct Catalog<'a> {
     /// The smallest inverter; and a buffer, or else an inverter, of about twice its drive.
     pub(super) inverter: CellId,
     pub(super) repeater: CellId,
-    pub(super) grid: Grid<'a>,
+    pub(super) grid: Grid,
+    /// The library's own, where the grid has the wires that the search expects.
+    nets: NetModel,
+    pub(super) wires: Option<Wires>,
     /// The names of the cells that the user or a file forbids; sorted.
     left_out: Vec<String>,
     /// The defaults.
@@ -97,7 +101,10 @@ impl<'a> Catalog<'a> {
         let inverters = || cells.ids().filter(|&cell| cells[cell].is_inverter());
         let size = |&cell: &CellId| (cells[cell].area, cells[cell].pins[0].capacitance[0]);
         let inverter = cheapest(inverters(), size).ok_or_else(|| lacks("inverter"))?;
-        let (grid, unit) = (Grid::new(NetModel::new(library), cells[inverter]), cells[inverter]);
+        let (nets, unit) = (NetModel::new(library), cells[inverter]);
+        let (wires, mut expected) = (target.wires.map(|ff| Wires::new(ff, unit)).transpose()?, nets.clone());
+        wires.iter().for_each(|wires| expected.wire_load = wires.wire_load());
+        let grid = Grid::new(expected, unit);
         // About twice the drive of the smallest inverter, as a register's output has.
         let distance = |&cell: &CellId| (grid.resistance(cells[cell]) - grid.resistance(unit) / 2.0).abs();
         let is_plain_buffer = |cell: &Cell| cell.is_buffer() && !cell.is_for_clocks && !is_named(cell, &CLOCK_NAMES);
@@ -131,6 +138,8 @@ impl<'a> Catalog<'a> {
             unit_delay: grid.delay(unit, 1.0).max(MIN_UNIT_DELAY),
             unit_slew: grid.slew.max(MIN_UNIT_DELAY),
             grid,
+            nets,
+            wires,
         };
         catalog.add_gates();
         if [PINS[0] & PINS[1], !(PINS[0] & PINS[1])].iter().all(|&truth| catalog.matches(truth).is_empty()) {
@@ -211,7 +220,13 @@ impl<'a> Catalog<'a> {
         Ok((target, drive, load))
     }
 
-    pub fn net_model(&self) -> &NetModel<'a> {
+    /// For the full timer.
+    pub fn net_model(&self) -> &NetModel {
+        &self.nets
+    }
+
+    /// The wires that are expected where nothing is placed yet.
+    pub fn expected(&self) -> &NetModel {
         &self.grid.nets
     }
 

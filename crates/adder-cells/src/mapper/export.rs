@@ -14,7 +14,7 @@ use super::model::{CellId, Role};
 use super::network::Network;
 use super::translation::Origin;
 use crate::library::Cell;
-use crate::timing::{Instantiator, TimingGraph};
+use crate::timing::{Instantiator, Layout, TimingGraph};
 
 /// Within the usual limits on fan-out.
 const PINS_PER_TIE: usize = 8;
@@ -32,6 +32,8 @@ pub struct Snapshot {
     pub(super) origin: Arc<Origin>,
     /// Those of the network, then or at any later time.
     pub(super) meanings: Arc<Meanings>,
+    /// That by which it was judged: of its netlist, or if it is a frame, of the closed one.
+    pub layout: Option<Arc<Layout>>,
 }
 
 impl Network<'_> {
@@ -46,6 +48,7 @@ impl Network<'_> {
             area: self.area,
             origin: Arc::clone(&self.origin),
             meanings,
+            layout: None,
         }
     }
 }

@@ -50,8 +50,9 @@ impl<'a> TimedBoundary<'a> {
     pub fn around(mut self, netlist: &Arc<Netlist>) -> Self {
         let (sizes, lead) = (self.catalog.flip_flops(), self.register_lead.into());
         let data = sizes.first().and_then(|cell| Some(&cell.pins[cell.register()?]));
-        netlist.registers().filter_map(|_| data).for_each(|pin| self.add_pin(pin, lead));
-        netlist.registers().for_each(|_| self.add_driver(sizes.iter().copied(), 0.0, Vec::new()));
+        let registers = 0..netlist.registers().count();
+        registers.clone().zip(data.into_iter().cycle()).for_each(|(own, pin)| self.add_pin(own, pin, lead));
+        registers.for_each(|own| self.add_driver(own, sizes.iter().copied(), 0.0, Vec::new()));
         self.whole = Some(Arc::clone(netlist));
         self
     }

@@ -20,8 +20,9 @@ tuning! {
         step_growth: f64 = 1.4,
         /// Far past the slowest circuit that is worth building.
         max_steps: usize = 32,
-        /// A step keeps the smallest circuit in each of so many parts of its length.
-        bins: f64 = 32.0,
+        /// A step keeps the smallest circuit in each of so many parts of its length. For a placement there are
+        /// fewer, or one would be in time by luck.
+        bins: [f64; 2] = [32.0, 6.0],
         /// An annealer's edits in the first step, as a share of those for the fastest circuit. A prefix graph goes on
         /// gaining long after a compressor has settled.
         share_for_adders: f64 = 1.0,
@@ -125,9 +126,10 @@ impl<'a> Search<'a> {
             cooling: [FRONT.slide_cooling, 1.0],
             target: Some([high + FRONT.slide_lead * (high - low), low]),
         };
+        let bin = (high - low) / FRONT.bins[usize::from(self.boundary.catalog.has_wires())];
         side_by_side(&mut runs, |(annealer, cooled, circuits)| {
             annealer.run(Leg::new(edits, [*cooled, 1.0], Some(high)));
-            *circuits = annealer.clone().collect(slide, low, (high - low) / FRONT.bins);
+            *circuits = annealer.clone().collect(slide, low, bin);
         });
         for (annealer, _, circuits) in runs {
             passed.extend(circuits.into_iter().map(|circuit| (circuit, ends[0])));

@@ -82,6 +82,8 @@ pub(super) struct Burden {
     /// The wire's further delay for each pF of a pin.
     pub per_pin: f32,
     pub max_slew: f32,
+    /// In µm, where the network is placed.
+    pub length: f32,
     /// By what fraction its limits on fan-out and load are passed.
     pub excess: f32,
 }

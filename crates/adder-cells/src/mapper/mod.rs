@@ -10,6 +10,7 @@ mod catalog;
 mod compressor;
 mod diagram;
 mod export;
+mod floor;
 mod frame;
 mod front;
 mod gate;
@@ -32,6 +33,7 @@ mod target;
 mod tests;
 mod timer;
 mod translation;
+mod wires;
 
 pub use anneal::{Annealer, Leg, NetTimes, Parameters};
 pub use boundary::{NO_DEADLINE, TimedBoundary};

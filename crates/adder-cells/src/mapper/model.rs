@@ -159,7 +159,7 @@ pub(super) struct Model {
 }
 
 /// For a net of so many pins.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Wire {
     pub capacitance: f32,
     /// The delay to a pin: so much, so much for each pF of the whole net, and for each of that pin.
@@ -168,7 +168,7 @@ pub(super) struct Wire {
     pub per_pin: f32,
 }
 
-pub(super) struct Grid<'a> {
+pub(super) struct Grid {
     /// Cells are compared at the load of four of the smallest inverters, and at the slew of a chain of such stages.
     pub load: f64,
     pub slew: f64,
@@ -180,11 +180,11 @@ pub(super) struct Grid<'a> {
     pub wire_for_a_pin: f32,
     delay_for_elmore: f64,
     wires: Vec<Wire>,
-    pub nets: NetModel<'a>,
+    pub nets: NetModel,
 }
 
-impl<'a> Grid<'a> {
-    pub fn new(nets: NetModel<'a>, inverter: &Cell) -> Self {
+impl Grid {
+    pub fn new(nets: NetModel, inverter: &Cell) -> Self {
         let load = 4.0 * inverter.pins[0].capacitance[0].max(MIN_CAPACITANCE);
         let slew = (0..SETTLING_STAGES).fold(0.0, |slew, _| inverter.typical(slew, load)[SLEW]);
         let (slews, loads) = (Axis::new(FIRST_SLEW * slew.max(1e-6)), Axis::new(load / 4.0));

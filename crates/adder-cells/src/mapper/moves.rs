@@ -166,11 +166,15 @@ fn move_pin(edit: &mut Synthesis, gate: GateId) -> Option<()> {
     edit.replace(gate, wiring)
 }
 
-/// Gives the sinks that are least critical, or most, a new driver.
+/// Gives a new driver to the sinks that are least critical, or most, or that lie together.
 fn share_out(edit: &mut Synthesis, gate: GateId) -> Option<()> {
     let Gate { literal, wiring, .. } = edit.network.gates[gate];
     let mut sinks = Some(Vec::from_iter(weighed_sinks(edit, gate))).filter(|sinks| !sinks.is_empty())?;
     sinks.sort_by(|x, y| x.0.total_cmp(&y.0));
+    if let Some(floor) = edit.network.floor.as_ref().filter(|_| edit.random.below(CHANCE.share_by_place) == 0) {
+        let middle = sinks[edit.random.below(sinks.len())].1.gate;
+        sinks.sort_by(|x, y| floor.distance(middle, x.1.gate).total_cmp(&floor.distance(middle, y.1.gate)));
+    }
     let count = 1 + edit.random.below(sinks.len());
     edit.shunned = Some(gate);
     let driver = match pick(edit.random, CHANCE.reliefs) {

@@ -7,6 +7,7 @@ use adder_check::Literal;
 
 use super::boundary::TimedBoundary;
 use super::catalog::{Catalog, Pair};
+use super::floor::Floor;
 use super::gate::{Burden, Gate, GateId, Kind, Required, Sink, Stage, Timing, Wiring};
 use super::model::Role;
 use super::signals::Signals;
@@ -25,6 +26,8 @@ pub(super) struct Network<'a> {
     pub latency: Stage,
     pub enable: Option<Literal>,
     pub area: f64,
+    /// Where it is built for a placement.
+    pub floor: Option<Box<Floor>>,
     free: Vec<GateId>,
     /// The edits since the last commit: each gate with the wiring that it had.
     pub edits: Vec<(GateId, Wiring)>,
@@ -33,7 +36,20 @@ pub(super) struct Network<'a> {
 impl<'a> Network<'a> {
     pub fn new(boundary: &'a TimedBoundary<'a>, origin: Arc<Origin>, signals: Signals) -> Self {
         let (catalog, (gates, required, free, edits)) = (boundary.catalog, Default::default());
-        Self { catalog, boundary, origin, signals, gates, required, latency: 0, enable: None, area: 0.0, free, edits }
+        Self {
+            catalog,
+            boundary,
+            origin,
+            signals,
+            gates,
+            required,
+            latency: 0,
+            enable: None,
+            area: 0.0,
+            floor: None,
+            free,
+            edits,
+        }
     }
 
     pub fn add(&mut self, literal: Literal, stage: Stage, wiring: Wiring) -> GateId {
@@ -124,6 +140,7 @@ impl<'a> Network<'a> {
             }
             next += 1;
         }
+        self.locate_new_gates();
     }
 
     /// The gates that are outputs of the same cell as `wiring`, on the same nets.

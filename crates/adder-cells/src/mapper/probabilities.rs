@@ -20,6 +20,10 @@ tuning! {
         size_steps: [usize; 2] = [3, 2],
         /// Some sinks of a net get a duplicate of its driver, a buffer, or two inverters.
         reliefs: [usize; 3] = [1, 2, 2],
+        /// In a placed network: any net of a signal is taken, and not the nearest; and the sinks that get a new driver are
+        /// those that lie together.
+        any_net: usize = 2,
+        share_by_place: usize = 2,
         /// A gate is rebuilt as an inverter behind its inverse.
         rebuild_inverted: usize = 7,
         /// A reader of a flipped net stays behind the inverter.

@@ -61,7 +61,7 @@ impl<'a> Catalog<'a> {
     fn holder_time(&self, start: usize, slew: f64, pf: f64) -> [f64; 2] {
         let mut times = Vec::from_iter((0..FIRST_CELL).map(|wire| (wire == start).then_some([0.0, slew])));
         for (left, (cell, wires)) in (0..self.holder.len()).rev().zip(&self.holder) {
-            let load = self.holder_load(times.len()) + if left == 0 { pf } else { 0.0 } + self.net_model().wire(1).0;
+            let load = self.holder_load(times.len()) + if left == 0 { pf } else { 0.0 } + self.expected().wire(1).0;
             let input = wires.iter().filter_map(|&wire| times[wire]).max_by(|x, y| x[DELAY].total_cmp(&y[DELAY]));
             let own = self.cells[*cell].worst(input.unwrap_or_default()[SLEW], load);
             times.push(input.map(|input| [input[DELAY] + own[DELAY], own[SLEW]]));

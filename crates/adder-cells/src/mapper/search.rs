@@ -10,7 +10,7 @@ use super::boundary::TimedBoundary;
 use super::export::Snapshot;
 use super::signals::Flavour;
 use super::start::{Start, spread_loads};
-use crate::timing::{CellTimes, rounded};
+use crate::timing::{CellTimes, TimingGraph, rounded};
 
 tuning! {
     /// The budget is in edits for each gate.
@@ -125,11 +125,25 @@ impl<'a> Search<'a> {
     pub(super) fn timed(&self, circuit: Snapshot) -> Found {
         let TimedBoundary { catalog, ports, leads, whole, .. } = self.boundary;
         let netlist = whole.as_ref().map_or_else(|| circuit.netlist(catalog), |whole| circuit.closed(catalog, whole));
-        let times = CellTimes::new(&netlist, catalog.net_model(), ports);
-        let ends: Vec<f64> = times.outputs().chain(times.last_register().map(|last| last.1)).map(rounded).collect();
-        let end = ends.iter().zip(leads).map(|(time, lead)| time + lead).fold(0.0, f64::max);
+        let timed = |netlist: &TimingGraph| {
+            let times = CellTimes::new(netlist, catalog.net_model(), ports);
+            let ends: Vec<f64> = times.outputs().chain(times.last_register().map(|last| last.1)).map(rounded).collect();
+            (
+                ends.iter().zip(leads).map(|(time, lead)| time + lead).fold(0.0, f64::max),
+                ends,
+                times.violations(ports).len(),
+            )
+        };
+        let netlist = catalog.placed(netlist, |netlist| timed(netlist).0);
+        let (end, ends, violations) = timed(&netlist);
         let lateness = ends.iter().zip(self.deadlines).map(|(time, deadline)| time - deadline).fold(0.0, f64::max);
-        Found { circuit, end, lateness, violations: times.violations(ports).len(), area: netlist.area() }
+        Found {
+            circuit: Snapshot { layout: netlist.layout.clone(), ..circuit },
+            end,
+            lateness,
+            violations,
+            area: netlist.area(),
+        }
     }
 
     pub(super) fn annealers(&self, starts: &[Start], slack: Option<u32>) -> Result<Vec<Annealer<'a>>> {

@@ -113,6 +113,8 @@ fn own_nets(signals: &mut Signals, boundary: &TimedBoundary, mut outputs: Vec<Li
 
 /// Gives each net with many sinks a tree of repeaters, which edits would take long to find.
 pub(super) fn spread_loads(network: &mut Network) {
+    network.floor = None;
+    network.place();
     let (strength, mut open, random) = (Strength::Like(network.catalog.repeater), network.order(), &mut Random::new(0));
     while let Some(gate) = open.pop() {
         let Gate { literal, stage, mut sinks, .. } = network.gates[gate].clone();
@@ -120,7 +122,8 @@ pub(super) fn spread_loads(network: &mut Network) {
             continue;
         }
         // Both outputs of an adder cell stay on one net.
-        sinks.sort_by_key(|sink| (network.gates[sink.gate].wiring.sources, sink.gate));
+        let rank = |gate: GateId| network.floor.as_ref().map(|floor| floor.rank(gate));
+        sinks.sort_by_cached_key(|sink| (rank(sink.gate), network.gates[sink.gate].wiring.sources, sink.gate));
         let (mut synthesis, mut pins, mut repeater) = (Synthesis::new(network, random, stage), 0, gate);
         for sink in sinks {
             if sink.is_pin && !synthesis.network.is_paired(sink.gate) || repeater == gate {
@@ -133,6 +136,11 @@ pub(super) fn spread_loads(network: &mut Network) {
             synthesis.network.reconnect(sink, repeater);
         }
         open.extend((repeater != gate).then_some(gate));
+        // The repeaters need their spots, should they be too many in turn.
+        if network.floor.is_some() {
+            network.collect();
+            network.commit();
+        }
     }
     network.collect();
     network.commit();

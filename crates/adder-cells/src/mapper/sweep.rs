@@ -33,6 +33,8 @@ pub(super) struct Prices {
     /// Of one ns, and of passing a limit by as much again.
     pub delay: f64,
     pub excess: f64,
+    /// Of one µm of wire.
+    pub wire: f64,
     /// Whether delay is dear, and whether some limit is passed.
     pub is_for_speed: bool,
     pub has_excess: bool,
@@ -165,8 +167,13 @@ impl<'s, 'a> Sweep<'s, 'a> {
             (self.network.area, self.network.gates[gate].stage, self.rules.prices.is_for_speed);
         let seed = self.random.clone();
         let synthesis = Synthesis::new(self.network, self.random, stage);
-        let mut synthesis =
-            Synthesis { budget: SWEEP.max_new_cells, is_for_speed, timer: self.rules.timer, ..synthesis };
+        let mut synthesis = Synthesis {
+            budget: SWEEP.max_new_cells,
+            is_for_speed,
+            timer: self.rules.timer,
+            site: Some(gate),
+            ..synthesis
+        };
         if propose(&mut synthesis, gate).is_none() {
             return self.network.undo();
         }
@@ -174,7 +181,7 @@ impl<'s, 'a> Sweep<'s, 'a> {
         let allowed = self.rules.prices.temperature * self.random.exponential() - (self.network.area - area);
         // Most edits fail, and a glance at the edited gates alone tells which. It knows nothing of limits.
         let has_hope = self.rules.prices.has_excess || {
-            let loads = self.rules.prices.delay * f64::from(self.cost_of_loads());
+            let loads = self.cost_of_loads();
             let passes = self.costs_less(false, allowed - loads + SWEEP.glance_margin * loads.abs());
             self.restore_timing();
             passes
@@ -227,17 +234,27 @@ impl<'s, 'a> Sweep<'s, 'a> {
         self.saved.drain(..).for_each(|(gate, timing)| self.network.gates[gate].timing = timing);
     }
 
-    /// To first order, the delay that the edit causes by the pins that it moves onto and off other gates' nets.
-    fn cost_of_loads(&self) -> f32 {
-        let Network { catalog, gates, edits, .. } = &*self.network;
-        let cost = |wiring: &Wiring| {
+    /// To first order, what the edit costs by the pins that it moves onto and off other gates' nets.
+    fn cost_of_loads(&self) -> f64 {
+        let (Network { catalog, gates, edits, floor, .. }, prices) = (&*self.network, self.rules.prices);
+        let pin = |gate: GateId, source: GateId, pf: f32| {
+            let Some(floor) = floor else { return gates[source].load_cost * (pf + catalog.grid.wire_for_a_pin) };
+            // The more pins a net has, the nearer it passes by.
+            let far = if self.network.is_port(source) { 0.0 } else { floor.distance(gate, source) };
+            let length = far / gates[source].sinks.len().max(1) as f32;
+            gates[source].load_cost * (pf + floor.pf_per_um * length) + (prices.wire / prices.delay) as f32 * length
+        };
+        let cost = |gate: GateId, wiring: &Wiring| {
             let Kind::Cell(cell) = wiring.kind else { return 0.0 };
             let pins = wiring.sources().iter().zip(&catalog.models[cell].capacitances);
             let unedited = pins.filter(|(source, _)| self.before(**source).is_none());
-            unedited.map(|(&source, pf)| gates[source].load_cost * (pf[0] + catalog.grid.wire_for_a_pin)).sum::<f32>()
+            unedited.map(|(&source, pf)| pin(gate, source, pf[0])).sum::<f32>()
         };
         let firsts = edits.iter().enumerate().filter(|(index, edit)| edits[..*index].iter().all(|own| own.0 != edit.0));
-        firsts.map(|(_, (gate, old))| cost(&gates[*gate].wiring) - cost(old)).sum()
+        prices.delay
+            * f64::from(
+                firsts.map(|(_, (gate, old))| cost(*gate, &gates[*gate].wiring) - cost(*gate, old)).sum::<f32>(),
+            )
     }
 
     /// Whether the edit adds less than `allowed` to the cost of timing, with or without the gates whose load it changes.
@@ -292,15 +309,18 @@ impl<'s, 'a> Sweep<'s, 'a> {
 
     /// What the paths that leave the region cost, by the timing that its gates hold now.
     fn timing_cost(&self) -> f64 {
-        let (mut weight, mut spoiled, mut excess) = (0.0, 0.0, 0.0);
+        let (mut weight, mut spoiled, mut excess, mut wire) = (0.0, 0.0, 0.0, 0.0);
         for gate in self.region.iter().map(|&gate| &self.network.gates[gate]) {
             (weight, excess) = (weight + self.rules.timer.weight(gate.timing.end), excess + gate.timing.excess);
+            wire += gate.timing.burden.length;
             for sink in gate.sinks.iter().filter(|sink| self.marks[sink.gate] == Mark::Outside) {
                 let through = self.rules.timer.through(self.network, &gate.timing, sink);
                 (weight, spoiled) = (weight + through.0, spoiled + through.1);
             }
         }
         let delay = f64::from(weight * self.rules.timer.softness) / LN_2 + f64::from(spoiled);
-        self.rules.prices.delay * delay + self.rules.prices.excess * f64::from(excess)
+        self.rules.prices.delay * delay
+            + self.rules.prices.excess * f64::from(excess)
+            + self.rules.prices.wire * f64::from(wire)
     }
 }

@@ -69,12 +69,23 @@ pub(super) struct Synthesis<'n, 'a> {
     pub is_for_speed: bool,
     /// That of the sweep.
     pub timer: Timer,
+    /// The gate that the edit is about.
+    pub site: Option<GateId>,
 }
 
 impl<'n, 'a> Synthesis<'n, 'a> {
     /// With no limit on its cells.
     pub fn new(network: &'n mut Network<'a>, random: &'n mut Random, stage: Stage) -> Self {
-        Self { network, random, budget: usize::MAX, shunned: None, stage, is_for_speed: false, timer: Timer::default() }
+        Self {
+            network,
+            random,
+            budget: usize::MAX,
+            shunned: None,
+            stage,
+            is_for_speed: false,
+            timer: Timer::default(),
+            site: None,
+        }
     }
 
     /// A start is built without chance, with the cheapest cells.
@@ -110,6 +121,13 @@ impl<'n, 'a> Synthesis<'n, 'a> {
     pub fn existing(&mut self, literal: Literal) -> Option<GateId> {
         if let nets @ ([] | [_]) = self.network.signals.drivers(literal) {
             return nets.first().copied().filter(|&gate| self.is_usable(gate));
+        }
+        if let (Some(floor), Some(site)) = (&self.network.floor, self.site)
+            && self.random.below(CHANCE.any_net) != 0
+        {
+            // One that this edit has added has no spot yet, and will be near.
+            let is_new = |net: GateId| self.network.edits.iter().any(|edit| edit.0 == net && edit.1.kind == Kind::Free);
+            return cheapest(self.usable(literal), |&net| if is_new(net) { 0.0 } else { floor.distance(site, net) });
         }
         let count = self.usable(literal).count();
         let choice = if count > 1 { self.random.below(count) } else { 0 };

@@ -20,6 +20,7 @@ pub struct Target<'a> {
     pub load: Option<f64>,
     pub dont_use: Vec<String>,
     pub sdc: Option<PathBuf>,
+    pub wires: Option<f64>,
     pub allows_late: bool,
     pub progress: Option<&'a dyn Fn(f64)>,
 }
@@ -27,13 +28,22 @@ pub struct Target<'a> {
 impl<'a> Target<'a> {
     /// Makes it again on another thread, to which its report of progress cannot go.
     pub fn quiet(&self) -> impl FnOnce() -> Self + Send {
-        let Self { library, driver, load, dont_use, sdc, allows_late, progress: _ } = self.clone();
-        move || Self { library, driver, load, dont_use, sdc, allows_late, progress: None }
+        let Self { library, driver, load, dont_use, sdc, wires, allows_late, progress: _ } = self.clone();
+        move || Self { library, driver, load, dont_use, sdc, wires, allows_late, progress: None }
     }
 
     /// All usable cells of `library`, with the default driver and load.
     pub fn new(library: &'a Library) -> Self {
-        Self { library, driver: None, load: None, dont_use: Vec::new(), sdc: None, allows_late: false, progress: None }
+        Self {
+            library,
+            driver: None,
+            load: None,
+            dont_use: Vec::new(),
+            sdc: None,
+            wires: None,
+            allows_late: false,
+            progress: None,
+        }
     }
 
     /// The cell that drives each input. By default, the plain buffer nearest to twice the drive of the
@@ -59,6 +69,12 @@ impl<'a> Target<'a> {
     /// Where it gives no driver or load, nor this target, there is none, as in a timer.
     pub fn sdc(self, path: impl Into<PathBuf>) -> Self {
         Self { sdc: Some(path.into()), ..self }
+    }
+
+    /// Builds for a placement, in which each µm of wire has so many fF. All times are then the placed ones.
+    /// The library's areas have to be in µm².
+    pub fn wires(self, ff_per_um: f64) -> Self {
+        Self { wires: Some(ff_per_um), ..self }
     }
 
     /// Where the deadlines cannot be met, give the circuit of the best worst slack, with a warning.
@@ -98,6 +114,7 @@ impl<'a> Target<'a> {
         flags.extend(self.driver.iter().map(|cell| shell::flag("driver", cell.as_ref())));
         flags.extend(self.load.iter().map(|pf| format!("--load {pf}")));
         flags.extend(self.dont_use.iter().map(|pattern| shell::flag("dont-use", pattern.as_ref())));
+        flags.extend(self.wires.iter().map(|ff| format!("--wires {ff}")));
         flags.extend(self.allows_late.then(|| "--allow-late".to_string()));
         flags
     }
@@ -110,8 +127,8 @@ impl<'a> Target<'a> {
 
 impl std::fmt::Debug for Target<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Self { library, driver, load, dont_use, sdc, .. } = self;
-        let (library, more) = (library.name(), format_args!("dont_use: {dont_use:?}, sdc: {sdc:?}"));
+        let Self { library, driver, load, dont_use, sdc, wires, .. } = self;
+        let (library, more) = (library.name(), format_args!("dont_use: {dont_use:?}, sdc: {sdc:?}, wires: {wires:?}"));
         write!(f, "Target {{ library: {library:?}, driver: {driver:?}, load: {load:?}, {more}, .. }}")
     }
 }

@@ -8,7 +8,7 @@ use adder_base::{exp2, log2};
 
 use super::catalog::Catalog;
 use super::gate::{Burden, GateId, Kind, NEVER, Timing, Wiring};
-use super::model::{Bounds, Role, Setup};
+use super::model::{Bounds, Role, Setup, Wire};
 use super::network::Network;
 use crate::library::MAX_PINS;
 
@@ -70,11 +70,17 @@ impl Network<'_> {
             }
         }
         let [max_pins, max_slew, max_load] = tighten(bounds, boundary.bounds);
-        let wire = self.catalog.grid.wire(pins + ports);
+        let (wire, length) = match &self.floor {
+            Some(floor) => {
+                let length = self.length(floor, index);
+                (Wire { capacitance: floor.pf_per_um * length, ..Wire::default() }, length)
+            }
+            None => (self.catalog.grid.wire(pins + ports), 0.0),
+        };
         let load = edges(|edge| load[edge] + wire.capacitance);
         let wire_delay = edges(|edge| wire.delay + wire.per_load * load[edge]);
         let excess = over(pins as f32, max_pins) + over(most(load[0], load[1]), max_load);
-        Burden { load, wire_delay, per_pin: wire.per_pin, max_slew, excess }
+        Burden { load, wire_delay, per_pin: wire.per_pin, max_slew, length, excess }
     }
 }
 

@@ -1,10 +1,12 @@
 //! A netlist of cells with the library's data for each, and with what drives and reads each net.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use adder_base::{Id, IdVec, Order};
 use adder_ir::{Builder, CellType, Clocking, Instance, InstanceId, Net, Netlist};
 
+use super::layout::Layout;
 use crate::library::{Cell, Pin};
 
 /// What a net leads to.
@@ -27,6 +29,8 @@ pub struct TimingGraph<'a> {
     /// For each of its types, the cell as each output sees it.
     views: Vec<Vec<&'a Cell>>,
     pub nets: IdVec<Net, CellNet>,
+    /// Once it is placed.
+    pub layout: Option<Arc<Layout>>,
 }
 
 /// Builds one.
@@ -72,7 +76,7 @@ impl<'a> Instantiator<'a> {
             outputs.iter().for_each(|&net| nets[net].driver = Some(id));
         }
         netlist.output_nets().enumerate().for_each(|(bit, net)| nets[net].readers.push(Reader::Output(bit)));
-        TimingGraph { netlist, views: self.views, nets }
+        TimingGraph { netlist, views: self.views, nets, layout: None }
     }
 }
 

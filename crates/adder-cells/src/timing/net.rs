@@ -1,4 +1,4 @@
-//! The timing of one net with rise, fall and slew, as OpenSTA does it before layout.
+//! The timing of one net with rise, fall and slew, as OpenSTA does it with a wire load, or with a capacitance for each net.
 
 use adder_base::{cheapest, log2};
 
@@ -12,7 +12,7 @@ pub const NEVER: f64 = -1e9;
 /// An arc, with the arrival and the slew at its pin.
 pub type ArcInput<'a> = (&'a Arc, (f64, f64));
 
-/// Of a net at its driver, by edge.
+/// Of a net at its driver, by edge; and `wire` those of a placed net's wire.
 #[derive(Clone, Copy, Default)]
 pub struct NetTiming {
     pub arrival: [f64; 2],
@@ -73,23 +73,30 @@ impl NetTiming {
 }
 
 /// How the nets of one library behave. `loads` are the pF of each pin or port on a net, by edge.
-pub struct NetModel<'a> {
-    wire_load: &'a WireLoad,
+#[derive(Clone)]
+pub struct NetModel {
+    /// For a net that is not placed.
+    pub wire_load: WireLoad,
     waveforms: Waveforms,
     /// What each ns of Elmore delay adds behind an ideal source: one time constant's delay and slew.
     behind_ideal: [f64; 2],
 }
 
-impl<'a> NetModel<'a> {
-    pub fn new(library: &'a Library) -> Self {
+impl NetModel {
+    pub fn new(library: &Library) -> Self {
         let (thresholds, ln_2) = (library.thresholds, std::f64::consts::LN_2);
         let behind_ideal = [ln_2, ln_2 * log2((1.0 - thresholds.low) / (1.0 - thresholds.high)) / thresholds.derate];
-        Self { wire_load: &library.wire_load, waveforms: Waveforms::new(thresholds), behind_ideal }
+        Self { wire_load: library.wire_load.clone(), waveforms: Waveforms::new(thresholds), behind_ideal }
     }
 
     /// As with `set_driving_cell`, only the part of the driver's delay that the load causes counts.
-    pub fn time_input(&self, input: InputBit, loads: impl ExactSizeIterator<Item = [f64; 2]>) -> NetTiming {
-        let mut net = self.loaded(loads, input.port.load);
+    pub fn time_input(
+        &self,
+        input: InputBit,
+        loads: impl ExactSizeIterator<Item = [f64; 2]>,
+        wire: Option<f64>,
+    ) -> NetTiming {
+        let mut net = self.loaded(loads, input.port.load, wire);
         for (edge, (drive, arrival)) in input.drive.into_iter().zip(input.arrival).enumerate() {
             match drive {
                 Drive::Cell { cell, pin, slews } => {
@@ -115,8 +122,9 @@ impl<'a> NetModel<'a> {
         cell: &Cell,
         arcs: &[ArcInput],
         loads: impl ExactSizeIterator<Item = [f64; 2]>,
+        wire: Option<f64>,
     ) -> (NetTiming, Vec<f64>) {
-        let mut net = self.loaded(loads, cell.own_load);
+        let mut net = self.loaded(loads, cell.own_load, wire);
         let values = self.drive(&mut net, cell, arcs);
         (net, values.into_iter().map(|values| values[DELAY]).collect())
     }
@@ -124,7 +132,7 @@ impl<'a> NetModel<'a> {
     /// The pF of the wire to so many pins; and the Elmore delay to one: so much, so much for each pF
     /// of the whole net, and so much for each of that pin.
     pub fn wire(&self, pins: usize) -> (f64, [f64; 3]) {
-        let (model, fanout) = (self.wire_load, pins.max(1) as f64);
+        let (model, fanout) = (&self.wire_load, pins.max(1) as f64);
         let [capacitance, resistance] = [model.capacitance, model.resistance].map(|unit| model.length(fanout) * unit);
         let elmore = match model.tree {
             Tree::Balanced => [resistance * capacitance / (fanout * fanout), 0.0, resistance / fanout],
@@ -149,8 +157,9 @@ impl<'a> NetModel<'a> {
     }
 
     /// The load and the wire of a net, with no times yet.
-    fn loaded(&self, loads: impl ExactSizeIterator<Item = [f64; 2]>, own: [f64; 2]) -> NetTiming {
-        let (capacitance, [fixed, per_load, wire_resistance]) = self.wire(loads.len());
+    fn loaded(&self, loads: impl ExactSizeIterator<Item = [f64; 2]>, own: [f64; 2], wire: Option<f64>) -> NetTiming {
+        let (capacitance, [fixed, per_load, wire_resistance]) =
+            wire.map_or_else(|| self.wire(loads.len()), |pf| (pf, [0.0; 3]));
         let fanout = loads.len().max(1) as f64;
         let load = loads.fold(own.map(|own| own + capacitance), |sum, load| [sum[0] + load[0], sum[1] + load[1]]);
         let wire_delay = load.map(|load| fixed + per_load * load);

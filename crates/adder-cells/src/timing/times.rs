@@ -29,11 +29,12 @@ impl<'a> CellTimes<'a> {
         };
         let mut times = Self { graph, nets: graph.nets.map(|_| NetTiming::ideal([NEVER; 2])) };
         for net in graph.order() {
-            let loads = graph.nets[net].readers.iter().map(load);
+            let (loads, wire) = (graph.nets[net].readers.iter().map(load), graph.wire(net));
             if let Some(cell) = graph.driver_of(net) {
-                times.nets[net] = model.time_arcs(cell, &Vec::from_iter(times.arcs(net).map(|own| own.1)), loads).0;
+                times.nets[net] =
+                    model.time_arcs(cell, &Vec::from_iter(times.arcs(net).map(|own| own.1)), loads, wire).0;
             } else if let Some(bit) = graph.input_bit(net) {
-                times.nets[net] = model.time_input(boundary.inputs[bit], loads);
+                times.nets[net] = model.time_input(boundary.inputs[bit], loads, wire);
             } else if Some(net) == graph.netlist.control(Clocking::CLOCK) {
                 times.nets[net].arrival = [0.0; 2];
             }

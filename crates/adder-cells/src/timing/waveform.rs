@@ -16,6 +16,7 @@ const MAX_WIRE: f64 = 1.2;
 /// Each bisection here takes so many steps.
 const HALVINGS: usize = 30;
 
+#[derive(Clone)]
 pub struct Waveforms {
     derate: f64,
     /// The three numbers of a [`response`](Self::response).

@@ -10,6 +10,7 @@ use super::stage::Stage;
 use crate::circuit::{Circuit, Port};
 
 /// A whole design on cells.
+#[derive(Clone)]
 pub struct Assembly<'a> {
     pub graph: TimingGraph<'a>,
     pub starts: Vec<Net>,

@@ -110,12 +110,13 @@ impl Budgets {
         ports.outputs.resize(frame.own_ends, PortLoad::default());
         let mut boundary = TimedBoundary::new(stage.catalog, ports, &self.leads[..frame.own_ends], true);
         for end in frame.own_ends..frame.ends.len() {
-            frame.pin(end).into_iter().for_each(|pin| boundary.add_pin(pin, self.leads[end]));
+            let (Site::Pin(fixture, _), Some(pin)) = (frame.ends[end].1, frame.pin(end)) else { continue };
+            boundary.add_pin(fixture, pin, self.leads[end]);
         }
         for (start, [rise, fall]) in self.arrivals.iter().enumerate() {
             let Site::Pin(fixture, output) = frame.starts[start].1 else { continue };
             let sizes = frame.fixtures[fixture].sizes.iter().map(|views| views[output]);
-            boundary.add_driver(sizes, rise.max(*fall), frame.waits(start));
+            boundary.add_driver(fixture, sizes, rise.max(*fall), frame.waits(start));
         }
         boundary
     }

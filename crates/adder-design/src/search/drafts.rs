@@ -74,7 +74,7 @@ fn genlib<'a>(catalog: &Catalog<'a>) -> Offer<'a> {
         let (area, function) = (cell.area.max(1e-3) / catalog.unit_area, formula(cell.truth.into(), cell.pins.len()));
         text += &format!("GATE g{id} {area:.4} O={function};\n");
         for (index, pin) in cell.pins.iter().enumerate() {
-            let load = GLUE.gain * pin.capacitance[0] + catalog.net_model().wire(2).0;
+            let load = GLUE.gain * pin.capacitance[0] + catalog.expected().wire(2).0;
             let delays = pin.arcs.iter().map(|arc| cell.at(arc, catalog.unit_slew, load)[DELAY]);
             let gates = (delays.sum::<f64>() / pin.arcs.len() as f64 / catalog.unit_delay).max(0.01);
             text += &format!("  PIN {} UNKNOWN 1 999 {gates:.3} 0 {gates:.3} 0\n", pin_name(index));

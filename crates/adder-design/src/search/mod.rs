@@ -9,6 +9,7 @@ mod owners;
 mod plain;
 mod proof;
 mod rounds;
+mod settle;
 #[cfg(test)]
 mod tests;
 mod times;

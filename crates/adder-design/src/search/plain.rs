@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use adder_base::{Result, tuning};
-use adder_cells::{Cell, DELAY, Drive, Library, Pin, SLEW};
+use adder_cells::{Cell, DELAY, Drive, Library, Pin, SLEW, WireLoad};
 use adder_ir::{Builder, Instance, Net, Netlist};
 
 use super::abc::{Answer, Job, Offer, formula, pin_name};
@@ -56,8 +56,7 @@ fn timing(cell: &Cell, number: usize, index: usize, pin: &Pin) -> String {
 }
 
 /// ABC reads neither several files nor every dialect, so it gets the gates as we have read them.
-fn liberty(library: &Library, cells: &[&Cell]) -> String {
-    let wires = &library.wire_load;
+fn liberty(wires: &WireLoad, cells: &[&Cell]) -> String {
     let length = |pins: usize| format!("fanout_length ({pins}, {:.7});\n", wires.length(pins as f64));
     let lengths: String = (1..=PLAIN.max_fanout).map(length).collect();
     let mut text = format!(
@@ -100,7 +99,10 @@ impl<'a> Plain<'a> {
     pub fn new(stage: &'a Stage<'a>, library: &'a Library, abc: &'a dyn Abc) -> Self {
         let cells =
             Vec::from_iter(library.cells.iter().filter(|own| own.wide_truth.is_some() && stage.catalog.allows(own)));
-        let files = vec![("cells.lib", liberty(library, &cells)), ("loads.txt", loads(stage, &cells))];
+        let files = vec![
+            ("cells.lib", liberty(&stage.catalog.expected().wire_load, &cells)),
+            ("loads.txt", loads(stage, &cells)),
+        ];
         let offer = Offer { cells, reading: "read_lib -w cells.lib; read_constr loads.txt", files };
         Self { stage, job: Job::new(abc, stage.reference.clone(), offer) }
     }

@@ -1,7 +1,7 @@
 //! Builds the design again and again for the times that the last short search has shown, and then searches at length.
 
 use adder_base::{Effort, Error, IdVec, Result, both, cheapest, map_side_by_side, quoted, tuning};
-use adder_cells::{Annealer, Leg, Parameters, Snapshot, TimedBoundary, TimingGraph, edits};
+use adder_cells::{Annealer, Leg, Parameters, TimedBoundary, TimingGraph, edits};
 use adder_ir::Net;
 
 use super::budgets::Budgets;
@@ -9,8 +9,9 @@ use super::compose::Style;
 use super::drafts::{Choice, Draft, Drafter, SCRIPTS};
 use super::owners::owners;
 use super::proof::{LogicProof, prove_logic};
+use super::settle::{Best, Candidate, LongSearch, analyse};
 use super::times::Times;
-use crate::frame::{Assembly, Stage};
+use crate::frame::Stage;
 use crate::lift::Part;
 use crate::timing::Analysis;
 
@@ -20,7 +21,8 @@ tuning! {
     /// The budget is that of the mapper's search for the fastest circuit.
     static DESIGN: DesignTuning {
         /// The annealer's parameters. Delay is worth as much for so many gates as for one column of an adder.
-        gates_per_column: f64 = 6.0,
+        /// For a placement it is worth less, since a larger circuit has longer wires.
+        gates_per_column: [f64; 2] = [6.0, 15.0],
         max_tries: u64 = 4,
         /// Of the full price, where that of a target starts.
         first_price: f64 = 0.02,
@@ -34,6 +36,8 @@ tuning! {
         gain_on_survey: f64 = 0.92,
         gain_on_start: f64 = 0.7,
         most_gain_on_survey: f64 = 0.75,
+        /// For a placement, which takes time too, a search has this share of the edits.
+        placed_share: f64 = 0.8,
         /// A short search has this share of the edits of the long one, and for each gate at least so many.
         short_share: f64 = 0.07,
         min_short_edits: f64 = 80.0,
@@ -42,16 +46,11 @@ tuning! {
         brief_rounds: usize = 2,
         /// Past so many gates each gets the same edits, and the wait grows as the design does.
         large_design: usize = 12_000,
-        /// The long search is timed in full after each of its legs.
-        legs: usize = 12,
         /// The leg from which a circuit that is faster than it need be gives area back.
         relaxing_leg: usize = 5,
-        /// The full timer picks among so many circuits; and the last leg is run so often, while none is in time.
-        finalists: usize = 24,
-        last_legs: usize = 4,
-        /// In inverter delays: what such a leg aims for beyond the miss; and a miss that the search cannot have seen.
-        margin: f64 = 0.02,
+        /// A miss that the search cannot have seen: in inverter delays, and for a placement so much of the period more.
         blind_miss: f64 = 2.0,
+        placed_miss: f64 = 0.08,
         /// After such a miss the search starts again, with the late paths held to their time.
         attempts: usize = 2,
         /// The share of the wait that goes before the long search.
@@ -91,14 +90,6 @@ struct Entry<'s> {
     annealer: Annealer<'s>,
 }
 
-struct Candidate<'a> {
-    draft: Draft,
-    circuit: Snapshot,
-    analysis: Analysis<'a>,
-}
-
-type Best<'a> = Option<Candidate<'a>>;
-
 /// The search against one set of times.
 struct Attempt<'a> {
     drafter: &'a Drafter<'a>,
@@ -121,10 +112,6 @@ fn enter<'s>(
     Ok(Entry { draft, annealer })
 }
 
-fn analyse<'a>(stage: &'a Stage<'a>, circuit: &Snapshot) -> Analysis<'a> {
-    Analysis::new(stage, Assembly::new(stage, &circuit.netlist(stage.catalog), &circuit.sizes()))
-}
-
 fn lost() -> Error {
     Error::defect("no circuit is kept")
 }
@@ -140,7 +127,7 @@ impl<'a> Search<'a> {
             let advice = "which is not supported; leave it one, as with set_case_analysis";
             return Err(Error::about("sdc", format!("has several clocks reach the latch {latch}, {advice}")));
         }
-        let columns = (start.gates() as f64 / DESIGN.gates_per_column).max(1.0);
+        let columns = (start.gates() as f64 / DESIGN.gates_per_column[usize::from(stage.catalog.has_wires())]).max(1.0);
         Ok((first, known, Parameters { scale: columns, max_tries: DESIGN.max_tries, guards_slack: true }))
     }
 
@@ -195,11 +182,13 @@ impl<'a> Attempt<'a> {
         let (Some(entry), Some((target, scale))) = (entry, target.zip(stage.scale)) else { return Ok(None) };
         let analysis = analyse(stage, &entry.annealer.circuit());
         let unseen = analysis.lateness(scale) - (entry.annealer.delay - target);
-        Ok((unseen > DESIGN.blind_miss * stage.catalog.unit_delay).then_some(analysis))
+        let by_chance = if stage.catalog.has_wires() { DESIGN.placed_miss * target } else { 0.0 };
+        Ok((unseen > DESIGN.blind_miss * stage.catalog.unit_delay + by_chance).then_some(analysis))
     }
 
     fn edits(&self, annealer: &Annealer) -> f64 {
-        edits(self.drafter.effort, annealer.gates().min(DESIGN.large_design))
+        let share = if self.drafter.stage.catalog.has_wires() { DESIGN.placed_share } else { 1.0 };
+        share * edits(self.drafter.effort, annealer.gates().min(DESIGN.large_design))
     }
 
     /// Beside that of `base`.
@@ -268,39 +257,9 @@ impl<'a> Attempt<'a> {
     }
 
     /// The long search, from its leg `first` on.
-    fn settle(&self, Entry { draft, annealer }: &mut Entry, mut aim: Option<f64>, first: usize, best: &mut Best<'a>) {
-        let (stage, edits) = (self.drafter.stage, self.edits(annealer));
-        annealer.is_alone = true;
-        let leg = |number: usize, aim: Option<f64>| {
-            let cooling = [number, number + 1].map(|end| end as f64 / DESIGN.legs as f64);
-            (self.progress)(DESIGN.exploring + (1.0 - DESIGN.exploring) * cooling[0]);
-            Leg::new(edits, cooling, aim)
-        };
-        // Gives the least that any is late by.
-        let mut weigh = |all: Vec<Snapshot>| {
-            let analyses = map_side_by_side(&all, |circuit| analyse(stage, circuit));
-            let late = analyses.iter().map(|analysis| stage.scale.map_or(0.0, |scale| analysis.lateness(scale)));
-            let least = late.fold(f64::INFINITY, f64::min);
-            let new = all.into_iter().zip(analyses).map(|(circuit, analysis)| Candidate {
-                draft: draft.clone(),
-                circuit,
-                analysis,
-            });
-            *best = cheapest(best.take().into_iter().chain(new), |own| own.analysis.rank(stage));
-            least
-        };
-        for number in first..DESIGN.legs {
-            let lateness = weigh(vec![annealer.circuit()]);
-            // Where the search's timer has to end for the full one to be just in time.
-            aim = aim.map(|_| annealer.delay - lateness);
-            if number + 1 < DESIGN.legs {
-                annealer.run(leg(number, aim));
-            }
-        }
-        for _ in 0..DESIGN.last_legs {
-            let lateness = weigh(annealer.finalists(leg(DESIGN.legs - 1, aim), DESIGN.finalists));
-            let Some(aim) = aim.as_mut().filter(|_| lateness > 0.0) else { break };
-            *aim -= lateness + DESIGN.margin * stage.catalog.unit_delay;
-        }
+    fn settle(&self, Entry { draft, annealer }: &mut Entry, aim: Option<f64>, first: usize, best: &mut Best<'a>) {
+        let progress = &|done: f64| (self.progress)(DESIGN.exploring + (1.0 - DESIGN.exploring) * done);
+        LongSearch { stage: self.drafter.stage, draft, edits: self.edits(annealer), progress }
+            .run(annealer, aim, first, best);
     }
 }

@@ -1,7 +1,7 @@
 //! A netlist with what the full timer says of it.
 
 use adder_base::search::least_real;
-use adder_cells::rounded;
+use adder_cells::{TimingGraph, rounded};
 
 use super::checks::{Need, Timing};
 use super::timer::{TIMING, Timer};
@@ -32,7 +32,25 @@ fn least_scale_with_latches(timer: &Timer) -> Option<f64> {
 }
 
 impl<'a> Analysis<'a> {
-    pub fn new(stage: &Stage, assembly: Assembly<'a>) -> Self {
+    /// Placed, if the design is built for that.
+    pub fn new(stage: &Stage, mut assembly: Assembly<'a>) -> Self {
+        if stage.catalog.has_wires() {
+            let time = |graph: &TimingGraph<'a>| {
+                let own = Self::as_it_is(stage, Assembly { graph: graph.clone(), ..assembly.clone() });
+                stage.scale.map_or(own.scale, |scale| own.lateness(scale))
+            };
+            assembly.graph = stage.catalog.placed(assembly.graph.clone(), time);
+        }
+        Self::as_it_is(stage, assembly)
+    }
+
+    /// The same with the library's wire load, if it is placed.
+    pub fn before_layout(&self, stage: &Stage) -> Option<Self> {
+        let graph = self.assembly.graph.layout.as_ref().map(|_| self.assembly.graph.unplaced())?;
+        Some(Self::as_it_is(stage, Assembly { graph, ..self.assembly.clone() }))
+    }
+
+    fn as_it_is(stage: &Stage, assembly: Assembly<'a>) -> Self {
         let timer = Timer::new(stage, &assembly);
         let (mut timing, pulses, mut violations) =
             (timer.at(stage.scale.unwrap_or(1.0)), timer.pulse_limit(), timer.violations());

@@ -29,7 +29,7 @@ impl Timer<'_> {
             let mut input = surroundings.drivers[&port][corner];
             // The load outside an inout is among the readers.
             input.port.load = netlist.driver_of(net).map_or(input.port.load, |view| view.own_load);
-            from_port = model.time_input(input, loads.clone());
+            from_port = model.time_input(input, loads.clone(), netlist.wire(net));
             self.drives[net][corner..].fill(from_port.arrival);
         }
         // On an inout, the slew is that of the cell.
@@ -46,7 +46,7 @@ impl Timer<'_> {
                 _ => (arc, (arrival, slew)),
             }
         }));
-        let (mut timing, delays) = model.time_arcs(view, &points, loads.clone());
+        let (mut timing, delays) = model.time_arcs(view, &points, loads.clone(), netlist.wire(net));
         if corner == LATE {
             self.arcs[net].clear();
             for (&(pin, arc), &(_, (_, slew))) in arcs.iter().zip(&points) {
@@ -59,7 +59,8 @@ impl Timer<'_> {
         } else {
             // The least slew of any arc, where the late corner has the greatest.
             for point in &points {
-                timing = timing.with_least_slew(model.time_arcs(view, &[*point], loads.clone()).0, point.0.to);
+                timing = timing
+                    .with_least_slew(model.time_arcs(view, &[*point], loads.clone(), netlist.wire(net)).0, point.0.to);
             }
         }
         for (arc, delay) in self.arcs[net].iter_mut().zip(delays) {
