@@ -10,6 +10,7 @@ mod projects;
 mod random_constraints;
 mod retiming;
 mod structure;
+mod wires;
 
 use adder_design::Design;
 use adder_runtime::Effort;

@@ -70,3 +70,40 @@ fn more_stages_give_a_shorter_period_and_auto_takes_the_fewest() {
         assert!(found.latency() == known.latency() && found.delay() <= known.delay());
     }
 }
+
+#[test]
+fn circuits_for_a_placement_are_right_and_meet_their_placed_deadlines() {
+    let library = made_up::whole();
+    let target = Target::new(&library).wires(0.4);
+    for seed in 0..12 {
+        let random = &mut Random::new(seed);
+        let program = program(seed, random);
+        let mapped = quick(&program.text()).stages(1 + seed as usize % 2).map(&target).unwrap();
+        assert_computes(&mapped.netlist().0, &*program, random);
+        assert!(mapped.wire().is_some() && mapped.delay().is_finite(), "{seed}");
+    }
+    for options in [quick("a: u12, b: u12 => y = a + b"), quick("a: u8 => reg sum: u8 = sum + a, y = sum").reset(true)]
+    {
+        let fast = options.map(&target).unwrap();
+        let small = options.max_delay(1.3 * fast.delay()).map(&target).unwrap();
+        assert!(small.delay() <= 1.3 * fast.delay() && small.area() < fast.area() && small.verify().is_proved());
+        assert!(fast.delay() > fast.delay_before_layout() && fast.wire() > Some(fast.cells() as f64));
+        assert!(fast.verilog().contains("ns after placement") && fast.verilog().contains("--wires 0.4"));
+    }
+}
+
+#[test]
+fn wires_need_a_capacitance_in_ff_and_a_library_with_areas() {
+    let (mut library, sum) = (made_up::whole(), quick("a: u2, b: u2 => y = a + b"));
+    for (wires, words) in
+        [(-0.2, "is -0.2, but"), (0.0, "from 0.01"), (f64::NAN, "NaN"), (1.7e-4, "like pF"), (172.0, "like aF")]
+    {
+        let error = sum.map(&Target::new(&library).wires(wires)).unwrap_err().to_string();
+        assert!(error.contains("wires") && error.contains(words), "{error}");
+    }
+    let before = sum.map(&Target::new(&library)).unwrap();
+    assert_eq!(before.wire_model(), "the library's wire load \"wires\", of 1 fF and 0.001 kOhm for a net with one load");
+    assert_eq!((before.wire(), before.delay_before_layout()), (None, before.delay()));
+    library.cells.iter_mut().for_each(|cell| cell.area = 0.0);
+    assert!(sum.map(&Target::new(&library).wires(0.2)).unwrap_err().to_string().contains("needs the areas"));
+}

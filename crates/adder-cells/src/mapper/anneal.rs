@@ -23,7 +23,7 @@ struct Schedule {
     tries: u64,
     /// What the full price adds to the temperature: the dearer delay is, the higher the hills between structures.
     heat: f64,
-    /// For a placement: the area that a wire is worth, as its width in sides of the smallest inverter. It crowds and
+    /// For a placement: the area that a wire is worth, as its width in sides of the smallest inverter, times the weight of wires. It crowds and
     /// stretches the others, which matters most where delay is dear.
     wire_width: f64,
 }
@@ -31,9 +31,9 @@ struct Schedule {
 tuning! {
     /// Areas are in smallest inverters, and times in inverter delays.
     static ANNEALING: AnnealingTuning {
-        for_speed: Schedule = Schedule { temperature: [0.5, 0.03], softness: [1.3, 0.025], tries: 10, heat: 1.5, wire_width: 0.15 },
+        for_speed: Schedule = Schedule { temperature: [0.5, 0.03], softness: [1.3, 0.025], tries: 10, heat: 1.5, wire_width: 0.3 },
         /// The price needs many sweeps to find its level, so they are shorter.
-        for_a_target: Schedule = Schedule { temperature: [0.28, 0.04], softness: [1.4, 0.05], tries: 4, heat: 0.7, wire_width: 0.04 },
+        for_a_target: Schedule = Schedule { temperature: [0.28, 0.04], softness: [1.4, 0.05], tries: 4, heat: 0.7, wire_width: 0.08 },
         /// For the fastest circuit, what delay is worth for each column. Past it, area grows fast and delay hardly falls.
         full_price: f64 = 24.0,
         /// Of the full price. Above it, edits lean to small, fast cells.
@@ -63,8 +63,8 @@ tuning! {
         max_rise: f32 = 0.5,
         /// On the way to the fastest, a circuit is kept for each so much delay.
         fine_bin: f64 = 0.02,
-        /// For a placement, the last softness: the user's placer shifts each path by about that.
-        placed_softness: f64 = 0.15,
+        /// For a placement, the last softness, times the weight of wires: the user's placer shifts each path by about that.
+        placed_softness: f64 = 0.3,
         /// From so many gates on, a sweep on several cores has so many stretches. Each costs a copy of the whole network.
         stretches: [(usize, usize); 3] = [(5000, 2), (10_000, 4), (40_000, 8)],
     }
@@ -216,12 +216,9 @@ impl<'a> Annealer<'a> {
     }
 
     /// Runs a leg, and gives so many of the best circuits that it passes, the fastest first. For a placement it
-    /// gives only the last: the best of many would owe its figure to a lucky placement.
+    /// gives one: the best of many by the full timer would owe its figure to luck.
     pub fn finalists(&mut self, leg: Leg, count: usize) -> Vec<Snapshot> {
-        if self.network.catalog.has_wires() {
-            self.run(leg);
-            return vec![self.circuit()];
-        }
+        let count = if self.network.catalog.has_wires() { 1 } else { count };
         self.collect(leg, 0.0, ANNEALING.fine_bin * self.network.catalog.unit_delay).into_iter().take(count).collect()
     }
 
@@ -235,8 +232,8 @@ impl<'a> Annealer<'a> {
         let schedule = if leg.target.is_some() { &ANNEALING.for_a_target } else { &ANNEALING.for_speed };
         let (catalog, tries) = (self.network.catalog, schedule.tries.min(self.parameters.max_tries));
         let sweeps = (leg.edits * (leg.cooling[1] - leg.cooling[0]) / tries as f64).ceil() as u64;
-        self.wire_price = catalog.wires.map_or(0.0, |wires| schedule.wire_width * wires.unit_length);
-        let coldest = if catalog.has_wires() { ANNEALING.placed_softness } else { schedule.softness[1] };
+        self.wire_price = catalog.wires.map_or(0.0, |wires| schedule.wire_width * wires.weight * wires.unit_length);
+        let coldest = schedule.softness[1].max(ANNEALING.placed_softness * catalog.weight_of_wires());
         let mut order = self.measure();
         for sweep in 0..sweeps {
             if self.network.keep_placed() {

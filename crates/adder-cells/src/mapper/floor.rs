@@ -169,7 +169,7 @@ impl Network<'_> {
 
     /// If it is built for a placement. One that it has follows the edits.
     pub fn place(&mut self) {
-        let Some(Wires { pf_per_um, unit_length }) = self.catalog.wires else { return };
+        let Some(Wires { pf_per_um, unit_length, .. }) = self.catalog.wires else { return };
         let ((graph, cells), sweeps) = (self.hypergraph(), self.floor.as_ref().map_or(0, |floor| floor.sweeps));
         let turn = (sweeps / FLOOR.sweeps) as usize % (2 * PLACEMENTS);
         let placements = map_side_by_side(&from_fn::<_, PLACEMENTS, _>(|own| own), |&own| {

@@ -15,11 +15,12 @@ use super::gate::{GateId, Kind};
 use super::mapping::Mapping;
 use super::network::Network;
 use super::signals::Flavour;
+use super::speculation;
 use super::start::Start;
 use super::sweep::{Prices, Rules, Sweep};
 use super::target::Target;
 use crate::library::Library;
-use crate::timing::{Boundary, CellTimes, Drive, InputBit, PortLoad};
+use crate::timing::{Boundary, CellTimes, Drive, InputBit, NetModel, PortLoad, TimingGraph};
 use adder_base::Random;
 use adder_ir::Net;
 
@@ -62,9 +63,9 @@ fn boundary<'a>(spec: &Spec, library: &'a Library) -> Boundary<'a> {
     }
 }
 
-fn with_each_annealer(test: impl Fn(Annealer, &Spec, &Boundary)) {
+fn with_each_annealer(wires: Option<f64>, test: impl Fn(Annealer, &Spec, &Boundary)) {
     let library = made_up::whole();
-    let catalog = Catalog::new(&Target::new(&library), &[], Clocking::default()).unwrap();
+    let catalog = Catalog::new(&Target { wires, ..Target::new(&library) }, &[], Clocking::default()).unwrap();
     for (seed, spec) in (0..).zip(specs()) {
         let (boundary, plan) = (boundary(&spec, &library), Plan::for_cells(&spec, false).unwrap().swap_remove(0));
         let leads = vec![0.0; boundary.outputs.len()];
@@ -85,7 +86,7 @@ fn mapping<'a>(network: &Network<'a>) -> Mapping<'a> {
 
 #[test]
 fn edits_kept_and_undone_leave_the_books_right() {
-    with_each_annealer(|mut annealer, _, boundary| {
+    with_each_annealer(None, |mut annealer, _, boundary| {
         let (catalog, mut timer) = (annealer.network.catalog, annealer.exact_timer());
         // The only full pass on this network: from here on, all its times come from edits and refreshes.
         let order = annealer.network.order();
@@ -128,7 +129,7 @@ fn edits_kept_and_undone_leave_the_books_right() {
 
 #[test]
 fn every_fault_in_the_cells_is_refused() {
-    with_each_annealer(|mut annealer, spec, _| {
+    with_each_annealer(None, |mut annealer, spec, _| {
         annealer.run(Leg::new(100.0, [0.0, 0.5], Some(2.0)));
         let (order, random, mut refused) = (annealer.network.order(), &mut Random::new(0), 0);
         assert_eq!(mapping(&annealer.network).prove().map(drop), Ok(()));
@@ -148,4 +149,49 @@ fn every_fault_in_the_cells_is_refused() {
         }
         assert!(refused > 80, "{refused}");
     });
+}
+
+#[test]
+fn a_sweep_in_stretches_gains_as_much_as_one_in_a_piece() {
+    with_each_annealer(None, |mut annealer, _, _| {
+        // Only area counts, and a circuit that is built for speed has much to give.
+        annealer.run(Leg::new(100.0, [0.0, 1.0], None));
+        let gains = [1, 4].map(|stretches| {
+            let (mut network, random, timer) = (annealer.network.clone(), &mut Random::new(0), annealer.exact_timer());
+            for _ in 0..SWEEPS {
+                let order = network.order();
+                timer.forward(&mut network, &order);
+                let rules =
+                    Rules { timer, prices: Prices::default(), guards_slack: true, tries: [8; 2], counts_slack: false };
+                speculation::sweep(&mut network, random, rules, &order, stretches);
+            }
+            assert!(mapping(&network).prove().is_ok() && (network.area - mapping(&network).graph.area()).abs() < 1e-6);
+            annealer.network.area - network.area
+        });
+        assert!(gains[0] > 0.0 && gains[1] > 0.75 * gains[0], "{gains:?}");
+    });
+}
+
+#[test]
+fn the_search_foretells_the_delay_of_a_placement_that_it_has_not_seen() {
+    with_each_annealer(Some(1.0), |mut annealer, _, boundary| {
+        annealer.run(Leg::new(400.0, [0.0, 1.0], None));
+        let (catalog, mapping) = (annealer.network.catalog, mapping(&annealer.network));
+        assert!(mapping.prove().is_ok());
+        let delay =
+            |graph: &TimingGraph| CellTimes::new(graph, catalog.net_model(), boundary).outputs().fold(0.0, f64::max);
+        let placed = delay(&catalog.placed(mapping.graph.clone(), delay));
+        assert!((annealer.delay / placed - 1.0).abs() < 0.06, "{} against {placed}", annealer.delay);
+        assert!(placed > 1.08 * delay(&mapping.graph));
+    });
+}
+
+#[test]
+fn a_placed_wire_is_a_load_and_nothing_else() {
+    let library = made_up::whole();
+    let (model, cell) = (NetModel::new(&library), &library.cells[0]);
+    let arcs = Vec::from_iter(cell.arcs().map(|arc| (arc, (1.0, 0.0))));
+    let net = model.time_arcs(cell, &arcs, [[0.01; 2]].into_iter(), Some(0.04)).0;
+    // By its tables: 0.01 ns, and for each 0.1 pF 0.4 more to rise and 0.3 to fall.
+    assert_eq!([0, 1].map(|edge| (net.at(edge, 0.01).0 * 1e6).round() / 1e6), [1.21, 1.16]);
 }

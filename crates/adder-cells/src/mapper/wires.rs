@@ -17,6 +17,8 @@ pub(super) struct Wires {
     pub pf_per_um: f64,
     /// Of a square with the area of the smallest inverter, in µm.
     pub unit_length: f64,
+    /// How much they matter: the wire to one load, over that inverter's pin. It is a half on sky130, and counts up to 1.
+    pub weight: f64,
 }
 
 impl Wires {
@@ -38,7 +40,9 @@ impl Wires {
                 format!("needs the areas of the cells, and the library gives {} none", quoted(&inverter.name)),
             ));
         }
-        Ok(Self { pf_per_um: ff_per_um / 1e3, unit_length: inverter.area.sqrt() })
+        let (pf_per_um, unit_length) = (ff_per_um / 1e3, inverter.area.sqrt());
+        let weight = (pf_per_um * LENGTHS[0].1 * unit_length / inverter.pins[0].capacitance[0]).min(1.0);
+        Ok(Self { pf_per_um, unit_length, weight })
     }
 
     pub fn wire_load(&self) -> WireLoad {
@@ -51,6 +55,11 @@ impl Catalog<'_> {
     /// Whether circuits are built for a placement.
     pub fn has_wires(&self) -> bool {
         self.wires.is_some()
+    }
+
+    /// If so, how much wires matter beside the pins of cells: from 0 to 1.
+    pub fn weight_of_wires(&self) -> f64 {
+        self.wires.map_or(0.0, |wires| wires.weight)
     }
 
     /// If so, with a placement that is typical by its `time`.

@@ -6,6 +6,8 @@ mod placer;
 mod quadratic;
 mod spreading;
 mod swaps;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use hypergraph::Hypergraph;
 pub use hypergraph::Spot;

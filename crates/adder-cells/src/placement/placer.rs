@@ -50,6 +50,9 @@ impl Hypergraph {
     }
 
     fn improved(&self, spots: &[Spot], (rounds, passes): (usize, usize), random: &mut Random) -> Placement {
+        if spots.is_empty() {
+            return Placement { side: 0.0, spots: Vec::new() };
+        }
         let area = self.areas.iter().sum::<f32>();
         let [side, core] = [PLACER.utilization, PLACER.density].map(|share| (area / share).sqrt());
         let (middle, pitch) =

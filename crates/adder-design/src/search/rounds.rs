@@ -21,8 +21,9 @@ tuning! {
     /// The budget is that of the mapper's search for the fastest circuit.
     static DESIGN: DesignTuning {
         /// The annealer's parameters. Delay is worth as much for so many gates as for one column of an adder.
-        /// For a placement it is worth less, since a larger circuit has longer wires.
-        gates_per_column: [f64; 2] = [6.0, 15.0],
+        gates_per_column: f64 = 6.0,
+        /// So many more, times the weight of wires, since a larger circuit has longer ones.
+        for_wires: f64 = 18.0,
         max_tries: u64 = 4,
         /// Of the full price, where that of a target starts.
         first_price: f64 = 0.02,
@@ -127,7 +128,8 @@ impl<'a> Search<'a> {
             let advice = "which is not supported; leave it one, as with set_case_analysis";
             return Err(Error::about("sdc", format!("has several clocks reach the latch {latch}, {advice}")));
         }
-        let columns = (start.gates() as f64 / DESIGN.gates_per_column[usize::from(stage.catalog.has_wires())]).max(1.0);
+        let per_column = DESIGN.gates_per_column + DESIGN.for_wires * stage.catalog.weight_of_wires();
+        let columns = (start.gates() as f64 / per_column).max(1.0);
         Ok((first, known, Parameters { scale: columns, max_tries: DESIGN.max_tries, guards_slack: true }))
     }
 
