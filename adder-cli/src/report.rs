@@ -144,6 +144,7 @@ pub fn json(report: &Report, made: &Made) -> String {
             object["driver"] = mapped.driver().into();
             object["load"] = number(mapped.load());
             object["before_layout"] = number(mapped.delay_before_layout());
+            object["wire_model"] = mapped.wire_model().into();
             object["wire"] = mapped.wire().map(number).into();
             (None, None)
         }

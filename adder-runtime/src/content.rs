@@ -91,7 +91,9 @@ impl Content {
             let message = format!("{}: computes something else than the options say: {wrong}", path.display());
             return Err(Error::new(ErrorKind::Check, message).on(Key::Netlist));
         }
-        self.report.summary = format!("Delay {delay} ns before layout, {gates} cells; {verdict}.");
+        let is_placed = self.header.iter().any(|line| line.contains(" ns after placement"));
+        let when = if is_placed { "after placement" } else { "before layout" };
+        self.report.summary = format!("Delay {delay} ns {when}, {gates} cells; {verdict}.");
         Ok(self)
     }
 }

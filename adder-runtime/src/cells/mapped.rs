@@ -155,7 +155,7 @@ impl Mapped {
         self.placed.map_or(self.report.delay, |placed| placed.1)
     }
 
-    /// The µm of all its wires but the clock's, if it is placed.
+    /// The µm of all its wires but those to clock pins, if it is placed.
     pub fn wire(&self) -> Option<f64> {
         self.placed.map(|placed| placed.0)
     }

@@ -102,7 +102,10 @@ fn wires_need_a_capacitance_in_ff_and_a_library_with_areas() {
         assert!(error.contains("wires") && error.contains(words), "{error}");
     }
     let before = sum.map(&Target::new(&library)).unwrap();
-    assert_eq!(before.wire_model(), "the library's wire load \"wires\", of 1 fF and 0.001 kOhm for a net with one load");
+    assert_eq!(
+        before.wire_model(),
+        "the library's wire load \"wires\", of 1 fF and 0.001 kOhm for a net with one load"
+    );
     assert_eq!((before.wire(), before.delay_before_layout()), (None, before.delay()));
     library.cells.iter_mut().for_each(|cell| cell.area = 0.0);
     assert!(sum.map(&Target::new(&library).wires(0.2)).unwrap_err().to_string().contains("needs the areas"));

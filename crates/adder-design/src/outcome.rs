@@ -53,7 +53,7 @@ pub struct Figures {
     pub cells: usize,
     /// The period with the library's wire load, and no placement.
     pub before_layout: f64,
-    /// The µm of all wires but the clocks', if it is placed.
+    /// The µm of all wires but those to clock pins, if it is placed.
     pub wire: Option<f64>,
 }
 
@@ -63,7 +63,7 @@ pub struct Figures {
 pub struct Placement {
     /// Of the die.
     pub side: f64,
-    /// The middle of each cell, its area, and among the datapaths the one that it lies in.
+    /// The middle of each cell but the macros, its area, and among the datapaths the one that it lies in.
     pub cells: Vec<([f64; 2], f64, Option<usize>)>,
 }
 
@@ -164,7 +164,7 @@ fn datapaths(design: &Finished) -> (Vec<Datapath>, IdVec<Net, Option<usize>>) {
 }
 
 fn spot(graph: &TimingGraph, instance: Option<InstanceId>) -> Option<[f64; 2]> {
-    Some(graph.layout.as_ref()?.spots[instance?].map(f64::from))
+    Some(graph.layout.as_ref()?.spots[instance?]?.map(f64::from))
 }
 
 fn placement(graph: &TimingGraph, owners: &IdVec<Net, Option<usize>>) -> Option<Placement> {

@@ -28,7 +28,7 @@ pub(super) struct Input {
     pub sources: Vec<usize>,
     /// An output.
     pub waits_for: Option<usize>,
-    /// The number of the cell that stays as it is, unless it is a port.
+    /// The number of the cell that stays as it is, unless it is a port or a macro.
     pub fixture: Option<usize>,
 }
 
@@ -101,24 +101,18 @@ impl<'a> TimedBoundary<'a> {
         }
     }
 
-    /// The next output is a pin of the cell numbered `fixture`. All of these come before the first [`add_driver`](Self::add_driver).
-    pub fn add_pin(&mut self, fixture: usize, pin: &Pin, lead: f64) {
+    /// The next output is a pin of the cell numbered `fixture`, or of a macro. All of these come before the first [`add_driver`](Self::add_driver).
+    pub fn add_pin(&mut self, fixture: Option<usize>, pin: &Pin, lead: f64) {
         let setup = Setup::new(self.catalog.unit_slew, |edge, slew| pin.setup_time(edge, slew));
         let capacitance = Some(short(pin.capacitance));
-        self.outputs.push(Output {
-            lead: lead as f32,
-            capacitance,
-            setup,
-            fixture: Some(fixture),
-            ..Output::default()
-        });
+        self.outputs.push(Output { lead: lead as f32, capacitance, setup, fixture, ..Output::default() });
     }
 
     /// The next input is driven by one of `sizes`, the smallest first. That cell has its clock at `arrival`, and
     /// paths lead through it from the outputs `waits_for`.
     pub fn add_driver(
         &mut self,
-        fixture: usize,
+        fixture: Option<usize>,
         sizes: impl Iterator<Item = &'a Cell>,
         arrival: f64,
         waits_for: Vec<usize>,
@@ -132,7 +126,7 @@ impl<'a> TimedBoundary<'a> {
         };
         let sources = sizes.map(source).collect();
         let waits_for = *self.join_of.entry(waits_for).or_insert_with_key(|all| join(&mut self.outputs, all));
-        self.inputs.push(Input { arrival: [arrival as f32; 2], sources, waits_for, fixture: Some(fixture) });
+        self.inputs.push(Input { arrival: [arrival as f32; 2], sources, waits_for, fixture });
     }
 
     #[inline(always)]

@@ -37,7 +37,8 @@ type Spots = [[f32; PLACEMENTS]; 2];
 
 #[derive(Clone)]
 pub(super) struct Floor {
-    spots: IdVec<GateId, Spots>,
+    /// A port has none: it is on the nearest edge.
+    spots: IdVec<GateId, Option<Spots>>,
     side: f32,
     pub pf_per_um: f32,
     /// In µm, for each pin.
@@ -50,13 +51,13 @@ impl Floor {
     /// Between two gates, in the mean.
     #[inline]
     pub fn distance(&self, from: GateId, to: GateId) -> f32 {
-        let ([xs, ys], [other_xs, other_ys]) = (&self.spots[from], &self.spots[to]);
+        let (Some([xs, ys]), Some([other_xs, other_ys])) = (&self.spots[from], &self.spots[to]) else { return 0.0 };
         mean(from_fn(|own| (xs[own] - other_xs[own]).abs() + (ys[own] - other_ys[own]).abs()))
     }
 
     /// A key by which gates that lie near each other sort near each other: Morton's.
     pub fn rank(&self, gate: GateId) -> u32 {
-        let [x, y] = self.spots[gate].map(|places| (places[0] / self.side * 65535.0) as u32);
+        let [x, y] = self.spots[gate].unwrap_or_default().map(|places| (places[0] / self.side * 65535.0) as u32);
         (0..16).map(|bit| (x >> bit & 1 | (y >> bit & 1) << 1) << (2 * bit)).sum()
     }
 }
@@ -76,22 +77,16 @@ impl Network<'_> {
         }
     }
 
-    #[inline(always)]
-    pub fn is_port(&self, gate: GateId) -> bool {
-        self.gates[gate].wiring.cell().is_none() && self.fixture(gate).is_none()
-    }
-
     /// In µm, of the net that a gate drives.
     #[inline]
     pub fn length(&self, floor: &Floor, gate: GateId) -> f32 {
         let (mut low, mut high) = ([[f32::MAX; PLACEMENTS]; 2], [[f32::MIN; PLACEMENTS]; 2]);
         let (sinks, mut pins, mut has_port) = (&self.gates[gate].sinks, 0, false);
-        for (gate, is_pin) in sinks.iter().map(|sink| (sink.gate, sink.is_pin)).chain([(gate, false)]) {
-            if !is_pin && self.is_port(gate) {
+        for gate in sinks.iter().map(|sink| sink.gate).chain([gate]) {
+            let Some(spots) = floor.spots[gate].as_ref().map(|own| own.as_flattened()) else {
                 has_port = true;
                 continue;
-            }
-            let spots = floor.spots[gate].as_flattened();
+            };
             for ((low, high), &place) in low.as_flattened_mut().iter_mut().zip(high.as_flattened_mut()).zip(spots) {
                 (*low, *high) = (if *low < place { *low } else { place }, most(*high, place));
             }
@@ -112,15 +107,15 @@ impl Network<'_> {
     /// Puts the gates that the edits have added among their sinks, or else beside a source.
     pub fn locate_new_gates(&mut self) {
         let Some(mut floor) = self.floor.take() else { return };
-        floor.spots.resize(self.gates.len(), Spots::default());
+        floor.spots.resize(self.gates.len(), None);
         for &(gate, _) in self.edits.iter().rev().filter(|edit| edit.1.kind == Kind::Free) {
-            let sinks = || self.gates[gate].sinks.iter().map(|sink| sink.gate).filter(|&sink| !self.is_port(sink));
-            let source = self.gates[gate].wiring.sources().first().filter(|_| sinks().next().is_none());
-            let add = |(sum, count): (Spots, f32), other: GateId| {
-                (from_fn(|axis| from_fn(|own| sum[axis][own] + floor.spots[other][axis][own])), count + 1.0)
-            };
-            let (sum, count) = sinks().chain(source.copied()).fold((Spots::default(), 0.0), add);
-            floor.spots[gate] = sum.map(|places| places.map(|place| place / count.max(1.0)));
+            let (own, mut sum, mut count) = (&self.gates[gate], Spots::default(), 0.0);
+            for spots in own.sinks.iter().filter_map(|sink| floor.spots[sink.gate]) {
+                (sum, count) = (from_fn(|axis| from_fn(|own| sum[axis][own] + spots[axis][own])), count + 1.0);
+            }
+            let beside = || own.wiring.sources().iter().find_map(|&source| floor.spots[source]).unwrap_or_default();
+            floor.spots[gate] =
+                Some(if count > 0.0 { sum.map(|places| places.map(|place| place / count)) } else { beside() });
         }
         self.floor = Some(floor);
     }
@@ -177,15 +172,13 @@ impl Network<'_> {
             let seed = !(sweeps * PLACEMENTS as u64 + own as u64);
             let Some(floor) = self.floor.as_ref().filter(|_| turn != 2 * own + 1) else { return graph.place(seed) };
             let mut spots = vec![Spot::default(); graph.len()];
-            for (cell, old) in cells.iter().zip(floor.spots.iter()) {
-                cell.iter().for_each(|&cell| spots[cell] = old.map(|places| places[own]));
+            for (cell, old) in cells.iter().zip(floor.spots.iter()).filter_map(|(cell, old)| cell.zip(*old)) {
+                spots[cell] = old.map(|places| places[own]);
             }
             graph.follow(&spots, seed)
         });
         let (side, least) = (placements[0].side, (FLOOR.least * unit_length) as f32);
-        let place =
-            |cell: Option<usize>, axis, own: usize| cell.map_or(side / 2.0, |cell| placements[own].spots[cell][axis]);
-        let spots = cells.map(|&cell| from_fn(|axis| from_fn(|own| place(cell, axis, own))));
+        let spots = cells.map(|cell| cell.map(|cell| from_fn(|axis| from_fn(|own| placements[own].spots[cell][axis]))));
         self.floor = Some(Box::new(Floor { spots, side, pf_per_um: pf_per_um as f32, least, sweeps }));
     }
 }

@@ -51,8 +51,8 @@ impl<'a> TimedBoundary<'a> {
         let (sizes, lead) = (self.catalog.flip_flops(), self.register_lead.into());
         let data = sizes.first().and_then(|cell| Some(&cell.pins[cell.register()?]));
         let registers = 0..netlist.registers().count();
-        registers.clone().zip(data.into_iter().cycle()).for_each(|(own, pin)| self.add_pin(own, pin, lead));
-        registers.for_each(|own| self.add_driver(own, sizes.iter().copied(), 0.0, Vec::new()));
+        registers.clone().zip(data.into_iter().cycle()).for_each(|(own, pin)| self.add_pin(Some(own), pin, lead));
+        registers.for_each(|own| self.add_driver(Some(own), sizes.iter().copied(), 0.0, Vec::new()));
         self.whole = Some(Arc::clone(netlist));
         self
     }

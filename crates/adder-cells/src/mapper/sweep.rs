@@ -240,8 +240,7 @@ impl<'s, 'a> Sweep<'s, 'a> {
         let pin = |gate: GateId, source: GateId, pf: f32| {
             let Some(floor) = floor else { return gates[source].load_cost * (pf + catalog.grid.wire_for_a_pin) };
             // The more pins a net has, the nearer it passes by.
-            let far = if self.network.is_port(source) { 0.0 } else { floor.distance(gate, source) };
-            let length = far / gates[source].sinks.len().max(1) as f32;
+            let length = floor.distance(gate, source) / gates[source].sinks.len().max(1) as f32;
             gates[source].load_cost * (pf + floor.pf_per_um * length) + (prices.wire / prices.delay) as f32 * length
         };
         let cost = |gate: GateId, wiring: &Wiring| {

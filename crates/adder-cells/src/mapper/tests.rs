@@ -5,7 +5,7 @@ mod made_up;
 
 use adder_check::verify;
 use adder_gen::{Plan, Spec};
-use adder_ir::Clocking;
+use adder_ir::{Builder, Clocking, PortShape};
 use adder_lang::{Op, Operation, parse};
 
 use super::anneal::{Annealer, Leg, Parameters};
@@ -19,8 +19,8 @@ use super::speculation;
 use super::start::Start;
 use super::sweep::{Prices, Rules, Sweep};
 use super::target::Target;
-use crate::library::Library;
-use crate::timing::{Boundary, CellTimes, Drive, InputBit, NetModel, PortLoad, TimingGraph};
+use crate::library::{Cell, Library};
+use crate::timing::{Boundary, CellTimes, Drive, InputBit, Instantiator, NetModel, PortLoad, TimingGraph};
 use adder_base::Random;
 use adder_ir::Net;
 
@@ -194,4 +194,21 @@ fn a_placed_wire_is_a_load_and_nothing_else() {
     let net = model.time_arcs(cell, &arcs, [[0.01; 2]].into_iter(), Some(0.04)).0;
     // By its tables: 0.01 ns, and for each 0.1 pF 0.4 more to rise and 0.3 to fall.
     assert_eq!([0, 1].map(|edge| (net.at(edge, 0.01).0 * 1e6).round() / 1e6), [1.21, 1.16]);
+}
+
+#[test]
+fn a_macro_takes_no_room_among_the_cells_and_a_clock_pin_no_wire() {
+    let library = made_up::whole();
+    let catalog = Catalog::new(&Target::new(&library).wires(0.2), &[], Clocking::default()).unwrap();
+    let (inverter, flop) = (&library.cells[0], library.cells.iter().find(|cell| cell.name == "flop").unwrap());
+    let memory = Cell { name: "memory".into(), area: 1e5, ..inverter.clone() };
+    let mut cells = Instantiator::new(Builder::new(&[PortShape::vector("i", 2)]));
+    let ([clock, data], [stored, inverse, held]) = ([Net(2), Net(3)], [(); 3].map(|()| cells.builder.wire()));
+    cells.add(&[&memory], vec![data], vec![stored]);
+    cells.add(&[inverter], vec![stored], vec![inverse]);
+    cells.add(&[flop], vec![clock, inverse], vec![held]);
+    let graph = cells.finish(|builder| builder.finish(&[PortShape::vector("o", 1)], [held]));
+    let placed = catalog.placed(graph, |_| 0.0);
+    assert!(placed.layout.as_ref().unwrap().side < 6.0 && placed.wire(clock).is_none());
+    assert!([stored, inverse, held].iter().all(|&net| (1e-4..1e-3).contains(&placed.wire(net).unwrap())));
 }

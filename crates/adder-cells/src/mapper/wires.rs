@@ -11,6 +11,8 @@ const CAPACITANCES: [f64; 2] = [0.01, 5.0];
 /// The mean length of a net by its fan-out, and for each further pin: in sides of the smallest inverter, over placed datapaths.
 const LENGTHS: [(f64, f64); 2] = [(1.0, 3.5), (3.0, 11.0)];
 const SLOPE: f64 = 6.0;
+/// In smallest inverters, ten times the largest standard cells.
+const MIN_MACRO_AREA: f64 = 300.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct Wires {
@@ -32,7 +34,7 @@ impl Wires {
             };
             return Err(Error::about(
                 "wires",
-                format!("is {ff_per_um}, but has to be from {least} to {most} fF for each um{hint}"),
+                format!("is {ff_per_um:?}, but has to be from {least} to {most} fF for each um{hint}"),
             ));
         } else if inverter.area <= 0.0 {
             return Err(Error::about(
@@ -62,9 +64,14 @@ impl Catalog<'_> {
         self.wires.map_or(0.0, |wires| wires.weight)
     }
 
-    /// If so, with a placement that is typical by its `time`.
+    /// Whether a cell, such as a memory, lies beside the others and not among them. Its pins then count as ports.
+    pub fn is_macro(&self, cell: &Cell) -> bool {
+        cell.area >= MIN_MACRO_AREA * self.unit_area
+    }
+
+    /// If it is built for one, with a placement that is typical by its `time`.
     pub fn placed<'g>(&self, graph: TimingGraph<'g>, time: impl Fn(&TimingGraph<'g>) -> f64 + Sync) -> TimingGraph<'g> {
-        self.wires.map(|wires| graph.placed(wires.pf_per_um, time)).unwrap_or(graph)
+        self.wires.map(|wires| graph.placed(wires.pf_per_um, |cell| self.is_macro(cell), time)).unwrap_or(graph)
     }
 
     /// What the times of `graph` take its wires to be, in words.

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use adder_base::{Id, IdVec, map_side_by_side};
-use adder_ir::{Clocking, InstanceId, Net};
+use adder_base::{IdVec, map_side_by_side};
+use adder_ir::{InstanceId, Net};
 
 use super::graph::{Reader, TimingGraph};
+use crate::library::Cell;
 use crate::placement::{Hypergraph, Spot};
 
 /// The period differs by a few percent from one placement to the next, so the median of so many counts.
@@ -16,8 +17,9 @@ const PLACEMENTS: [u64; 5] = [0, 1, 2, 3, 4];
 pub struct Layout {
     /// Of the square die.
     pub side: f32,
-    pub spots: IdVec<InstanceId, Spot>,
-    /// A clock has none, since it gets a tree.
+    /// A macro has none.
+    pub spots: IdVec<InstanceId, Option<Spot>>,
+    /// Without the way to any clock pin, which gets a tree.
     lengths: IdVec<Net, Option<f32>>,
     pub(crate) pf_per_um: f64,
 }
@@ -47,22 +49,37 @@ impl TimingGraph<'_> {
     }
 
     /// With the typical one of several placements, by their `time`. None of them knows of timing, as a user's placer may not.
-    pub(crate) fn placed(&self, pf_per_um: f64, time: impl Fn(&Self) -> f64 + Sync) -> Self {
-        let (mut cells, clock) = (Hypergraph::default(), self.netlist.control(Clocking::CLOCK));
-        self.cells().for_each(|cell| _ = cells.add_cell(cell.area));
-        let is_data = |&net: &Net| !net.is_constant() && Some(net) != clock && !self.clocks_a_cell(net);
-        let nets = Vec::from_iter(self.nets.ids().filter(is_data).filter(|&net| !self.nets[net].readers.is_empty()));
-        for &net in &nets {
-            let (own, cell) =
-                (&self.nets[net], |own: &Reader| if let Reader::Pin(id, _) = own { Some(*id) } else { None });
-            let has_port = self.input_bit(net).is_some() || own.readers.iter().any(|reader| cell(reader).is_none());
-            cells.add_net(own.readers.iter().filter_map(cell).chain(own.driver).map(Id::index), has_port);
+    pub(crate) fn placed(
+        &self,
+        pf_per_um: f64,
+        is_macro: impl Fn(&Cell) -> bool,
+        time: impl Fn(&Self) -> f64 + Sync,
+    ) -> Self {
+        let (mut cells, mut nets) = (Hypergraph::default(), Vec::new());
+        let numbers: IdVec<InstanceId, _> =
+            self.cells().map(|cell| (!is_macro(cell)).then(|| cells.add_cell(cell.area))).collect();
+        for (net, own) in self.nets.ids().zip(self.nets.iter()).filter(|(net, _)| !net.is_constant()) {
+            // `None` is on the edge of the die.
+            let end = |reader: &Reader| match *reader {
+                Reader::Pin(id, pin) => (!self.cell_of(id).pins[pin].is_clock).then_some(numbers[id]),
+                Reader::Output(_) => Some(None),
+            };
+            let mut ends = Vec::from_iter(own.readers.iter().filter_map(end));
+            if !ends.is_empty() {
+                ends.extend(own.driver.map(|id| numbers[id]).into_iter().chain(self.input_bit(net).map(|_| None)));
+                cells.add_net(ends.iter().flatten().copied(), ends.contains(&None));
+                nets.push(net);
+            }
         }
         let mut all = map_side_by_side(&PLACEMENTS, |&seed| {
             let (placement, mut lengths) = (cells.place(seed), self.nets.map(|_| None));
             nets.iter().zip(&cells.nets).for_each(|(&net, own)| lengths[net] = Some(placement.length(own)));
-            let layout =
-                Layout { side: placement.side, spots: placement.spots.into_iter().collect(), lengths, pf_per_um };
+            let layout = Layout {
+                side: placement.side,
+                spots: numbers.map(|own| own.map(|own| placement.spots[own])),
+                lengths,
+                pf_per_um,
+            };
             let mut placed = self.clone();
             placed.layout = Some(Arc::new(layout));
             (time(&placed), placed)

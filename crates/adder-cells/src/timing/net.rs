@@ -12,7 +12,7 @@ pub const NEVER: f64 = -1e9;
 /// An arc, with the arrival and the slew at its pin.
 pub type ArcInput<'a> = (&'a Arc, (f64, f64));
 
-/// Of a net at its driver, by edge; and `wire` those of a placed net's wire.
+/// Of a net at its driver, by edge.
 #[derive(Clone, Copy, Default)]
 pub struct NetTiming {
     pub arrival: [f64; 2],
@@ -72,7 +72,8 @@ impl NetTiming {
     }
 }
 
-/// How the nets of one library behave. `loads` are the pF of each pin or port on a net, by edge.
+/// How the nets of one library behave. `loads` are the pF of each pin or port on a net, by edge;
+/// and `wire` those of the wire of a net that is placed.
 #[derive(Clone)]
 pub struct NetModel {
     /// For a net that is not placed.

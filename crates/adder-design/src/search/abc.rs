@@ -12,7 +12,7 @@ use crate::tools::{Abc, abc_has_not};
 
 /// Merges the nodes that it shows to be equal, and then looks for a difference at any output that is left. `cec` alone takes
 /// twenty times as long for 100,000 cells. Its limits are conflicts and not seconds, so that every machine says the same.
-const CHECK: &str = "miter -m in.blif; &get -n; &fraig -x -C 1000; &put; orpos; strash; iprove -N 5 -C 200000";
+const CHECK: &str = "miter -m in.blif; &get -n; &fraig -x -C 1000; &put; orpos; strash; iprove -N 4 -C 10000 -M 100000";
 
 /// Cells as ABC is to read them.
 pub struct Offer<'a> {

@@ -109,14 +109,15 @@ impl Budgets {
         ports.inputs.iter_mut().zip(&self.arrivals).for_each(|(input, &arrival)| input.arrival = arrival);
         ports.outputs.resize(frame.own_ends, PortLoad::default());
         let mut boundary = TimedBoundary::new(stage.catalog, ports, &self.leads[..frame.own_ends], true);
+        let placed = |fixture: usize| (!stage.catalog.is_macro(frame.fixtures[fixture].sizes[0][0])).then_some(fixture);
         for end in frame.own_ends..frame.ends.len() {
             let (Site::Pin(fixture, _), Some(pin)) = (frame.ends[end].1, frame.pin(end)) else { continue };
-            boundary.add_pin(fixture, pin, self.leads[end]);
+            boundary.add_pin(placed(fixture), pin, self.leads[end]);
         }
         for (start, [rise, fall]) in self.arrivals.iter().enumerate() {
             let Site::Pin(fixture, output) = frame.starts[start].1 else { continue };
             let sizes = frame.fixtures[fixture].sizes.iter().map(|views| views[output]);
-            boundary.add_driver(fixture, sizes, rise.max(*fall), frame.waits(start));
+            boundary.add_driver(placed(fixture), sizes, rise.max(*fall), frame.waits(start));
         }
         boundary
     }

@@ -52,9 +52,11 @@ impl<'a> LongSearch<'_, 'a> {
         annealer.is_alone = true;
         for number in first..LONG.legs {
             // A placement that is in time by luck is no result, so it only steers.
-            let lateness = match stage.scale.filter(|_| aim.is_some() && LONG.placed_legs.contains(&number)) {
-                _ if !is_placed => Some(self.weigh(vec![annealer.circuit()], best)),
-                scale => scale.map(|scale| analyse(stage, &annealer.circuit()).lateness(scale)),
+            let lateness = if is_placed {
+                let scale = stage.scale.filter(|_| aim.is_some() && LONG.placed_legs.contains(&number));
+                scale.map(|scale| analyse(stage, &annealer.circuit()).lateness(scale))
+            } else {
+                Some(self.weigh(vec![annealer.circuit()], best))
             };
             // Where the search's timer has to end for the full one to be just in time.
             aim = aim.map(|aim| lateness.map_or(aim, |lateness| annealer.delay - lateness - spare));

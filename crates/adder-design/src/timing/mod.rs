@@ -1,4 +1,4 @@
-//! Static timing of a whole design, as OpenSTA 2.0 does it before layout.
+//! Static timing of a whole design, as OpenSTA 2.0 does it with a wire load, or with a capacitance for each net.
 //!
 //! In order: constants switch arcs off, each arc gets its delay, the clocks find their pins, arrival
 //! times go forward from every start, and each end is checked against its required time.
