@@ -21,6 +21,8 @@ tuning! {
         /// Up to so many cells, unless the first search is below this share of the plain flow's period or area. For the
         /// smallest designs it costs seconds, and a large one gets it only where the first has lost.
         clear_leads: [(usize, f64); 2] = [(500, 0.0), (5000, 0.75)],
+        /// For a placement that share of the area is so many times as large, since the plain flow spends no area on its wires.
+        for_wires: f64 = 1.15,
     }
 }
 
@@ -137,7 +139,9 @@ fn build(
 fn is_close(ours: &Finished, plain: &Finished) -> bool {
     let cells = plain.analysis.assembly.graph.instances().len();
     let lead = SECOND_SEARCH.clear_leads.iter().find(|(most, _)| cells <= *most).map_or(1.0, |own| own.1);
+
     let is_in_time = ours.stage.scale.is_some_and(|scale| ours.analysis.lateness(scale) <= 0.0);
     let figure = |analysis: &Analysis| if is_in_time { analysis.area() } else { analysis.scale };
-    figure(&ours.analysis) > lead * figure(&plain.analysis)
+    let factor = if is_in_time && ours.stage.catalog.has_wires() { SECOND_SEARCH.for_wires } else { 1.0 };
+    figure(&ours.analysis) > (factor * lead).min(1.0) * figure(&plain.analysis)
 }

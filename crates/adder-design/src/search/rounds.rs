@@ -49,9 +49,8 @@ tuning! {
         large_design: usize = 12_000,
         /// The leg from which a circuit that is faster than it need be gives area back.
         relaxing_leg: usize = 5,
-        /// A miss that the search cannot have seen: in inverter delays, and for a placement so much of the period more.
+        /// In inverter delays, a miss that the search cannot have seen.
         blind_miss: f64 = 2.0,
-        placed_miss: f64 = 0.08,
         /// After such a miss the search starts again, with the late paths held to their time.
         attempts: usize = 2,
         /// The share of the wait that goes before the long search.
@@ -182,10 +181,14 @@ impl<'a> Attempt<'a> {
             }
         }
         let (Some(entry), Some((target, scale))) = (entry, target.zip(stage.scale)) else { return Ok(None) };
+        // A placement that the search has not seen differs by as much.
+        if stage.catalog.has_wires() && is_in_time(best) {
+            return Ok(None);
+        }
         let analysis = analyse(stage, &entry.annealer.circuit());
         let unseen = analysis.lateness(scale) - (entry.annealer.delay - target);
-        let by_chance = if stage.catalog.has_wires() { DESIGN.placed_miss * target } else { 0.0 };
-        Ok((unseen > DESIGN.blind_miss * stage.catalog.unit_delay + by_chance).then_some(analysis))
+
+        Ok((unseen > DESIGN.blind_miss * stage.catalog.unit_delay).then_some(analysis))
     }
 
     fn edits(&self, annealer: &Annealer) -> f64 {
