@@ -38,6 +38,7 @@ fn a_design_is_built_and_timed_for_a_placement() {
         printed.starts_with("Times are after placement") && desk.read("again.v") == desk.read("netlist.v"),
         "{printed}"
     );
+    assert!(!printed.contains("warning"), "{printed}");
     assert!(refusal(&desk, "--wires -1").contains("`--wires` is -1"));
 }
 

@@ -19,6 +19,8 @@ const NEGLIGIBLE_GAP: f32 = 20.0;
 const MAX_POWER: f32 = 60.0;
 /// A limit of 0 must not make a cost infinite.
 const MAX_EXCESS: f32 = 1e3;
+/// The fraction by which a long wire may be longer in one placement than in the mean.
+const LONGER_WIRE: f32 = 0.6;
 
 /// An array's `map` is not always inlined.
 #[inline(always)]
@@ -79,6 +81,9 @@ impl Network<'_> {
         };
         let load = edges(|edge| load[edge] + wire.capacitance);
         let wire_delay = edges(|edge| wire.delay + wire.per_load * load[edge]);
+        // Limits have to hold in a placement that makes the wire longer than it is in the mean.
+        let room = if length > 0.0 { 1.0 + LONGER_WIRE * wire.capacitance / most(load[0], load[1]) } else { 1.0 };
+        let (max_slew, max_load) = (max_slew / room, max_load / room);
         let excess = over(pins as f32, max_pins) + over(most(load[0], load[1]), max_load);
         Burden { load, wire_delay, per_pin: wire.per_pin, max_slew, length, excess }
     }
